@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo install test lint messages lock
+
+demo: install
+	$(BIN)/setfx up --demo
+
+install: .venv/installed
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("setfx needs Python 3.11 or later.")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --require-hashes -r requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@touch $@
+
+test: install
+	$(BIN)/pytest
+
+# mypy loads the settings; with a key given, that creates no home.
+lint: install
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	SETFX_SECRET_KEY=lint $(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Needs GNU gettext.
+messages: install
+	SETFX_SECRET_KEY=messages $(BIN)/python manage.py makemessages --locale es --no-location --no-obsolete --no-wrap --ignore tests --ignore dist
+	msgfmt --check-format -o setfx/locale/es/LC_MESSAGES/django.mo setfx/locale/es/LC_MESSAGES/django.po
+
+# Needs uv.
+lock:
+	uv pip compile --quiet --no-header --universal --generate-hashes --python-version 3.11 --extra dev pyproject.toml -o requirements.txt

@@ -1,0 +1,11 @@
+"""The Celery application: `celery -A setfx.celery`."""
+
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "setfx.settings")
+
+app = Celery("setfx")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()

@@ -1,0 +1,42 @@
+"""The folder that holds one venue's data, secrets and logs."""
+
+import os
+import secrets
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @classmethod
+    def current(cls) -> "Home":
+        usual = "/var/lib/setfx" if os.geteuid() == 0 else "~/.local/share/setfx"
+        return cls(Path(os.environ.get("SETFX_HOME") or usual).expanduser().resolve())
+
+    @property
+    def logs(self) -> Path:
+        return self.path / "logs"
+
+    @property
+    def sockets(self) -> Path:
+        """A link to the embedded servers' sockets, whose own paths must be short."""
+        return self.path / "sockets"
+
+    def create(self) -> None:
+        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+    def write(self, name: str, text: str) -> None:
+        """Write a file that only the owner can read, and that nobody sees half written."""
+        with tempfile.NamedTemporaryFile("w", encoding="utf-8", dir=self.path, delete=False) as new:
+            new.write(text)
+        Path(new.name).replace(self.path / name)
+
+    def secret_key(self) -> str:
+        file = self.path / "secret_key"
+        if not file.exists():
+            self.create()
+            self.write(file.name, secrets.token_urlsafe(50))
+        return file.read_text(encoding="utf-8").strip()

@@ -1,0 +1,180 @@
+"""Settings. What may differ between venues comes from the environment: see docs/running.md."""
+
+from pathlib import Path
+from typing import Any
+
+import environ
+
+from setfx.home import Home
+
+env = environ.Env()
+PACKAGE = Path(__file__).parent
+HOME = Home.current()
+
+DEBUG = False
+SECRET_KEY = env.str("SETFX_SECRET_KEY", "") or HOME.secret_key()
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("SETFX_HOSTS", default=[])]
+ROOT_URLCONF = "setfx.urls"
+
+INSTALLED_APPS = [
+    "setfx.core",
+    "setfx.audit",
+    "setfx.members",
+    "setfx.circulars",
+    "setfx.schedule",
+    "limits",
+    "matching",
+    "curves",
+    "setfx.portal",
+    "setfx.demo",
+    "unfold",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "pgtrigger",
+    "rest_framework",
+    "simple_history",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "setfx.audit.middleware.remember_request",
+    "setfx.core.middleware.RefusalMiddleware",
+]
+
+# An address is always given: a client library's default is someone else's server.
+_SOCKETS = HOME.sockets.resolve()
+_EMBEDDED = {
+    "ENGINE": "django.db.backends.postgresql",
+    "HOST": str(_SOCKETS),
+    "PORT": 5432,
+    "NAME": "setfx",
+    "USER": "setfx",
+}
+_DATABASE: dict[str, Any] = env.db("DATABASE_URL") if env.str("DATABASE_URL", "") else _EMBEDDED
+DATABASES = {
+    "default": {
+        **_DATABASE,
+        "OPTIONS": {"connect_timeout": 5, **_DATABASE.get("OPTIONS", {})},
+        "CONN_MAX_AGE": None,
+        "CONN_HEALTH_CHECKS": True,
+    }
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or f"redis+socket://{_SOCKETS}/valkey.sock"
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 5}
+CELERY_TASK_DEFAULT_QUEUE = "steps"
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_BEAT_SCHEDULER = "setfx.schedule.beat:Scheduler"
+CELERY_BEAT_SCHEDULE = {
+    "tick": {"task": "setfx.schedule.tasks.tick", "schedule": 1.0, "options": {"expires": 3}}
+}
+
+AUTH_USER_MODEL = "members.User"
+AUTHENTICATION_BACKENDS = ["setfx.members.authentication.PasswordBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}", "OPTIONS": options}
+    for name, options in {
+        "MinimumLengthValidator": {"min_length": 10},
+        "UserAttributeSimilarityValidator": {"user_attributes": ["username", "name", "email"]},
+        "CommonPasswordValidator": {},
+        "NumericPasswordValidator": {},
+    }.items()
+]
+LOGIN_URL = "login"
+LOGIN_REDIRECT_URL = "home"
+LOGOUT_REDIRECT_URL = "login"
+SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
+
+LANGUAGE_CODE = "es-co"
+LANGUAGES = [("es-co", "Español"), ("en", "English")]
+LOCALE_PATHS = [PACKAGE / "locale"]
+TIME_ZONE = "America/Bogota"
+USE_TZ = True
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # Inside the package once installed from a wheel, and beside it in a checkout.
+        "DIRS": [PACKAGE / "templates", PACKAGE.parent / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "setfx.core.templatetags.setfx",
+            ],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "setfx.portal.context.shell",
+                "setfx.demo.context.demo",
+            ],
+        },
+    }
+]
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+# Uploads go to the database, never to a local disk. The middleware bounds their size.
+FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler"]
+FILE_UPLOAD_MAX_MEMORY_SIZE = DATA_UPLOAD_MAX_MEMORY_SIZE = 6 * 2**20
+CSRF_FAILURE_VIEW = "setfx.core.errors.csrf_failure"
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "setfx.members.authentication.KeyAuthentication",
+        "rest_framework.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["setfx.core.api.policy.HasRole"],
+    "DEFAULT_PARSER_CLASSES": ["setfx.core.api.policy.ExactJSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "setfx.core.api.policy.Pages",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "setfx.core.api.policy.refuse",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "setfx",
+    "DESCRIPTION": (
+        "Send `Authorization: Bearer KEY`. Prices and points are strings with two decimals, "
+        "and amounts are whole US dollars. A refusal is `{code, detail}`."
+    ),
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "COMPONENT_SPLIT_REQUEST": True,
+    # Enums stay inline: many fields share a name, such as `side`, and not its values.
+    "POSTPROCESSING_HOOKS": ["setfx.core.api.policy.document_refusals"],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "/static/setfx/icon.svg",
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django": {"level": "WARNING"}, "django.request": {"level": "ERROR"}},
+}

@@ -1,0 +1,43 @@
+from django.contrib import admin
+from django.contrib.auth.views import LogoutView
+from django.urls import URLPattern, URLResolver, include, path, re_path
+from django.views.generic import RedirectView
+from django.views.i18n import set_language
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from setfx.audit.views import HistoryPage
+from setfx.portal import views as portal
+
+handler400 = "setfx.core.errors.bad_request"
+handler403 = "setfx.core.errors.forbidden"
+handler404 = "setfx.core.errors.not_found"
+handler500 = "setfx.core.errors.server_error"
+
+_APPS = ["setfx.members", "setfx.circulars", "setfx.schedule", "limits", "matching", "curves"]
+
+api: list[URLPattern | URLResolver] = [
+    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
+    *(path("", include(f"{app}.api")) for app in ["setfx.audit", *_APPS]),
+]
+
+# These come first, and so take the place of the admin's own pages at the same addresses.
+staff = [
+    path("", portal.StaffHome.as_view()),
+    path("login/", portal.LogIn.as_view()),
+    path("history/", HistoryPage.as_view(), name="history"),
+    re_path(r"^password_change/", RedirectView.as_view(pattern_name="password")),
+    re_path(r"^(?!jsi18n|logout)\w+/$", RedirectView.as_view(pattern_name="admin:index")),
+]
+
+urlpatterns = [
+    path("", portal.MemberHome.as_view(), name="home"),
+    path("clock/", portal.Clock.as_view(), name="clock"),
+    path("login/", portal.LogIn.as_view(), name="login"),
+    path("logout/", LogoutView.as_view(), name="logout"),
+    path("language/", set_language, name="language"),
+    path("api/v1/", include(api)),
+    path("admin/", include(staff)),
+    path("admin/", admin.site.urls),
+    *(path("", include(f"{app}.urls")) for app in [*_APPS, "setfx.demo"]),
+]
