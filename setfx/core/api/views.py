@@ -1,0 +1,51 @@
+from collections.abc import Iterable
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from rest_framework import generics, mixins, serializers
+from rest_framework.response import Response
+
+from setfx.core import clock
+from setfx.core.api.fields import OnDate
+from setfx.core.roles import Roles, user_of
+
+if TYPE_CHECKING:
+    from setfx.members.models import User
+
+
+class Endpoint(generics.GenericAPIView):
+    readers: Roles = ()
+    writers: Roles = ()
+
+    @property
+    def user(self) -> "User":
+        return user_of(self.request)
+
+    def read(self, kind: type[serializers.Serializer], data: Any = None) -> dict[str, Any]:
+        """The request's body, or `data`, validated."""
+        data = self.request.data if data is None else data
+        serializer = kind(data=data, context=self.get_serializer_context())
+        serializer.is_valid(raise_exception=True)
+        return serializer.validated_data
+
+    def date_asked(self) -> date:
+        return self.read(OnDate, self.request.query_params)["date"] or clock.today()
+
+    def answer(self, value: object, status: int = 200) -> Response:
+        return Response(self.get_serializer(value).data, status)
+
+    def answer_all(self, values: Iterable[object]) -> Response:
+        return Response({"results": self.get_serializer(values, many=True).data, "next": None})
+
+
+class ListEndpoint(mixins.ListModelMixin, Endpoint):
+    def rows(self) -> Any:
+        """The rows that this user may see."""
+        return super().get_queryset()
+
+    def get_queryset(self) -> Any:
+        describing = getattr(self, "swagger_fake_view", False)
+        return super().get_queryset() if describing else self.rows()
+
+    def get(self, request: Any, *args: Any, **kwargs: Any) -> Response:
+        return self.list(request)

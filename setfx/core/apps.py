@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+from django.urls import register_converter
+
+from setfx.core.converters import DateConverter
+
+
+class CoreConfig(AppConfig):
+    name = "setfx.core"
+
+    def ready(self) -> None:
+        register_converter(DateConverter, "date")

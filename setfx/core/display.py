@@ -1,0 +1,33 @@
+"""Writes values and messages for the person who is reading, in their language."""
+
+from datetime import date, datetime, time
+from decimal import Decimal
+
+from django.utils.formats import number_format
+from django.utils.translation import gettext
+
+from setfx.core.periods import BOGOTA, short_time
+from setfx.core.words import Message
+
+NOTHING = "—"
+
+
+def show(value: object) -> str:
+    match value:
+        case None | "":
+            return NOTHING
+        case bool():
+            return gettext("Yes") if value else gettext("No")
+        case int() | Decimal():
+            return number_format(value, force_grouping=True)
+        case datetime():
+            return f"{value.astimezone(BOGOTA):%Y-%m-%d %H:%M:%S}"
+        case date():
+            return value.isoformat()
+        case time():
+            return short_time(value)
+        case list() | tuple():
+            return ", ".join(map(show, value)) or NOTHING
+        case Message():
+            return value.render(gettext, show)
+    return str(value)

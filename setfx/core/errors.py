@@ -1,0 +1,78 @@
+"""How a refusal or a failure is answered: JSON under the API, and a page elsewhere."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.template import loader
+from django.utils.translation import gettext as _
+
+from setfx.core.display import show
+from setfx.core.refusals import BadInput, Forbidden, NotFound, Refusal
+
+
+def describe(refusal: Refusal) -> dict[str, Any]:
+    """A refusal as the API gives it."""
+    faults = [
+        {"code": f.code, "row": f.row, "column": f.column, "detail": show(f.message)}
+        for f in refusal.faults
+    ]
+    detail = " ".join([show(refusal.message), *(str(fault["detail"]) for fault in faults)])
+    extras = {"field": refusal.field, "faults": faults}
+    return {"code": refusal.code, "detail": detail} | {k: v for k, v in extras.items() if v}
+
+
+def respond(request: HttpRequest, refusal: Refusal) -> HttpResponse:
+    body = describe(refusal)
+    if _is_api(request):
+        return JsonResponse(body, status=refusal.status)
+    context = {"title": _("That is not possible"), "detail": body["detail"]}
+    return render(request, "core/refusal.html", context, status=refusal.status)
+
+
+def wrong_role() -> Forbidden:
+    return Forbidden("forbidden", _("Your role does not allow this."))
+
+
+def nothing_here() -> NotFound:
+    return NotFound("not_found", _("There is nothing at this address."))
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return respond(request, wrong_role())
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return respond(request, nothing_here())
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    text = _("The request is malformed, or names a host that is not in SETFX_HOSTS.")
+    return _bare(request, BadInput("bad_request", text), 400)
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    text = _("The form has expired. Go back, reload the page and send it again.")
+    return respond(request, Forbidden("csrf", text))
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    text = _("Something failed on our side. Check whether your request went through, then retry.")
+    return _bare(request, Refusal("server_error", text), 500)
+
+
+def unavailable(request: HttpRequest) -> HttpResponse:
+    text = _("The venue can't reach its database. Try again in a moment.")
+    return _bare(request, Refusal("unavailable", text), 503)
+
+
+def _bare(request: HttpRequest, refusal: Refusal, status: int) -> HttpResponse:
+    """An answer that needs neither a session nor the database."""
+    body = describe(refusal)
+    if _is_api(request):
+        return JsonResponse(body, status=status)
+    return HttpResponse(loader.render_to_string("core/failure.html", body), status=status)
+
+
+def _is_api(request: HttpRequest) -> bool:
+    return request.path.startswith("/api/")

@@ -1,0 +1,67 @@
+"""Fields that read numbers strictly, and the form that every page's form extends."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from setfx.core.display import show
+from setfx.core.numbers import read_amount, read_price
+from setfx.core.refusals import BadInput, Refusal
+
+
+class _NumberField(forms.CharField):
+    read: Callable[[str], object]
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"inputmode": "decimal", "autocomplete": "off"}
+
+    def prepare_value(self, value: object) -> object:
+        return value if value is None or isinstance(value, str) else show(value)
+
+    def clean(self, value: Any) -> Any:
+        text = super().clean(value)
+        try:
+            return self.read(text) if text else None
+        except BadInput as refusal:
+            raise forms.ValidationError(show(refusal.message)) from None
+
+
+class PriceField(_NumberField):
+    read = staticmethod(read_price)
+
+
+class AmountField(_NumberField):
+    read = staticmethod(read_amount)
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(input_formats=["%Y-%m-%d"], **kwargs)
+
+
+class ReasonField(forms.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        usual = {"label": _("Reason"), "help_text": _("It is kept in the audit trail.")}
+        super().__init__(max_length=500, **usual | kwargs)
+
+
+class Form(forms.Form):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "reason" in self.fields:
+            self.fields["reason"] = self.fields.pop("reason")  # always the last question
+
+    def refuse(self, refusal: Refusal) -> None:
+        """Show a service's refusal beside the field that it names."""
+        name = refusal.field or ""
+        shown = name in self.fields and not self[name].is_hidden
+        for message in [refusal.message, *(fault.message for fault in refusal.faults)]:
+            self.add_error(name if shown else None, show(message))
+
+
+class ReasonForm(Form):
+    reason = ReasonField()

@@ -1,0 +1,51 @@
+"""Every advisory lock in the venue. Take them in the order in which they are listed."""
+
+from enum import IntEnum
+
+from django.db import connection
+
+_NAMESPACE = 0x5E7F
+
+
+class Lock(IntEnum):
+    ENGINE = 1
+    """Held by the one engine session, for as long as its connection lives."""
+    CREDIT = 2
+    """Held by each engine batch, and by whatever changes who may trade with whom."""
+    INBOX = 3
+    """Shared while a command is stamped and stored; exclusive while a market closes."""
+    CURVE = 4
+    """Shared while a submission is stamped and stored; exclusive while the window closes."""
+    CALENDAR = 5
+    """Held while a day is planned, or what it is planned from changes."""
+    ACCOUNTS = 6
+    """Held while a user changes, so that two administrators can't remove each other."""
+
+
+def hold(lock: Lock, *, shared: bool = False) -> None:
+    """Wait for a lock and keep it until the transaction ends."""
+    if not connection.in_atomic_block:
+        raise RuntimeError("A lock taken outside a transaction protects nothing.")
+    function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
+    _ask(f"SELECT {function}(%s, %s)", lock)
+
+
+def claim(lock: Lock) -> bool:
+    """Take a lock, if it is free, until this connection closes."""
+    return bool(_ask("SELECT pg_try_advisory_lock(%s, %s)", lock))
+
+
+def is_held(lock: Lock) -> bool:
+    query = """
+        SELECT EXISTS (
+            SELECT FROM pg_locks JOIN pg_database ON pg_database.oid = database
+            WHERE locktype = 'advisory' AND granted AND datname = current_database()
+                AND classid = %s AND objid = %s)
+    """
+    return bool(_ask(query, lock))
+
+
+def _ask(query: str, lock: Lock) -> object:
+    with connection.cursor() as cursor:
+        cursor.execute(query, [_NAMESPACE, lock.value])
+        return cursor.fetchone()[0]

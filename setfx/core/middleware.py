@@ -1,0 +1,42 @@
+import logging
+from collections.abc import Callable
+
+from django.conf import settings
+from django.db import OperationalError
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+from psycopg.errors import RestrictViolation
+
+from setfx.core import errors
+from setfx.core.refusals import BadInput, Refusal
+from setfx.core.sheets.reading import too_large
+
+logger = logging.getLogger(__name__)
+
+
+class RefusalMiddleware:
+    """Turns away what no view could take, and answers the refusals that views let through."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        length = request.META.get("CONTENT_LENGTH") or ""
+        if length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+            return errors.respond(request, too_large())
+        if "%00" in request.get_full_path():  # PostgreSQL's text can't hold it
+            refusal = BadInput("bad_request", _("The address holds a null character."))
+            return errors.respond(request, refusal)
+        return self.get_response(request)
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, Refusal):
+            return errors.respond(request, error)
+        if isinstance(error.__cause__, RestrictViolation):
+            # The service allowed it, and the clock passed a deadline before the database looked.
+            refusal = Refusal("too_late", _("The time for this ran out just now. Nothing changed."))
+            return errors.respond(request, refusal)
+        if isinstance(error, OperationalError):
+            logger.error("%s %s: %s", request.method, request.path, error)
+            return errors.unavailable(request)
+        return None

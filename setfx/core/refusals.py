@@ -1,0 +1,69 @@
+"""The ways in which the venue says no. Pages, the API and the command line all show these."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from setfx.core.words import Message
+from setfx.core.words import noop as _
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One of the things wrong with a file or list, and where it is."""
+
+    code: str
+    problem: Message
+    row: int | None = None
+    column: str | None = None
+
+    @property
+    def message(self) -> Message:
+        if self.row is None:
+            return self.problem
+        template = (
+            _("Row %(row)s, column %(column)s: %(problem)s")
+            if self.column
+            else _("Row %(row)s: %(problem)s")
+        )
+        return Message(template, row=str(self.row), column=self.column, problem=self.problem)
+
+
+class Refusal(Exception):
+    """The rules forbid this right now. `code` is for programs and the message for people."""
+
+    status = 409
+
+    def __init__(
+        self,
+        code: str,
+        template: object,
+        /,
+        *,
+        field: str | None = None,
+        faults: Sequence[Fault] = (),
+        **values: object,
+    ) -> None:
+        super().__init__(code)
+        self.code = code
+        self.message = Message(template, **values)
+        self.field = field
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join([str(self.message), *(str(fault.message) for fault in self.faults)])
+
+
+class BadInput(Refusal):
+    status = 400
+
+
+class Forbidden(Refusal):
+    status = 403
+
+
+class NotFound(Refusal):
+    status = 404
+
+
+class TooLarge(Refusal):
+    status = 413

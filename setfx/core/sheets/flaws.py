@@ -1,0 +1,137 @@
+"""Finds what calamine doesn't report: it reads errors and uncalculated formulas as empty."""
+
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from setfx.core.sheets.cells import Flaw
+
+Found = Iterator[tuple[str, int, int | None, Flaw]]
+"""A sheet's name, a row, a column (or none, for the whole row) and the flaw."""
+
+_MOST_REPEATS = 1000
+
+
+def find_flaws(data: bytes) -> Found:
+    if not data.startswith(b"PK"):
+        return _in_xls(data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    return _in_ods(archive) if "content.xml" in archive.namelist() else _in_xlsx(archive)
+
+
+def _attributes(element: Element) -> dict[str, str]:
+    return {name.rpartition("}")[2]: value for name, value in element.items()}
+
+
+def _is_percent(number_format: str) -> bool:
+    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+
+
+def _in_xls(data: bytes) -> Found:
+    import xlrd  # here, since every upload pays for this module's imports
+
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    for sheet in book.sheets():
+        for row in range(sheet.nrows):
+            if row in sheet.rowinfo_map and sheet.rowinfo_map[row].hidden:
+                yield sheet.name, row, None, Flaw.HIDDEN
+            for column, cell in enumerate(sheet.row(row)):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    yield sheet.name, row, column, Flaw.ERROR
+                elif cell.ctype == xlrd.XL_CELL_NUMBER:
+                    style = book.format_map[book.xf_list[cell.xf_index].format_key]
+                    if _is_percent(style.format_str or ""):
+                        yield sheet.name, row, column, Flaw.PERCENT
+
+
+def _in_ods(archive: zipfile.ZipFile) -> Found:
+    content = ElementTree.fromstring(archive.read("content.xml"))
+    for table in content.iterfind(".//{*}table"):
+        name, first_row = _attributes(table).get("name", ""), 0
+        for line in table.iterfind(".//{*}table-row"):
+            about = _attributes(line)
+            repeats = int(about.get("number-rows-repeated", 1))
+            found: list[tuple[int | None, Flaw]] = list(_in_ods_row(line))
+            if about.get("visibility", "visible") != "visible":
+                found.insert(0, (None, Flaw.HIDDEN))
+            for column, flaw in found:
+                for row in range(first_row, first_row + min(repeats, _MOST_REPEATS)):
+                    yield name, row, column, flaw
+            first_row += repeats
+
+
+def _in_ods_row(line: Element) -> Iterator[tuple[int, Flaw]]:
+    first = 0
+    for cell in line:
+        about = _attributes(cell)
+        kinds = {value for name, value in cell.items() if name.endswith("}value-type")}
+        repeats = int(about.get("number-columns-repeated", 1))
+        checks = {
+            Flaw.ERROR: "error" in kinds,
+            Flaw.PERCENT: "percentage" in kinds,
+            Flaw.UNCALCULATED: "formula" in about and not kinds and not len(cell),
+        }
+        for flaw in (flaw for flaw, applies in checks.items() if applies):
+            yield from ((first + n, flaw) for n in range(min(repeats, _MOST_REPEATS)))
+        first += repeats
+
+
+def _in_xlsx(archive: zipfile.ZipFile) -> Found:
+    workbook = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    paths = {r.get("Id"): posixpath.join("xl", r.get("Target", "")).lstrip("/") for r in relations}
+    # A program that writes formulas without computing them leaves zeros, and sets this.
+    has_stubs = workbook.find("{*}calcPr[@fullCalcOnLoad]") is not None
+    percents = _percent_styles(archive)
+    for sheet in map(_attributes, workbook.iterfind(".//{*}sheet")):
+        row = -1
+        for _event, line in ElementTree.iterparse(archive.open(paths[sheet["id"]])):
+            if not line.tag.endswith("}row"):
+                continue
+            row, column = int(line.get("r", row + 2)) - 1, -1
+            if line.get("hidden") in {"1", "true"}:
+                yield sheet["name"], row, None, Flaw.HIDDEN
+            for cell in line:
+                column = _column(cell.get("r", ""), column + 1)
+                if flaw := _xlsx_flaw(cell, percents, has_stubs):
+                    yield sheet["name"], row, column, flaw
+            line.clear()
+
+
+def _xlsx_flaw(cell: Element, percents: set[str], has_stubs: bool) -> Flaw | None:
+    parts = {part.tag.rpartition("}")[2]: part.text for part in cell}
+    kind, value = cell.get("t", "n"), parts.get("v")
+    if kind == "e":
+        return Flaw.ERROR
+    if kind != "n":
+        return None
+    if "f" in parts and (not value or (has_stubs and value == "0")):
+        return Flaw.UNCALCULATED
+    return Flaw.PERCENT if value and cell.get("s") in percents else None
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    custom = styles.iterfind("{*}numFmts/{*}numFmt")
+    formats = {
+        "9",
+        "10",
+        *(f.get("numFmtId") for f in custom if _is_percent(f.get("formatCode", ""))),
+    }
+    cells = styles.iterfind("{*}cellXfs/{*}xf")
+    return {str(index) for index, style in enumerate(cells) if style.get("numFmtId") in formats}
+
+
+def _column(reference: str, otherwise: int) -> int:
+    number = 0
+    for letter in reference.rstrip("0123456789"):
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1 if number else otherwise

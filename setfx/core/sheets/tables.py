@@ -1,0 +1,205 @@
+"""Finds the one table in a file, among its titles, notes and cover sheets, and reads its cells.
+
+An import says only which headers it knows. Every fault is collected with its row and column.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import zip_longest
+from typing import TypeVar
+
+from setfx.core.numbers import MILLION, THOUSAND, tidy
+from setfx.core.refusals import BadInput, Fault, Refusal
+from setfx.core.sheets.cells import Cell, Flaw, Sheet, column_name
+from setfx.core.sheets.reading import SPACES, read_sheets
+from setfx.core.words import Message, excerpt, fold
+from setfx.core.words import noop as _
+
+T = TypeVar("T")
+Words = frozenset[str]
+
+MOST_FAULTS = 200
+SCALES = {
+    **dict.fromkeys(
+        ["mm", "mn", "mio", "mill", "millon", "millones", "million", "millions"], MILLION
+    ),
+    **dict.fromkeys(["k", "miles", "thousands"], THOUSAND),
+}
+_NOTHING = re.compile(r"-*|n ?[/.]? ?[ad]\.?")
+_NUMERIC = re.compile(r"[-+(]? ?(usd|us\$|\$)? ?[0-9.,' ]*[0-9][0-9.,' ]*\)? ?[a-z%]{0,8}")
+_HEADER_DEPTH = 100
+
+
+@dataclass(frozen=True)
+class Header:
+    index: int
+    text: str
+    words: Words
+
+    @property
+    def name(self) -> str:
+        letter = column_name(self.index)
+        return f"{letter} ({excerpt(self.text, 30)})" if self.text else letter
+
+    @property
+    def scale(self) -> int:
+        """What the header says that its amounts are counted in."""
+        return scale_of(self.words)
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    cells: list[Cell]
+
+    def __getitem__(self, header: Header) -> Cell:
+        return self.cells[header.index] if header.index < len(self.cells) else ""
+
+
+@dataclass
+class Table:
+    sheet: str
+    headers: list[Header]
+    header_row: int
+    notes: list[Words]
+    """The words of each text above the header."""
+    rows: list[Row] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+    def fault(self, row: int, header: Header | None, code: str, problem: Message) -> None:
+        self.faults.append(Fault(code, problem, row, header.name if header else None))
+
+    def read(self, row: Row, header: Header, reader: Callable[[str | Decimal], T]) -> T | None:
+        """A cell's value or, with a fault noted, nothing."""
+        cell = row[header]
+        if isinstance(cell, Flaw):
+            self.fault(row.number, header, cell.name.lower(), Message(cell.value))
+            return None
+        try:
+            return reader(cell)
+        except Refusal as refusal:
+            self.fault(row.number, header, refusal.code, refusal.message)
+            return None
+
+
+def words_of(text: str) -> Words:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200])  # BidAmount
+    return frozenset(re.findall(r"[a-z]+|%", fold(spaced)))
+
+
+def scale_of(words: Words) -> int:
+    scales = {SCALES[word] for word in words if word in SCALES}
+    return scales.pop() if len(scales) == 1 else 1
+
+
+def is_nothing(cell: Cell) -> bool:
+    """Empty, a dash or N/A."""
+    return isinstance(cell, str) and bool(_NOTHING.fullmatch(fold(tidy(cell[:100]))))
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether a cell was meant as a number, well written or not."""
+    return not isinstance(cell, str) or bool(_NUMERIC.fullmatch(fold(tidy(cell[:40]))))
+
+
+def refuse_if_any(faults: Sequence[Fault], lead: object) -> None:
+    if faults:
+        in_order = sorted(faults, key=lambda fault: fault.row or 0)
+        raise BadInput("bad_file", lead, faults=in_order[:MOST_FAULTS])
+
+
+def find_table(data: bytes, is_header: Callable[[list[Header]], bool], expected: str) -> Table:
+    """The table whose headers `is_header` accepts. `expected` shows a person such a header."""
+    tables = []
+    for sheet in read_sheets(data):
+        if table := _table_in(sheet, is_header):
+            tables.append(table)
+            if sheet.separator:
+                break  # the rest are other readings of the same text
+    if not tables:
+        problem = _("No table was found. It needs a header row such as: %(expected)s.")
+        raise BadInput("no_table", problem, expected=expected)
+    filled = [t for t in tables if any(is_figure(c) for row in t.rows for c in row.cells[1:])]
+    if len(filled) > 1:
+        raise BadInput(
+            "several_tables",
+            _("More than one sheet has a table (%(sheets)s). Keep only the one to be sent."),
+            sheets=excerpt(", ".join(table.sheet for table in filled), 100),
+        )
+    return (filled or tables)[0]
+
+
+def _table_in(sheet: Sheet, is_header: Callable[[list[Header]], bool]) -> Table | None:
+    rows = [Row(n, cells) for n, cells in enumerate(sheet.rows, 1) if any(c != "" for c in cells)]
+    for start in range(min(len(rows), _HEADER_DEPTH)):
+        for depth, headers in _header_candidates(rows[start : start + 2], is_header):
+            if is_header(headers):
+                above = (cell for row in rows[:start] for cell in row.cells[:50])
+                notes = [words_of(cell) for cell in above if isinstance(cell, str) and cell]
+                table = Table(sheet.name, headers, rows[start].number, notes)
+                for row in rows[start + depth :]:
+                    _add_row(table, row, sheet.separator, is_header)
+                return table
+    return None
+
+
+def _header_candidates(
+    rows: list[Row], is_header: Callable[[list[Header]], bool]
+) -> Iterator[tuple[int, list[Header]]]:
+    """The first row together with the second, if that could be the rest of it, and then alone."""
+    alone = _headers(_texts(rows[0]))
+    if rows[1:] and not any(map(is_figure, rows[1].cells[:200])):
+        upper, lower = _texts(rows[0]), _texts(rows[1])
+        is_data = any(text[:1].isdigit() for text in lower)
+        is_note = is_header(alone) and sum(map(bool, lower)) == 1 and not scale_of(_words(lower))
+        if not (is_data or is_note or is_header(_headers(lower))):
+            yield 2, _headers(_joined(upper, lower))
+    yield 1, alone
+
+
+def _words(texts: list[str]) -> Words:
+    return words_of(" ".join(texts))
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """A heading over several columns is stored in the first of them only."""
+    joined, group = [], ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        group = above or (group if below else "")
+        joined.append(group if group == below else f"{group} {below}".strip())
+    return joined
+
+
+def _texts(row: Row) -> list[str]:
+    return [cell if isinstance(cell, str) else "" for cell in row.cells[:200]]
+
+
+def _headers(texts: list[str]) -> list[Header]:
+    return [Header(index, text, words_of(text)) for index, text in enumerate(texts)]
+
+
+def _add_row(
+    table: Table, row: Row, separator: str | None, is_header: Callable[[list[Header]], bool]
+) -> None:
+    if len(table.faults) >= MOST_FAULTS:
+        return
+    width = len(table.headers)
+    if not any(map(is_figure, row.cells[:width])) and is_header(again := _headers(_texts(row))):
+        if [h.words for h in again if h.words] != [h.words for h in table.headers if h.words]:
+            problem = Message(_("A second, different header starts here. Send one table."))
+            table.fault(row.number, None, "several_tables", problem)
+    elif separator == SPACES and 1 < len(row.cells) != width:
+        problem = Message(_("The columns can't be told apart. Put a dash in each empty cell."))
+        table.fault(row.number, None, "misaligned", problem)
+    elif separator and any(map(is_figure, row.cells[width:])):
+        problem = Message(
+            _(
+                "The row has more cells than the header. If its numbers hold the separator, "
+                "put them in quotes, or separate the cells with semicolons."
+            )
+        )
+        table.fault(row.number, None, "misaligned", problem)
+    else:
+        table.rows.append(row)

@@ -1,0 +1,91 @@
+"""Columns, declared once and used for a list on screen, its export and a record's page."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any, Literal
+
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.utils.text import capfirst
+
+Tone = Literal["good", "bad", "warn", "plain"]
+
+
+@dataclass(frozen=True)
+class Badge:
+    text: object
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Link:
+    text: object
+    url: str
+
+
+@dataclass(frozen=True)
+class Meter:
+    """A share of a whole, drawn as a bar."""
+
+    part: int
+    whole: int
+
+    @property
+    def percent(self) -> int:
+        return min(100, self.part * 100 // self.whole) if self.whole else 100 * bool(self.part)
+
+
+@dataclass(frozen=True)
+class Button:
+    """Opens a page, or with `post` acts at once."""
+
+    text: object
+    url: str
+    style: Literal["", "primary", "danger"] = ""
+    post: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    label: object
+    read: Callable[[Any], object]
+    numeric: bool = False
+    order_by: str | None = None
+
+
+Columns = Sequence[str | Column]
+"""A string names one of the model's fields."""
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Iterable[Any]
+    empty: object = ""
+    title: object = ""
+    buttons: Callable[[Any], Sequence[Button]] | None = None
+
+    @property
+    def has_buttons(self) -> bool:
+        return self.buttons is not None
+
+
+def resolve(model: type[models.Model], columns: Columns) -> list[Column]:
+    return [_field_column(model, c) if isinstance(c, str) else c for c in columns]
+
+
+def label_of(field: Any, value: object) -> object:
+    """A stored value in words, where its field has choices."""
+    if isinstance(field, ArrayField) and isinstance(value, list):
+        return [label_of(field.base_field, item) for item in value]
+    return dict(field.flatchoices).get(value, value) if field.choices else value
+
+
+def _field_column(model: type[models.Model], name: str) -> Column:
+    field: Any = model._meta.get_field(name)
+    stored = attrgetter(name)
+    numeric = isinstance(field, models.IntegerField | models.DecimalField)
+    return Column(
+        capfirst(field.verbose_name), lambda row: label_of(field, stored(row)), numeric, name
+    )

@@ -1,0 +1,41 @@
+from typing import Any
+
+from django import template
+from django.utils.html import format_html
+
+from setfx.core import display
+from setfx.core.tables import Badge, Column, Link, Meter
+
+register = template.Library()
+register.filter("show", display.show)
+
+
+@register.filter
+def draw(value: object) -> str:
+    """A value as a table's cell holds it."""
+    match value:
+        case Badge():
+            return format_html('<span class="badge {}">{}</span>', value.tone, draw(value.text))
+        case Link():
+            return format_html('<a class="link" href="{}">{}</a>', value.url, draw(value.text))
+        case Meter():
+            markup = '<meter max="100" high="80" optimum="0" value="{0}"></meter> {0}&nbsp;%'
+            return format_html(markup, value.percent)
+    text = display.show(value)
+    # Short values, such as times and codes, read badly when they wrap.
+    return format_html('<span class="whole">{}</span>' if len(text) < 25 else "{}", text)
+
+
+@register.simple_tag
+def cell(column: Column, row: Any) -> str:
+    return draw(column.read(row))
+
+
+@register.filter
+def buttons_for(table: Any, row: Any) -> Any:
+    return table.buttons(row)
+
+
+@register.filter
+def starts_with(text: str, start: str) -> bool:
+    return text.startswith(start)

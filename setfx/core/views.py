@@ -1,0 +1,153 @@
+"""The three kinds of page: one that shows, one that lists and one that acts."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from django.contrib import messages
+from django.contrib.auth.views import redirect_to_login
+from django.core.paginator import Paginator
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.cache import add_never_cache_headers
+from django.utils.text import slugify
+from django.utils.translation import gettext_lazy as _
+from django.views.generic import TemplateView
+from django.views.generic.edit import FormMixin
+from django_filters.filterset import filterset_factory
+
+from setfx.core import downloads, errors
+from setfx.core.forms import Form
+from setfx.core.refusals import NotFound, Refusal
+from setfx.core.roles import Roles, user_of
+from setfx.core.tables import Button, Columns, Table, resolve
+
+if TYPE_CHECKING:
+    from setfx.members.models import User
+
+PAGE_SIZE = 50
+
+
+class Page(TemplateView):
+    roles: Roles | None = ()
+    """Who may open it. `None` means anyone, with no login."""
+    title: object = ""
+    intro: object = ""
+    live_template: str | None = None
+    """The part that the page fetches again every few seconds."""
+
+    @property
+    def user(self) -> "User":
+        return user_of(self.request)
+
+    @property
+    def is_refresh(self) -> bool:
+        return "HX-Request" in self.request.headers
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if self.roles is not None:
+            if not request.user.is_authenticated:
+                if self.is_refresh:
+                    return HttpResponse(headers={"HX-Refresh": "true"})
+                return redirect_to_login(request.get_full_path())
+            if not self.user.has_role(*self.roles):
+                raise errors.wrong_role()
+        response = super().dispatch(request, *args, **kwargs)
+        add_never_cache_headers(response)
+        return response
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return self.render_to_response(self.get_context_data())
+
+    def get_template_names(self) -> list[str]:
+        if self.live_template and self.is_refresh:
+            return [self.live_template]
+        return super().get_template_names()
+
+    def buttons(self) -> Sequence[Button]:
+        return ()
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        page = {"title": self.title, "intro": self.intro, "buttons": self.buttons()}
+        return super().get_context_data(**page | kwargs)
+
+
+class ListPage(Page):
+    """A list that can be searched, filtered and exported."""
+
+    template_name = "core/list.html"
+    columns: Columns = ()
+    search_fields: Sequence[str] = ()
+    filter_fields: Sequence[str] = ()
+    empty: object = ""
+
+    def rows(self) -> QuerySet[Any]:
+        raise NotImplementedError
+
+    def row_buttons(self, row: Any) -> Sequence[Button]:
+        return ()
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        rows = self.rows()
+        filters = filterset_factory(rows.model, fields=self.filter_fields)(request.GET, rows)
+        rows = search(filters.qs, self.search_fields, request.GET.get("q", ""))
+        columns = resolve(rows.model, self.columns)
+        if kind := request.GET.get("export"):
+            return downloads.export(slugify(str(self.title)), kind, Table(columns, rows.iterator()))
+        page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
+        table = Table(columns, page, empty_text(request, self.empty), buttons=self.row_buttons)
+        context = self.get_context_data(table=table, page=page, filters=filters.form)
+        return self.render_to_response(context)
+
+
+class ActionPage(FormMixin, Page):
+    """A form that makes one call to a service. A refusal comes back with the form as it was."""
+
+    template_name = "core/action.html"
+    form_class: type[Form] = Form
+    submit: object = _("Save")
+    danger = False
+
+    @property
+    def subject(self) -> Any:
+        """The record that the page acts on, named in its heading."""
+        return None
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(subject=self.subject, **kwargs)
+
+    def perform(self, **data: Any) -> object:
+        """Call the service. Return what to tell the person, or a whole response."""
+        raise NotImplementedError
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        form = self.get_form()
+        status = 400
+        if form.is_valid():
+            try:
+                outcome = self.perform(**form.cleaned_data)
+            except NotFound:
+                raise
+            except Refusal as refusal:
+                form.refuse(refusal)
+                status = refusal.status
+            else:
+                if isinstance(outcome, HttpResponseBase):
+                    return outcome
+                messages.success(request, str(outcome))
+                return redirect(self.get_success_url())
+        return self.render_to_response(self.get_context_data(form=form), status=status)
+
+
+def search(rows: QuerySet[Any], fields: Iterable[str], text: str) -> QuerySet[Any]:
+    for word in text.split()[:10]:
+        matches = (Q(**{f"{field}__icontains": word}) for field in fields)
+        rows = rows.filter(Q(*matches, _connector=Q.OR))
+    return rows
+
+
+def empty_text(request: HttpRequest, when_unfiltered: object) -> object:
+    if any(request.GET.values()):
+        return _("Nothing matches this search and these filters.")
+    return when_unfiltered

@@ -1,0 +1,45 @@
+import pytest
+from django.core.management import call_command
+
+
+@pytest.mark.parametrize(
+    ("user", "method", "path", "body", "status"),
+    [
+        (None, "GET", "status/", "", 401),
+        ("ceib.risk", "POST", "orders/", "{}", 403),
+        ("ceib.trader", "GET", "nowhere/", "", 404),
+        ("ceib.trader", "GET", f"orders/{10**30}/", "", 404),
+        ("ceib.trader", "GET", "curves/2026-02-30/", "", 404),
+        ("ceib.trader", "PUT", "orders/", "{}", 405),
+        ("ceib.trader", "POST", "orders/", "{", 400),
+        ("ceib.trader", "POST", "orders/", "[]", 400),
+        ("ceib.trader", "POST", "orders/", "null", 400),
+        ("ceib.trader", "POST", "orders/", "[" * 100_000, 400),
+        ("ceib.trader", "POST", "orders/", " " * 7_000_000, 413),
+        ("ceib.trader", "GET", "calendar/?year=x", "", 400),
+        ("ceib.trader", "GET", "trades/?date=%00", "", 400),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_every_refusal_has_a_code_and_a_detail(venue, user, method, path, body, status):
+    answer = venue.api(user).generic(method, f"/api/v1/{path}", body, "application/json")
+    assert answer.status_code == status
+    assert isinstance(answer.json()["code"], str)
+    assert isinstance(answer.json()["detail"], str)
+
+
+def test_a_wrong_key_is_unauthorised(venue):
+    client = venue.api()
+    for token in ["nonsense", venue.tokens["ceib.trader"][:-1] + "!", "a b"]:
+        client.credentials(HTTP_AUTHORIZATION=f"Bearer {token}")
+        assert client.get("/api/v1/me/").status_code == 401
+
+
+def test_the_schema_is_valid_and_served(venue, tmp_path):
+    call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yaml")
+    schema = venue.api().get("/api/v1/schema/?format=json").json()
+    assert {"/api/v1/orders/", "/api/v1/curves/{date}/"} <= set(schema["paths"])
+
+
+def test_the_migrations_match_the_models(venue):
+    call_command("makemigrations", check=True, dry_run=True, verbosity=0)

@@ -1,0 +1,84 @@
+import json
+import os
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+from django.db import connection
+
+from setfx.core.refusals import Refusal
+
+CASES = Path(__file__).parent / "cases"
+SETFX = str(Path(sys.executable).with_name("setfx"))
+
+
+def setfx(*arguments, stdin=None, **environment):
+    return subprocess.run(
+        [SETFX, *map(str, arguments)],
+        input=stdin,
+        capture_output=True,
+        text=True,
+        timeout=120,
+        env={**os.environ, **{name: str(value) for name, value in environment.items()}},
+    )
+
+
+def expected_for(case):
+    return json.loads(case.with_name(f"{case.stem}.expected.json").read_text())
+
+
+def trimmed(actual, expected):
+    """`actual`, without the keys that `expected` doesn't have."""
+    if isinstance(actual, dict) and isinstance(expected, dict):
+        return {key: trimmed(actual[key], expected[key]) for key in actual if key in expected}
+    if isinstance(actual, list) and isinstance(expected, list) and len(actual) == len(expected):
+        return [trimmed(*pair) for pair in zip(actual, expected, strict=True)]
+    return actual
+
+
+@contextmanager
+def refused(code):
+    with pytest.raises(Refusal) as caught:
+        yield caught
+    assert caught.value.code == code
+
+
+def eventually(check, seconds=60):
+    """The first true result. The limit only keeps a failure from hanging."""
+    deadline = time.monotonic() + seconds
+    while not (result := check()):
+        assert time.monotonic() < deadline, "It never happened"
+        time.sleep(0.05)
+    return result
+
+
+def in_thread(work):
+    """Start work on a database connection of its own, and give its future."""
+
+    def run():
+        try:
+            return work()
+        finally:
+            connection.close()
+
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(run)
+    pool.shutdown(wait=False)
+    return future
+
+
+def someone_waits_for_a_lock():
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT count(*) FROM pg_locks WHERE NOT granted")
+        return cursor.fetchone()[0]
+
+
+def needs(tool, found):
+    """Skip where a system tool is absent, except in CI."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{tool} is not installed")
+    return found

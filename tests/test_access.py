@@ -1,0 +1,227 @@
+"""Every route in the URL configuration, tried as every role. A route with no entry here fails."""
+
+import re
+from datetime import date
+
+import pytest
+from django.contrib import admin
+from django.urls import URLResolver, get_resolver
+
+from curves.models import Publication, Submission
+from limits.models import Limit
+from matching.models import Order, Trade
+from setfx.audit.models import Event
+from setfx.circulars.services import set_parameters
+from setfx.members.models import ApiKey
+from setfx.schedule import services as schedule
+from tests.venue import TODAY
+
+USERS = {
+    "t": "ceib.trader",
+    "r": "ceib.risk",
+    "b": "ceib.backoffice",
+    "m": "ceib.member_admin",
+    "o": "operator",
+    "c": "compliance",
+    "a": "admin",
+    "x": "guad.trader",  # another member's, where a route names a record
+    "-": None,
+}
+ALL, PUBLIC, DESK, STAFF = "trbmocax", "trbmocax-", "trbx", "oc"
+
+# Route → who may read it, and who may write to it.
+PORTAL = {
+    "": (ALL, ""),
+    "clock/": (PUBLIC, ""),
+    "healthz": (PUBLIC, ""),
+    "password/": (ALL, ALL),
+    "parameters/": (ALL, ""),
+    "calendar/": (ALL, ""),
+    "calendar/<int:year>/": (ALL, ""),
+    "users/": ("m", ""),
+    "users/add/": ("mo", "mo"),
+    "users/<int:pk>/edit/": ("mo", "mo"),
+    "users/<int:pk>/password/": ("mo", "mo"),
+    "keys/": ("m", ""),
+    "keys/add/": ("moa", "moa"),
+    "keys/<int:pk>/revoke/": ("mo", "mo"),
+    "limits/": (DESK, ""),
+    "limits/set/": ("ro", "ro"),
+    "limits/cut/": ("ro", "ro"),
+    "limits/<int:pk>/withdraw/": ("ro", "ro"),
+    "trading/": ("tx", "tx"),
+    "trading/<slug:book>/": ("tx", "tx"),
+    "orders/": (DESK, ""),
+    "orders/<int:pk>/cancel/": ("t", "t"),
+    "trades/": (DESK, ""),
+    "curve/": (PUBLIC, ""),
+    "curve/<date:date>/": (PUBLIC, ""),
+    "quotes/": ("tx", "tx"),
+    "quotes/withdraw/": ("tx", "tx"),
+    "quotes/template.<slug:kind>": (PUBLIC, ""),
+    "demo/enter/": ("", PUBLIC),
+    "demo/clock/": ("", "o"),
+}
+ADMIN = {
+    "": ("oca", ""),
+    "history/": ("c", ""),
+    "circulars/parametervalue/add/": ("o", "o"),
+    "curves/publication/<int:pk>/evidence/": (STAFF, ""),
+    "curves/submission/<int:pk>/original/": (STAFF, ""),
+    "limits/cut/add/": ("ro", "ro"),
+    "limits/limit/add/": ("ro", "ro"),
+    "limits/limit/clearing/": ("o", "o"),
+    "limits/limit/<int:pk>/withdraw/": ("ro", "ro"),
+    "matching/journalentry/download/": (STAFF, STAFF),
+    "matching/referenceprice/add/": ("o", "o"),
+    "members/apikey/add/": ("moa", "moa"),
+    "members/apikey/<int:pk>/revoke/": ("mo", "mo"),
+    "members/member/add/": ("o", "o"),
+    "members/member/<int:pk>/edit/": ("o", "o"),
+    "members/member/<int:pk>/suspend/": ("o", "o"),
+    "members/member/<int:pk>/reinstate/": ("o", "o"),
+    "members/user/add/": ("mo", "mo"),
+    "members/user/add_staff/": ("a", "a"),
+    "members/user/<int:pk>/edit/": ("mo", "mo"),
+    "members/user/<int:pk>/password/": ("mo", "mo"),
+    "schedule/calendaroverride/add/": ("o", "o"),
+    "schedule/halt/halt/": ("o", "o"),
+    "schedule/halt/resume/": ("o", "o"),
+    "schedule/steprun/<int:pk>/retry/": ("o", "o"),
+}
+for _model in admin.site._registry:
+    _path = _model._meta.label_lower.replace(".", "/")
+    _lists = {"audit/event": "c", "members/user": "oca", "members/apikey": "oca"}.get(_path, STAFF)
+    ADMIN[f"{_path}/"] = ADMIN[f"{_path}/export.<slug:kind>"] = (_lists, "")
+    ADMIN[f"{_path}/<str:object_id>/change/"] = (_lists.replace("a", ""), "")
+API = {
+    "schema/": (PUBLIC, ""),
+    "docs/": (PUBLIC, ""),
+    "status/": (ALL, ""),
+    "me/": (ALL, ""),
+    "audit/": ("c", ""),
+    "audit/history/": ("c", ""),
+    "members/": (STAFF, "o"),
+    "members/<str:code>/": (STAFF, "o"),
+    "members/<str:code>/suspend/": ("", "o"),
+    "members/<str:code>/reinstate/": ("", "o"),
+    "users/": ("moca", "moa"),
+    "users/<str:username>/": ("", "mo"),
+    "api-keys/": ("moca", "moa"),
+    "api-keys/<str:prefix>/": ("", "mo"),
+    "parameters/": (ALL, ""),
+    "calendar/": (ALL, ""),
+    "calendar/<date:date>/": ("", "o"),
+    "markets/<str:market>/halt/": ("", "o"),
+    "markets/<str:market>/resume/": ("", "o"),
+    "steps/": (STAFF, ""),
+    "steps/<int:id>/retry/": ("", "o"),
+    "limits/": (DESK + STAFF, ""),
+    "limits/cuts/": (DESK + STAFF, "r"),
+    "limits/waiting/": (DESK + STAFF, ""),
+    "limits/waiting/<int:id>/": ("", "ro"),
+    "limits/<str:pool>/<str:counterparty>/": ("", "r"),
+    "reference-price/": ("", "o"),
+    "books/<str:book>/": (DESK + STAFF, ""),
+    "journals/<date:date>/": (STAFF, ""),
+    "orders/": (DESK + STAFF, "tx"),
+    "orders/batch/": ("", "tx"),
+    "orders/<int:id>/": ("trb" + STAFF, "t"),
+    "trades/": (DESK + STAFF, ""),
+    "trades/<str:code>/": ("trb" + STAFF, ""),
+    "curve-submissions/": (DESK + STAFF, "tx"),
+    "curve-submissions/standing/": (DESK, "tx"),
+    "curves/<date:date>/": (PUBLIC, ""),
+    "curves/<date:date>/evidence/": (STAFF, ""),
+}
+ACCESS = {
+    **PORTAL,
+    **{f"admin/{route}": who for route, who in ADMIN.items()},
+    **{f"api/v1/{route}": who for route, who in API.items()},
+}
+# Logging in and out, and the admin's own pages that only redirect or that nothing links to.
+FRAMEWORK = re.compile(
+    r"(admin/)?(login|logout|language)/|admin/(\^|\(|r/|jsi18n|search|autocomplete|password_change)"
+)
+
+
+def routes(resolver=None, prefix=""):
+    for entry in (resolver or get_resolver()).url_patterns:
+        if isinstance(entry, URLResolver):
+            yield from routes(entry, prefix + str(entry.pattern))
+        else:
+            yield prefix + str(entry.pattern)
+
+
+@pytest.fixture
+def records(venue):
+    """A day with one of everything, and the values that fill each route in."""
+    operator = venue.user("operator")
+    set_parameters(values={"lot": "1"}, effective_on=date(2027, 1, 1), circular="1", actor=operator)
+    schedule.override_calendar(
+        date=date(2027, 1, 4), spot=False, next_day=False, actor=operator, reason="x"
+    )
+    venue.at("12:16")
+    schedule.halt_market(market="next_day", actor=operator, reason="Outage")
+    venue.order("CEIB", "buy")
+    venue.order("ROBL", "sell")
+    venue.cut("ROBL", "GUAD")
+    for code in ("CEIB", "GUAD"):
+        venue.quote(code, ("1M", "bid", "19.00"))
+    venue.at("12:30")
+    venue.catch_up()
+    key = ApiKey.objects.create(
+        user=venue.user("ceib.risk"), name="x", prefix="spare", created_at=Event.objects.first().at
+    )
+    ids = {model._meta.model_name: model.objects.first().pk for model in admin.site._registry}
+    ids |= {
+        "user": venue.user("ceib.risk").pk,
+        "apikey": key.pk,
+        "order": Order.objects.get(member__code="CEIB").pk,
+        "limit": Limit.objects.filter(grantor__code="CEIB").first().pk,
+        "submission": Submission.objects.get(member__code="CEIB").pk,
+        "publication": Publication.objects.get().pk,
+    }
+    ids |= {"key": ids["apikey"], "step": ids["steprun"], "waiting": ids["limit"]}
+    words = {"year": 2026, "book": "spot", "market": "spot", "pool": "spot", "date": TODAY}
+    words |= {"kind": "csv", "counterparty": "ROBL", "username": "ceib.risk", "prefix": "spare"}
+
+    def fill(route):
+        def value(parameter):
+            before = route[: parameter.start()].strip("/").rpartition("/")[2].removesuffix("s")
+            if parameter[1] == "code":
+                return {"member": "ROBL", "trade": Trade.objects.earliest("id").code}[before]
+            return str(words[parameter[1]] if parameter[1] in words else ids[before])
+
+        return "/" + re.sub(r"<\w+:(\w+)>", value, route)
+
+    return fill
+
+
+def is_admitted(answer):
+    assert answer.status_code != 500
+    to_login = answer.status_code == 302 and answer.url.startswith("/login/")
+    return not to_login and answer.status_code not in {401, 403, 404, 405}
+
+
+def test_every_route_has_an_entry():
+    assert {route for route in routes() if not FRAMEWORK.match(route)} == set(ACCESS)
+
+
+def test_each_route_admits_just_its_roles(venue, records):
+    found = {route: ["", ""] for route in ACCESS}
+    for letter, username in USERS.items():
+        browser, program = venue.browser(username), venue.api(username)
+        for route in ACCESS:
+            is_api, url = route.startswith("api/"), records(route)
+            client = program if is_api else browser
+            writes = ["post", "put", "patch", "delete"] if is_api else ["post"]
+            answer = client.get(url)
+            if answer.streaming:
+                b"".join(answer.streaming_content)
+            found[route][0] += letter * is_admitted(answer)
+            found[route][1] += letter * any(
+                is_admitted(getattr(client, how)(url)) for how in writes
+            )
+    wrong = {r: who for r, who in found.items() if list(map(set, who)) != list(map(set, ACCESS[r]))}
+    assert wrong == {}

@@ -1,0 +1,189 @@
+"""A small venue, and shorthand for what people do in it. It all goes through the real services."""
+
+import threading
+from datetime import date, time
+from decimal import Decimal
+from itertools import count, permutations
+
+from django.db import connection
+from django.test import Client
+from rest_framework.test import APIClient
+from stdnum.co import nit
+
+from curves.method.submission import Entry
+from curves.services import submissions
+from limits import services as limits
+from matching.models import Order
+from matching.services import orders
+from matching.services.prices import set_reference_price
+from matching.session import server
+from matching.session.session import Session
+from setfx.core import clock, models
+from setfx.core.periods import moment
+from setfx.core.refusals import Refusal
+from setfx.core.roles import MEMBER_ROLES, STAFF_ROLES
+from setfx.demo.travel import set_clock
+from setfx.members.models import Member, Module, User
+from setfx.members.services import members, users
+from setfx.schedule import runner
+from setfx.schedule.days import current_day
+
+TODAY = date(2026, 3, 10)
+MILLION = 1_000_000
+CODES = ("CEIB", "ROBL", "GUAD")
+_ids = count(1)
+
+
+class Venue:
+    """CEIB and ROBL clear, up to 5 million each. Every pair has 20 million in both pools."""
+
+    tokens = {}
+
+    def __init__(self):
+        self._engine = None
+        self._stop = threading.Event()
+
+    @classmethod
+    def found(cls):
+        start = moment(date(2026, 1, 1), time(18))
+        models.Venue.objects.create(
+            is_demo=True, clock_offset=start - clock.now(), founded_at=start
+        )
+        venue = cls()
+        for name, role in [
+            *((role.value, role) for role in STAFF_ROLES),
+            ("operator2", "operator"),
+        ]:
+            venue.hire(name, role, None)
+        for code in CODES:
+            venue.admit(code, clears=code != "GUAD")
+        for grantor, counterparty in permutations(CODES, 2):
+            for pool in ("spot", "forward"):
+                venue.limit(grantor, counterparty, 20 * MILLION, pool)
+        for code in ("CEIB", "ROBL"):
+            venue.limit(None, code, 5 * MILLION, "clearing")
+        set_reference_price(price=Decimal(3700), actor=venue.user("operator"), reason="Opening")
+
+    def hire(self, username, role, member):
+        system = User.objects.system()
+        user = users.create_user(username=username, roles=[role], member=member, actor=system)
+        self.tokens[username] = users.issue_key(user=user, name="tests", actor=system)[1]
+
+    def admit(self, code, clears=False):
+        number = str(999_000_000 + next(_ids))
+        member = members.create_member(
+            code=code,
+            name=f"Banco {code.title()}",
+            nit=number + nit.calc_check_digit(number),
+            kind="bank",
+            modules=[m for m in Module.values if clears or m != "clearing"],
+            actor=self.user("operator"),
+        )
+        for role in MEMBER_ROLES:
+            self.hire(f"{code.lower()}.{role}", role, member)
+        return member
+
+    def user(self, username):
+        return User.objects.select_related("member").get(username=username.lower())
+
+    def member(self, code):
+        return Member.objects.get(code=code)
+
+    def at(self, text, on=None):
+        """Move the clock. With no date given, it stays on the same day, or starts on TODAY."""
+        on = on or max(TODAY, clock.today())
+        self.rewind(moment(on, time.fromisoformat(text)))
+        return current_day(clock.now())
+
+    def rewind(self, to):
+        if to >= clock.now():
+            return set_clock(to)
+        with connection.cursor() as cursor:
+            cursor.execute("SET session_replication_role = replica")
+            cursor.execute("UPDATE core_venue SET clock_offset = %s - clock_timestamp()", [to])
+            cursor.execute("RESET session_replication_role")
+        return None
+
+    def api(self, username=None):
+        client = APIClient(headers={"Accept-Language": "en"})
+        client.default_format = "json"
+        if username:
+            client.credentials(HTTP_AUTHORIZATION=f"Bearer {self.tokens[username.lower()]}")
+        return client
+
+    def browser(self, username=None, language="en"):
+        client = Client(headers={"Accept-Language": language})
+        if username:
+            client.force_login(self.user(username))
+        return client
+
+    def limit(self, grantor, counterparty, amount, pool="spot", **options):
+        return limits.set_limit(
+            pool=pool,
+            grantor=grantor and self.member(grantor),
+            counterparty=self.member(counterparty),
+            amount=amount,
+            actor=self.user(f"{grantor}.risk" if grantor else "operator"),
+            **options,
+        )[0]
+
+    def cut(self, code, counterparty):
+        return limits.cut_counterparty(
+            member=self.member(code),
+            counterparty=self.member(counterparty),
+            actor=self.user(f"{code}.risk"),
+        )
+
+    def suspend(self, code, suspended=True):
+        operator = self.user("operator")
+        members.set_suspended(
+            member=self.member(code), suspended=suspended, actor=operator, reason="Inquiry"
+        )
+
+    def submit(self, code, side, price="3700.00", amount=MILLION, book="spot", **conditions):
+        """Store an order, and leave it in the inbox."""
+        ticket = orders.Ticket(f"o{next(_ids)}", book, side, Decimal(price), amount, **conditions)
+        (outcome,) = orders.submit_orders(tickets=[ticket], actor=self.user(f"{code}.trader"))
+        if isinstance(outcome, Refusal):
+            raise outcome
+        return outcome.order
+
+    def order(self, *args, **kwargs):
+        """Store an order, and have a freshly rebuilt session run it."""
+        order = self.submit(*args, **kwargs)
+        self.drain()
+        return Order.objects.get(pk=order.pk)
+
+    def drain(self):
+        while day := server.unfinished_day(clock.now()):
+            session = Session(day)
+            while not session.has_ended and session.work():
+                pass
+            if not session.has_ended:
+                break
+
+    def quote(self, code, *quotes):
+        """Each quote is (tenor, side, points), with an amount if that isn't 5 million."""
+        entries = [Entry(t, s, Decimal(p), *(a or [5 * MILLION])) for t, s, p, *a in quotes]
+        trader = self.user(f"{code}.trader")
+        return submissions.submit_quotes(entries=entries, channel="api", actor=trader)
+
+    def catch_up(self):
+        """Do what the workers would: run the session, then each step that is due."""
+        if not self._engine:
+            self.drain()
+        for _ in range(6):
+            for run in runner.ready_steps(clock.now()):
+                runner.run_step(run.pk)
+
+    def start_engine(self):
+        """Run the real session loop on a connection of its own, as its worker does."""
+        self._stop.clear()
+        self._engine = threading.Thread(target=server.serve, args=[self._stop.is_set])
+        self._engine.start()
+
+    def stop_engine(self):
+        if self._engine:
+            self._stop.set()
+            self._engine.join()
+            self._engine = None
