@@ -1,0 +1,77 @@
+from django.contrib import admin
+from django.contrib.auth.admin import Group  # type: ignore[attr-defined]
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+from stdnum.co import nit
+
+from setfx.audit.admin import TrackedAdmin
+from setfx.core.roles import STAFF_ROLES, user_of
+from setfx.core.tables import Badge, Column
+from setfx.members import selectors
+from setfx.members.models import ApiKey, Member, User
+from setfx.members.views import members, users
+
+admin.site.unregister(Group)  # roles decide access here
+
+
+def _standing(member: Member) -> Badge:
+    if not member.is_active:
+        return Badge(_("Inactive"))
+    return Badge(_("Suspended"), "bad") if member.is_suspended else Badge(_("Active"), "good")
+
+
+@admin.register(Member)
+class MemberAdmin(TrackedAdmin):
+    empty = _("There are no members yet. An operator adds each bank or broker here.")
+    columns = (
+        "code",
+        "name",
+        Column(_("NIT"), lambda member: nit.format(member.nit)),
+        "kind",
+        "modules",
+        Column(_("State"), _standing),
+    )
+    list_filter = ("kind", "is_active", "is_suspended")
+    search_fields = ("code", "name", "nit")
+    list_pages = {"add": members.AddMember}
+    record_pages = {
+        "edit": members.EditMember,
+        "suspend": members.SuspendMember,
+        "reinstate": members.ReinstateMember,
+    }
+
+    def offers(self, name: str, record: Member) -> bool:
+        return name != ("suspend" if record.is_suspended else "reinstate")
+
+
+@admin.register(User)
+class UserAdmin(TrackedAdmin):
+    roles = STAFF_ROLES
+    empty = _("No member has users yet. Give each an administrator, who can add the rest.")
+    columns = ("username", "name", "member", "roles", "is_active")
+    more_columns = ("email",)
+    list_filter = ("member", "is_active")
+    search_fields = ("username", "name", "email", "member__code")
+    list_pages = {"add_staff": users.AddStaff, "add": users.AddUser}
+    record_pages = {"edit": users.EditUser, "password": users.SetPassword}
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return selectors.users_seen_by(user_of(request))
+
+
+@admin.register(ApiKey)
+class ApiKeyAdmin(TrackedAdmin):
+    roles = STAFF_ROLES
+    empty = users.Keys.empty
+    columns = users.Keys.columns
+    search_fields = users.Keys.search_fields
+    list_filter = ("user__member",)
+    list_pages = {"add": users.IssueKey}
+    record_pages = {"revoke": users.RevokeKey}
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[ApiKey]:
+        return selectors.keys_seen_by(user_of(request))
+
+    def offers(self, name: str, record: ApiKey) -> bool:
+        return record.revoked_at is None

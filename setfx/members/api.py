@@ -1,0 +1,214 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from setfx.core.api.fields import Input, Reason, ReasonField
+from setfx.core.api.views import Endpoint, ListEndpoint
+from setfx.core.refusals import BadInput
+from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS, Role
+from setfx.members import selectors
+from setfx.members.models import ApiKey, Member, Module, User
+from setfx.members.services import members, users
+from setfx.members.views.users import MANAGERS
+
+
+class MemberSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Member
+        exclude = ("id",)
+
+
+class NewMember(Input):
+    code = serializers.CharField()
+    name = serializers.CharField()
+    nit = serializers.CharField()
+    kind = serializers.ChoiceField(Member.Kind.choices)
+    modules = serializers.ListField(child=serializers.ChoiceField(Module.choices))
+    reason = ReasonField(required=False)
+
+
+class MemberChange(Reason):
+    version = serializers.IntegerField(required=False)
+    name = serializers.CharField(required=False)
+    nit = serializers.CharField(required=False)
+    kind = serializers.ChoiceField(Member.Kind.choices, required=False)
+    modules = serializers.ListField(child=serializers.ChoiceField(Module.choices), required=False)
+    is_active = serializers.BooleanField(required=False)
+
+
+class Members(ListEndpoint):
+    """The venue's members. Operators admit them."""
+
+    readers, writers = SUPERVISORS, OPERATORS
+    queryset = Member.objects.all()
+    serializer_class = MemberSerializer
+
+    @extend_schema(request=NewMember, responses={201: MemberSerializer})
+    def post(self, request: Request) -> Response:
+        return self.answer(members.create_member(actor=self.user, **self.read(NewMember)), 201)
+
+
+class OneMember(Endpoint):
+    """One member. A change that gives its `version` is refused if that is out of date."""
+
+    readers, writers = SUPERVISORS, OPERATORS
+    serializer_class = MemberSerializer
+
+    def get(self, request: Request, code: str) -> Response:
+        return self.answer(selectors.member_by_code(code))
+
+    @extend_schema(request=MemberChange)
+    def patch(self, request: Request, code: str) -> Response:
+        member, changes = selectors.member_by_code(code), self.read(MemberChange)
+        return self.answer(members.change_member(member=member, actor=self.user, **changes))
+
+
+class Suspension(Endpoint):
+    """Suspend a member, which cancels its orders and quotes, or reinstate it."""
+
+    writers = OPERATORS
+    serializer_class = MemberSerializer
+    suspended = True
+
+    @extend_schema(request=Reason)
+    def post(self, request: Request, code: str) -> Response:
+        member = members.set_suspended(
+            member=selectors.member_by_code(code),
+            suspended=self.suspended,
+            actor=self.user,
+            **self.read(Reason),
+        )
+        return self.answer(member)
+
+
+class UserSerializer(serializers.ModelSerializer):
+    member = serializers.CharField(allow_null=True)
+
+    class Meta:
+        model = User
+        fields = ("username", "name", "email", "member", "roles", "is_active", "version")
+
+
+class _UserDetails(Input):
+    name = serializers.CharField(required=False, allow_blank=True)
+    email = serializers.EmailField(required=False, allow_blank=True)
+
+
+class NewUser(_UserDetails):
+    username = serializers.CharField()
+    member = serializers.CharField(required=False, help_text="By default, the caller's own.")
+    roles = serializers.ListField(child=serializers.ChoiceField(Role.choices))
+    password = serializers.CharField(required=False, trim_whitespace=False, max_length=200)
+    reason = ReasonField(required=False)
+
+
+class UserChange(_UserDetails, Reason):
+    version = serializers.IntegerField(required=False)
+    roles = serializers.ListField(child=serializers.ChoiceField(Role.choices), required=False)
+    is_active = serializers.BooleanField(required=False)
+
+
+class Me(Endpoint):
+    """The user that this key or session acts as."""
+
+    readers = EVERYONE
+    serializer_class = UserSerializer
+
+    def get(self, request: Request) -> Response:
+        return self.answer(self.user)
+
+
+class Users(ListEndpoint):
+    """The users that the caller manages."""
+
+    readers, writers = (*MANAGERS, Role.COMPLIANCE), MANAGERS
+    queryset = User.objects.none()
+    serializer_class = UserSerializer
+
+    def rows(self) -> Any:
+        return selectors.users_seen_by(self.user)
+
+    @extend_schema(request=NewUser, responses={201: UserSerializer})
+    def post(self, request: Request) -> Response:
+        data = self.read(NewUser)
+        code = data.pop("member", None)
+        member = selectors.member_by_code(code, BadInput) if code else self.user.member
+        return self.answer(users.create_user(member=member, actor=self.user, **data), 201)
+
+
+class OneUser(Endpoint):
+    """Change or deactivate a user."""
+
+    writers = MANAGERS
+    serializer_class = UserSerializer
+
+    @extend_schema(request=UserChange)
+    def patch(self, request: Request, username: str) -> Response:
+        user = get_object_or_404(selectors.users_managed_by(self.user), username=username)
+        return self.answer(users.change_user(user=user, actor=self.user, **self.read(UserChange)))
+
+
+class KeySerializer(serializers.ModelSerializer):
+    user = serializers.CharField()
+
+    class Meta:
+        model = ApiKey
+        fields = ("prefix", "name", "user", "created_at", "revoked_at")
+
+
+class NewKey(Input):
+    user = serializers.CharField()
+    name = serializers.CharField()
+
+
+class IssuedKey(serializers.Serializer):
+    prefix = serializers.CharField()
+    token = serializers.CharField(help_text="Given this once, and never again.")
+
+
+class Keys(ListEndpoint):
+    """The API keys of the users that the caller manages."""
+
+    readers, writers = (*MANAGERS, Role.COMPLIANCE), MANAGERS
+    queryset = ApiKey.objects.none()
+    serializer_class = KeySerializer
+
+    def rows(self) -> Any:
+        return selectors.keys_seen_by(self.user)
+
+    @extend_schema(request=NewKey, responses={201: IssuedKey})
+    def post(self, request: Request) -> Response:
+        data = self.read(NewKey)
+        user = get_object_or_404(selectors.users_managed_by(self.user), username=data["user"])
+        key, token = users.issue_key(user=user, name=data["name"], actor=self.user)
+        return Response({"prefix": key.prefix, "token": token}, 201)
+
+
+class OneKey(Endpoint):
+    """Revoke a key."""
+
+    writers = MANAGERS
+    serializer_class = KeySerializer
+
+    @extend_schema(responses=KeySerializer)
+    def delete(self, request: Request, prefix: str) -> Response:
+        key = get_object_or_404(selectors.keys_seen_by(self.user), prefix=prefix)
+        return self.answer(users.revoke_key(key=key, actor=self.user))
+
+
+urlpatterns = [
+    path("me/", Me.as_view()),
+    path("members/", Members.as_view()),
+    path("members/<str:code>/", OneMember.as_view()),
+    path("members/<str:code>/suspend/", Suspension.as_view()),
+    path("members/<str:code>/reinstate/", Suspension.as_view(suspended=False)),
+    path("users/", Users.as_view()),
+    path("users/<str:username>/", OneUser.as_view()),
+    path("api-keys/", Keys.as_view()),
+    path("api-keys/<str:prefix>/", OneKey.as_view()),
+]

@@ -1,0 +1,103 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth.password_validation import password_validators_help_texts
+from django.utils.translation import gettext_lazy as _
+
+from setfx.core.forms import Form, ReasonField, ReasonForm
+from setfx.core.roles import Role
+from setfx.members.models import Member, Module, User
+
+
+class MemberField(forms.ModelChoiceField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(Member.objects.filter(is_active=True), to_field_name="code", **kwargs)
+
+    def label_from_instance(self, obj: Any) -> str:
+        return obj.title
+
+
+class PasswordField(forms.CharField):
+    def __init__(self, **kwargs: Any) -> None:
+        widget = forms.PasswordInput({"autocomplete": "new-password"})
+        super().__init__(strip=False, max_length=200, widget=widget, **kwargs)
+
+    def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
+        self.help_text = " ".join(map(str, password_validators_help_texts()))
+        return super().get_bound_field(form, field_name)
+
+
+class _Edit(ReasonForm):
+    version = forms.IntegerField(widget=forms.HiddenInput)
+    is_active = forms.BooleanField(label=_("Active"), required=False)
+
+
+class _MemberDetails(Form):
+    name = forms.CharField(label=_("Legal name"), max_length=120)
+    nit = forms.CharField(label=_("NIT"), help_text=_("With its check digit: 999.000.001-2."))
+    kind = forms.ChoiceField(label=_("Kind"), choices=Member.Kind.choices)
+    modules = forms.MultipleChoiceField(
+        label=_("Modules"),
+        choices=Module.choices,
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+
+
+class NewMemberForm(_MemberDetails):
+    code = forms.CharField(
+        label=_("Code"), max_length=4, help_text=_("Four letters. It can't be changed later.")
+    )
+    reason = ReasonField(required=False)
+    field_order = ["code"]
+
+
+class EditMemberForm(_Edit, _MemberDetails):
+    pass
+
+
+class _UserDetails(Form):
+    name = forms.CharField(label=_("Name"), max_length=120, required=False)
+    email = forms.EmailField(label=_("E-mail"), required=False)
+    roles = forms.MultipleChoiceField(label=_("Roles"), widget=forms.CheckboxSelectMultiple)
+
+    def __init__(self, *args: Any, roles: list[Role], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field: Any = self.fields["roles"]
+        field.choices = [(role.value, role.label) for role in roles]
+
+
+class NewUserForm(_UserDetails):
+    member = MemberField(label=_("Member"))
+    username = forms.CharField(label=_("Username"), max_length=60)
+    password = PasswordField(label=_("Password (none, for a program)"), required=False)
+    reason = ReasonField(required=False)
+    field_order = ["member", "username"]
+
+
+class EditUserForm(_Edit, _UserDetails):
+    pass
+
+
+class SetPasswordForm(ReasonForm):
+    password = PasswordField(label=_("New password"))
+
+
+class OwnPasswordForm(Form):
+    current = forms.CharField(
+        label=_("Current password"),
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+    )
+    password = PasswordField(label=_("New password"))
+    again = forms.CharField(label=_("New password again"), strip=False, widget=forms.PasswordInput)
+
+
+class NewKeyForm(Form):
+    user = forms.ModelChoiceField(
+        User.objects.none(),
+        label=_("User"),
+        to_field_name="username",
+        help_text=_("The key can do whatever this user's roles allow."),
+    )
+    name = forms.CharField(label=_("Purpose"), max_length=80)

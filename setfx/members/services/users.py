@@ -1,0 +1,128 @@
+"""People's accounts and their API keys."""
+
+from collections.abc import Iterable
+
+from django.contrib.auth.password_validation import validate_password
+from django.db import transaction
+from django.utils.translation import gettext as _
+from rest_framework_api_key.crypto import KeyGenerator
+
+from setfx.audit import services as audit
+from setfx.core import clock, locks
+from setfx.core.refusals import Refusal
+from setfx.core.roles import Role
+from setfx.core.validation import as_bad_input, require_reason
+from setfx.members.access import require_manager
+from setfx.members.models import ApiKey, Member, User
+
+
+@transaction.atomic
+def create_user(
+    *,
+    username: str,
+    roles: Iterable[str],
+    member: Member | None,
+    actor: User,
+    password: str | None = None,
+    name: str = "",
+    email: str = "",
+    reason: str = "",
+) -> User:
+    """With no password, the user can act only through an API key."""
+    require_manager(actor, member)
+    locks.hold(locks.Lock.ACCOUNTS)
+    user = User(username=username.lower(), name=name, email=email, member=member, roles=list(roles))
+    _give_password(user, password or None)
+    return _save("user.created", user, actor, reason)
+
+
+def create_administrator(*, username: str, password: str | None, email: str = "") -> User:
+    """For whoever has a shell on the venue: its first account, or a way back in."""
+    return create_user(
+        username=username,
+        email=email,
+        password=password,
+        roles=[Role.ADMIN],
+        member=None,
+        actor=User.objects.system(),
+    )
+
+
+@transaction.atomic
+def change_user(
+    *,
+    user: User,
+    actor: User,
+    reason: str,
+    version: int | None = None,
+    name: str | None = None,
+    email: str | None = None,
+    roles: Iterable[str] | None = None,
+    is_active: bool | None = None,
+) -> User:
+    require_manager(actor, user.member)
+    require_reason(reason)
+    locks.hold(locks.Lock.ACCOUNTS)
+    user = User.objects.get(pk=user.pk)
+    user.require_version(version)
+    was_administrator = user.has_role(Role.ADMIN)
+    changes = {"name": name, "email": email, "roles": roles, "is_active": is_active}
+    for field, value in changes.items():
+        if value is not None:
+            setattr(user, field, value)
+    _save("user.changed", user, actor, reason)
+    administrators = User.objects.filter(is_active=True, roles__contains=[Role.ADMIN])
+    if was_administrator and not administrators.exists():
+        raise Refusal(
+            "last_administrator", _("The venue needs an administrator. Appoint another one first.")
+        )
+    return user
+
+
+@transaction.atomic
+def set_password(*, user: User, password: str, actor: User, reason: str = "") -> None:
+    """This also ends the user's other sessions."""
+    if actor != user:
+        require_manager(actor, user.member)
+    _give_password(user, password)
+    user.save(update_fields=["password"])
+    audit.record("user.password", actor=actor, subject=user, member=user.member, reason=reason)
+
+
+@transaction.atomic
+def issue_key(*, user: User, name: str, actor: User) -> tuple[ApiKey, str]:
+    """The key's record, and the key itself, which can't be had again."""
+    require_manager(actor, user.member)
+    if not user.can_log_in:
+        raise Refusal("inactive_user", _("This user is inactive."), field="user")
+    secret, prefix, hashed = KeyGenerator().generate()
+    key = ApiKey(user=user, name=name, prefix=prefix, hashed_key=hashed, created_at=clock.now())
+    with as_bad_input():
+        key.full_clean()
+    audit.save("key.issued", key, actor=actor, member=user.member, username=user.username)
+    return key, secret
+
+
+@transaction.atomic
+def revoke_key(*, key: ApiKey, actor: User, reason: str = "") -> ApiKey:
+    key = ApiKey.objects.select_for_update().get(pk=key.pk)
+    require_manager(actor, key.user.member)
+    if key.revoked_at is None:
+        key.revoked_at = clock.now()
+        audit.save("key.revoked", key, actor=actor, member=key.user.member, reason=reason)
+    return key
+
+
+def _give_password(user: User, password: str | None) -> None:
+    if password is not None:
+        with as_bad_input("password"):
+            validate_password(password, user)
+    user.set_password(password)
+
+
+def _save(kind: str, user: User, actor: User, reason: str) -> User:
+    user.roles = sorted({str(role) for role in user.roles})
+    with as_bad_input():
+        user.full_clean()
+    audit.save(kind, user, actor=actor, member=user.member, reason=reason, roles=user.roles)
+    return user

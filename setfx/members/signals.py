@@ -1,0 +1,4 @@
+from django.dispatch import Signal
+
+member_changed = Signal()
+"""Sent with `member` and `actor`, under the credit lock, in the change's own transaction."""

@@ -1,0 +1,174 @@
+"""Pages for accounts and API keys. The admin and the portal mount the same forms."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from django.contrib.auth import update_session_auth_hash
+from django.db.models import QuerySet
+from django.forms.models import model_to_dict
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse, reverse_lazy
+from django.utils.translation import gettext_lazy as _
+
+from setfx.core.forms import ReasonForm
+from setfx.core.refusals import BadInput
+from setfx.core.roles import EVERYONE, MEMBER_ROLES, STAFF_ROLES, Role, Roles
+from setfx.core.tables import Button
+from setfx.core.views import ActionPage, ListPage
+from setfx.members import forms, selectors
+from setfx.members.models import ApiKey, User
+from setfx.members.services import users as services
+
+MANAGERS: Roles = (Role.ADMIN, Role.OPERATOR, Role.MEMBER_ADMIN)
+
+
+class _UserPage(ActionPage):
+    roles = MANAGERS
+
+    def get_success_url(self) -> str:
+        return reverse("admin:members_user_changelist" if self.user.is_staff else "users")
+
+
+class AddUser(_UserPage):
+    roles: Roles = (Role.OPERATOR, Role.MEMBER_ADMIN)
+    title = _("Add a member's user")
+    offered = MEMBER_ROLES
+
+    def get_form(self, form_class: Any = None) -> forms.NewUserForm:
+        form = forms.NewUserForm(roles=list(self.offered), **self.get_form_kwargs())
+        if self.user.member or self.offered == STAFF_ROLES:
+            del form.fields["member"]
+        return form
+
+    def perform(self, **data: Any) -> str:
+        user = services.create_user(actor=self.user, **{"member": self.user.member, **data})
+        return _("The user %(username)s is ready.") % {"username": user.username}
+
+
+class AddStaff(AddUser):
+    roles = (Role.ADMIN,)
+    title = _("Add a staff account")
+    offered = STAFF_ROLES
+
+
+class _OneUserPage(_UserPage):
+    @cached_property
+    def subject(self) -> User:
+        return get_object_or_404(selectors.users_managed_by(self.user), pk=self.kwargs["pk"])
+
+
+class EditUser(_OneUserPage):
+    title = _("Edit")
+    intro = _("An inactive user can't log in, and their sessions and keys stop working at once.")
+
+    def get_initial(self) -> dict[str, Any]:
+        return model_to_dict(self.subject) | {"version": self.subject.version}
+
+    def get_form(self, form_class: Any = None) -> forms.EditUserForm:
+        offered = MEMBER_ROLES if self.subject.member else STAFF_ROLES
+        return forms.EditUserForm(roles=list(offered), **self.get_form_kwargs())
+
+    def perform(self, **data: Any) -> object:
+        services.change_user(user=self.subject, actor=self.user, **data)
+        return _("The change is saved.")
+
+
+class SetPassword(_OneUserPage):
+    title = _("Set a password")
+    form_class = forms.SetPasswordForm
+
+    def perform(self, **data: Any) -> object:
+        services.set_password(user=self.subject, actor=self.user, **data)
+        return _("The password is changed.")
+
+
+class ChangeOwnPassword(ActionPage):
+    roles = EVERYONE
+    title = _("Change my password")
+    form_class = forms.OwnPasswordForm
+    success_url = reverse_lazy("home")
+
+    def perform(self, **data: Any) -> object:
+        if not self.user.check_password(data["current"]):
+            raise BadInput("wrong_password", _("This is not your password."), field="current")
+        if data["password"] != data["again"]:
+            raise BadInput("passwords_differ", _("The two passwords differ."), field="again")
+        services.set_password(user=self.user, password=data["password"], actor=self.user)
+        update_session_auth_hash(self.request, self.user)
+        return _("The password is changed.")
+
+
+class _KeyPage(ActionPage):
+    roles = MANAGERS
+
+    def get_success_url(self) -> str:
+        return reverse("admin:members_apikey_changelist" if self.user.is_staff else "keys")
+
+
+class IssueKey(_KeyPage):
+    title = submit = _("Issue an API key")
+    form_class = forms.NewKeyForm
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form: Any = super().get_form()
+        form.fields["user"].queryset = selectors.users_managed_by(self.user).filter(is_active=True)
+        return form
+
+    def perform(self, **data: Any) -> object:
+        key, secret = services.issue_key(actor=self.user, **data)
+        context = {"title": _("API key issued"), "key": key, "secret": secret, "view": self}
+        return render(self.request, "members/new_key.html", context)
+
+
+class RevokeKey(_KeyPage):
+    title = submit = _("Revoke")
+    intro = _("The key stops working at once, and for good.")
+    form_class = ReasonForm
+    danger = True
+
+    @cached_property
+    def subject(self) -> ApiKey:
+        return get_object_or_404(selectors.keys_seen_by(self.user), pk=self.kwargs["pk"])
+
+    def perform(self, **data: Any) -> object:
+        services.revoke_key(key=self.subject, actor=self.user, **data)
+        return _("The key is revoked.")
+
+
+class Users(ListPage):
+    roles = (Role.MEMBER_ADMIN,)
+    title = _("Users")
+    columns = ("username", "name", "email", "roles", "is_active")
+    search_fields = ("username", "name", "email")
+    filter_fields = ("is_active",)
+
+    def rows(self) -> QuerySet[User]:
+        return selectors.users_seen_by(self.user)
+
+    def buttons(self) -> Sequence[Button]:
+        return [Button(_("Add a user"), reverse("user-add"), "primary")]
+
+    def row_buttons(self, row: User) -> Sequence[Button]:
+        return [
+            Button(EditUser.title, reverse("user-edit", args=[row.pk])),
+            Button(SetPassword.title, reverse("user-password", args=[row.pk])),
+        ]
+
+
+class Keys(ListPage):
+    roles = (Role.MEMBER_ADMIN,)
+    title = _("API keys")
+    empty = _("There are no keys yet. Issue one for each program that uses the API.")
+    columns = ("prefix", "name", "user", "created_at", "revoked_at")
+    search_fields = ("prefix", "name", "user__username")
+
+    def rows(self) -> QuerySet[ApiKey]:
+        return selectors.keys_seen_by(self.user)
+
+    def buttons(self) -> Sequence[Button]:
+        return [Button(IssueKey.title, reverse("key-add"), "primary")]
+
+    def row_buttons(self, row: ApiKey) -> Sequence[Button]:
+        revoke = Button(RevokeKey.title, reverse("key-revoke", args=[row.pk]), "danger")
+        return [] if row.revoked_at else [revoke]
