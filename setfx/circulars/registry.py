@@ -1,0 +1,32 @@
+"""The venue's parameters. Each app declares its own, in a module named `parameters`."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+Values = Mapping[str, str]
+"""A day's parameters by name, each as text that its `read` accepts."""
+
+PARAMETERS: dict[str, "Parameter"] = {}
+CHECKS: list[Callable[[Values], None]] = []
+
+
+@dataclass(frozen=True)
+class Parameter(Generic[T]):
+    name: str
+    default: str
+    read: Callable[[str], T]
+    meaning: object
+
+    def __post_init__(self) -> None:
+        PARAMETERS[self.name] = self
+
+    def of(self, values: Values) -> T:
+        return self.read(values.get(self.name, self.default))
+
+
+def check(function: Callable[[Values], None]) -> Callable[[Values], None]:
+    """Register a rule that several parameters must meet together."""
+    CHECKS.append(function)
+    return function

@@ -1,0 +1,118 @@
+import datetime as dt
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from setfx.core import clock, errors
+from setfx.core.api.fields import OnDate, Reason, one_page
+from setfx.core.api.views import Endpoint
+from setfx.core.business_days import FIRST_YEAR, LAST_YEAR
+from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS
+from setfx.schedule import runner, selectors, services
+from setfx.schedule.models import Halt, Market, StepRun
+
+
+class CalendarDaySerializer(serializers.Serializer):
+    date = serializers.DateField()
+    spot = serializers.BooleanField()
+    next_day = serializers.BooleanField()
+
+
+class InYear(serializers.Serializer):
+    year = serializers.IntegerField(default=None, min_value=FIRST_YEAR, max_value=LAST_YEAR)
+
+
+class Calendar(Endpoint):
+    """Every day of a year, and what runs on it."""
+
+    readers = EVERYONE
+    serializer_class = CalendarDaySerializer
+
+    @extend_schema(parameters=[InYear], responses=one_page(CalendarDaySerializer))
+    def get(self, request: Request) -> Response:
+        year = self.read(InYear, request.query_params)["year"] or clock.today().year
+        return self.answer_all(selectors.calendar_year(year))
+
+
+class Override(Reason):
+    spot = serializers.BooleanField()
+    next_day = serializers.BooleanField()
+
+
+class CalendarDate(Endpoint):
+    """Add or lift a closure, for a date that has not opened yet."""
+
+    writers = OPERATORS
+    serializer_class = CalendarDaySerializer
+
+    @extend_schema(request=Override)
+    def put(self, request: Request, date: dt.date) -> Response:
+        override = services.override_calendar(date=date, actor=self.user, **self.read(Override))
+        return self.answer(override)
+
+
+class HaltSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Halt
+        fields = ("market", "halted_at", "resumed_at", "reason")
+
+
+class Halting(Endpoint):
+    """Halt `spot` or `next_day`, or resume it."""
+
+    writers = OPERATORS
+    serializer_class = HaltSerializer
+    halts = True
+
+    @extend_schema(request=Reason)
+    def post(self, request: Request, market: str) -> Response:
+        if market not in Market.values:
+            raise errors.nothing_here()
+        service = services.halt_market if self.halts else services.resume_market
+        return self.answer(service(market=market, actor=self.user, **self.read(Reason)))
+
+
+class StepSerializer(serializers.ModelSerializer):
+    name: Any = serializers.CharField()
+
+    class Meta:
+        model = StepRun
+        fields = ("id", "name", "due_at", "status", "finished_at", "late", "error")
+
+
+class Steps(Endpoint):
+    """A day's steps, in order."""
+
+    readers = SUPERVISORS
+    serializer_class = StepSerializer
+
+    @extend_schema(parameters=[OnDate], responses=one_page(StepSerializer))
+    def get(self, request: Request) -> Response:
+        return self.answer_all(StepRun.objects.filter(day=self.date_asked()))
+
+
+class Retry(Endpoint):
+    """Run a failed step again."""
+
+    writers = OPERATORS
+    serializer_class = StepSerializer
+
+    @extend_schema(request=None)
+    def post(self, request: Request, id: int) -> Response:
+        run = get_object_or_404(StepRun, pk=id)
+        return self.answer(runner.retry_step(run=run, actor=self.user))
+
+
+urlpatterns = [
+    path("calendar/", Calendar.as_view()),
+    path("calendar/<date:date>/", CalendarDate.as_view()),
+    path("markets/<str:market>/halt/", Halting.as_view()),
+    path("markets/<str:market>/resume/", Halting.as_view(halts=False)),
+    path("steps/", Steps.as_view()),
+    path("steps/<int:id>/retry/", Retry.as_view()),
+]

@@ -1,0 +1,52 @@
+"""Plans each day from the calendar and the parameters, and stores the plan when it comes."""
+
+from datetime import date, datetime
+
+from django.db import transaction
+
+from setfx.circulars.selectors import values_on
+from setfx.core import locks
+from setfx.core.business_days import Calendar, Opening
+from setfx.core.periods import date_of
+from setfx.schedule.models import CalendarOverride, Day, Market, StepRun
+from setfx.schedule.parameters import REGISTRATION_HOURS
+from setfx.schedule.registry import STEPS
+
+
+def calendar() -> Calendar:
+    overrides = CalendarOverride.objects.all()
+    return Calendar({row.date: Opening(row.spot, row.next_day) for row in overrides})
+
+
+def current_day(now: datetime) -> Day:
+    """Today. Whoever needs it first stores it, so no rule waits for a task."""
+    today = Day.objects.filter(date=date_of(now))
+    if day := today.first():
+        return day
+    with transaction.atomic():
+        locks.hold(locks.Lock.CALENDAR)
+        return today.first() or store(plan(date_of(now)))
+
+
+def plan(on: date) -> Day:
+    """A day as the calendar and parameters now have it, unsaved."""
+    opening = calendar().opening(on)
+    day = Day(date=on, spot=opening.spot, next_day=opening.next_day, parameters=values_on(on))
+    trading = [span for market in Market if (span := day.hours(market))]
+    day.market_opens_at = min((span.start for span in trading), default=None)
+    day.market_closes_at = max((span.end for span in trading), default=None)
+    session = [day.value(REGISTRATION_HOURS).on(on), *trading]
+    day.opens_at = min(span.start for span in session)
+    day.ends_at = max(span.end for span in session)
+    return day
+
+
+def store(day: Day) -> Day:
+    day.save()
+    day.steps.all().delete()
+    if day.is_business_day:
+        due = {name: at for name, step in STEPS.items() if (at := step.due(day))}
+        # At one instant, a step is listed after those that it waits for.
+        names = sorted(due, key=lambda name: (due[name], len(STEPS[name].after)))
+        StepRun.objects.bulk_create(StepRun(day=day, name=n, due_at=due[n]) for n in names)
+    return day

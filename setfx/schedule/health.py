@@ -1,0 +1,66 @@
+"""Whether each of the venue's processes is alive."""
+
+from datetime import timedelta
+from typing import Literal
+
+from django.db import Error
+from django.db.models.functions import Now
+
+from setfx.celery import app
+from setfx.core import clock, locks
+from setfx.schedule import days
+from setfx.schedule.models import Heartbeat
+
+SCHEDULER, WORKER, ENGINE = "scheduler", "worker", "engine"
+SILENCE = timedelta(seconds=8)
+
+State = Literal["ok", "down", "idle", "unknown"]
+
+
+def pulse(process: str) -> None:
+    Heartbeat.objects.bulk_create(
+        [Heartbeat(process=process, seen_at=Now())],
+        update_conflicts=True,
+        unique_fields=["process"],
+        update_fields=["seen_at"],
+    )
+
+
+def forget_pulses() -> None:
+    """So that processes from before a restart don't pass for alive."""
+    Heartbeat.objects.all().delete()
+
+
+def check() -> dict[str, State]:
+    broker: State = "ok" if broker_error() is None else "down"
+    try:
+        recent = Heartbeat.objects.filter(seen_at__gt=Now() - SILENCE)
+        alive = set(recent.values_list("process", flat=True))
+        now = clock.now()
+        in_session = days.current_day(now).is_in_session(now)
+        engine_runs = ENGINE in alive and locks.is_held(locks.Lock.ENGINE)
+    except Error:
+        unknown: dict[str, State] = dict.fromkeys([SCHEDULER, WORKER, ENGINE], "unknown")
+        return {"database": "down", "broker": broker, **unknown}
+    # A worker shows life by running ticks, so its silence says nothing while none reach it.
+    silent: State = "down" if SCHEDULER in alive and broker == "ok" else "unknown"
+    return {
+        "database": "ok",
+        "broker": broker,
+        SCHEDULER: "ok" if SCHEDULER in alive else "down",
+        WORKER: "ok" if WORKER in alive else silent,
+        ENGINE: "ok" if engine_runs else "down" if in_session else "idle",
+    }
+
+
+def is_well(states: dict[str, State]) -> bool:
+    return set(states.values()) <= {"ok", "idle"}
+
+
+def broker_error() -> Exception | None:
+    try:
+        with app.connection_for_write(connect_timeout=2) as broker:
+            broker.ensure_connection(max_retries=0)
+    except Exception as error:  # each transport raises its own kinds
+        return error
+    return None

@@ -1,0 +1,157 @@
+from datetime import datetime, timedelta
+from typing import TypeVar
+
+import pgtrigger
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from setfx.audit.models import Tracked
+from setfx.circulars.registry import Parameter
+from setfx.core import triggers
+from setfx.core.periods import Span
+from setfx.schedule import parameters
+from setfx.schedule.registry import step_choices
+
+T = TypeVar("T")
+
+LATE_AFTER = timedelta(seconds=10)
+
+
+class Market(models.TextChoices):
+    SPOT = "spot", _("Spot")
+    NEXT_DAY = "next_day", _("Next Day")
+
+
+class CalendarOverride(Tracked):
+    """What runs on a date, in place of the usual calendar."""
+
+    date = models.DateField(_("date"), unique=True)
+    spot = models.BooleanField(_("Spot runs"))
+    next_day = models.BooleanField(_("Next Day and the curve run"))
+    reason = models.TextField(_("reason"))
+
+    class Meta:
+        verbose_name = _("calendar exception")
+        verbose_name_plural = _("calendar exceptions")
+        ordering = ["-date"]
+        triggers = [triggers.never_deleted()]
+
+    def __str__(self) -> str:
+        return str(self.date)
+
+
+class Day(models.Model):
+    """A date's hours and parameters, fixed once it opens. The lock on limits reads them here."""
+
+    date = models.DateField(primary_key=True)
+    spot = models.BooleanField()
+    next_day = models.BooleanField()
+    parameters = models.JSONField()
+    opens_at = models.DateTimeField(help_text="On a closed day, when it would have opened.")
+    ends_at = models.DateTimeField()
+    market_opens_at = models.DateTimeField(null=True)
+    market_closes_at = models.DateTimeField(null=True)
+
+    class Meta:
+        triggers = [
+            triggers.never_deleted(),
+            pgtrigger.Protect(
+                name="fixed_once_open",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Condition("OLD.opens_at <= venue_now()"),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.date)
+
+    def value(self, parameter: Parameter[T]) -> T:
+        return parameter.of(self.parameters)
+
+    def hours(self, market: str) -> Span | None:
+        runs, hours = {
+            "spot": (self.spot, parameters.SPOT_HOURS),
+            "next_day": (self.next_day, parameters.NEXT_DAY_HOURS),
+        }[market]
+        return self.value(hours).on(self.date) if runs else None
+
+    @property
+    def is_business_day(self) -> bool:
+        return self.spot or self.next_day
+
+    @property
+    def market_hours(self) -> Span | None:
+        if self.market_opens_at and self.market_closes_at:
+            return Span(self.market_opens_at, self.market_closes_at)
+        return None
+
+    def is_in_session(self, at: datetime) -> bool:
+        """Whether the engine should be running: in market or registration hours."""
+        return self.is_business_day and self.opens_at <= at < self.ends_at
+
+
+class StepRun(models.Model):
+    class Status(models.TextChoices):
+        PENDING = "pending", _("Pending")
+        DONE = "done", _("Done")
+        FAILED = "failed", _("Failed")
+
+    day = models.ForeignKey(Day, models.PROTECT, related_name="steps", verbose_name=_("date"))
+    name = models.CharField(_("step"), max_length=40, choices=step_choices)
+    due_at = models.DateTimeField(_("due"))
+    status = models.CharField(_("state"), max_length=8, choices=Status, default=Status.PENDING)
+    finished_at = models.DateTimeField(_("done at"), null=True)
+    late = models.BooleanField(_("late"), default=False)
+    failures = models.PositiveSmallIntegerField(_("failures"), default=0)
+    error = models.TextField(_("error"), blank=True)
+
+    class Meta:
+        verbose_name = _("step")
+        verbose_name_plural = _("steps")
+        ordering = ["-day", "due_at", "id"]
+        constraints = [models.UniqueConstraint(name="step_once_a_day", fields=["day", "name"])]
+        indexes = [models.Index(name="steps_to_do", fields=["due_at"], condition=~Q(status="done"))]
+        triggers = [
+            pgtrigger.Protect(
+                name="done_stays_done",
+                operation=pgtrigger.Update | pgtrigger.Delete,
+                condition=pgtrigger.Q(old__status="done"),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_name_display()} ({self.day_id})"
+
+
+class Halt(Tracked):
+    """It lasts, overnight too, until an operator resumes the market."""
+
+    market = models.CharField(_("market"), max_length=8, choices=Market)
+    halted_at = models.DateTimeField(_("halted"))
+    resumed_at = models.DateTimeField(_("resumed"), null=True)
+    reason = models.TextField(_("reason"))
+
+    class Meta:
+        verbose_name = _("halt")
+        verbose_name_plural = _("halts")
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_halt_at_a_time", fields=["market"], condition=Q(resumed_at=None)
+            )
+        ]
+        triggers = [triggers.never_deleted()]
+
+    def __str__(self) -> str:
+        return str(Market(self.market).label)
+
+
+class Heartbeat(models.Model):
+    """When a process last showed life, in real time."""
+
+    process = models.CharField(primary_key=True, max_length=20)
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.process

@@ -1,0 +1,85 @@
+"""Runs the day's steps: each exactly once, however late, and however often it is asked for."""
+
+import logging
+from datetime import datetime
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.utils.translation import gettext as _
+
+from setfx.audit import services as audit
+from setfx.core import clock
+from setfx.core.display import show
+from setfx.core.models import Venue
+from setfx.core.refusals import Refusal
+from setfx.core.roles import Role
+from setfx.members.access import require_role
+from setfx.members.models import User
+from setfx.schedule.models import LATE_AFTER, StepRun
+from setfx.schedule.registry import STEPS, NotYet
+
+logger = logging.getLogger(__name__)
+
+ATTEMPTS = 3
+"""After this many failures in a row, a step waits for an operator."""
+
+
+def ready_steps(now: datetime) -> list[StepRun]:
+    """What is due and waits for nothing else, oldest first, whatever its date."""
+    undone = StepRun.objects.exclude(status=StepRun.Status.DONE).order_by("due_at", "id")
+    due = list(undone.filter(due_at__lte=now))
+    blocking = {(run.day_id, run.name) for run in due}
+    return [
+        run
+        for run in due
+        if run.status == StepRun.Status.PENDING
+        and not any((run.day_id, name) in blocking for name in STEPS[run.name].after)
+    ]
+
+
+@transaction.atomic
+def run_step(step_id: int) -> None:
+    pending = StepRun.objects.filter(pk=step_id, status=StepRun.Status.PENDING)
+    run = pending.select_for_update(skip_locked=True).first()
+    if run is None:
+        return
+    system = User.objects.system()
+    try:
+        with transaction.atomic():
+            STEPS[run.name].run(run.day, system)
+    except NotYet:
+        return
+    except (OperationalError, InterfaceError):
+        raise  # not the step's fault: it stays pending
+    except Exception as error:
+        logger.exception("Step %s failed", run)
+        _fail(run, error, system)
+    else:
+        _finish(run, system)
+    run.save()
+
+
+@transaction.atomic
+def retry_step(*, run: StepRun, actor: User) -> StepRun:
+    require_role(actor, Role.OPERATOR)
+    run = StepRun.objects.select_for_update().get(pk=run.pk)
+    if run.status != StepRun.Status.FAILED:
+        raise Refusal("not_failed", _("Only a step that has failed can be retried."))
+    run.status, run.failures = StepRun.Status.PENDING, 0
+    run.save()
+    audit.record("step.retried", actor=actor, subject=run)
+    return run
+
+
+def _finish(run: StepRun, system: User) -> None:
+    run.status, run.finished_at, run.error = StepRun.Status.DONE, clock.now(), ""
+    founded = Venue.objects.values_list("founded_at", flat=True)
+    run.late = run.finished_at - max([run.due_at, *founded]) > LATE_AFTER
+    audit.record("step.done", actor=system, subject=run, late=run.late)
+
+
+def _fail(run: StepRun, error: Exception, system: User) -> None:
+    run.failures += 1
+    run.error = show(error.message) if isinstance(error, Refusal) else repr(error)
+    if run.failures >= ATTEMPTS:
+        run.status = StepRun.Status.FAILED
+        audit.record("step.failed", actor=system, subject=run, error=run.error)

@@ -1,0 +1,131 @@
+from collections.abc import Sequence
+from datetime import datetime
+from functools import cached_property
+from itertools import groupby
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, JsonResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse, reverse_lazy
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from setfx.core import clock, errors
+from setfx.core.business_days import FIRST_YEAR, LAST_YEAR
+from setfx.core.forms import DateField, ReasonForm
+from setfx.core.roles import EVERYONE, OPERATORS
+from setfx.core.tables import Badge, Button
+from setfx.core.views import ActionPage, Page
+from setfx.schedule import health, runner, selectors, services
+from setfx.schedule.models import LATE_AFTER, Market, StepRun
+
+
+@require_safe
+@never_cache
+def healthz(request: HttpRequest) -> JsonResponse:
+    states = health.check()
+    return JsonResponse(states, status=200 if health.is_well(states) else 503)
+
+
+def step_badge(run: StepRun, now: datetime) -> Badge:
+    if run.status == StepRun.Status.FAILED:
+        return Badge(_("Failed"), "bad")
+    if run.status == StepRun.Status.DONE:
+        return Badge(_("Done late"), "warn") if run.late else Badge(_("Done"), "good")
+    return Badge(_("Overdue"), "bad") if now - run.due_at > LATE_AFTER else Badge(_("Pending"))
+
+
+class Calendar(Page):
+    roles = EVERYONE
+    template_name = "schedule/calendar.html"
+    title = _("Calendar")
+    intro = _(
+        "Spot closes on Colombian and US Federal Reserve holidays, and on the year's last "
+        "weekday. Next Day and the curve also run on US holidays."
+    )
+
+    @cached_property
+    def year(self) -> int:
+        year = self.kwargs.get("year") or clock.today().year
+        if not FIRST_YEAR <= year <= LAST_YEAR:
+            raise errors.nothing_here()
+        return year
+
+    def buttons(self) -> Sequence[Button]:
+        near = [y for y in (self.year - 1, self.year + 1) if FIRST_YEAR <= y <= LAST_YEAR]
+        buttons = [Button(str(year), reverse("calendar", args=[year])) for year in near]
+        if self.user.has_role(*OPERATORS):
+            url = reverse("admin:schedule_calendaroverride_add")
+            buttons.append(Button(OverrideCalendar.title, url, "primary"))
+        return buttons
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        by_month = groupby(selectors.calendar_year(self.year), lambda day: day.date.month)
+        months = [list(month) for _number, month in by_month]
+        return super().get_context_data(months=months, subject=str(self.year), today=clock.today())
+
+
+class OverrideForm(ReasonForm):
+    date = DateField(label=_("Date"))
+    spot = forms.BooleanField(label=_("Spot runs"), required=False)
+    next_day = forms.BooleanField(label=_("Next Day and the curve run"), required=False)
+
+
+class OverrideCalendar(ActionPage):
+    roles = OPERATORS
+    title = _("Add or lift a closure")
+    intro = _("Tick what runs on that date. Trades already made keep their value dates.")
+    form_class = OverrideForm
+    success_url = reverse_lazy("admin:schedule_calendaroverride_changelist")
+
+    def perform(self, **data: Any) -> object:
+        services.override_calendar(actor=self.user, **data)
+        return _("The calendar is changed.")
+
+
+class MarketForm(ReasonForm):
+    market = forms.ChoiceField(label=_("Market"), choices=Market.choices)
+
+
+class _MarketAction(ActionPage):
+    roles = OPERATORS
+    form_class = MarketForm
+    success_url = reverse_lazy("admin:index")
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"market": self.request.GET.get("market")}
+
+
+class HaltMarket(_MarketAction):
+    title = submit = _("Halt a market")
+    intro = _("Until it is resumed, the market takes only cancellations and cuts.")
+    danger = True
+
+    def perform(self, **data: Any) -> object:
+        services.halt_market(actor=self.user, **data)
+        return _("The market is halted.")
+
+
+class ResumeMarket(_MarketAction):
+    title = submit = _("Resume a market")
+
+    def perform(self, **data: Any) -> object:
+        services.resume_market(actor=self.user, **data)
+        return _("The market is resumed.")
+
+
+class RetryStep(ActionPage):
+    roles = OPERATORS
+    title = submit = _("Retry")
+    intro = _("The step runs again, from the data as of the time when it was due.")
+    success_url = reverse_lazy("admin:index")
+
+    @cached_property
+    def subject(self) -> StepRun:
+        return get_object_or_404(StepRun, pk=self.kwargs["pk"])
+
+    def perform(self, **data: Any) -> object:
+        runner.retry_step(run=self.subject, actor=self.user)
+        return _("The step will run again in a moment.")
