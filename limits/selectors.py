@@ -1,0 +1,94 @@
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, datetime, time
+
+from django.db.models import Q, QuerySet, Sum
+
+from limits.credit import Credit
+from limits.models import BILATERAL, Cut, Limit, LimitQuerySet, LimitUse, Pool
+from setfx.core.periods import date_of, moment
+from setfx.members.models import Member, Module, User
+
+
+def granted(pool: str, at: datetime) -> dict[str, dict[str, int]]:
+    """A bilateral pool's limits at a moment: grantor → counterparty → amount."""
+    matrix: dict[str, dict[str, int]] = defaultdict(dict)
+    rows = Limit.objects.filter(pool=pool).in_force(at)
+    for grantor, other, amount in rows.values_list("grantor__code", "counterparty__code", "amount"):
+        matrix[grantor][other] = amount
+    return dict(matrix)
+
+
+def clearing_limits(at: datetime) -> dict[str, int]:
+    rows = Limit.objects.filter(pool=Pool.CLEARING).in_force(at)
+    return dict(rows.values_list("counterparty__code", "amount"))
+
+
+def cuts_since(day: date) -> list[tuple[str, str]]:
+    return list(Cut.objects.filter(date__gte=day).values_list("member__code", "counterparty__code"))
+
+
+def credit_at(pool: str, at: datetime) -> Credit:
+    """A pool's limits, and the day's use of them, at a moment. Spot comes with clearing.
+
+    Cuts made later count too: work that runs late must still honour them.
+    """
+    is_spot = pool == Pool.SPOT
+    credit = Credit(granted(pool, at), clearing_limits(at) if is_spot else None)
+    uses = LimitUse.objects.filter(
+        at__gte=moment(date_of(at), time.min),
+        at__lt=at,
+        pool__in=[pool, Pool.CLEARING] if is_spot else [pool],
+    )
+    totals = uses.values_list("pool", "buyer__code", "seller__code").annotate(total=Sum("amount"))
+    for used_pool, buyer, seller, total in totals:
+        credit.use(buyer, seller, total, cleared=used_pool == Pool.CLEARING)
+    for pair in cuts_since(date_of(at)):
+        credit.cut(*pair)
+    return credit
+
+
+@dataclass(frozen=True)
+class Line:
+    """One limit as its grantor sees it. What the other side grants is never part of it."""
+
+    pool: str
+    counterparty: Member
+    amount: int
+    used: int
+    unused: int
+    is_cut: bool
+    waiting: Limit | None
+
+
+def lines_of(member: Member, now: datetime) -> list[Line]:
+    """What a member grants everyone else, after its own clearing limit if it has one."""
+    others = list(Member.objects.filter(is_active=True).exclude(pk=member.pk))
+    waiting = {(c.pool, c.counterparty_id): c for c in _own_limits(member).waiting(now)}
+    cuts = Cut.objects.filter(member=member, date=date_of(now))
+    cut = set(cuts.values_list("counterparty", flat=True))
+    pools = {pool: credit_at(pool, now) for pool in BILATERAL}
+
+    def line(pool: Pool, credit: Credit, grantor: str | None, other: Member) -> Line:
+        key = grantor, other.code
+        figures = credit.limit(*key), credit.used(*key), credit.unused(*key)
+        return Line(pool.value, other, *figures, other.pk in cut, waiting.get((pool, other.pk)))
+
+    lines = [line(p, pools[p], member.code, other) for other in others for p in BILATERAL]
+    if Module.CLEARING in member.modules:
+        lines.insert(0, line(Pool.CLEARING, pools[Pool.SPOT], None, member))
+    return lines
+
+
+def limits_seen_by(viewer: User) -> LimitQuerySet:
+    rows = _own_limits(viewer.member) if viewer.member else Limit.objects.all()
+    return rows.select_related("grantor", "counterparty")
+
+
+def cuts_seen_by(viewer: User) -> QuerySet[Cut]:
+    rows = Cut.objects.select_related("member", "counterparty")
+    return rows.filter(member=viewer.member) if viewer.member else rows
+
+
+def _own_limits(member: Member) -> LimitQuerySet:
+    return Limit.objects.filter(Q(grantor=member) | Q(pool=Pool.CLEARING, counterparty=member))

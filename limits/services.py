@@ -1,0 +1,154 @@
+"""Every change to a limit. Each waits for the engine's batch in flight, then reads the clock."""
+
+from datetime import datetime
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from limits.models import BILATERAL, Cut, Limit, Pool
+from limits.signals import counterparty_cut
+from setfx.audit import services as audit
+from setfx.core import clock, locks
+from setfx.core.periods import time_of
+from setfx.core.refusals import BadInput, Refusal
+from setfx.core.roles import Role
+from setfx.core.validation import require_reason
+from setfx.members.access import require_role
+from setfx.members.models import Member, Module, User
+from setfx.schedule.days import current_day
+from setfx.schedule.models import Day
+
+
+@transaction.atomic
+def set_limit(
+    *,
+    pool: str,
+    grantor: Member | None,
+    counterparty: Member,
+    amount: int,
+    actor: User,
+    at_close: bool = False,
+    reason: str = "",
+) -> tuple[Limit, bool]:
+    """Set a limit now or, with `at_close`, at today's close if that is still to come.
+
+    A clearing limit has no grantor. Returns the limit, and whether it is waiting.
+    """
+    _authorise(actor, grantor, reason)
+    _check_parties(pool, grantor, counterparty)
+    locks.hold(locks.Lock.CREDIT)
+    now = clock.now()
+    day = current_day(now)
+    close = day.market_closes_at if day.market_closes_at and now < day.market_closes_at else None
+    same = Limit.objects.filter(pool=pool, grantor=grantor, counterparty=counterparty)
+    before = same.in_force(now).values_list("amount", flat=True).first() or 0
+    if close and at_close:
+        for earlier in same.waiting(now):
+            _drop(earlier, Limit.Dropped.REPLACED, actor, reason)
+    elif close:
+        _require_unlocked(day, grantor, counterparty, now)
+    start = close if close and at_close else now
+    limit = Limit(
+        pool=pool, grantor=grantor, counterparty=counterparty, amount=amount, effective_at=start
+    )
+    audit.save(
+        "limit.filed" if start > now else "limit.set",
+        limit,
+        actor=actor,
+        member=grantor or counterparty,
+        reason=reason,
+        before=before,
+        amount=amount,
+    )
+    return limit, start > now
+
+
+@transaction.atomic
+def withdraw_change(*, limit: Limit, actor: User, reason: str = "") -> Limit:
+    _authorise(actor, limit.grantor, reason)
+    locks.hold(locks.Lock.CREDIT)
+    waiting = Limit.objects.waiting(clock.now()).filter(pk=limit.pk).first()
+    if waiting is None:
+        raise Refusal("not_waiting", _("This change has already taken effect, or been dropped."))
+    _drop(waiting, Limit.Dropped.WITHDRAWN, actor, reason)
+    return waiting
+
+
+@transaction.atomic
+def cut_counterparty(*, member: Member, counterparty: Member, actor: User, reason: str = "") -> Cut:
+    """Set both limits to zero, and stop all matching with the counterparty for today."""
+    _authorise(actor, member, reason)
+    _check_parties(Pool.SPOT, member, counterparty)
+    locks.hold(locks.Lock.CREDIT)  # a batch in flight finishes first; the next one sees this cut
+    now = clock.now()
+    cut = Cut(member=member, counterparty=counterparty, date=current_day(now).date, at=now)
+    audit.save("limit.cut", cut, actor=actor, member=member, reason=reason)
+    for change in Limit.objects.filter(grantor=member, counterparty=counterparty).waiting(now):
+        _drop(change, Limit.Dropped.VOIDED, actor, reason)
+    for pool in BILATERAL:
+        zero = Limit(
+            pool=pool,
+            grantor=member,
+            counterparty=counterparty,
+            amount=0,
+            effective_at=now,
+            cut=cut,
+        )
+        zero.save_as(actor, reason or "limit.cut")
+    counterparty_cut.send(Cut, cut=cut, actor=actor)
+    return cut
+
+
+def log_applied_changes(day: Day, actor: User) -> None:
+    """Waiting changes take effect by their date alone. This puts that on the record."""
+    locks.hold(locks.Lock.CREDIT)
+    applied = Limit.objects.filter(effective_at__in=[day.market_closes_at], dropped="")
+    for limit in applied.order_by("id").select_related("grantor", "counterparty"):
+        audit.record(
+            "limit.applied",
+            actor=actor,
+            subject=limit,
+            member=limit.grantor or limit.counterparty,
+            amount=limit.amount,
+            effective_at=limit.effective_at,
+        )
+
+
+def _authorise(actor: User, grantor: Member | None, reason: str) -> None:
+    """A member's risk users set its limits. Operators set clearing limits, or act for a member."""
+    require_role(actor, *((Role.RISK, Role.OPERATOR) if grantor else (Role.OPERATOR,)), of=grantor)
+    if grantor and actor.member is None:
+        require_reason(reason)
+
+
+def _check_parties(pool: str, grantor: Member | None, counterparty: Member) -> None:
+    if grantor == counterparty:
+        problem = _("A member can't be its own counterparty.")
+        raise BadInput("own_member", problem, field="counterparty")
+    if pool == Pool.CLEARING and Module.CLEARING not in counterparty.modules:
+        problem = _("%(member)s is not a clearing member. Give it that module first.")
+        raise Refusal("not_clearing", problem, field="counterparty", member=counterparty)
+
+
+def _require_unlocked(
+    day: Day, grantor: Member | None, counterparty: Member, now: datetime
+) -> None:
+    hours = day.market_hours
+    if hours is None:
+        return
+    if now in hours:
+        problem = _(
+            "Limits can't change in market hours. File the change for the close, at %(close)s, "
+            "or cut the counterparty to stop trading with it now."
+        )
+    elif Cut.objects.filter(date=day.date, member=grantor, counterparty=counterparty).exists():
+        problem = _("After a cut, a new limit can start only at the close, at %(close)s.")
+    else:
+        return
+    raise Refusal("limits_locked", problem, close=time_of(hours.end))
+
+
+def _drop(limit: Limit, how: str, actor: User, reason: str) -> None:
+    limit.dropped = how
+    member = limit.grantor or limit.counterparty
+    audit.save(f"limit.{how}", limit, actor=actor, member=member, reason=reason)

@@ -1,0 +1,139 @@
+from collections.abc import Sequence
+from functools import cached_property
+from operator import attrgetter
+from typing import Any
+
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from limits import forms, selectors, services
+from limits.models import Limit, Pool
+from limits.selectors import Line
+from setfx.core import clock, downloads
+from setfx.core.display import show
+from setfx.core.forms import Form
+from setfx.core.periods import time_of
+from setfx.core.roles import DESK, OPERATORS, Role, Roles
+from setfx.core.tables import Badge, Button, Column, Meter, Table
+from setfx.core.views import ActionPage, Page, empty_text
+from setfx.core.words import fold
+from setfx.members.access import own_member
+
+LINE_COLUMNS = [
+    Column(_("Counterparty"), lambda line: line.counterparty.title),
+    Column(_("Pool"), lambda line: Pool(line.pool).label),
+    Column(_("Limit (USD)"), attrgetter("amount"), numeric=True),
+    Column(_("Used"), attrgetter("used"), numeric=True),
+    Column(_("Unused"), attrgetter("unused"), numeric=True),
+    Column(
+        _("Use"),
+        lambda line: Badge(_("Cut today"), "bad") if line.is_cut else Meter(line.used, line.amount),
+    ),
+    Column(_("From the close"), lambda line: line.waiting and line.waiting.amount, numeric=True),
+]
+
+
+class Limits(Page):
+    roles = DESK
+    template_name = "core/list.html"
+    title = _("Limits")
+    intro = _(
+        "What you grant each counterparty per day. A trade also needs room in the limit that "
+        "the counterparty grants you, which you can't see."
+    )
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        words = fold(request.GET.get("q", "")).split()
+        lines = [
+            line
+            for line in selectors.lines_of(own_member(self.user), clock.now())
+            if all(w in fold(f"{line.counterparty.title} {Pool(line.pool).label}") for w in words)
+        ]
+        empty = empty_text(request, _("Other members appear here as the venue admits them."))
+        table = Table(LINE_COLUMNS, lines, empty, buttons=self._buttons)
+        if kind := request.GET.get("export"):
+            return downloads.export("limits", kind, table)
+        return self.render_to_response(self.get_context_data(table=table))
+
+    def _buttons(self, line: Line) -> Sequence[Button]:
+        if line.pool == Pool.CLEARING or not self.user.has_role(Role.RISK):
+            return []
+        query = {"counterparty": line.counterparty.code, "pool": line.pool}
+        buttons = [Button(_("Edit"), reverse("limit-set", query=query))]
+        if line.waiting:
+            buttons.append(Button(_("Withdraw"), reverse("limit-withdraw", args=[line.waiting.pk])))
+        if line.pool == Pool.SPOT:
+            buttons.append(Button(_("Cut"), reverse("limit-cut", query=query), "danger"))
+        return buttons
+
+
+class _LimitAction(ActionPage):
+    """Risk users act for their own member. Operators say for which, and why."""
+
+    roles: Roles = (Role.RISK, Role.OPERATOR)
+
+    def get_initial(self) -> dict[str, Any]:
+        return {key: self.request.GET.get(key) for key in ("counterparty", "pool")}
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form: Any = super().get_form()
+        if member := self.user.member:
+            form.fields.pop("grantor", None)
+            if others := form.fields.get("counterparty"):
+                others.queryset = others.queryset.exclude(pk=member.pk)
+        else:
+            form.fields["reason"].required = True
+        return form
+
+    def get_success_url(self) -> str:
+        return reverse("limits" if self.user.member else "admin:limits_limit_changelist")
+
+
+class SetLimit(_LimitAction):
+    title = _("Set a limit")
+    form_class: type[Form] = forms.LimitForm
+
+    def perform(self, **data: Any) -> object:
+        usual = {"grantor": self.user.member, "pool": Pool.CLEARING}
+        limit, waiting = services.set_limit(actor=self.user, **usual | data)
+        if waiting:
+            text = _("The change is filed. It takes effect at %(close)s.")
+            return text % {"close": show(time_of(limit.effective_at))}
+        return _("The limit is in force.")
+
+
+class SetClearingLimit(SetLimit):
+    roles = OPERATORS
+    title = _("Set a clearing limit")
+    form_class = forms.ClearingLimitForm
+
+
+class CutCounterparty(_LimitAction):
+    title = submit = _("Cut a counterparty")
+    intro = _(
+        "Both limits go to zero at once, and any waiting change to them is voided. The pair "
+        "can't be matched again today, even through clearing. This can't be undone: a new "
+        "limit starts only after the close."
+    )
+    form_class = forms.CutForm
+    danger = True
+
+    def perform(self, **data: Any) -> object:
+        member = data.pop("grantor", self.user.member)
+        cut = services.cut_counterparty(member=member, actor=self.user, **data)
+        return _("%(code)s is cut.") % {"code": cut.counterparty.code}
+
+
+class WithdrawChange(_LimitAction):
+    title = submit = _("Withdraw the waiting change")
+    form_class = forms.ReasonIfAnyForm
+
+    @cached_property
+    def subject(self) -> Limit:
+        return get_object_or_404(selectors.limits_seen_by(self.user), pk=self.kwargs["pk"])
+
+    def perform(self, **data: Any) -> object:
+        services.withdraw_change(limit=self.subject, actor=self.user, **data)
+        return _("The change is withdrawn.")
