@@ -1,0 +1,15 @@
+from django.urls import path
+
+from matching.api import market, orders, trades
+
+urlpatterns = [
+    path("status/", market.Status.as_view()),
+    path("reference-price/", market.Reference.as_view()),
+    path("books/<str:book>/", market.Book.as_view()),
+    path("journals/<date:date>/", market.Journal.as_view()),
+    path("orders/", orders.Orders.as_view()),
+    path("orders/batch/", orders.OrderBatch.as_view()),
+    path("orders/<int:id>/", orders.OneOrder.as_view()),
+    path("trades/", trades.Trades.as_view()),
+    path("trades/<str:code>/", trades.OneTrade.as_view()),
+]

@@ -1,0 +1,10 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class MatchingConfig(AppConfig):
+    name = "matching"
+    verbose_name = _("Market")
+
+    def ready(self) -> None:
+        from matching.session import controls  # noqa: F401 - connects its receivers

@@ -1,0 +1,90 @@
+"""The engine's vocabulary, the parameters that it obeys and the refusals that it gives."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from setfx.core.money import from_cents
+from setfx.core.refusals import BadInput, Forbidden, Refusal
+from setfx.core.words import noop as _
+
+BOOKS = {
+    "spot": "spot",
+    "next_day_1": "next_day",
+    "next_day_2": "next_day",
+    "next_day_3": "next_day",
+}
+"""Each book's market, in order of the Spot days that it takes to settle."""
+
+MARKETS = frozenset(BOOKS.values())
+MODULES = MARKETS | {"clearing", "fixed_price"}
+
+REFUSALS: dict[str, tuple[type[Refusal], str]] = {
+    "unknown_member": (BadInput, _("There is no such member.")),
+    "unknown_book": (BadInput, _("There is no such book or market.")),
+    "bad_value": (BadInput, _("A field has a value that it can't take.")),
+    "bad_amount": (BadInput, _("The amount must be a positive multiple of the lot, USD %(lot)s.")),
+    "bad_price": (BadInput, _("The price must be a positive multiple of the tick, %(tick)s.")),
+    "bad_peak": (
+        BadInput,
+        _(
+            "The amount shown must be a multiple of USD %(lot)s, no larger than the order. "
+            "A drip order can't be all or none, or immediate."
+        ),
+    ),
+    "bad_call": (BadInput, _("The call's amount or duration is outside what the rules allow.")),
+    "no_access": (Forbidden, _("The member is suspended, or has no access to this market.")),
+    "duplicate_id": (Refusal, _("An order with this id already exists.")),
+    "unknown_order": (Refusal, _("The order is no longer in the book.")),
+    "unknown_call": (Refusal, _("The call has ended.")),
+    "call_order": (Refusal, _("An order in a call can be cancelled, but not amended or hit.")),
+    "not_first": (Refusal, _("You can only hit the first order that you are able to deal with.")),
+    "market_closed": (Refusal, _("The market is closed.")),
+    "market_halted": (Refusal, _("The market is halted: it takes only cancellations and cuts.")),
+    "too_many_orders": (
+        Refusal,
+        _("A member can have at most %(most)s resting orders. Cancel one first."),
+    ),
+    "stale": (
+        Refusal,
+        _("The order waited too long for the engine, so it was not entered. Send it again."),
+    ),
+    "set_aside": (
+        Refusal,
+        _("The engine could not run this command. The operators have been told."),
+    ),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Rules:
+    """Prices are in centavos, as everywhere in the engine."""
+
+    lot: int = 250_000
+    tick: int = 1
+    short_credit: Literal["skip", "partial"] = "skip"
+    max_open_orders: int = 500
+    call_amount: tuple[int, int] = (250_000, 500_000_000)
+    call_seconds: tuple[int, int] = (30, 900)
+
+    def refusal(self, code: str, field: str | None = None) -> Refusal:
+        kind, text = REFUSALS[code]
+        tick = from_cents(self.tick)
+        return kind(code, text, field=field, lot=self.lot, tick=tick, most=self.max_open_orders)
+
+    def check_amount(self, amount: int) -> None:
+        if amount <= 0 or amount % self.lot:
+            raise self.refusal("bad_amount", "amount")
+
+    def check_price(self, price: int) -> None:
+        if price <= 0 or price % self.tick:
+            raise self.refusal("bad_price", "price")
+
+    def check_order(
+        self, price: int, amount: int, peak: int | None, *, all_or_none: bool, immediate: bool
+    ) -> None:
+        self.check_price(price)
+        self.check_amount(amount)
+        if peak is not None and (
+            not 0 < peak <= amount or peak % self.lot or all_or_none or immediate
+        ):
+            raise self.refusal("bad_peak", "peak")

@@ -1,0 +1,44 @@
+"""Tells the session of cuts, halts and changes to members.
+
+Each is posted in the change's own transaction, under the lock that every batch takes, and a
+batch runs them first. So they hold even if the engine was down when they were made.
+"""
+
+from typing import Any
+
+from django.dispatch import receiver
+
+from limits.models import Cut
+from limits.signals import counterparty_cut
+from matching.engine.journal import Line
+from matching.models import Command
+from matching.session import inbox
+from setfx.core import clock
+from setfx.members.models import Member, User
+from setfx.members.signals import member_changed
+from setfx.schedule.days import current_day
+from setfx.schedule.models import Halt
+from setfx.schedule.signals import halt_changed
+
+
+@receiver(counterparty_cut)
+def _cut(cut: Cut, actor: User, **_signal: Any) -> None:
+    _post({"type": "cut", "member": cut.member.code, "counterparty": cut.counterparty.code}, actor)
+
+
+@receiver(member_changed)
+def _member(member: Member, actor: User, **_signal: Any) -> None:
+    _post({"type": "member", "member": member.code, "modules": member.usable_modules}, actor)
+
+
+@receiver(halt_changed)
+def _halt(halt: Halt, actor: User, **_signal: Any) -> None:
+    _post({"type": "resume" if halt.resumed_at else "halt", "market": halt.market}, actor)
+
+
+def _post(line: Line, actor: User) -> None:
+    now = clock.now()
+    day = current_day(now)
+    # Before the opening, even a closed day may yet be opened by an operator.
+    if now < day.opens_at or day.is_in_session(now):
+        inbox.post([Command(day=day, line=line, actor=actor, is_control=True, received_at=now)])

@@ -1,0 +1,53 @@
+"""Keeps one session running, on one database connection, until its day ends."""
+
+import time
+from collections.abc import Callable
+from datetime import datetime
+
+from django.db import connection
+from django.db.models import Exists, OuterRef
+
+from matching.models import JournalEntry
+from matching.session import inbox
+from matching.session.session import Session
+from setfx.core import clock, locks
+from setfx.schedule import health
+from setfx.schedule.models import Day, StepRun
+
+END_STEP = "end_session"
+_IDLE_SECONDS = 0.25
+_FROZEN_AFTER = "30s"
+
+
+def unfinished_day(now: datetime) -> Day | None:
+    """The earliest day that has opened and whose journal has not ended."""
+    ending = StepRun.objects.filter(name=END_STEP).exclude(status=StepRun.Status.DONE)
+    ended = JournalEntry.objects.filter(day=OuterRef("pk"), type="end")
+    days = Day.objects.filter(~Exists(ended), pk__in=ending.values("day"), opens_at__lte=now)
+    return days.order_by("date").first()
+
+
+def serve(should_stop: Callable[[], bool]) -> None:
+    """Return at once if another session is running. After any error, the tick starts a new one."""
+    if not locks.claim(locks.Lock.ENGINE):
+        return
+    try:
+        with connection.cursor() as cursor:
+            # A frozen engine must lose its locks, so that cuts go through and a standby can start.
+            cursor.execute(f"SET idle_session_timeout = '{_FROZEN_AFTER}'")
+            cursor.execute(f"SET idle_in_transaction_session_timeout = '{_FROZEN_AFTER}'")
+        inbox.listen(inbox.POSTED)
+        while not should_stop() and (day := unfinished_day(clock.now())):
+            _run(Session(day), should_stop)
+    finally:
+        connection.close()
+
+
+def _run(session: Session, should_stop: Callable[[], bool]) -> None:
+    next_pulse = 0.0
+    while not session.has_ended and not should_stop():
+        if not session.work():
+            inbox.await_notice(_IDLE_SECONDS)
+        if time.monotonic() >= next_pulse:
+            health.pulse(health.ENGINE)
+            next_pulse = time.monotonic() + 1

@@ -1,0 +1,76 @@
+"""The market's steps. The session journals by the clock; a step waits until it has."""
+
+from datetime import datetime
+from functools import partial
+
+from django.utils.translation import gettext_lazy as _
+
+from matching.models import JournalEntry
+from matching.session.server import END_STEP, unfinished_day
+from matching.tasks import run_session
+from setfx.audit import services as audit
+from setfx.core import locks
+from setfx.members.models import User
+from setfx.schedule.models import Day, Market
+from setfx.schedule.registry import NotYet, Step, every_tick
+
+
+@every_tick
+def revive_session(now: datetime) -> None:
+    if not locks.is_held(locks.Lock.ENGINE) and unfinished_day(now):
+        run_session.apply_async(expires=5)
+
+
+def _await_line(day: Day, type: str, **line: str) -> None:
+    if not JournalEntry.objects.filter(day=day, type=type, line__contains=line).exists():
+        raise NotYet
+
+
+def _opens(market: Market, day: Day) -> datetime | None:
+    return hours.start if (hours := day.hours(market)) else None
+
+
+def _closes(market: Market, day: Day) -> datetime | None:
+    return hours.end if (hours := day.hours(market)) else None
+
+
+def _open(market: Market, day: Day, actor: User) -> None:
+    audit.record("market.opened", actor=actor, subject=str(market.label))
+
+
+def _close(market: Market, day: Day, actor: User) -> None:
+    _await_line(day, "close", market=market.value)
+    audit.record("market.closed", actor=actor, subject=str(market.label))
+
+
+Step(
+    "open_session",
+    _("The engine session opens"),
+    due=lambda day: day.opens_at,
+    run=lambda day, actor: _await_line(day, "open"),
+)
+for _market, _opening, _closing in [
+    (Market.SPOT, _("Spot opens"), _("Spot closes")),
+    (Market.NEXT_DAY, _("Next Day opens"), _("Next Day closes")),
+]:
+    Step(
+        f"open_{_market}",
+        _opening,
+        due=partial(_opens, _market),
+        run=partial(_open, _market),
+        after=("open_session",),
+    )
+    Step(
+        f"close_{_market}",
+        _closing,
+        due=partial(_closes, _market),
+        run=partial(_close, _market),
+        after=(f"open_{_market}",),
+    )
+Step(
+    END_STEP,
+    _("The engine session ends"),
+    due=lambda day: day.ends_at,
+    run=lambda day, actor: _await_line(day, "end"),
+    after=("close_spot", "close_next_day"),
+)

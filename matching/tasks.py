@@ -1,0 +1,10 @@
+from celery.worker import state
+
+from matching.session import server
+from setfx.celery import app
+
+
+@app.task(queue="engine")
+def run_session() -> None:
+    """The day's session. It holds its worker until the day ends or the worker is told to stop."""
+    server.serve(should_stop=lambda: state.should_stop is not None)

@@ -1,0 +1,62 @@
+"""How orders and trades are listed."""
+
+from django.utils.translation import gettext_lazy as _
+
+from matching.models import Order, Side, Trade
+from setfx.core.periods import to_the_second
+from setfx.core.tables import Badge, Column, Columns, Tone
+from setfx.members.models import Member
+
+_TONES: dict[str, Tone] = {"pending": "warn", "open": "good", "refused": "bad"}
+_WHY = {
+    "immediate": _("it was immediate"),
+    "own_order": _("it crossed an order of the same member"),
+    "no_access": _("the member lost access"),
+    "stale": _("it waited too long for the engine"),
+    "market_halted": _("the market was halted"),
+    "market_closed": _("the market was closed"),
+    "too_many_orders": _("too many resting orders"),
+    "set_aside": _("the engine could not run it"),
+}
+
+
+def order_state(order: Order) -> Badge:
+    why = f" ({_WHY[order.why]})" if order.why in _WHY else ""
+    return Badge(f"{order.get_status_display()}{why}", _TONES.get(order.status, "plain"))
+
+
+ORDER: Columns = (
+    Column(_("Order"), str, order_by="id"),
+    "received_at",
+    "book",
+    "side",
+    "price",
+    "amount",
+    "remaining",
+    Column(_("State"), order_state, order_by="status"),
+    "user",
+)
+
+PRODUCT = Column(
+    _("Product"),
+    lambda trade: trade.get_book_display() or f"{trade.get_product_display()} {trade.tenor}",
+)
+TIME = Column(_("Time"), lambda trade: to_the_second(trade.executed_at))
+ROUTE = Column(_("Route"), lambda trade: _("Clearing") if trade.cleared else _("Bilateral"))
+
+
+def own_trade(member: Member, *, brief: bool = False) -> Columns:
+    def side(trade: Trade) -> object:
+        return Side(trade.side_of(member)).label
+
+    return (
+        "code",
+        TIME if brief else "executed_at",
+        PRODUCT,
+        Column(_("Side"), side),
+        Column(_("Counterparty"), lambda trade: trade.counterparty_of(member)),
+        "price",
+        "amount",
+        *([] if brief else ["value_date"]),
+        ROUTE,
+    )

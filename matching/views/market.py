@@ -1,0 +1,115 @@
+"""The market's figures, and the pages that list a member's business or steer the market."""
+
+from datetime import date, datetime
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.urls import reverse, reverse_lazy
+from django.utils.translation import gettext_lazy as _
+
+from matching import selectors
+from matching.models import JournalEntry, Order, Trade
+from matching.services.prices import set_reference_price
+from matching.views import columns
+from setfx.core import clock
+from setfx.core.downloads import download
+from setfx.core.forms import DateField, Form, PriceField, ReasonForm
+from setfx.core.refusals import BadInput
+from setfx.core.roles import DESK, OPERATORS, SUPERVISORS
+from setfx.core.tables import Table, resolve
+from setfx.core.views import ActionPage, ListPage
+from setfx.members.access import own_member
+from setfx.members.models import User
+
+
+def figures(now: datetime, book: str) -> dict[str, Any]:
+    """The context of `matching/figures.html` and of the intraday chart."""
+    minutes = selectors.intraday(now.date(), book)
+    return {
+        "summary": selectors.summary(now.date(), book),
+        "reference_price": selectors.reference_price(now),
+        "intraday": {
+            "labels": [f"{minute:%H:%M}" for minute, _price, _volume in minutes],
+            "lines": [{"label": _("Price"), "data": [price for _m, price, _v in minutes]}],
+            "bars": [{"label": _("Volume (USD)"), "data": [volume for _m, _p, volume in minutes]}],
+        },
+    }
+
+
+def latest_trades(viewer: User, today: date) -> Table:
+    return Table(
+        resolve(Trade, columns.own_trade(own_member(viewer), brief=True)),
+        selectors.trades_seen_by(viewer).filter(day=today)[:8],
+        _("You have not traded today."),
+        _("Our latest trades"),
+    )
+
+
+class Orders(ListPage):
+    roles = DESK
+    title = _("Orders")
+    empty = _("Orders appear here once a trader enters them, on screen or by API.")
+    columns = columns.ORDER
+    search_fields = ("id", "client_id", "user__username", "day__date")
+    filter_fields = ("book", "side", "status")
+
+    def rows(self) -> QuerySet[Order]:
+        return selectors.orders_seen_by(self.user)
+
+
+class Trades(ListPage):
+    roles = DESK
+    title = _("Trades")
+    empty = _("Trades appear here as your orders match, or your curve quotes cross.")
+    search_fields = ("code", "buyer__code", "seller__code", "day__date")
+    filter_fields = ("product", "cleared")
+
+    def rows(self) -> QuerySet[Trade]:
+        return selectors.trades_seen_by(self.user)
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        self.columns = columns.own_trade(own_member(self.user))
+        return super().get(request)
+
+
+class ReferencePriceForm(ReasonForm):
+    price = PriceField(label=_("Price"))
+
+
+class SetReferencePrice(ActionPage):
+    roles = OPERATORS
+    title = _("Set the reference price")
+    intro = _(
+        "It centres the price band, and is the spot leg of crossed curve quotes, until the next "
+        "on-screen Spot trade."
+    )
+    form_class = ReferencePriceForm
+    success_url = reverse_lazy("admin:index")
+
+    def perform(self, **data: Any) -> object:
+        set_reference_price(actor=self.user, **data)
+        return _("The reference price is set.")
+
+
+class DayForm(Form):
+    date = DateField(label=_("Date"), initial=clock.today)
+
+
+class DownloadJournal(ActionPage):
+    roles = SUPERVISORS
+    title = submit = _("Download a day's journal")
+    intro = _("The command “setfx replay FILE” runs it again, and gives the same trades.")
+    form_class = DayForm
+
+    def get_success_url(self) -> str:
+        return reverse("admin:matching_journalentry_changelist")
+
+    def perform(self, **data: Any) -> object:
+        if not JournalEntry.objects.filter(day=data["date"]).exists():
+            raise BadInput("no_journal", _("There was no session on that date."), field="date")
+        return journal_file(data["date"])
+
+
+def journal_file(on: date) -> Any:
+    return download(f"journal-{on}.jsonl", selectors.journal_lines(on), "application/jsonl")
