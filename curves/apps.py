@@ -1,0 +1,10 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class CurvesConfig(AppConfig):
+    name = "curves"
+    verbose_name = _("Forward curve")
+
+    def ready(self) -> None:
+        from curves.services import submissions  # noqa: F401 - connects its receiver

@@ -1,0 +1,84 @@
+"""The rules that one member's quotes must meet, however they were sent."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from curves.method.evidence import Rules
+from curves.method.tenors import SIDES, TENORS, QuoteSide, Tenor
+from setfx.core.refusals import Fault
+from setfx.core.words import Message
+from setfx.core.words import noop as _
+
+REFUSED = _("The quotes were refused. Any earlier submission still stands.")
+_UNLABELLED_BELOW = 1000
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a quote was written."""
+
+    row: int | None = None
+    points_column: str | None = None
+    amount_column: str | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    tenor: Tenor
+    side: QuoteSide
+    points: Decimal
+    amount: int
+    place: Place = field(default=Place(), compare=False)
+
+
+def in_order(entries: Iterable[Entry]) -> list[Entry]:
+    return sorted(entries, key=lambda e: (TENORS.index(e.tenor), SIDES.index(e.side)))
+
+
+def as_json(entries: Iterable[Entry]) -> list[dict[str, object]]:
+    return [
+        {"tenor": e.tenor, "side": e.side, "points": str(e.points), "amount": e.amount}
+        for e in entries
+    ]
+
+
+def faults_in(entries: list[Entry], rules: Rules) -> list[Fault]:
+    faults = []
+    seen: dict[tuple[Tenor, QuoteSide], Entry] = {}
+    for entry in entries:
+        place = entry.place
+        if seen.setdefault((entry.tenor, entry.side), entry) is not entry:
+            problem = Message(_("%(tenor)s is quoted twice. Keep one."), tenor=entry.tenor)
+            faults.append(Fault("tenor_twice", problem, place.row, place.points_column))
+        if entry.amount < rules.least_quote(entry.tenor):
+            faults.append(_too_small(entry, rules))
+    for tenor in TENORS:
+        bid, ask = seen.get((tenor, "bid")), seen.get((tenor, "ask"))
+        if bid and ask and bid.points >= ask.points:
+            problem = Message(
+                _("The %(tenor)s bid, %(bid)s, must be below your own offer, %(ask)s."),
+                tenor=tenor,
+                bid=bid.points,
+                ask=ask.points,
+            )
+            faults.append(
+                Fault("bid_not_below_offer", problem, bid.place.row, bid.place.points_column)
+            )
+    return faults
+
+
+def no_quotes() -> Fault:
+    return Fault("no_quotes", Message(_("There are no quotes. Give at least one bid or offer.")))
+
+
+def _too_small(entry: Entry, rules: Rules) -> Fault:
+    template = _("USD %(amount)s is below the minimum for %(tenor)s, USD %(least)s.")
+    if 0 < entry.amount < _UNLABELLED_BELOW:
+        template = _(
+            "USD %(amount)s is below the minimum for %(tenor)s, USD %(least)s. If you mean "
+            "millions, write the amount in full, or put MM in the cell or its header."
+        )
+    least = rules.least_quote(entry.tenor)
+    problem = Message(template, amount=entry.amount, tenor=entry.tenor, least=least)
+    return Fault("below_minimum", problem, entry.place.row, entry.place.amount_column)

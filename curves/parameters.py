@@ -1,0 +1,96 @@
+from datetime import date, datetime, timedelta
+
+from django.utils.translation import gettext_lazy as _
+
+from curves.method.evidence import Rules
+from setfx.circulars import kinds
+from setfx.circulars.registry import Parameter, Values, check
+from setfx.core.periods import Hours, Span, moment
+from setfx.core.refusals import BadInput
+from setfx.schedule.models import Day
+
+_USUAL = Rules()
+_AMOUNT, _PERCENT = kinds.whole(0, 10**10), kinds.whole(0, 100)
+
+WINDOW = Parameter(
+    "curve_window", str(Hours(*_USUAL.window)), kinds.hours, _("When members quote for the curve.")
+)
+ENTRY_GRACE = Parameter(
+    "curve_entry_grace",
+    "120",
+    kinds.whole(0, 3600),
+    _("Seconds after the window in which operators finish entering quotes received in it."),
+)
+PUBLICATION = Parameter(
+    "curve_publication",
+    str(_USUAL.publication),
+    kinds.time_of_day,
+    _("When the final curve is published."),
+)
+MIN_QUOTE = Parameter(
+    "curve_min_quote", str(_USUAL.min_quote), _AMOUNT, _("The smallest quote up to 12M, in USD.")
+)
+MIN_QUOTE_18M = Parameter(
+    "curve_min_quote_18m", str(_USUAL.min_quote_18m), _AMOUNT, _("The smallest 18M quote, in USD.")
+)
+MIN_TRADE = Parameter(
+    "curve_min_trade",
+    str(_USUAL.min_trade),
+    _AMOUNT,
+    _("The smallest forward that counts for the curve, in USD."),
+)
+MIN_TRADED = Parameter(
+    "curve_min_traded",
+    str(_USUAL.min_traded),
+    _AMOUNT,
+    _("The total, in USD, from which a tenor is priced by its trades."),
+)
+PARTICIPATION = Parameter(
+    "curve_participation",
+    str(_USUAL.participation),
+    _PERCENT,
+    _("The percentage of last month's windows that makes a member's quotes eligible."),
+)
+SERVES = Parameter(
+    "curve_serves",
+    str(_USUAL.serves),
+    _PERCENT,
+    _("The percentage of opposite quotes that a quote must have room to deal with."),
+)
+
+
+@check
+def _publication_follows_the_window(values: Values) -> None:
+    if _grace_ends(values, date.min) > moment(date.min, PUBLICATION.of(values)):
+        problem = _("The quote window, with its grace, must end by the time of publication.")
+        raise BadInput("window_after_publication", problem)
+
+
+def _grace_ends(values: Values, on: date) -> datetime:
+    return moment(on, WINDOW.of(values).end) + timedelta(seconds=ENTRY_GRACE.of(values))
+
+
+def window(day: Day) -> Span | None:
+    return day.value(WINDOW).on(day.date) if day.next_day else None
+
+
+def preliminary_at(day: Day) -> datetime | None:
+    return _grace_ends(day.parameters, day.date) if day.next_day else None
+
+
+def final_at(day: Day) -> datetime | None:
+    return moment(day.date, day.value(PUBLICATION)) if day.next_day else None
+
+
+def curve_rules(day: Day) -> Rules:
+    hours = day.value(WINDOW)
+    return Rules(
+        window=(hours.start, hours.end),
+        publication=day.value(PUBLICATION),
+        min_quote=day.value(MIN_QUOTE),
+        min_quote_18m=day.value(MIN_QUOTE_18M),
+        min_trade=day.value(MIN_TRADE),
+        min_traded=day.value(MIN_TRADED),
+        participation=day.value(PARTICIPATION),
+        serves=day.value(SERVES),
+    )

@@ -1,0 +1,26 @@
+from django.utils.translation import gettext_lazy as _
+
+from curves import parameters
+from curves.services import publishing
+from setfx.schedule.registry import Step
+
+Step(
+    "open_window",
+    _("The quote window opens"),
+    due=lambda day: window.start if (window := parameters.window(day)) else None,
+    run=publishing.open_window,
+)
+Step(
+    "preliminary_curve",
+    _("Quotes cross; preliminary curve"),
+    due=parameters.preliminary_at,
+    run=publishing.close_window,
+    after=("open_window",),
+)
+Step(
+    "final_curve",
+    _("The final curve is published"),
+    due=parameters.final_at,
+    run=publishing.publish_final,
+    after=("preliminary_curve",),
+)

@@ -1,0 +1,39 @@
+"""Files that show who quoted. Each download is logged."""
+
+import json
+from typing import Any
+
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+
+from curves.models import Publication, Submission
+from setfx.audit.services import record_look
+from setfx.core.downloads import download
+from setfx.core.roles import SUPERVISORS
+from setfx.core.views import Page
+
+
+class DownloadEvidence(Page):
+    roles = SUPERVISORS
+    title = _("Download the evidence")
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        publication = get_object_or_404(Publication, pk=kwargs["pk"])
+        record_look(request, publication)
+        name = f"curve-{publication.day_id}-v{publication.version}.json"
+        return download(
+            name, json.dumps(publication.evidence, indent=1).encode(), "application/json"
+        )
+
+
+class DownloadOriginal(Page):
+    roles = SUPERVISORS
+    title = _("Download the original")
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        submission = get_object_or_404(Submission.objects.exclude(sha256=""), pk=kwargs["pk"])
+        record_look(request, submission)
+        return download(
+            submission.file_name, bytes(submission.original), "application/octet-stream"
+        )
