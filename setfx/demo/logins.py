@@ -1,0 +1,33 @@
+"""The demo's passwords and API keys. They are made once per home, and kept there."""
+
+import json
+import secrets
+from contextlib import suppress
+
+from setfx.demo import cast
+from setfx.home import Home
+from setfx.members.models import ApiKey, User
+from setfx.members.services import users
+
+_FILE = "demo-secrets.json"
+
+
+def credentials(home: Home) -> list[dict[str, str | None]]:
+    kept: dict[str, dict[str, str]] = {}
+    with suppress(FileNotFoundError):
+        kept = json.loads((home.path / _FILE).read_text())
+    known = set(ApiKey.objects.values_list("prefix", flat=True))
+    for login in cast.LOGINS:
+        if kept.get(login.username, {}).get("token", "").partition(".")[0] not in known:
+            kept[login.username] = _issue(User.objects.get(username=login.username))
+    home.write(_FILE, json.dumps(kept))
+    return [
+        {"username": u.username, **kept[u.username], "role": u.role.value, "member": u.member}
+        for u in cast.LOGINS
+    ]
+
+
+def _issue(user: User) -> dict[str, str]:
+    system, password = User.objects.system(), f"demo-{secrets.token_hex(6)}"
+    users.set_password(user=user, password=password, actor=system)
+    return {"password": password, "token": users.issue_key(user=user, name="demo", actor=system)[1]}

@@ -1,0 +1,113 @@
+"""Robots trade and quote through the same services as people. They keep no state of their own."""
+
+import math
+from contextlib import suppress
+from datetime import datetime, timedelta
+from random import Random
+from uuid import uuid4
+
+from django.db.models import QuerySet
+
+from curves import parameters as curve
+from curves.method.submission import Entry
+from curves.method.tenors import TENORS, Tenor
+from curves.models import Submission
+from curves.services.submissions import submit_quotes
+from matching.engine.rules import BOOKS
+from matching.models import Order
+from matching.parameters import engine_rules
+from matching.selectors import reference_price
+from matching.services.orders import Ticket, submit_cancellation, submit_orders
+from setfx.core.money import from_cents, to_cents
+from setfx.core.refusals import Refusal
+from setfx.demo import cast
+from setfx.members.models import User
+from setfx.schedule.models import Day
+
+_USUAL_PRICE = 370_000
+_USUAL_POINTS = dict(
+    zip(TENORS, [430, 880, 1905, 3770, 5350, 10260, 15100, 20010, 29500], strict=True)
+)
+_MOST_RESTING = 70
+
+
+def active() -> QuerySet[User]:
+    return User.objects.filter(username__in=cast.ROBOT_NAMES, is_active=True).select_related(
+        "member"
+    )
+
+
+def fair_price(now: datetime) -> int:
+    """In centavos. Waves of a few lengths make a path that looks like a market's."""
+    minutes = now.timestamp() / 60
+    waves = ((2800, 9001), (1100, 811), (450, 53), (180, 11))
+    return _USUAL_PRICE + round(sum(size * math.sin(minutes / length) for size, length in waves))
+
+
+def trade(day: Day, now: datetime, dice: Random, *, robots: int, orders: int) -> None:
+    """Some robots each send a few orders, and the oldest resting ones are cancelled."""
+    everyone, fair = list(active()), fair_price(now)
+    last = to_cents(reference) if (reference := reference_price(now)) else fair
+    middle = last + max(-100, min(100, fair - last))
+    for robot in dice.sample(everyone, min(robots, len(everyone))):
+        submit_orders(tickets=[_ticket(day, middle, dice) for _ in range(orders)], actor=robot)
+    resting = Order.objects.filter(day=day, status=Order.Status.OPEN, user__in=everyone)
+    for order in resting.select_related("member", "user", "day")[_MOST_RESTING:]:
+        with suppress(Refusal):
+            submit_cancellation(order=order, actor=order.user)
+
+
+def quote(day: Day, now: datetime, *, last_call: bool) -> None:
+    """Each robot quotes once, at its own moment. The playable members' wait for people first."""
+    window = curve.window(day)
+    if window is None or now not in window:
+        return
+    sent = set(Submission.objects.filter(day=day).values_list("member__code", flat=True))
+    robots = {robot.username: robot for robot in active()}
+    for firm in cast.FIRMS:
+        dice = Random(f"{day.date} {firm.code}")
+        attends, delay = dice.random() < firm.attendance, timedelta(seconds=dice.randrange(90))
+        turn = window.start + delay
+        if firm.code in cast.PLAYABLE:
+            turn = window.end - timedelta(seconds=15)
+        robot = robots.get(cast.robot_name(firm.code))
+        if robot and attends and firm.code not in sent and (last_call or now >= turn):
+            with suppress(Refusal):  # an operator may have suspended its member
+                submit_quotes(
+                    entries=_quotes(day, dice), channel=Submission.Channel.API, actor=robot
+                )
+
+
+def usual_points(tenor: Tenor, day: Day) -> int:
+    """In centavos, drifting from day to day."""
+    number = day.date.toordinal()
+    drift = 0.04 * math.sin(number / 9) + 0.008 * math.sin(number * 1.7)
+    return round(_USUAL_POINTS[tenor] * (1 + drift))
+
+
+def _ticket(day: Day, middle: int, dice: Random) -> Ticket:
+    rules, sign = engine_rules(day), dice.choice([1, -1])
+    takes = dice.random() < 0.3
+    distance = -dice.randrange(20, 120) if takes else dice.randrange(10, 250)
+    step = max(rules.tick, 5 - 5 % rules.tick)
+    return Ticket(
+        client_id=uuid4().hex,
+        book=dice.choices(list(BOOKS), [14, 3, 2, 1])[0],
+        side="buy" if sign > 0 else "sell",
+        price=from_cents((middle - sign * distance) // step * step),
+        amount=rules.lot * dice.choice([1, 1, 1, 2, 2, 4, 4, 8]),
+        time_in_force="ioc" if takes else "day",
+    )
+
+
+def _quotes(day: Day, dice: Random) -> list[Entry]:
+    rules, entries = curve.curve_rules(day), []
+    for tenor in TENORS:
+        if dice.random() < (0.35 if tenor == "18M" else 0.85):
+            usual = usual_points(tenor, day)
+            half_spread = 12 + usual // 150
+            middle = usual + round(dice.gauss(0, half_spread / 2))
+            amount = max(1_000_000, rules.least_quote(tenor)) * dice.choice([1, 1, 2])
+            entries.append(Entry(tenor, "bid", from_cents(middle - half_spread), amount))
+            entries.append(Entry(tenor, "ask", from_cents(middle + half_spread), amount))
+    return entries

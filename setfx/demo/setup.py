@@ -1,0 +1,138 @@
+"""Founds a demo venue: its members, their limits and its past."""
+
+from datetime import date, time
+from functools import partial
+from random import Random
+
+from django.db import connection, transaction
+from stdnum.co import nit
+
+from curves.selectors import last_month
+from limits import services as limits
+from limits.models import BILATERAL, Pool
+from matching.services.prices import set_reference_price
+from setfx.core import clock
+from setfx.core.business_days import ONE_DAY, Calendar
+from setfx.core.models import Venue
+from setfx.core.money import from_cents
+from setfx.core.periods import moment
+from setfx.core.roles import Role
+from setfx.demo import cast, history, robots
+from setfx.demo.travel import set_clock
+from setfx.members.models import Member, Module, User
+from setfx.members.services import members, users
+
+START = time(10)
+TRADING_DAYS = 3
+_MILLION = 1_000_000
+
+
+@transaction.atomic
+def found(*, robots: bool) -> None:
+    """All or nothing, so a first start that is cut short simply starts over."""
+    with connection.cursor() as cursor:
+        # Weeks pass within this one transaction: judge each write by the clock as it is made.
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+    calendar, now = Calendar({}), clock.now()
+    today = calendar.roll(now.date(), -ONE_DAY)
+    first = last_month(today).replace(day=1)
+    founded = moment(first - ONE_DAY, time(18))
+    Venue.objects.create(is_demo=True, clock_offset=founded - now, founded_at=founded)
+    _admit_everyone()
+
+    past = [first + ONE_DAY * n for n in range((today - first).days)]
+    past = [day for day in past if calendar.opening(day).next_day]
+    for day in past:
+        extras = [_opening_price(day), *(_incidents(day) if day == past[-2] else [])]
+        history.play(day, trading=day in past[-TRADING_DAYS:], extras=extras)
+    history.play(today, trading=robots, until=START, extras=[_opening_price(today)])
+    set_clock(moment(today, START))
+
+
+def switch_robots(*, on: bool) -> None:
+    for robot in User.objects.filter(username__in=cast.ROBOT_NAMES, is_active=not on):
+        reason = "setfx up" if on else "setfx up --no-robots"
+        users.change_user(user=robot, is_active=on, actor=User.objects.system(), reason=reason)
+
+
+def _user(username: str) -> User:
+    return User.objects.get(username=username)
+
+
+def _admit_everyone() -> None:
+    system = User.objects.system()
+    for login in (login for login in cast.LOGINS if not login.member):
+        users.create_user(username=login.username, roles=[login.role], member=None, actor=system)
+    operator = _user(cast.OPERATOR.username)
+    for number, firm in enumerate(cast.FIRMS, start=999_000_001):
+        member = members.create_member(
+            code=firm.code,
+            name=firm.name,
+            nit=f"{number}{nit.calc_check_digit(str(number))}",
+            kind=firm.kind,
+            modules=[m for m in Module.values if firm.clears or m != Module.CLEARING],
+            actor=operator,
+        )
+        people = {
+            login.username: [login.role] for login in cast.LOGINS if login.member == firm.code
+        }
+        people[cast.robot_name(firm.code)] = [Role.TRADER, Role.RISK]
+        for username, roles in people.items():
+            users.create_user(username=username, roles=roles, member=member, actor=operator)
+    _grant_limits(operator)
+
+
+def _grant_limits(operator: User) -> None:
+    dice, everyone = Random("limits"), list(Member.objects.all())
+    for member in everyone:
+        if Module.CLEARING in member.modules:
+            amount = 300 * _MILLION
+            limits.set_limit(
+                pool=Pool.CLEARING, grantor=None, counterparty=member, amount=amount, actor=operator
+            )
+        playable = member.code in cast.PLAYABLE
+        risk = _user(f"{member.code.lower()}.risk" if playable else cast.robot_name(member.code))
+        for other in (other for other in everyone if other != member):
+            if playable and other.code in cast.PLAYABLE:
+                millions = 100
+            elif not (millions := dice.choices([0, 20, 50, 80, 120], [1, 3, 6, 6, 4])[0]):
+                continue
+            for pool in BILATERAL:
+                amount = millions * _MILLION
+                limits.set_limit(
+                    pool=pool, grantor=member, counterparty=other, amount=amount, actor=risk
+                )
+
+
+def _opening_price(day: date) -> history.Scene:
+    at = moment(day, time(7, 45))
+    price, operator = from_cents(robots.fair_price(at)), _user(cast.OPERATOR.username)
+    return at, partial(
+        set_reference_price, price=price, actor=operator, reason="Precio de apertura"
+    )
+
+
+def _incidents(day: date) -> list[history.Scene]:
+    """A cut and its mending, so that compliance has something to trace."""
+    risk, other = _user("ceib.risk"), Member.objects.get(code="ALIS")
+    member = Member.objects.get(code="CEIB")
+    cut = partial(
+        limits.cut_counterparty,
+        member=member,
+        counterparty=other,
+        actor=risk,
+        reason="Liquidación de ayer pendiente",
+    )
+    restore = partial(
+        limits.set_limit,
+        grantor=member,
+        counterparty=other,
+        amount=20 * _MILLION,
+        at_close=True,
+        actor=risk,
+        reason="Liquidación recibida; cupo reducido",
+    )
+    return [
+        (moment(day, time(10, 40)), cut),
+        *((moment(day, time(12, 5)), partial(restore, pool=pool)) for pool in BILATERAL),
+    ]

@@ -1,0 +1,8 @@
+from django.urls import path
+
+from setfx.demo import views
+
+urlpatterns = [
+    path("demo/enter/", views.EnterAs.as_view(), name="demo-enter"),
+    path("demo/clock/", views.MoveClock.as_view(), name="demo-clock"),
+]

@@ -1,0 +1,61 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth import login
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse_lazy
+from django.utils.translation import gettext_lazy as _
+
+from setfx.core import errors
+from setfx.core.display import show
+from setfx.core.forms import Form
+from setfx.core.models import is_demo
+from setfx.core.refusals import Forbidden
+from setfx.core.roles import OPERATORS
+from setfx.core.views import ActionPage
+from setfx.demo import cast, travel
+from setfx.members.models import User
+
+
+class _DemoPage(ActionPage):
+    http_method_names = ["post"]
+    success_url = reverse_lazy("home")
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        if not is_demo():
+            raise errors.nothing_here()
+        return super().dispatch(request, *args, **kwargs)
+
+
+class RoleForm(Form):
+    role = forms.ChoiceField(
+        label=_("User"), choices=[(u.username, u.username) for u in cast.LOGINS]
+    )
+
+
+class EnterAs(_DemoPage):
+    roles = None
+    title = submit = _("Log in")
+    form_class = RoleForm
+
+    def perform(self, **data: Any) -> object:
+        user = get_object_or_404(User, username=data["role"])
+        if not user.can_log_in:
+            raise Forbidden("inactive_user", _("This user is inactive."))
+        login(self.request, user)
+        return redirect("home")
+
+
+class ClockForm(Form):
+    to = forms.DateTimeField(label=_("Time"))
+
+
+class MoveClock(_DemoPage):
+    roles = OPERATORS
+    title = submit = _("Move the demo's clock")
+    form_class = ClockForm
+
+    def perform(self, **data: Any) -> object:
+        travel.advance(to=data["to"], actor=self.user)
+        return _("The clock reads %(now)s.") % {"now": show(data["to"])}

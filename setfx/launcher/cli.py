@@ -1,0 +1,147 @@
+"""The `setfx` command. Subcommands import what they need, so offline ones load no Django."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import click
+
+from setfx.core.refusals import Refusal
+from setfx.launcher import venue
+from setfx.launcher.errors import LaunchError, first_line
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="setfx")
+def setfx() -> None:
+    """An interbank USD/COP venue. SETFX_HOME names the folder with its data, secrets and logs."""
+
+
+@setfx.command()
+@click.option("--demo", is_flag=True, help="Run a demo, with invented members and history.")
+@click.option("--no-robots", is_flag=True, help="In a demo, leave today's trading to people.")
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--port", default=8000, show_default=True, type=click.IntRange(1, 65535))
+def up(demo: bool, no_robots: bool, host: str, port: int) -> None:
+    """Run the whole venue in the foreground."""
+    from setfx.launcher.up import run
+
+    run(demo=demo, robots=not no_robots, host=host, port=port)
+
+
+@setfx.command("create-admin")
+@click.argument("username")
+@click.option("--email", default="")
+@click.option("--password-stdin", is_flag=True, help="Read the password from standard input.")
+def create_admin(username: str, email: str, password_stdin: bool) -> None:
+    """Create an administrator, who can then add the other staff."""
+    with _connected():
+        from setfx.members.services.users import create_administrator
+
+        if password_stdin:
+            password = sys.stdin.readline().rstrip("\r\n")
+        else:
+            password = click.prompt("Password", hide_input=True, confirmation_prompt=True)
+        if not password:
+            raise LaunchError("The password is empty.")
+        user = create_administrator(username=username, password=password, email=email)
+    click.echo(f"The administrator {user} is ready. Log in at /admin/ to set up the venue.")
+
+
+@setfx.command()
+@click.argument("time", metavar="HH:MM[:SS]")
+@click.option("--next-day", is_flag=True, help="Go to that time on the next business day.")
+def clock(time: str, next_day: bool) -> None:
+    """Move a demo's clock forward. It runs on from there."""
+    with _connected():
+        from setfx.circulars.kinds import time_of_day
+        from setfx.demo import travel
+        from setfx.members.models import User
+
+        target = travel.target(time_of_day(time), next_day=next_day)
+        travel.advance(to=target, actor=User.objects.system())
+    click.echo(f"The venue's clock reads {target:%Y-%m-%d %H:%M:%S}.")
+
+
+@setfx.command()
+@click.argument("file", type=click.File("rb"))
+def replay(file: BinaryIO) -> None:
+    """Run a journal through the engine, and print the outcome. Needs no database."""
+    from matching.engine import replay as engine
+    from setfx.core.documents import decode
+
+    _print(engine.replay(decode(file.read())))
+
+
+@setfx.command()
+@click.argument("file", type=click.File("rb"))
+def curve(file: BinaryIO) -> None:
+    """Recompute a curve from its evidence file. Needs no database."""
+    from curves.method.compute import compute
+    from curves.method.evidence import Evidence
+    from setfx.core.documents import decode, parse_json, validate
+
+    _print(compute(validate(Evidence, parse_json(decode(file.read())))).model_dump(mode="json"))
+
+
+@setfx.command("check-quotes")
+@click.argument("file", type=click.File("rb"))
+def check_quotes(file: BinaryIO) -> None:
+    """Read a quote file as an upload would, with the default minimums. Needs no database."""
+    from curves.method.evidence import Rules
+    from curves.method.submission import as_json
+    from curves.quote_files.reader import read_quotes
+    from setfx.core.sheets.reading import MAX_BYTES
+
+    _print(as_json(read_quotes(file.read(MAX_BYTES + 1), Rules())))
+
+
+def main() -> None:
+    with _plain_errors():
+        setfx()
+
+
+def manage() -> None:
+    """`manage.py`."""
+    from django.core.management import execute_from_command_line
+    from django.db import OperationalError, connection
+
+    with _plain_errors():
+        venue.configure()
+        try:
+            execute_from_command_line(sys.argv)
+        except OperationalError as error:
+            if connection.connection is not None:
+                raise
+            raise venue.unreachable(error) from None
+
+
+@contextlib.contextmanager
+def _connected() -> Iterator[None]:
+    from django.db import DatabaseError
+    from django.utils import translation
+
+    venue.connect()
+    try:
+        with translation.override("en"):
+            yield
+    except DatabaseError as error:
+        raise LaunchError(f"The database refused: {first_line(error)}") from None
+    except Refusal as refusal:
+        with translation.override("en"):
+            raise LaunchError(str(refusal)) from None
+
+
+@contextlib.contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except (Refusal, LaunchError, OSError) as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(1)
+
+
+def _print(result: object) -> None:
+    click.echo(json.dumps(result, indent=1))

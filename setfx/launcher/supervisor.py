@@ -1,0 +1,159 @@
+"""Starts the venue's processes, restarts any that dies, and stops them all."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from setfx.home import Home
+from setfx.launcher.errors import LaunchError
+
+RECORD = "processes.json"
+_GRACE = 8
+_LOG_BYTES = 50 * 2**20
+
+
+@dataclass
+class Program:
+    name: str
+    command: list[str]
+    folder: Path
+    """Where it runs. Always inside the home: that is how its strays are told from strangers."""
+    options: dict[str, Any] = field(default_factory=dict)
+    stop_with: signal.Signals = signal.SIGTERM
+    before_start: Callable[[], None] = lambda: None
+
+
+@dataclass
+class _Child:
+    program: Program
+    process: subprocess.Popen[bytes] | None = None
+    started_at: float = 0
+    pause: float = 0
+    restart_at: float = 0
+
+
+class Supervisor:
+    def __init__(self, home: Home, tell: Callable[[str], None]) -> None:
+        self._home = home
+        self._tell = tell
+        self._children: list[_Child] = []
+        home.logs.mkdir(mode=0o700, exist_ok=True)
+
+    def clear_strays(self) -> None:
+        """Stop whatever a killed launcher left running on this home."""
+        with contextlib.suppress(FileNotFoundError, ValueError):
+            sessions = json.loads((self._home.path / RECORD).read_text()).values()
+            strays = self._processes_of(sessions)
+            # PostgreSQL takes this as an immediate stop, and ends its own backends.
+            _signal(strays, signal.SIGQUIT, only="postgres")
+            _signal(strays, signal.SIGKILL, but="postgres")
+            _wait(strays)
+
+    def start(self, program: Program) -> None:
+        self._children.append(child := _Child(program))
+        self._spawn(child)
+
+    def wait_until(self, is_ready: Callable[[], bool], what: str, seconds: float = 120) -> None:
+        """Wait for start-up. A process that keeps dying is an error, with its log's last line."""
+        deadline = time.monotonic() + seconds
+        while not is_ready():
+            self.tend()
+            for child in self._children:
+                if child.pause >= 4:
+                    log = self._log(child.program)
+                    last = log.read_text(errors="replace").strip().rpartition("\n")[2]
+                    raise LaunchError(f"{child.program.name} won't start: {last} (see {log})")
+            if time.monotonic() > deadline:
+                raise LaunchError(f"{what} was not ready in {seconds:.0f} s. See {self._home.logs}")
+            time.sleep(0.1)
+
+    def tend(self) -> None:
+        """Restart what has died, pausing longer each time that it dies young."""
+        now = time.monotonic()
+        for child in self._children:
+            if child.process and (status := child.process.poll()) is not None:
+                _signal(self._processes_of([child.process.pid]), signal.SIGKILL)
+                died_young = now - child.started_at < 10
+                child.pause = min(4, child.pause * 2 or 0.25) if died_young else 0
+                child.process, child.restart_at = None, now + child.pause
+                self._tell(f"{child.program.name} stopped with status {status}; restarting it.")
+            if child.process is None and now >= child.restart_at:
+                self._spawn(child)
+
+    def stop(self, names: Iterable[str] | None = None) -> None:
+        """Stop these programs together, or all that remain."""
+        chosen = [c for c in self._children if names is None or c.program.name in names]
+        running = [(c.process, c.program.stop_with) for c in chosen if c.process]
+        for process, how in running:
+            process.send_signal(how)
+        deadline = time.monotonic() + _GRACE
+        for process, _how in running:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(max(0, deadline - time.monotonic()))
+            _signal(self._processes_of([process.pid]), signal.SIGKILL)
+            process.kill()
+            process.wait()
+        self._children = [child for child in self._children if child not in chosen]
+        self._record()
+
+    def _spawn(self, child: _Child) -> None:
+        program, log = child.program, self._log(child.program)
+        program.before_start()
+        if log.exists() and log.stat().st_size > _LOG_BYTES:
+            log.replace(log.with_suffix(".old"))
+        with log.open("ab") as output:
+            child.process = subprocess.Popen(
+                program.command,
+                cwd=program.folder,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+                **program.options,
+            )
+        child.started_at = time.monotonic()
+        self._record()
+
+    def _log(self, program: Program) -> Path:
+        return self._home.logs / f"{program.name}.log"
+
+    def _record(self) -> None:
+        ids = {child.program.name: child.process.pid for child in self._children if child.process}
+        self._home.write(RECORD, json.dumps(ids))
+
+    def _processes_of(self, sessions: Iterable[int]) -> list[psutil.Process]:
+        """A recorded id may since have gone to a stranger, who would not be in our home."""
+        wanted, found = set(sessions), []
+        for process in psutil.process_iter():
+            with contextlib.suppress(psutil.Error, OSError):
+                if os.getsid(process.pid) in wanted and self._is_at_home(process):
+                    found.append(process)
+        return found
+
+    def _is_at_home(self, process: psutil.Process) -> bool:
+        return Path(process.cwd()).is_relative_to(self._home.path)
+
+
+def _signal(processes: list[psutil.Process], how: int, only: str = "", but: str = "") -> None:
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            if process.name() != but and only in {"", process.name()}:
+                process.send_signal(how)
+
+
+def _wait(processes: list[psutil.Process]) -> None:
+    deadline = time.monotonic() + _GRACE
+    for process in processes:
+        with contextlib.suppress(psutil.Error):
+            while process.status() != psutil.STATUS_ZOMBIE and time.monotonic() < deadline:
+                time.sleep(0.05)
+            process.kill()

@@ -1,0 +1,49 @@
+"""What a new venue still has to set up before it can trade."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from limits.models import Pool
+from limits.selectors import granted
+from matching.selectors import reference_price
+from setfx.core.roles import Role
+from setfx.members.models import Member, User
+
+
+@dataclass(frozen=True)
+class Task:
+    text: str
+    is_done: bool
+    role: Role
+    url: str
+
+
+def setup_tasks(now: datetime) -> list[Task]:
+    def people(role: Role) -> int:
+        return User.objects.filter(is_active=True, roles__contains=[role]).count()
+
+    def by_operator(text: str, is_done: bool, page: str) -> Task:
+        return Task(text, is_done, Role.OPERATOR, reverse(f"admin:{page}_add"))
+
+    staff = Role.ADMIN, reverse("admin:members_user_add_staff")
+    limits = granted(Pool.SPOT, now)
+    mutual = any(
+        amount and limits.get(other, {}).get(grantor)
+        for grantor, row in limits.items()
+        for other, amount in row.items()
+    )
+    return [
+        Task(_("Add two operators"), people(Role.OPERATOR) >= 2, *staff),
+        Task(_("Add a compliance officer"), people(Role.COMPLIANCE) >= 1, *staff),
+        by_operator(_("Admit at least two members"), Member.objects.count() >= 2, "members_member"),
+        by_operator(_("Give the members their traders"), people(Role.TRADER) >= 2, "members_user"),
+        by_operator(_("Have two members grant each other a limit"), mutual, "limits_limit"),
+        by_operator(
+            _("Set the first reference price"),
+            bool(reference_price(now)),
+            "matching_referenceprice",
+        ),
+    ]

@@ -1,0 +1,45 @@
+"""What the frame around every page needs: the menu, the clock and the day's phase."""
+
+from datetime import datetime
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+
+from curves import parameters as curve
+from setfx.core import clock
+from setfx.core.roles import user_of
+from setfx.core.tables import Badge
+from setfx.portal.menu import menu_for
+from setfx.schedule.days import current_day
+from setfx.schedule.models import Market
+from setfx.schedule.selectors import market_states
+
+
+def shell(request: HttpRequest) -> dict[str, Any]:
+    """Templates call these only if they use them, so a fragment pays for none."""
+    user = user_of(request) if request.user.is_authenticated else None
+    return {"menu": lambda: menu_for(user), "venue_clock": _clock}
+
+
+def _clock() -> dict[str, Any]:
+    now = clock.now()
+    return {"now": now, "phases": _phases(now)}
+
+
+def _phases(now: datetime) -> list[Badge]:
+    day = current_day(now)
+    if not day.is_business_day:
+        return [Badge(_("No business today"))]
+    wording = {
+        "open": Badge(_("%(market)s open"), "good"),
+        "halted": Badge(_("%(market)s halted"), "bad"),
+        "closed": Badge(_("%(market)s closed")),
+    }
+    phases = [
+        Badge(str(wording[state].text) % {"market": Market(market).label}, wording[state].tone)
+        for market, state in market_states(day, now).items()
+    ]
+    if (window := curve.window(day)) and now in window:
+        phases.append(Badge(_("Quote window open"), "warn"))
+    return phases

@@ -1,0 +1,92 @@
+"""The sidebar, by job. An entry shows to just those whom its page admits."""
+
+from dataclasses import dataclass
+from functools import cache
+from inspect import unwrap
+
+from django.urls import resolve, reverse
+from django.utils.translation import gettext_lazy as _
+
+from setfx.core.roles import Roles
+from setfx.members.models import User
+
+_SECTIONS = [
+    (
+        _("Market"),
+        [
+            (_("Trading"), "candlestick_chart", "trading"),
+            (_("Orders"), "list_alt", "orders"),
+            (_("Trades"), "handshake", "trades"),
+            (_("Limits"), "speed", "limits"),
+            (_("Orders"), "list_alt", "admin:matching_order_changelist"),
+            (_("Trades"), "handshake", "admin:matching_trade_changelist"),
+            (_("Limits"), "speed", "admin:limits_limit_changelist"),
+            (_("Cuts"), "content_cut", "admin:limits_cut_changelist"),
+            (_("Halts"), "pause_circle", "admin:schedule_halt_changelist"),
+            (_("Reference prices"), "sell", "admin:matching_referenceprice_changelist"),
+        ],
+    ),
+    (
+        _("Forward curve"),
+        [
+            (_("Curve quotes"), "upload_file", "quotes"),
+            (_("Published curve"), "show_chart", "curve"),
+            (_("Submissions"), "inbox", "admin:curves_submission_changelist"),
+            (_("Publications"), "verified", "admin:curves_publication_changelist"),
+        ],
+    ),
+    (
+        _("Supervision"),
+        [
+            (_("Events"), "policy", "admin:audit_event_changelist"),
+            (_("Change history"), "history", "history"),
+            (_("Journal"), "receipt_long", "admin:matching_journalentry_changelist"),
+            (_("Steps"), "checklist", "admin:schedule_steprun_changelist"),
+        ],
+    ),
+    (
+        _("Members and people"),
+        [
+            (_("Members"), "account_balance", "admin:members_member_changelist"),
+            (_("Users"), "group", "admin:members_user_changelist"),
+            (_("API keys"), "key", "admin:members_apikey_changelist"),
+            (_("Users"), "group", "users"),
+            (_("API keys"), "key", "keys"),
+        ],
+    ),
+    (
+        _("Reference"),
+        [
+            (_("Calendar"), "calendar_month", "calendar"),
+            (_("Parameters"), "tune", "parameters"),
+            (_("API documentation"), "api", "api-docs"),
+        ],
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: object
+    icon: str
+    url: str
+
+
+def menu_for(user: User | None) -> list[tuple[object, list[Entry]]]:
+    sections: list[tuple[object, list[Entry]]] = []
+    for title, entries in _SECTIONS:
+        shown = [
+            Entry(label, icon, reverse(name))
+            for label, icon, name in entries
+            if (roles := _roles(name)) is None or (user and user.has_role(*roles))
+        ]
+        if shown:
+            sections.append((title, shown))
+    return sections
+
+
+@cache
+def _roles(name: str) -> Roles | None:
+    view = resolve(reverse(name)).func
+    page = getattr(view, "view_class", None) or unwrap(view).__self__  # or a ModelAdmin
+    return getattr(page, "roles", None)

@@ -1,0 +1,155 @@
+"""Logging in, and each role's home."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from django.contrib.auth.views import LoginView
+from django.http import HttpRequest
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from curves import parameters as curve
+from curves import selectors as curves
+from limits.selectors import lines_of
+from limits.views import LINE_COLUMNS
+from matching.models import Command
+from matching.views import market
+from setfx.audit.models import Event
+from setfx.core import clock
+from setfx.core.periods import time_of, to_the_second
+from setfx.core.roles import DESK, EVERYONE, OPERATORS, STAFF_ROLES, SUPERVISORS, Role
+from setfx.core.tables import Badge, Button, Column, Meter, Table, resolve
+from setfx.core.views import Page
+from setfx.members.access import own_member
+from setfx.portal.checklist import setup_tasks
+from setfx.schedule import health
+from setfx.schedule.days import current_day
+from setfx.schedule.models import StepRun
+from setfx.schedule.selectors import halted_markets
+from setfx.schedule.views import HaltMarket, ResumeMarket, RetryStep, step_badge
+
+_PROCESSES = {
+    "database": _("Database"),
+    "broker": _("Broker queue"),
+    "scheduler": _("Scheduler"),
+    "worker": _("Worker"),
+    "engine": _("Matching engine"),
+}
+_STATES = {
+    "ok": Badge(_("Running"), "good"),
+    "down": Badge(_("Down"), "bad"),
+    "idle": Badge(_("Outside its hours")),
+    "unknown": Badge(_("Unknown"), "warn"),
+}
+
+
+class LogIn(LoginView):
+    template_name = "portal/login.html"
+    extra_context = {"title": _("Log in")}
+
+
+class Clock(Page):
+    roles = None
+    template_name = "portal/clock.html"
+
+
+class MemberHome(Page):
+    roles = EVERYONE
+    template_name = "portal/member_home.html"
+    live_template = "portal/member_home_live.html"
+    title = _("Today")
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return redirect("admin:index") if self.user.is_staff else super().get(request)
+
+    def buttons(self) -> Sequence[Button]:
+        jobs = {
+            Role.TRADER: (_("Go to trading"), "trading"),
+            Role.RISK: (_("Manage limits"), "limits"),
+            Role.BACKOFFICE: (_("See all trades"), "trades"),
+            Role.MEMBER_ADMIN: (_("Manage users"), "users"),
+        }
+        mine = (job for role, job in jobs.items() if self.user.has_role(role))
+        return [Button(text, reverse(page), "primary") for text, page in mine]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        now, member = clock.now(), own_member(self.user)
+        context: dict[str, Any] = {"tables": [], **market.figures(now, "spot")}
+        if self.user.has_role(Role.TRADER):
+            window = curve.window(current_day(now))
+            context["window"] = window if window and now < window.end else None
+            context["standing"] = curves.standing_submission(now.date(), member)
+        if self.user.has_role(Role.RISK):
+            used = [line for line in lines_of(member, now) if line.used or line.waiting]
+            used.sort(key=lambda line: -Meter(line.used, line.amount).percent)
+            empty = _("No limit has been used today.")
+            context["tables"].append(Table(LINE_COLUMNS, used[:6], empty, _("Most used limits")))
+        if self.user.has_role(*DESK):
+            context["tables"].append(market.latest_trades(self.user, now.date()))
+        return super().get_context_data(**context)
+
+
+class StaffHome(Page):
+    roles = STAFF_ROLES
+    template_name = "portal/staff_home.html"
+    live_template = "portal/staff_home_live.html"
+    title = _("Today")
+
+    def buttons(self) -> Sequence[Button]:
+        if not self.user.has_role(*OPERATORS):
+            return []
+        buttons = [
+            Button(market.SetReferencePrice.title, reverse("admin:matching_referenceprice_add")),
+            Button(HaltMarket.title, reverse("admin:schedule_halt_halt"), "danger"),
+        ]
+        for halted in sorted(halted_markets())[:1]:
+            url = reverse("admin:schedule_halt_resume", query={"market": halted})
+            buttons.append(Button(ResumeMarket.title, url, "primary"))
+        return buttons
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        now = clock.now()
+        context: dict[str, Any] = {
+            "processes": [(_PROCESSES[p], _STATES[state]) for p, state in health.check().items()],
+            "is_operator": self.user.has_role(*OPERATORS),
+        }
+        if not self.is_refresh:
+            tasks = setup_tasks(now)
+            context["setup"] = None if all(task.is_done for task in tasks) else tasks
+        if self.user.has_role(*SUPERVISORS):
+            context |= market.figures(now, "spot")
+            context["steps"] = self._steps(now)
+            context["set_aside"] = Command.objects.filter(
+                day=now.date(), refusal="set_aside"
+            ).count()
+        if self.user.has_role(Role.COMPLIANCE):
+            context["events"] = _latest_events()
+        return super().get_context_data(**context)
+
+    def _steps(self, now: datetime) -> Table:
+        left_over = StepRun.objects.exclude(status=StepRun.Status.DONE).filter(day__lt=now.date())
+        columns = [
+            Column(_("Due"), lambda r: time_of(r.due_at) if r.day_id == now.date() else r.due_at),
+            *resolve(StepRun, ["name"]),
+            Column(_("State"), lambda run: step_badge(run, now)),
+            Column(
+                _("Note"), lambda r: r.error or (r.finished_at and to_the_second(r.finished_at))
+            ),
+        ]
+        runs = [*left_over, *current_day(now).steps.all()]
+        return Table(columns, runs, _("Nothing runs today."), _("Today's steps"), self._retry)
+
+    def _retry(self, run: StepRun) -> Sequence[Button]:
+        if run.status != StepRun.Status.FAILED or not self.user.has_role(*OPERATORS):
+            return []
+        url = reverse("admin:schedule_steprun_retry", args=[run.pk])
+        return [Button(RetryStep.title, url, "primary", post=True)]
+
+
+def _latest_events() -> Table:
+    # Who quoted stays off a page that reloads itself: each look at that has to be logged.
+    events = Event.objects.exclude(kind__startswith="curve.").exclude(kind="step.done")
+    columns = resolve(Event, ["at", "kind", "actor", "subject", "reason"])
+    return Table(columns, events.select_related("actor")[:10], title=_("Latest events"))

@@ -1,0 +1,32 @@
+import subprocess
+
+import pytest
+
+from tests.stack.running import Stack
+
+
+@pytest.fixture
+def stack(tmp_path):
+    """Its home is under a private folder, and its path is too long for a socket."""
+    private = tmp_path / ("private " + "x" * 100)
+    private.mkdir(mode=0o700)
+    stack = Stack(private / "home")
+    yield stack
+    stack.clean_up()
+
+
+@pytest.fixture(scope="session")
+def demo_home(tmp_path_factory):
+    stack = Stack(tmp_path_factory.mktemp("founded") / "home")
+    try:
+        stack.start("--demo", "--no-robots")
+    finally:
+        stack.clean_up()
+    return stack.home
+
+
+@pytest.fixture
+def demo(stack, demo_home):
+    """A copy of a demo just founded, not yet started."""
+    subprocess.run(["cp", "-a", demo_home, stack.home], check=True)
+    return stack
