@@ -1,0 +1,64 @@
+from django.db import models
+from django.db.models import Q
+from django.db.models.functions import Now
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from setfx.core import triggers
+from setfx.members.models import User
+
+
+class Notice(models.Model):
+    """Something that one user should know. That day, it shows on every page until read."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="notices")
+    topic = models.CharField(max_length=100, help_text="A user is told of each topic once.")
+    at = models.DateTimeField(_("time"))
+    texts = models.JSONField(help_text="By language.")
+    url = models.CharField(max_length=200)
+    is_read = models.BooleanField(_("read"), default=False)
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [models.UniqueConstraint(name="told_once", fields=["user", "topic"])]
+        triggers = [triggers.never_deleted()]
+
+    def __str__(self) -> str:
+        return self.texts.get(get_language()) or next(iter(self.texts.values()))
+
+
+class Attachment(models.Model):
+    name = models.CharField(max_length=100)
+    content = models.BinaryField()
+
+    class Meta:
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Mail(models.Model):
+    """The outbox. A mail has one recipient, so nobody learns who else gets it. Times are real."""
+
+    to = models.EmailField(_("to"))
+    subject = models.CharField(_("subject"), max_length=300)
+    body = models.TextField(_("text"))
+    attachments = models.ManyToManyField(Attachment, related_name="+")
+    queued_at = models.DateTimeField(_("queued"), db_default=Now())
+    next_attempt_at = models.DateTimeField(_("next attempt"), db_default=Now())
+    attempts = models.PositiveIntegerField(_("attempts"), default=0)
+    error = models.TextField(_("error"), blank=True)
+    sent_at = models.DateTimeField(_("sent"), null=True)
+
+    class Meta:
+        verbose_name = _("outgoing e-mail")
+        verbose_name_plural = _("outgoing e-mails")
+        ordering = ["-id"]
+        indexes = [
+            models.Index(name="unsent", fields=["next_attempt_at"], condition=Q(sent_at=None))
+        ]
+        triggers = [triggers.never_deleted()]
+
+    def __str__(self) -> str:
+        return self.to

@@ -1,0 +1,55 @@
+"""Tells people things. It only stores, in the caller's transaction: the tick does the sending."""
+
+from collections.abc import Iterable, Mapping
+
+from django.conf import settings
+from django.db.models import QuerySet
+from django.utils import translation
+
+from setfx.core import clock
+from setfx.core.display import show
+from setfx.core.roles import Role
+from setfx.core.words import Message, excerpt
+from setfx.members.models import Member, User
+from setfx.notices.models import Attachment, Mail, Notice
+
+
+def people(member: Member | None, *roles: Role) -> QuerySet[User]:
+    return User.objects.filter(member=member, is_active=True, roles__overlap=list(roles))
+
+
+def in_each_language(message: Message) -> dict[str, str]:
+    texts = {}
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            texts[language] = show(message)
+    return texts
+
+
+def notify(users: QuerySet[User], message: Message, *, topic: str, url: str) -> None:
+    """Show a notice to each user who hasn't had this topic, and mail those with an address."""
+    untold = list(users.exclude(notices__topic=topic))
+    if not untold:
+        return
+    texts, now = in_each_language(message), clock.now()
+    Notice.objects.bulk_create(
+        (Notice(user=user, topic=topic, at=now, texts=texts, url=url) for user in untold),
+        ignore_conflicts=True,
+    )
+    body = "\n\n".join([*texts.values(), settings.SITE_URL + url])
+    post({user.email for user in untold if user.email}, texts[settings.LANGUAGE_CODE], body)
+
+
+def post(
+    addresses: Iterable[str], subject: str, body: str, files: Mapping[str, bytes] | None = None
+) -> None:
+    subject = excerpt(f"[setfx] {subject}", 150)  # which also keeps it to one header line
+    mails = Mail.objects.bulk_create(Mail(to=to, subject=subject, body=body) for to in addresses)
+    if mails and files:
+        attachments = [Attachment.objects.create(name=n, content=c) for n, c in files.items()]
+        for mail in mails:
+            mail.attachments.set(attachments)
+
+
+def mark_read(*, actor: User, up_to: int) -> None:
+    Notice.objects.filter(user=actor, is_read=False, pk__lte=up_to).update(is_read=True)
