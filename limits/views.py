@@ -3,7 +3,6 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
-from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -11,14 +10,13 @@ from django.utils.translation import gettext_lazy as _
 from limits import forms, selectors, services
 from limits.models import Limit, Pool
 from limits.selectors import Line
-from setfx.core import clock, downloads
+from setfx.core import clock
 from setfx.core.display import show
 from setfx.core.forms import Form
 from setfx.core.periods import time_of
 from setfx.core.roles import DESK, OPERATORS, Role, Roles
-from setfx.core.tables import Badge, Button, Column, Meter, Table
-from setfx.core.views import ActionPage, Page, empty_text
-from setfx.core.words import fold
+from setfx.core.tables import Badge, Button, Column, Meter
+from setfx.core.views import ActionPage, ComputedListPage
 from setfx.members.access import own_member
 
 LINE_COLUMNS = [
@@ -35,29 +33,20 @@ LINE_COLUMNS = [
 ]
 
 
-class Limits(Page):
+class Limits(ComputedListPage):
     roles = DESK
-    template_name = "core/list.html"
     title = _("Limits")
     intro = _(
         "What you grant each counterparty per day. A trade also needs room in the limit that "
         "the counterparty grants you, which you can't see."
     )
+    empty = _("Other members appear here as the venue admits them.")
+    columns = LINE_COLUMNS
 
-    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        words = fold(request.GET.get("q", "")).split()
-        lines = [
-            line
-            for line in selectors.lines_of(own_member(self.user), clock.now())
-            if all(w in fold(f"{line.counterparty.title} {Pool(line.pool).label}") for w in words)
-        ]
-        empty = empty_text(request, _("Other members appear here as the venue admits them."))
-        table = Table(LINE_COLUMNS, lines, empty, buttons=self._buttons)
-        if kind := request.GET.get("export"):
-            return downloads.export("limits", kind, table)
-        return self.render_to_response(self.get_context_data(table=table))
+    def items(self) -> list[Line]:
+        return selectors.lines_of(own_member(self.user), clock.now())
 
-    def _buttons(self, line: Line) -> Sequence[Button]:
+    def row_buttons(self, line: Line) -> Sequence[Button]:
         if line.pool == Pool.CLEARING or not self.user.has_role(Role.RISK):
             return []
         query = {"counterparty": line.counterparty.code, "pool": line.pool}

@@ -1,11 +1,14 @@
 from django.contrib import admin
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from matching import selectors
 from matching.models import JournalEntry, Order, ReferencePrice, Trade, TradeEvent
-from matching.views import columns, market
+from matching.views import columns, market, trades
 from setfx.audit.admin import TrackedAdmin
 from setfx.core.admin import ReadingAdmin
+from setfx.core.roles import user_of
 from setfx.core.tables import Column, Table, resolve
 from setfx.core.words import excerpt
 
@@ -20,32 +23,40 @@ class OrderAdmin(ReadingAdmin):
     search_fields = (*market.Orders.search_fields, "member__code")
 
     def record_tables(self, request: HttpRequest, record: Order) -> list[Table]:
-        trades = (record.bought.all() | record.sold.all()).select_related("buyer", "seller")
+        made = selectors.trades_seen_by(user_of(request)).filter(
+            Q(buy_order=record) | Q(sell_order=record)
+        )
         empty = _("It has not traded.")
-        return [Table(resolve(Trade, TradeAdmin.columns), trades, empty, _("Trades"))]
+        return [Table(resolve(Trade, TradeAdmin.columns), made, empty, _("Trades"))]
 
 
 @admin.register(Trade)
 class TradeAdmin(ReadingAdmin):
     empty = _("Trades appear here as orders match and curve quotes cross.")
+    more_columns = ("value_date", *columns.MORE_TERMS, "buy_order", "sell_order", "journal_seq")
     columns = (
         "code",
         "executed_at",
         columns.PRODUCT,
-        "buyer",
-        "seller",
+        Column(_("Buyer"), lambda trade: trade.buyer or trade.client_name),
+        Column(_("Seller"), lambda trade: trade.seller or trade.client_name),
         "price",
         "amount",
-        columns.ROUTE,
+        columns.STATE,
     )
-    more_columns = ("value_date", "origin", "points", "buy_order", "sell_order", "journal_seq")
-    list_select_related = ("buyer", "seller", "buy_order", "sell_order")
-    list_filter = ("executed_at", "product", "cleared", "origin")
-    search_fields = market.Trades.search_fields
+    list_filter = ("executed_at", "product", "cleared", "origin", "late")
+    search_fields = trades.Trades.search_fields
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Trade]:
+        return selectors.trades_seen_by(user_of(request)).select_related("buy_order", "sell_order")
 
     def record_tables(self, request: HttpRequest, record: Trade) -> list[Table]:
         events = record.events.select_related("actor")
-        return [Table(resolve(TradeEvent, ["at", "kind", "actor"]), events, title=_("History"))]
+        return [
+            Table(
+                resolve(TradeEvent, ["at", "kind", "actor", "reason"]), events, title=_("History")
+            )
+        ]
 
 
 def _terms(entry: JournalEntry) -> str:

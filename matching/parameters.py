@@ -38,6 +38,12 @@ SHORT_CREDIT = Parameter(
     kinds.one_of("skip", "partial"),
     _("When a match doesn't fit the limits: skip passes over it, and partial shrinks it."),
 )
+REGISTRATION_MINUTES = Parameter(
+    "registration_minutes",
+    "15",
+    kinds.whole(1, 1440),
+    _("A trade registered longer than this after its execution is marked late."),
+)
 
 
 def journal_rules(day: Day) -> dict[str, Any]:

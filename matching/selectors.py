@@ -3,8 +3,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
-from django.db.models import Count, F, Max, Min, Q, QuerySet, Sum
+from django.db.models import Count, F, Max, Min, Prefetch, Q, QuerySet, Sum
 from django.db.models.functions import TruncMinute
 
 from matching.engine.rules import BOOKS
@@ -28,16 +29,22 @@ def reference_price(at: datetime) -> Decimal | None:
 def orders_seen_by(viewer: User, *, with_trades: bool = False) -> QuerySet[Order]:
     orders = Order.objects.select_related("member", "user")
     if with_trades:
-        parties = ("bought__buyer", "bought__seller", "sold__buyer", "sold__seller")
-        orders = orders.prefetch_related(*parties)
+        trades = trades_seen_by(viewer).order_by("id")
+        orders = orders.prefetch_related(Prefetch("bought", trades), Prefetch("sold", trades))
     return orders.filter(member=viewer.member) if viewer.member else orders
 
 
 def trades_seen_by(viewer: User) -> QuerySet[Trade]:
-    trades = Trade.objects.select_related("buyer", "seller")
+    trades = Trade.objects.with_state().select_related("buyer", "seller", "registrant")
     if viewer.member:
         return trades.filter(Q(buyer=viewer.member) | Q(seller=viewer.member))
     return trades
+
+
+def awaiting_confirmation(viewer: User, today: date) -> QuerySet[Trade]:
+    """What others have registered with the viewer's member, and it has yet to answer."""
+    registered: Any = trades_seen_by(viewer).filter(day=today, origin=Trade.Origin.REGISTERED)
+    return registered.filter(state=Trade.State.UNCONFIRMED).exclude(registrant=viewer.member)
 
 
 @dataclass(frozen=True)

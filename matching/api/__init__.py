@@ -12,4 +12,6 @@ urlpatterns = [
     path("orders/<int:id>/", orders.OneOrder.as_view()),
     path("trades/", trades.Trades.as_view()),
     path("trades/<str:code>/", trades.OneTrade.as_view()),
+    path("trades/<str:code>/confirm/", trades.Confirm.as_view()),
+    path("trades/<str:code>/decline/", trades.Decline.as_view()),
 ]

@@ -57,7 +57,7 @@ class OrderSerializer(serializers.ModelSerializer):
     @extend_schema_field(TradeSerializer(many=True))
     def get_trades(self, order: Order) -> Any:
         trades = order.bought if order.side == Side.BUY else order.sold
-        in_order = sorted(trades.all(), key=lambda trade: trade.pk)
+        in_order = trades.all()
         return TradeSerializer(in_order, many=True, context=self.context).data if in_order else []
 
 

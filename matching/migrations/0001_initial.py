@@ -48,7 +48,8 @@ class Migration(migrations.Migration):
                         choices=[
                             ("spot", "Spot"),
                             ("next_day", "Next Day"),
-                            ("forward", "Forward"),
+                            ("forward", "Deliverable forward"),
+                            ("ndf", "NDF"),
                         ],
                         max_length=8,
                         verbose_name="product",
@@ -57,7 +58,11 @@ class Migration(migrations.Migration):
                 (
                     "origin",
                     models.CharField(
-                        choices=[("screen", "On screen"), ("curve", "Crossed curve quotes")],
+                        choices=[
+                            ("screen", "On screen"),
+                            ("curve", "Crossed curve quotes"),
+                            ("registered", "Registered"),
+                        ],
                         max_length=10,
                         verbose_name="origin",
                     ),
@@ -100,6 +105,23 @@ class Migration(migrations.Migration):
                         verbose_name="points",
                     ),
                 ),
+                (
+                    "reference",
+                    models.CharField(blank=True, max_length=64, verbose_name="member's reference"),
+                ),
+                ("late", models.BooleanField(default=False, verbose_name="registered late")),
+                (
+                    "client_name",
+                    models.CharField(blank=True, max_length=120, verbose_name="client"),
+                ),
+                (
+                    "client_nit",
+                    models.CharField(blank=True, max_length=16, verbose_name="client's NIT"),
+                ),
+                (
+                    "client_other_id",
+                    models.CharField(blank=True, max_length=40, verbose_name="client's other id"),
+                ),
             ],
             options={
                 "verbose_name": "trade",
@@ -119,10 +141,17 @@ class Migration(migrations.Migration):
                 (
                     "kind",
                     models.CharField(
-                        choices=[("made", "Made")], max_length=10, verbose_name="event"
+                        choices=[
+                            ("registered", "Registered, to be confirmed"),
+                            ("made", "Made"),
+                            ("declined", "Declined"),
+                        ],
+                        max_length=10,
+                        verbose_name="event",
                     ),
                 ),
                 ("at", models.DateTimeField(verbose_name="time")),
+                ("reason", models.TextField(blank=True, verbose_name="reason")),
             ],
             options={
                 "ordering": ["id"],
@@ -442,6 +471,7 @@ class Migration(migrations.Migration):
             model_name="trade",
             name="buyer",
             field=models.ForeignKey(
+                null=True,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="+",
                 to="members.member",
@@ -460,6 +490,17 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="trade",
+            name="registrant",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="members.member",
+                verbose_name="registered by",
+            ),
+        ),
+        migrations.AddField(
+            model_name="trade",
             name="sell_order",
             field=models.ForeignKey(
                 null=True,
@@ -473,6 +514,7 @@ class Migration(migrations.Migration):
             model_name="trade",
             name="seller",
             field=models.ForeignKey(
+                null=True,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="+",
                 to="members.member",
@@ -611,6 +653,23 @@ class Migration(migrations.Migration):
             model_name="trade",
             constraint=models.CheckConstraint(
                 condition=models.Q(("amount__gt", 0), ("price__gt", 0)), name="positive_terms"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="trade",
+            constraint=models.CheckConstraint(
+                condition=models.Q(
+                    ("client_name", ""), ("buyer", None), ("seller", None), _connector="XOR"
+                ),
+                name="a_client_takes_one_side",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="trade",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("reference", ""), _negated=True),
+                fields=("registrant", "reference"),
+                name="one_trade_per_reference",
             ),
         ),
         pgtrigger.migrations.AddTrigger(

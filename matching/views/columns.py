@@ -1,10 +1,11 @@
 """How orders and trades are listed."""
 
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from matching.models import Order, Side, Trade
 from setfx.core.periods import to_the_second
-from setfx.core.tables import Badge, Column, Columns, Tone
+from setfx.core.tables import Badge, Column, Columns, Link, Tone
 from setfx.members.models import Member
 
 _TONES: dict[str, Tone] = {"pending": "warn", "open": "good", "refused": "bad"}
@@ -45,18 +46,32 @@ TIME = Column(_("Time"), lambda trade: to_the_second(trade.executed_at))
 ROUTE = Column(_("Route"), lambda trade: _("Clearing") if trade.cleared else _("Bilateral"))
 
 
-def own_trade(member: Member, *, brief: bool = False) -> Columns:
-    def side(trade: Trade) -> object:
-        return Side(trade.side_of(member)).label
+_STATE_TONES: dict[str, Tone] = {"unconfirmed": "warn", "standing": "good"}
+STATE = Column(
+    _("State"),
+    lambda trade: Badge(
+        ROUTE.read(trade) if trade.state == "standing" else Trade.State(trade.state).label,
+        _STATE_TONES.get(trade.state, "plain"),
+    ),
+)
+MORE_TERMS: Columns = (
+    "points",
+    "origin",
+    "registrant",
+    "late",
+    Column(_("Client's id"), lambda trade: trade.client_nit or trade.client_other_id),
+)
 
+
+def own_trade(member: Member, *, brief: bool = False) -> Columns:
     return (
-        "code",
+        Column(_("Code"), lambda trade: Link(trade.code, reverse("trade", args=[trade.code]))),
         TIME if brief else "executed_at",
         PRODUCT,
-        Column(_("Side"), side),
-        Column(_("Counterparty"), lambda trade: trade.counterparty_of(member)),
+        Column(_("Side"), lambda trade: Side(trade.side_of(member)).label),
+        Column(_("Counterparty"), lambda t: t.counterparty_of(member) or t.client_name),
         "price",
         "amount",
         *([] if brief else ["value_date"]),
-        ROUTE,
+        STATE,
     )

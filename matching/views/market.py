@@ -4,7 +4,6 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import HttpRequest
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -56,21 +55,6 @@ class Orders(ListPage):
 
     def rows(self) -> QuerySet[Order]:
         return selectors.orders_seen_by(self.user)
-
-
-class Trades(ListPage):
-    roles = DESK
-    title = _("Trades")
-    empty = _("Trades appear here as your orders match, or your curve quotes cross.")
-    search_fields = ("code", "buyer__code", "seller__code", "day__date")
-    filter_fields = ("product", "cleared")
-
-    def rows(self) -> QuerySet[Trade]:
-        return selectors.trades_seen_by(self.user)
-
-    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        self.columns = columns.own_trade(own_member(self.user))
-        return super().get(request)
 
 
 class ReferencePriceForm(ReasonForm):

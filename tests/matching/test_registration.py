@@ -1,0 +1,118 @@
+from datetime import date, time
+
+import pytest
+
+from limits.selectors import credit_at
+from matching.models import Trade
+from setfx.core import clock
+from setfx.core.periods import moment
+from tests.support import in_thread, refused
+from tests.venue import MILLION, TODAY
+
+TERMS = {"product": "ndf", "side": "sell", "amount": 1_234_567, "price": "3719.00"}
+WITH_MEMBER = TERMS | {"counterparty": "ROBL", "maturity": "2026-04-10", "points": "19.00"}
+CLIENT = {"name": "Flores S.A.S.", "nit": "800.197.268-4"}
+
+
+@pytest.fixture
+def market(venue):
+    venue.at("09:00")
+    return venue
+
+
+def register(venue, body):
+    return venue.api("ceib.trader").post("/api/v1/trades/", body)
+
+
+def answer(venue, user, code, verb, **body):
+    return venue.api(user).post(f"/api/v1/trades/{code}/{verb}/", body)
+
+
+def room():
+    return credit_at("forward", clock.now()).room("CEIB", "ROBL")
+
+
+def test_a_trade_with_a_client_stands_at_once_and_uses_no_limit(market):
+    done = register(market, TERMS | {"maturity": "2026-05-02", "client": CLIENT})
+    assert (done.status_code, done.json()["state"], done.json()["tenor"]) == (201, "standing", "")
+    assert done.json()["client"]["nit"] == "8001972684"
+    assert market.api("robl.trader").get("/api/v1/trades/").json()["results"] == []
+    assert room() == 20 * MILLION
+
+
+def test_a_trade_between_members_binds_once_when_the_other_confirms(market):
+    trade = register(market, WITH_MEMBER).json()
+    assert (trade["state"], trade["tenor"], trade["seller"]) == ("unconfirmed", "1M", "CEIB")
+    assert room() == 20 * MILLION
+    assert trade["code"] in str(market.user("robl.backoffice").notices.get())
+    assert answer(market, "ceib.backoffice", trade["code"], "confirm").status_code == 409
+    assert answer(market, "guad.trader", trade["code"], "confirm").status_code == 404
+
+    race = [
+        in_thread(lambda: answer(market, "robl.trader", trade["code"], "confirm")) for _ in "ab"
+    ]
+    assert sorted(request.result().status_code for request in race) == [200, 409]
+    assert room() == 20 * MILLION - 1_234_567
+    assert answer(market, "ceib.trader", trade["code"], "decline", reason="Oops").status_code == 409
+
+
+def test_a_declined_or_lapsed_trade_cannot_be_confirmed(market):
+    declined, lapsed = (register(market, WITH_MEMBER).json()["code"] for _ in range(2))
+    assert (
+        answer(market, "robl.trader", declined, "decline", reason="Wrong price").status_code == 200
+    )
+    market.at("09:00", date(2026, 3, 11))
+    for code, state in ((declined, "declined"), (lapsed, "lapsed")):
+        assert answer(market, "robl.trader", code, "confirm").status_code == 409
+        assert market.api("ceib.risk").get(f"/api/v1/trades/{code}/").json()["state"] == state
+
+
+def test_it_may_overdraw_a_limit_and_just_that_grantor_is_told(venue):
+    venue.limit("ROBL", "CEIB", 90 * MILLION, "forward")
+    venue.at("09:00")
+    venue.forward("CEIB", "ROBL", "19.00", 25 * MILLION)
+    assert room() == 0
+    assert "25,000,000" in venue.user("ceib.risk").notices.get().texts["en"]
+    assert not venue.user("robl.risk").notices.exists()
+
+
+def test_after_a_cut_only_an_earlier_deal_can_be_registered(market):
+    market.cut("ROBL", "CEIB")
+    with refused("pair_cut"):
+        market.forward("CEIB", "ROBL", "19.00")
+    earlier = market.forward("CEIB", "ROBL", "19.00", executed_at=moment(TODAY, time(8, 50)))
+    assert (earlier.state, earlier.late) == ("standing", False)
+    assert market.forward("CEIB", "ROBL", "19.00", executed_at=moment(TODAY, time(8, 44))).late
+
+
+def test_the_same_reference_registers_one_trade(market):
+    statuses = [register(market, WITH_MEMBER | {"reference": "a"}).status_code for _ in range(2)]
+    assert (statuses, Trade.objects.count()) == ([201, 200], 1)
+
+
+@pytest.mark.parametrize(
+    ("change", "code"),
+    [
+        ({"counterparty": "CEIB"}, "bad_counterparty"),
+        ({"client": CLIENT}, "bad_counterparty"),
+        ({"counterparty": None, "client": CLIENT | {"nit": "8001972685"}}, "invalid"),
+        ({"counterparty": None, "client": {"name": "Flores"}}, "bad_client"),
+        ({"maturity": "2026-03-10"}, "bad_maturity"),
+        ({"maturity": None}, "bad_maturity"),
+        ({"tenor": "2M"}, "bad_maturity"),
+        ({"points": None}, "points_required"),
+        ({"points": "3719.00"}, "bad_points"),
+        ({"amount": 0}, "bad_amount"),
+        ({"executed_at": "2026-03-10T09:30:00-05:00"}, "bad_time"),
+    ],
+    ids=str,
+)
+def test_a_bad_registration_stores_nothing(market, change, code):
+    done = register(market, {k: v for k, v in (WITH_MEMBER | change).items() if v is not None})
+    assert (done.status_code, done.json()["code"], Trade.objects.count()) == (400, code, 0)
+
+
+@pytest.mark.parametrize(("at", "status"), [("07:29:50", 409), ("07:30", 201), ("17:00", 409)])
+def test_registration_hours(venue, at, status):
+    venue.at(at)
+    assert register(venue, WITH_MEMBER).status_code == status
