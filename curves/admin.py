@@ -3,36 +3,39 @@ from typing import Any
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from curves import selectors
-from curves.models import Publication, Submission
-from curves.views import staff
-from curves.views.public import curve_table
-from curves.views.quoting import QUOTE_COLUMNS
+from curves.files import curve_table
+from curves.models import Correction, Publication, Submission, Subscriber
+from curves.selectors.submissions import submissions
+from curves.views import board, corrections, downloads, explanation, quoting, subscribers
+from setfx.audit.admin import TrackedAdmin
 from setfx.audit.services import record_look
 from setfx.core.admin import ReadingAdmin
-from setfx.core.tables import Column, Table
+from setfx.core.tables import Column, Link, Table
 
 
 @admin.register(Submission)
 class SubmissionAdmin(ReadingAdmin):
-    intro = _("Who quoted is confidential. Each look at it is logged.")
+    intro = board.Board.intro
     empty = _("Submissions appear here as members quote, during the window.")
-    columns = ("received_at", "member", "kind", "channel", "actor", "file_name")
-    more_columns = ("sha256",)
+    columns = quoting.RECEIPT_COLUMNS[:-1]
+    more_columns = (quoting.RECEIPT_COLUMNS[-1], "entered_at", "evidence", "proof")
     list_filter = ("received_at", "kind", "channel", "member")
-    search_fields = ("member__code", "actor__username", "sha256", "day__date")
-    record_pages = {"original": staff.DownloadOriginal}
+    search_fields = ("member__code", *quoting.Sent.search_fields)
+    list_pages = {"add": board.RelayQuotes, "withdraw": board.RelayWithdrawal}
+    record_pages = {"original": downloads.DownloadOriginal, "proof": downloads.DownloadProof}
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Submission]:
-        return selectors.submissions()
+        return submissions()
 
     def offers(self, name: str, record: Submission) -> bool:
-        return bool(record.sha256)
+        return getattr(record, name) is not None
 
     def record_tables(self, request: HttpRequest, record: Submission) -> list[Table]:
-        return [Table(QUOTE_COLUMNS, record.quotes.all(), _("It holds no quotes."), _("Quotes"))]
+        badge = quoting.standing_badge(record)
+        return [quoting.quotes_table(record, badge.text if badge else "")]
 
     def on_look(self, request: HttpRequest, record: Any = None) -> None:
         record_look(request, record)
@@ -42,18 +45,66 @@ class SubmissionAdmin(ReadingAdmin):
 class PublicationAdmin(ReadingAdmin):
     empty = _("The first curve is published after the first quote window.")
     columns = (
-        Column(_("Date"), lambda p: p.day_id, order_by="day"),
+        Column(_("Date"), lambda publication: publication.day_id, order_by="day"),
         "version",
         "stage",
+        "is_correction",
         "published_at",
         "spot",
     )
-    list_filter = ("stage", "published_at")
+    list_filter = ("stage", "is_correction", "published_at")
     search_fields = ("day__date",)
-    record_pages = {"evidence": staff.DownloadEvidence}
+    record_pages = {
+        "explain": explanation.Explanation,
+        "evidence": downloads.DownloadEvidence,
+        "correct": corrections.Propose,
+    }
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Publication]:
         return Publication.objects.defer("evidence", "outcome")
 
+    def offers(self, name: str, record: Publication) -> bool:
+        newer = Publication.objects.filter(day=record.day_id, version__gt=record.version)
+        return name != "correct" or not newer.exists()
+
     def record_tables(self, request: HttpRequest, record: Publication) -> list[Table]:
         return [curve_table(record)]
+
+
+def _result(correction: Correction) -> Link | None:
+    if correction.result is None:
+        return None
+    url = reverse("admin:curves_publication_change", args=[correction.result_id])
+    return Link(str(correction.result), url)
+
+
+@admin.register(Correction)
+class CorrectionAdmin(TrackedAdmin):
+    empty = _("To correct a curve, open its publication and choose “Propose a correction”.")
+    columns = ("base", "status", "reason", "proposed_by", "decided_by")
+    more_columns = (Column(_("Published as"), _result),)
+    list_select_related = ("base", "proposed_by", "decided_by", "result")
+    list_filter = ("status",)
+    search_fields = ("reason", "base__day__date")
+    record_pages = {"approve": corrections.Approve, "reject": corrections.Reject}
+
+    def offers(self, name: str, record: Correction) -> bool:
+        return record.status == Correction.Status.PROPOSED
+
+    def record_tables(self, request: HttpRequest, record: Any) -> list[Table]:
+        return [*corrections.comparison(record), *super().record_tables(request, record)]
+
+    def on_look(self, request: HttpRequest, record: Any = None) -> None:
+        record_look(request, record)
+
+
+@admin.register(Subscriber)
+class SubscriberAdmin(TrackedAdmin):
+    empty = _(
+        "Nobody gets the curve by e-mail yet. An operator adds price vendors and others here."
+    )
+    columns = ("name", "email", "wants_preliminary", "is_active", "since")
+    list_filter = ("is_active",)
+    search_fields = ("name", "email")
+    list_pages = {"add": subscribers.AddSubscriber}
+    record_pages = {"edit": subscribers.EditSubscriber}

@@ -1,19 +1,89 @@
+from decimal import Decimal
 from functools import cached_property
 
+import pgtrigger
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from curves.method.evidence import Evidence
-from curves.method.outcome import Outcome, Point
-from curves.method.tenors import TENORS, Tenor
+from curves.method.outcome import Outcome, Point, Reasons
+from curves.method.submission import Entry
+from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.documents import validate
-from setfx.core.models import PriceField
+from setfx.core.models import TAKEN, PriceField
+from setfx.core.tenors import TENORS, Tenor
 from setfx.members.models import Member, User
 from setfx.schedule.models import Day
 
 
-class Submission(models.Model):
+class Channel(models.TextChoices):
+    PORTAL = "portal", _("Portal")
+    API = "api", _("API")
+    EMAIL = "email", _("E-mail")
+    BLOOMBERG = "bloomberg", _("Bloomberg")
+    VOICE = "voice", _("Voice")
+    VENUE = "venue", _("Venue")
+
+
+RELAYED = (Channel.EMAIL, Channel.BLOOMBERG, Channel.VOICE)
+"""The channels whose quotes an operator enters."""
+
+
+class Original(models.Model):
+    """A file exactly as it arrived."""
+
+    name = models.CharField(max_length=200)
+    content = models.BinaryField()
+    sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class _Sending(models.Model):
+    day = models.ForeignKey(Day, models.PROTECT, related_name="+", verbose_name=_("date"))
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    channel = models.CharField(_("channel"), max_length=10, choices=Channel)
+    actor = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("who"))
+    entered_at = models.DateTimeField(_("entered"))
+    original = models.ForeignKey(
+        Original, models.PROTECT, null=True, related_name="+", verbose_name=_("file")
+    )
+    evidence = models.TextField(_("evidence"), blank=True)
+    proof = models.ForeignKey(
+        Original, models.PROTECT, null=True, related_name="+", verbose_name=_("evidence file")
+    )
+
+    class Meta:
+        abstract = True
+
+    @property
+    def sha256(self) -> str | None:
+        return self.original.sha256 if self.original else None
+
+
+class Draft(_Sending):
+    """Quotes that were read and shown back to their author. They bind nobody until confirmed."""
+
+    received_at = models.DateTimeField(null=True, help_text="Given only if an operator relays it.")
+    quotes = models.JSONField()
+
+    class Meta:
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.member} {self.day_id}"
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [Entry(**quote | {"points": Decimal(quote["points"])}) for quote in self.quotes]
+
+
+class Submission(_Sending):
     """What a member sent for a day's curve. The one received last stands, whole."""
 
     class Kind(models.TextChoices):
@@ -21,20 +91,8 @@ class Submission(models.Model):
         WITHDRAWAL = "withdrawal", _("Withdrawal")
         CANCELLATION = "cancellation", _("Cancelled by the venue")
 
-    class Channel(models.TextChoices):
-        PORTAL = "portal", _("Portal")
-        API = "api", _("API")
-        VENUE = "venue", _("Venue")
-
-    day = models.ForeignKey(Day, models.PROTECT, related_name="+", verbose_name=_("date"))
-    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
     kind = models.CharField(_("kind"), max_length=12, choices=Kind)
-    channel = models.CharField(_("channel"), max_length=10, choices=Channel)
     received_at = models.DateTimeField(_("received"))
-    actor = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("who"))
-    file_name = models.CharField(_("file"), max_length=200, blank=True)
-    original = models.BinaryField(default=b"")
-    sha256 = models.CharField("SHA-256", max_length=64, blank=True)
 
     class Meta:
         verbose_name = _("submission")
@@ -94,6 +152,7 @@ class Publication(models.Model):
     stage = models.CharField(_("stage"), max_length=11, choices=Stage)
     published_at = models.DateTimeField(_("published"))
     spot = PriceField(_("reference price"), null=True)
+    is_correction = models.BooleanField(_("correction"), default=False)
     tenor_dates = models.JSONField()
     evidence = models.JSONField()
     outcome = models.JSONField()
@@ -122,3 +181,88 @@ class Publication(models.Model):
     def points(self) -> dict[Tenor, Point]:
         curve = self.result.final if self.stage == self.Stage.FINAL else self.result.preliminary
         return {tenor: curve[tenor] for tenor in TENORS}
+
+    @property
+    def reasons(self) -> Reasons:
+        return self.result.reasons[self.stage]
+
+
+class Correction(Tracked):
+    """A change to a published version's input. Once approved, it is published as the next."""
+
+    class Status(models.TextChoices):
+        PROPOSED = "proposed", _("Waiting for approval")
+        APPROVED = "approved", _("Approved")
+        REJECTED = "rejected", _("Rejected")
+
+    base = models.ForeignKey(
+        Publication, models.PROTECT, related_name="corrections", verbose_name=_("corrects")
+    )
+    edits = models.JSONField()
+    reason = models.TextField(_("reason"))
+    status = models.CharField(_("state"), max_length=8, choices=Status, default=Status.PROPOSED)
+    proposed_by = models.ForeignKey(
+        User, models.PROTECT, related_name="+", verbose_name=_("proposed by")
+    )
+    decided_by = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", verbose_name=_("decided by")
+    )
+    result = models.OneToOneField(
+        Publication, models.PROTECT, null=True, related_name="+", verbose_name=_("published as")
+    )
+
+    class Meta:
+        verbose_name = _("correction")
+        verbose_name_plural = _("corrections")
+        ordering = ["-id"]
+        constraints = [
+            models.CheckConstraint(
+                name="approved_by_another",
+                condition=~models.Q(status="approved", decided_by=models.F("proposed_by")),
+            )
+        ]
+        triggers = [
+            triggers.never_deleted(),
+            pgtrigger.ReadOnly(
+                name="as_proposed", fields=["base", "edits", "reason", "proposed_by"]
+            ),
+            pgtrigger.Protect(
+                name="decided_once",
+                operation=pgtrigger.Update,
+                condition=~pgtrigger.Q(old__status="proposed"),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.base)
+
+
+class Subscriber(Tracked):
+    """Somebody who is sent the curve by e-mail, such as a price vendor."""
+
+    name = models.CharField(_("name"), max_length=120)
+    email = models.EmailField(_("e-mail"), unique=True, error_messages=TAKEN)
+    wants_preliminary = models.BooleanField(_("gets the preliminary curve too"), default=False)
+    is_active = models.BooleanField(_("active"), default=True)
+    since = models.DateTimeField(_("since"))
+
+    class Meta:
+        verbose_name = _("subscriber")
+        verbose_name_plural = _("subscribers")
+        ordering = ["name"]
+        triggers = [triggers.never_deleted()]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Mailing(models.Model):
+    """The publication's mails are in the outbox."""
+
+    publication = models.OneToOneField(Publication, models.PROTECT, primary_key=True)
+
+    class Meta:
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return str(self.publication)

@@ -57,6 +57,12 @@ SERVES = Parameter(
     _PERCENT,
     _("The percentage of opposite quotes that a quote must have room to deal with."),
 )
+OUTLIER = Parameter(
+    "curve_outlier",
+    "10",
+    _PERCENT,
+    _("How far from the last curve, in percent, a quote draws a warning before it is sent."),
+)
 
 
 @check

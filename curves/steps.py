@@ -1,8 +1,19 @@
+from datetime import datetime
+
 from django.utils.translation import gettext_lazy as _
 
 from curves import parameters
+from curves.models import Publication
 from curves.services import publishing
-from setfx.schedule.registry import Step
+from curves.tasks import mail_curves
+from setfx.schedule.registry import Step, every_tick
+
+
+@every_tick
+def mail_new_curves(now: datetime) -> None:
+    if Publication.objects.filter(mailing=None).exists():
+        mail_curves.apply_async(expires=5)
+
 
 Step(
     "open_window",

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import environ
 
@@ -22,6 +23,7 @@ INSTALLED_APPS = [
     "setfx.members",
     "setfx.circulars",
     "setfx.schedule",
+    "setfx.notices",
     "limits",
     "matching",
     "curves",
@@ -70,6 +72,7 @@ _DATABASE: dict[str, Any] = env.db("DATABASE_URL") if env.str("DATABASE_URL", ""
 DATABASES = {
     "default": {
         **_DATABASE,
+        "HOST": unquote(_DATABASE["HOST"]),  # a socket's folder comes percent-encoded
         "OPTIONS": {"connect_timeout": 5, **_DATABASE.get("OPTIONS", {})},
         "CONN_MAX_AGE": None,
         "CONN_HEALTH_CHECKS": True,
@@ -89,6 +92,13 @@ CELERY_BEAT_SCHEDULER = "setfx.schedule.beat:Scheduler"
 CELERY_BEAT_SCHEDULE = {
     "tick": {"task": "setfx.schedule.tasks.tick", "schedule": 1.0, "options": {"expires": 3}}
 }
+
+SITE_URL = env.str("SETFX_URL", "").rstrip("/")
+HAS_MAIL_SERVER = bool(env.str("EMAIL_URL", ""))
+if HAS_MAIL_SERVER:
+    vars().update(env.email("EMAIL_URL"))
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = env.str("SETFX_MAIL_FROM", "setfx@localhost")
 
 AUTH_USER_MODEL = "members.User"
 AUTHENTICATION_BACKENDS = ["setfx.members.authentication.PasswordBackend"]

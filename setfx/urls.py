@@ -5,6 +5,7 @@ from django.views.generic import RedirectView
 from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
+from curves.views.board import Board
 from setfx.audit.views import HistoryPage
 from setfx.portal import views as portal
 
@@ -17,7 +18,13 @@ _APPS = ["setfx.members", "setfx.circulars", "setfx.schedule", "limits", "matchi
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
+    path(
+        "docs/",
+        SpectacularSwaggerSplitView.as_view(
+            url_name="api-schema", template_name="portal/api_docs.html"
+        ),
+        name="api-docs",
+    ),
     *(path("", include(f"{app}.api")) for app in ["setfx.audit", *_APPS]),
 ]
 
@@ -25,6 +32,7 @@ api: list[URLPattern | URLResolver] = [
 staff = [
     path("", portal.StaffHome.as_view()),
     path("login/", portal.LogIn.as_view()),
+    path("board/", Board.as_view(), name="board"),
     path("history/", HistoryPage.as_view(), name="history"),
     re_path(r"^password_change/", RedirectView.as_view(pattern_name="password")),
     re_path(r"^(?!jsi18n|logout)\w+/$", RedirectView.as_view(pattern_name="admin:index")),
@@ -39,5 +47,5 @@ urlpatterns = [
     path("api/v1/", include(api)),
     path("admin/", include(staff)),
     path("admin/", admin.site.urls),
-    *(path("", include(f"{app}.urls")) for app in [*_APPS, "setfx.demo"]),
+    *(path("", include(f"{app}.urls")) for app in [*_APPS, "setfx.notices", "setfx.demo"]),
 ]

@@ -1,19 +1,25 @@
 """Every route in the URL configuration, tried as every role. A route with no entry here fails."""
 
 import re
-from datetime import date
+from datetime import date, time
 
 import pytest
 from django.contrib import admin
 from django.urls import URLResolver, get_resolver
 
+from curves.method.amending import Edit, Edits
 from curves.models import Publication, Submission
+from curves.services.corrections import propose
+from curves.services.submissions import Relay, Upload, prepare_draft, submit_quotes
+from curves.services.subscribers import save_subscriber
 from limits.models import Limit
 from matching.models import Order, Trade
 from setfx.audit.models import Event
 from setfx.circulars.services import set_parameters
 from setfx.members.models import ApiKey
+from setfx.notices.services import post
 from setfx.schedule import services as schedule
+from tests.support import CASES
 from tests.venue import TODAY
 
 USERS = {
@@ -54,6 +60,18 @@ PORTAL = {
     "orders/": (DESK, ""),
     "orders/<int:pk>/cancel/": ("t", "t"),
     "trades/": (DESK, ""),
+    "trades/register/": ("tbx", "tbx"),
+    "trades/<str:code>/": ("trb", ""),
+    "trades/<str:code>/confirm/": ("tb", "tb"),
+    "trades/<str:code>/decline/": ("tb", "tb"),
+    "notices/": (ALL, ""),
+    "notices/<int:pk>/read/": (ALL, ALL),
+    "participation/": ("trbmxoc", ""),
+    "submissions/": (DESK, ""),
+    "submissions/<int:pk>/": ("trb", ""),
+    "quotes/drafts/<int:pk>/": ("t", "t"),
+    "curve/history/": (PUBLIC, ""),
+    "curve/<date:date>.<slug:kind>": (PUBLIC, ""),
     "curve/": (PUBLIC, ""),
     "curve/<date:date>/": (PUBLIC, ""),
     "quotes/": ("tx", "tx"),
@@ -65,6 +83,16 @@ PORTAL = {
 ADMIN = {
     "": ("oca", ""),
     "history/": ("c", ""),
+    "board/": (STAFF, ""),
+    "curves/correction/<int:pk>/approve/": ("o", "o"),
+    "curves/correction/<int:pk>/reject/": ("o", "o"),
+    "curves/publication/<int:pk>/correct/": ("o", "o"),
+    "curves/publication/<int:pk>/explain/": (STAFF, ""),
+    "curves/submission/add/": ("o", "o"),
+    "curves/submission/withdraw/": ("o", "o"),
+    "curves/submission/<int:pk>/proof/": (STAFF, ""),
+    "curves/subscriber/add/": ("o", "o"),
+    "curves/subscriber/<int:pk>/edit/": ("o", "o"),
     "circulars/parametervalue/add/": ("o", "o"),
     "curves/publication/<int:pk>/evidence/": (STAFF, ""),
     "curves/submission/<int:pk>/original/": (STAFF, ""),
@@ -127,7 +155,16 @@ API = {
     "orders/": (DESK + STAFF, "tx"),
     "orders/batch/": ("", "tx"),
     "orders/<int:id>/": ("trb" + STAFF, "t"),
-    "trades/": (DESK + STAFF, ""),
+    "trades/": (DESK + STAFF, "tbx"),
+    "trades/<str:code>/confirm/": ("", "tb"),
+    "trades/<str:code>/decline/": ("", "tb"),
+    "curve-submissions/check/": ("", "txo"),
+    "curve-submissions/relayed/": ("", "o"),
+    "curve-participation/": ("trbmxoc", ""),
+    "curve-corrections/<int:id>/approve/": ("", "o"),
+    "curve-corrections/<int:id>/reject/": ("", "o"),
+    "curves/": (PUBLIC, ""),
+    "curves/<date:date>/corrections/": (STAFF, "o"),
     "trades/<str:code>/": ("trb" + STAFF, ""),
     "curve-submissions/": (DESK + STAFF, "tx"),
     "curve-submissions/standing/": (DESK, "tx"),
@@ -166,10 +203,17 @@ def records(venue):
     venue.order("CEIB", "buy")
     venue.order("ROBL", "sell")
     venue.cut("ROBL", "GUAD")
-    for code in ("CEIB", "GUAD"):
-        venue.quote(code, ("1M", "bid", "19.00"))
+    venue.quote("GUAD", ("1M", "bid", "19.00"))
+    file = Upload("quotes.csv", (CASES / "quotes/accepted/template.csv").read_bytes())
+    draft = prepare_draft(source=file, via="portal", actor=venue.user("ceib.trader"))
+    relay = Relay(venue.member("CEIB"), "email", time(12, 15), proof=file)
+    submit_quotes(source=file, via=relay, actor=operator)
+    subscriber = save_subscriber(name="Vendor", email="vendor@example.com", actor=operator)
+    post([subscriber.email], "Subject", "Text")
     venue.at("12:30")
     venue.catch_up()
+    edits = Edits(changes=[Edit(part="quotes", index=0, excluded=True)])
+    propose(base=Publication.objects.get(), edits=edits, actor=operator, reason="Typo")
     key = ApiKey.objects.create(
         user=venue.user("ceib.risk"), name="x", prefix="spare", created_at=Event.objects.first().at
     )
@@ -183,6 +227,7 @@ def records(venue):
         "publication": Publication.objects.get().pk,
     }
     ids |= {"key": ids["apikey"], "step": ids["steprun"], "waiting": ids["limit"]}
+    ids |= {"draft": draft.pk, "notice": 1, "curve-correction": ids["correction"]}
     words = {"year": 2026, "book": "spot", "market": "spot", "pool": "spot", "date": TODAY}
     words |= {"kind": "csv", "counterparty": "ROBL", "username": "ceib.risk", "prefix": "spare"}
 

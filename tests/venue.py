@@ -14,7 +14,7 @@ from curves.method.submission import Entry
 from curves.services import submissions
 from limits import services as limits
 from matching.models import Order
-from matching.services import orders
+from matching.services import orders, registration
 from matching.services.prices import set_reference_price
 from matching.session import server
 from matching.session.session import Session
@@ -166,7 +166,17 @@ class Venue:
         """Each quote is (tenor, side, points), with an amount if that isn't 5 million."""
         entries = [Entry(t, s, Decimal(p), *(a or [5 * MILLION])) for t, s, p, *a in quotes]
         trader = self.user(f"{code}.trader")
-        return submissions.submit_quotes(entries=entries, channel="api", actor=trader)
+        return submissions.submit_quotes(source=entries, via="api", actor=trader)
+
+    def forward(self, buyer, seller, points, amount=MILLION, tenor="1M", confirm=True, **terms):
+        points = Decimal(points)
+        terms |= {"counterparty": self.member(seller), "tenor": tenor, "points": points}
+        deal = registration.Deal("ndf", "buy", amount, 3700 + points, **terms)
+        trade, _new = registration.register_trade(deal=deal, actor=self.user(f"{buyer}.trader"))
+        return self.confirm(trade) if confirm else trade
+
+    def confirm(self, trade):
+        return registration.confirm_trade(trade=trade, actor=self.user(f"{trade.seller}.trader"))
 
     def catch_up(self):
         """Do what the workers would: run the session, then each step that is due."""

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from datetime import time
 
 from curves.method import quotes as quoting
-from curves.method.evidence import Evidence, Quote, Rules, Trade
-from curves.method.outcome import Cross, Outcome, Point, QuoteFate, Reasons, TradeFate
+from curves.method.evidence import Cross, Evidence, Quote, Rules, Trade
+from curves.method.outcome import MissedCross, Outcome, Point, QuoteFate, Reasons, TradeFate
 from curves.method.quotes import Standing
-from curves.method.tenors import TENORS, Tenor
 from limits.credit import Credit
 from setfx.core.money import weighted_mean
+from setfx.core.tenors import TENORS, Tenor
 
 
 def compute(evidence: Evidence) -> Outcome:
@@ -21,16 +21,33 @@ def compute(evidence: Evidence) -> Outcome:
         if not _quote_flaw(quote, evidence):
             standing[quote.tenor].append(Standing(index, quote, quote.amount))
 
-    crosses: list[Cross] = []
-    for tenor in TENORS:
+    crosses: list[Cross] = list(evidence.booked_crosses or ())
+    missed: list[MissedCross] = []
+    for booked in crosses:
+        quoting.use_up(booked, standing[booked.tenor], credit)
+    for tenor in TENORS if evidence.booked_crosses is None else ():
         counted = _counted_trades(evidence, tenor, closes).values()
         if not _is_traded([trade for trade in counted if trade.at < opens], rules):
-            crosses += quoting.cross(standing[tenor], credit)
+            made, not_made = quoting.cross(standing[tenor], credit)
+            crosses, missed = crosses + made, missed + not_made
 
     preliminary, early = _stage(evidence, closes, standing, crosses, credit)
     final, late = _stage(evidence, rules.publication, standing, crosses, credit)
-    reasons = {"preliminary": early, "final": late}
-    return Outcome(crosses=crosses, preliminary=preliminary, final=final, reasons=reasons)
+    return Outcome(
+        crosses=crosses,
+        missed_crosses=missed,
+        preliminary=preliminary,
+        final=final,
+        reasons={"preliminary": early, "final": late},
+    )
+
+
+def cross_counts(cross: Cross, evidence: Evidence, cutoff: time) -> bool:
+    annulled = (c for c in evidence.annulled_crosses if c.annulled_at < cutoff)
+    excluded = (c for c in evidence.booked_crosses or () if c.excluded)
+    out = {(c.tenor, c.buyer, c.seller) for c in annulled}
+    out |= {(c.tenor, c.buyer, c.seller) for c in excluded}
+    return (cross.tenor, cross.buyer, cross.seller) not in out
 
 
 def _stage(
@@ -42,39 +59,34 @@ def _stage(
 ) -> tuple[dict[Tenor, Point], Reasons]:
     """The curve from what stood just before `cutoff`."""
     rules = evidence.rules
-    annulled = {
-        (cross.tenor, cross.buyer, cross.seller)
-        for cross in evidence.annulled_crosses
-        if cross.annulled_at < cutoff
-    }
-    quote_fates: list[QuoteFate] = [_quote_flaw(q, evidence) or "crossed" for q in evidence.quotes]
-    trade_fates: list[TradeFate] = [
-        _trade_flaw(trade, rules, cutoff) or "below_total" for trade in evidence.trades
-    ]
+    # A usable input starts with the fate that it keeps if no step below gives it another.
+    reasons = Reasons(
+        quotes=[_quote_flaw(quote, evidence) or "crossed" for quote in evidence.quotes],
+        trades=[_trade_flaw(trade, rules, cutoff) or "below_total" for trade in evidence.trades],
+        serves={},
+    )
     curve = {}
     for tenor in TENORS:
         counted = _counted_trades(evidence, tenor, cutoff)
         trades = list(counted.values())
-        crossed = [
-            c for c in crosses if c.tenor == tenor and (tenor, c.buyer, c.seller) not in annulled
-        ]
-        fates: dict[int, QuoteFate]
+        crossed = [c for c in crosses if c.tenor == tenor and cross_counts(c, evidence, cutoff)]
         if crossed or _is_traded(trades, rules) or any(rules.is_in_window(t.at) for t in trades):
             deals: list[Trade | Cross] = [*trades, *crossed]
             points = weighted_mean((deal.points, deal.amount) for deal in deals)
             curve[tenor] = Point(source="traded", points=points)
-            fates = {s.index: "tenor_traded" for s in standing[tenor] if s.left == s.quote.amount}
             for index in counted:
-                trade_fates[index] = "used"
+                reasons.trades[index] = "used"
+            for untouched in (s for s in standing[tenor] if s.left == s.quote.amount):
+                reasons.quotes[untouched.index] = "tenor_traded"
         else:
-            curve[tenor], fates = quoting.price(standing[tenor], credit, rules.serves)
-        for index, fate in fates.items():
-            quote_fates[index] = fate
-    return curve, Reasons(quotes=quote_fates, trades=trade_fates)
+            curve[tenor] = quoting.price(standing[tenor], credit, rules.serves, reasons)
+    return curve, reasons
 
 
 def _quote_flaw(quote: Quote, evidence: Evidence) -> QuoteFate | None:
     rules = evidence.rules
+    if quote.excluded:
+        return "excluded"
     if not rules.is_in_window(quote.at):
         return "outside_window"
     if quote.amount < max(1, rules.least_quote(quote.tenor)):
@@ -84,6 +96,8 @@ def _quote_flaw(quote: Quote, evidence: Evidence) -> QuoteFate | None:
 
 
 def _trade_flaw(trade: Trade, rules: Rules, cutoff: time) -> TradeFate | None:
+    if trade.excluded:
+        return "excluded"
     if trade.amount < max(1, rules.min_trade):
         return "too_small"
     if max(trade.at, trade.confirmed_at or trade.at) >= cutoff:

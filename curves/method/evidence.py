@@ -1,12 +1,15 @@
 """Everything that a day's curve is computed from. See docs/formats.md."""
 
 import datetime as dt
-from typing import Literal
+from typing import Literal, get_args
 
 from pydantic import Field
 
-from curves.method.tenors import QuoteSide, Tenor
 from setfx.core.documents import Amount, Document, LocalTime, Price
+from setfx.core.tenors import Tenor
+
+QuoteSide = Literal["bid", "ask"]
+SIDES: tuple[QuoteSide, ...] = get_args(QuoteSide)
 
 
 class Rules(Document):
@@ -29,7 +32,14 @@ class Rules(Document):
         return taken_part * 100 >= self.participation * windows
 
 
-class Quote(Document):
+class Correctable(Document):
+    """What a correction can do to an input. The original stays on the record."""
+
+    excluded: Literal[True] | None = None
+    corrected_from: Price | None = None
+
+
+class Quote(Correctable):
     member: str
     tenor: Tenor
     side: QuoteSide
@@ -38,7 +48,7 @@ class Quote(Document):
     at: LocalTime
 
 
-class Trade(Document):
+class Trade(Correctable):
     tenor: Tenor
     points: Price
     amount: Amount
@@ -46,6 +56,26 @@ class Trade(Document):
     confirmed_at: LocalTime | None = None
     annulled_at: LocalTime | None = None
     code: str | None = None
+
+
+class OtherTrade(Document):
+    """A forward of the day that can't count. It is listed so that the record says why."""
+
+    code: str
+    tenor: Tenor | None = None
+    reason: Literal["with_client", "broken_date", "too_small", "unconfirmed", "earlier_day"]
+
+
+class Cross(Document):
+    tenor: Tenor
+    buyer: str
+    seller: str
+    points: Price
+    amount: Amount = Field(gt=0)
+
+
+class BookedCross(Cross, Correctable):
+    pass
 
 
 class AnnulledCross(Document):
@@ -66,4 +96,7 @@ class Evidence(Document):
     credit: dict[str, dict[str, Amount]] = Field(default_factory=dict)
     quotes: tuple[Quote, ...]
     trades: tuple[Trade, ...] = ()
+    other_trades: tuple[OtherTrade, ...] = ()
     annulled_crosses: tuple[AnnulledCross, ...] = ()
+    booked_crosses: tuple[BookedCross, ...] | None = None
+    """After a correction: crosses are real trades, so they are given, and not worked out again."""

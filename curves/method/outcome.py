@@ -3,11 +3,13 @@
 from decimal import Decimal
 from typing import Literal
 
-from curves.method.tenors import Tenor
+from curves.method.evidence import Cross
 from setfx.core.documents import Document
+from setfx.core.tenors import Tenor
 
 Source = Literal["traded", "quoted", "none"]
 QuoteFate = Literal[
+    "excluded",
     "outside_window",
     "too_small",
     "ineligible",
@@ -19,15 +21,17 @@ QuoteFate = Literal[
     "no_opposite",
     "used",
 ]
-TradeFate = Literal["too_small", "confirmed_later", "annulled", "below_total", "used"]
+TradeFate = Literal["excluded", "too_small", "confirmed_later", "annulled", "below_total", "used"]
 
 
-class Cross(Document):
+class MissedCross(Document):
+    """An equal or inverted pair that had too little room to trade."""
+
     tenor: Tenor
     buyer: str
     seller: str
-    points: Decimal
     amount: int
+    room: int
 
 
 class Point(Document):
@@ -42,10 +46,13 @@ class Reasons(Document):
 
     quotes: list[QuoteFate]
     trades: list[TradeFate]
+    serves: dict[int, tuple[int, int]]
+    """For each quote that was put to the test, by index: how many it serves, and of how many."""
 
 
 class Outcome(Document):
     crosses: list[Cross]
+    missed_crosses: list[MissedCross]
     preliminary: dict[Tenor, Point]
     final: dict[Tenor, Point]
     reasons: dict[str, Reasons]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from curves.method.evidence import Quote
-from curves.method.outcome import Cross, Point, QuoteFate
+from curves.method.evidence import Cross, Quote
+from curves.method.outcome import MissedCross, Point, Reasons
 from limits.credit import Credit
 from setfx.core.money import midpoint
 
@@ -26,33 +26,39 @@ def best_first(quotes: list[Standing], side: str) -> list[Standing]:
     )
 
 
-def cross(quotes: list[Standing], credit: Credit) -> list[Cross]:
+def cross(quotes: list[Standing], credit: Credit) -> tuple[list[Cross], list[MissedCross]]:
     """Trade equal and inverted pairs that have room, using up the quotes and the credit."""
-    crosses = []
+    crosses, missed = [], []
     for bid in best_first(quotes, "bid"):
         for ask in best_first(quotes, "ask"):
             if not bid.left or bid.quote.points < ask.quote.points:
                 break
-            buyer, seller, amount = bid.quote.member, ask.quote.member, min(bid.left, ask.left)
-            if credit.room(buyer, seller) < amount:
+            tenor, buyer, seller = bid.quote.tenor, bid.quote.member, ask.quote.member
+            amount, room = min(bid.left, ask.left), credit.room(buyer, seller)
+            if room < amount:
+                missed.append(
+                    MissedCross(tenor=tenor, buyer=buyer, seller=seller, amount=amount, room=room)
+                )
                 continue
-            credit.use(buyer, seller, amount)
-            bid.left -= amount
-            ask.left -= amount
             points = midpoint(bid.quote.points, ask.quote.points)
-            tenor = bid.quote.tenor
             crosses.append(
                 Cross(tenor=tenor, buyer=buyer, seller=seller, points=points, amount=amount)
             )
-    return crosses
+            use_up(crosses[-1], [bid, ask], credit)
+    return crosses, missed
 
 
-def price(
-    quotes: list[Standing], credit: Credit, serves: int
-) -> tuple[Point, dict[int, QuoteFate]]:
+def use_up(made: Cross, quotes: list[Standing], credit: Credit) -> None:
+    credit.use(made.buyer, made.seller, made.amount)
+    for standing in quotes:
+        if standing.quote.member == (made.buyer if standing.quote.side == "bid" else made.seller):
+            standing.left = max(0, standing.left - made.amount)
+
+
+def price(quotes: list[Standing], credit: Credit, percent: int, reasons: Reasons) -> Point:
     """The mean of the best bid and offer that each serve enough of the other side."""
     bids, asks = best_first(quotes, "bid"), best_first(quotes, "ask")
-    fates: dict[int, QuoteFate] = {}
+    fates = reasons.quotes
     while bids and asks and bids[0].quote.points > asks[0].quote.points:
         fates[bids.pop(0).index] = fates[asks.pop(0).index] = "inverted"
 
@@ -61,24 +67,23 @@ def price(
         for standing in side:
             if best:
                 fates[standing.index] = "outranked"
-            elif _serves_enough(standing, opposite, credit, serves):
-                best, fates[standing.index] = standing, "no_opposite"
-            else:
-                fates[standing.index] = "serves_too_few" if opposite else "no_opposite"
+                continue
+            served, others = reasons.serves[standing.index] = _serves(standing, opposite, credit)
+            if others and served * 100 >= percent * others:
+                best = standing
+            fates[standing.index] = "serves_too_few" if others and not best else "no_opposite"
         return best
 
     bid, ask = best_serving(bids, asks), best_serving(asks, bids)
     if bid is None or ask is None:
-        return Point(source="none"), fates
+        return Point(source="none")
     fates[bid.index] = fates[ask.index] = "used"
     low, high = bid.quote.points, ask.quote.points
-    return Point(source="quoted", points=midpoint(low, high), bid=low, ask=high), fates
+    return Point(source="quoted", points=midpoint(low, high), bid=low, ask=high)
 
 
-def _serves_enough(own: Standing, opposite: list[Standing], credit: Credit, percent: int) -> bool:
+def _serves(own: Standing, opposite: list[Standing], credit: Credit) -> tuple[int, int]:
     member = own.quote.member
     others = [other for other in opposite if other.quote.member != member]
-    served = sum(
-        credit.room(member, other.quote.member) >= min(own.left, other.left) for other in others
-    )
-    return bool(others) and served * 100 >= percent * len(others)
+    rooms = (credit.room(member, o.quote.member) >= min(own.left, o.left) for o in others)
+    return sum(rooms), len(others)

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from curves.method.evidence import Rules
-from curves.method.tenors import SIDES, TENORS, QuoteSide, Tenor
+from curves.method.evidence import SIDES, QuoteSide, Rules
 from setfx.core.refusals import Fault
+from setfx.core.tenors import TENORS, Tenor
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from curves.method.tenors import SIDES, QuoteSide
+from curves.method.evidence import SIDES, QuoteSide
 from curves.quote_files import vocabulary as words
 from setfx.core.sheets.tables import Header, Table, is_figure
 from setfx.core.words import Message
@@ -102,8 +102,10 @@ def _pairs_by_side(
     lacking = sorted(points.keys() - amounts.keys(), key=lambda side: points[side].index)
     unsided = roles["amount", None]
     shared = len(lacking) == 2 and len(unsided) == 1
-    if shared or (
-        len(unsided) == len(lacking) and _sit_beside(unsided, [points[s] for s in lacking])
+    if (
+        shared
+        or len(unsided) == len(lacking) == 1 == len(sides)
+        or (len(unsided) == len(lacking) and _sit_beside(unsided, [points[s] for s in lacking]))
     ):
         amounts.update(zip(lacking, unsided * 2, strict=False))
     else:

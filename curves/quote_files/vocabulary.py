@@ -3,9 +3,10 @@
 import re
 from decimal import Decimal
 
-from curves.method.tenors import TENORS, QuoteSide, Tenor
+from curves.method.evidence import QuoteSide
 from setfx.core.refusals import BadInput
 from setfx.core.sheets.tables import SCALES, Words, words_of
+from setfx.core.tenors import TENORS, Tenor
 from setfx.core.words import excerpt, fold
 from setfx.core.words import noop as _
 

@@ -2,28 +2,31 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import datetime, time
 from typing import Any
 
 from django.db import transaction
 from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
-from curves import parameters, selectors
+from curves import parameters
 from curves.method import submission as rules
 from curves.method.submission import Entry
-from curves.models import Publication, Quote, Submission
+from curves.models import Channel, Draft, Original, Publication, Quote, Submission
 from curves.quote_files.reader import read_quotes
+from curves.selectors.submissions import drafts_seen_by, standing_submission
 from setfx.audit import services as audit
-from setfx.core import clock, locks
-from setfx.core.periods import time_of
+from setfx.core import clock, errors, locks
+from setfx.core.periods import moment, time_of, to_the_second
 from setfx.core.refusals import BadInput, Refusal
+from setfx.core.roles import Role
 from setfx.core.words import excerpt
-from setfx.members.access import require_access
+from setfx.members.access import require_access, require_module, require_role
 from setfx.members.models import Member, Module, User
 from setfx.members.signals import member_changed
 from setfx.schedule.days import current_day
+from setfx.schedule.models import Day
 
 
 @dataclass(frozen=True)
@@ -32,32 +35,77 @@ class Upload:
     content: bytes
 
 
-@transaction.atomic
-def submit_file(*, upload: Upload, channel: str, actor: User) -> Submission:
-    """The time of receipt is taken before the file is read, so a slow read costs nothing."""
-    submission = _receive(Submission.Kind.QUOTES, channel, actor)
-    entries = read_quotes(upload.content, parameters.curve_rules(submission.day))
-    return _keep(submission, entries, upload)
+Source = Upload | list[Entry]
 
 
-@transaction.atomic
-def submit_quotes(*, entries: list[Entry], channel: str, actor: User) -> Submission:
-    submission = _receive(Submission.Kind.QUOTES, channel, actor)
-    faults = rules.faults_in(entries, parameters.curve_rules(submission.day))
-    if faults or not entries:
+@dataclass(frozen=True)
+class Relay:
+    """How something that an operator enters for a member reached the venue."""
+
+    member: Member
+    channel: str
+    received_at: time
+    evidence: str = ""
+    proof: Upload | None = None
+
+
+def read(source: Source, day: Day) -> list[Entry]:
+    """The quotes, if they meet the day's rules. Nothing is stored."""
+    if isinstance(source, Upload):
+        return read_quotes(source.content, parameters.curve_rules(day))
+    faults = rules.faults_in(source, parameters.curve_rules(day))
+    if faults or not source:
         raise BadInput("bad_quotes", rules.REFUSED, faults=faults or [rules.no_quotes()])
-    entries = rules.in_order(entries)
-    original = Upload("quotes.json", json.dumps(rules.as_json(entries)).encode())
-    return _keep(submission, entries, original)
+    return rules.in_order(source)
 
 
 @transaction.atomic
-def withdraw_quotes(*, channel: str, actor: User) -> Submission:
-    withdrawal = _receive(Submission.Kind.WITHDRAWAL, channel, actor)
-    if not selectors.standing_submission(withdrawal.day_id, withdrawal.member):
-        raise Refusal("nothing_standing", _("You have no standing quotes to withdraw."))
+def submit_quotes(*, source: Source, via: str | Relay, actor: User) -> Submission:
+    """The time of receipt is taken before a file is read, so a slow read costs nothing."""
+    submission = _receive(_particulars(via, actor), Submission.Kind.QUOTES)
+    entries = read(source, submission.day)
+    submission.original = _keep_source(source, entries)
+    return _store(submission, entries)
+
+
+@transaction.atomic
+def prepare_draft(*, source: Source, via: str | Relay, actor: User) -> Draft:
+    """Read quotes for their author to check. It works outside the window too."""
+    draft = Draft(**_particulars(via, actor))
+    if draft.received_at:
+        _require_in_time(draft.day, draft.received_at, draft.entered_at, relayed=True)
+    entries = read(source, draft.day)
+    draft.original, draft.quotes = _keep_source(source, entries), rules.as_json(entries)
+    draft.save()
+    return draft
+
+
+@transaction.atomic
+def confirm_draft(*, draft: Draft, actor: User) -> Submission:
+    """Confirming the draft that already stands changes nothing, not even its time."""
+    require_role(actor, Role.OPERATOR if draft.received_at else Role.TRADER)
+    if not drafts_seen_by(actor).filter(pk=draft.pk).exists():
+        raise errors.nothing_here()
+    locks.hold(locks.Lock.CURVE, shared=True)
+    member, now = require_module(draft.member, Module.FORWARD), clock.now()
+    if draft.day_id != now.date():
+        raise Refusal("old_draft", _("This draft is from another day. Prepare today's quotes."))
+    standing = standing_submission(draft.day_id, member)
+    if standing and standing.original_id == draft.original_id:
+        return standing
+    kept = ("day", "channel", "received_at", "evidence", "proof_id", "original_id")
+    particulars = {name: getattr(draft, name) for name in kept}
+    particulars |= {"member": member, "actor": actor, "entered_at": now}
+    return _store(_receive(particulars, Submission.Kind.QUOTES), draft.entries)
+
+
+@transaction.atomic
+def withdraw_quotes(*, via: str | Relay, actor: User) -> Submission:
+    withdrawal = _receive(_particulars(via, actor), Submission.Kind.WITHDRAWAL)
+    if not standing_submission(withdrawal.day_id, withdrawal.member):
+        raise Refusal("nothing_standing", _("There are no standing quotes to withdraw."))
     withdrawal.save()
-    audit.record("curve.withdrawn", actor=actor, subject=withdrawal)
+    audit.record("curve.withdrawn", actor=actor, subject=withdrawal, member=withdrawal.member)
     return withdrawal
 
 
@@ -67,48 +115,87 @@ def _cancel_if_barred(member: Member, actor: User, **_signal: Any) -> None:
     if Module.FORWARD in member.usable_modules:
         return
     locks.hold(locks.Lock.CURVE)
-    unclosed = Submission.objects.filter(member=member).exclude(
-        day__in=Publication.objects.values("day")
-    )
+    now, closed = clock.now(), Publication.objects.values("day")
+    unclosed = Submission.objects.filter(member=member).exclude(day__in=closed)
     for on in set(unclosed.values_list("day", flat=True)):
-        if selectors.standing_submission(on, member):
+        if standing_submission(on, member):
             cancellation = Submission.objects.create(
                 day_id=on,
                 member=member,
                 kind=Submission.Kind.CANCELLATION,
-                channel=Submission.Channel.VENUE,
-                received_at=clock.now(),
+                channel=Channel.VENUE,
+                received_at=now,
+                entered_at=now,
                 actor=actor,
             )
             audit.record("curve.cancelled", actor=actor, subject=cancellation, member=member)
 
 
-def _receive(kind: str, channel: str, actor: User) -> Submission:
+def _particulars(via: str | Relay, actor: User) -> dict[str, Any]:
+    """Who is sending, how and when. From here until the commit, the window can't close."""
     locks.hold(locks.Lock.CURVE, shared=True)
     now = clock.now()
-    member = require_access(actor, Module.FORWARD)
-    day = current_day(now)
-    window = parameters.window(day)
-    if window is None:
+    usual = {"day": current_day(now), "actor": actor, "entered_at": now}
+    if isinstance(via, str):
+        member = require_access(actor, Module.FORWARD)
+        return usual | {"member": member, "channel": via, "received_at": None}
+    require_role(actor, Role.OPERATOR)
+    if not (via.evidence.strip() or via.proof):
+        problem = _("Give the evidence: a file, or where the message or recording is kept.")
+        raise BadInput("evidence_required", problem, field="evidence")
+    return usual | {
+        "member": require_module(via.member, Module.FORWARD),
+        "channel": via.channel,
+        "received_at": moment(now.date(), via.received_at),
+        "evidence": via.evidence,
+        "proof": via.proof and _keep(via.proof),
+    }
+
+
+def _receive(particulars: dict[str, Any], kind: str) -> Submission:
+    submission = Submission(kind=kind, **particulars)
+    relayed = particulars["received_at"] is not None
+    if not relayed:
+        submission.received_at = submission.entered_at
+    _require_in_time(submission.day, submission.received_at, submission.entered_at, relayed=relayed)
+    return submission
+
+
+def _require_in_time(day: Day, received_at: datetime, now: datetime, *, relayed: bool) -> None:
+    window, grace_ends = parameters.window(day), parameters.preliminary_at(day)
+    if window is None or grace_ends is None:
         raise Refusal("outside_window", _("There is no curve today."))
-    if now not in window:
+    if received_at not in window:
         raise Refusal(
             "outside_window",
             _("Quotes are taken from %(start)s until %(end)s. These arrived at %(now)s."),
+            field="received_at" if relayed else None,
             start=time_of(window.start),
             end=time_of(window.end),
-            now=f"{now:%H:%M:%S}",
+            now=to_the_second(received_at),
         )
-    return Submission(
-        day=day, member=member, kind=kind, channel=channel, received_at=now, actor=actor
-    )
+    if received_at > now:
+        raise BadInput("bad_time", _("That time has not come yet."), field="received_at")
+    if now >= grace_ends:
+        problem = _("Operators had until %(end)s. Now it takes a correction of the curve.")
+        raise Refusal("grace_over", problem, end=time_of(grace_ends))
 
 
-def _keep(submission: Submission, entries: Iterable[Entry], original: Upload) -> Submission:
-    submission.file_name, submission.original = excerpt(original.name, 200), original.content
-    submission.sha256 = hashlib.sha256(original.content).hexdigest()
+def _keep_source(source: Source, entries: list[Entry]) -> Original:
+    if isinstance(source, Upload):
+        return _keep(source)
+    return _keep(Upload("quotes.json", json.dumps(rules.as_json(entries)).encode()))
+
+
+def _keep(upload: Upload) -> Original:
+    sha256 = hashlib.sha256(upload.content).hexdigest()
+    name = excerpt(upload.name, 200)
+    return Original.objects.create(name=name, content=upload.content, sha256=sha256)
+
+
+def _store(submission: Submission, entries: list[Entry]) -> Submission:
     submission.save()
-    quotes = Quote.objects.bulk_create(
+    Quote.objects.bulk_create(
         Quote(submission=submission, tenor=e.tenor, side=e.side, points=e.points, amount=e.amount)
         for e in entries
     )
@@ -117,7 +204,8 @@ def _keep(submission: Submission, entries: Iterable[Entry], original: Upload) ->
         actor=submission.actor,
         subject=submission,
         member=submission.member,
-        quotes=len(quotes),
+        reason=submission.evidence,
+        quotes=len(entries),
         sha256=submission.sha256,
     )
     return submission

@@ -21,7 +21,7 @@ class DownloadEvidence(Page):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         publication = get_object_or_404(Publication, pk=kwargs["pk"])
         record_look(request, publication)
-        name = f"curve-{publication.day_id}-v{publication.version}.json"
+        name = f"evidence-{publication.day_id}-v{publication.version}.json"
         return download(
             name, json.dumps(publication.evidence, indent=1).encode(), "application/json"
         )
@@ -30,10 +30,16 @@ class DownloadEvidence(Page):
 class DownloadOriginal(Page):
     roles = SUPERVISORS
     title = _("Download the original")
+    field = "original"
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        submission = get_object_or_404(Submission.objects.exclude(sha256=""), pk=kwargs["pk"])
+        with_file = Submission.objects.exclude(**{self.field: None})
+        submission = get_object_or_404(with_file, pk=kwargs["pk"])
         record_look(request, submission)
-        return download(
-            submission.file_name, bytes(submission.original), "application/octet-stream"
-        )
+        file = getattr(submission, self.field)
+        return download(file.name, bytes(file.content), "application/octet-stream")
+
+
+class DownloadProof(DownloadOriginal):
+    title = _("Download the evidence file")
+    field = "proof"

@@ -1,52 +1,109 @@
 """The published curve, for anyone. Nothing here may tell who quoted."""
 
-from operator import attrgetter
+import mimetypes
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from curves import selectors
+from curves import files
 from curves.models import Publication
+from curves.selectors import published
 from setfx.core import errors
-from setfx.core.tables import Badge, Column, Table
-from setfx.core.views import Page
+from setfx.core.downloads import download
+from setfx.core.refusals import NotFound
+from setfx.core.tables import Button, Column, Link
+from setfx.core.tenors import TENORS, Tenor
+from setfx.core.views import ListPage, Page
 
-SOURCES = {
-    "traded": Badge(_("Traded"), "good"),
-    "quoted": Badge(_("Quoted")),
-    "none": Badge(_("No price"), "warn"),
-}
-CURVE_COLUMNS = [
-    Column(_("Tenor"), attrgetter("tenor")),
-    Column(_("Date"), attrgetter("date")),
-    Column(_("Points"), attrgetter("points"), numeric=True),
-    Column(_("Bid"), attrgetter("bid"), numeric=True),
-    Column(_("Offer"), attrgetter("ask"), numeric=True),
-    Column(_("Source"), lambda row: SOURCES[row.source]),
-]
-
-
-def curve_table(publication: Publication) -> Table:
-    return Table(CURVE_COLUMNS, selectors.curve_rows(publication))
+CHART_DAYS = 260
 
 
 class Curve(Page):
     roles = None
     template_name = "curves/curve.html"
+    live_template = "curves/curve_live.html"
     title = _("Forward curve")
 
+    @cached_property
+    def publication(self) -> Publication | None:
+        on, version = self.kwargs.get("date"), self.request.GET.get("version", "")
+        if on is None:
+            return published.latest_publication()
+        found = [p for p in published.versions().filter(day=on) if version in {"", str(p.version)}]
+        if not found:
+            raise NotFound("no_curve", _("No curve is published for %(date)s."), date=on)
+        return found[0]
+
+    def buttons(self) -> Sequence[Button]:
+        return [Button(CurveHistory.title, reverse("curve-history"))]
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        publication = selectors.latest_publication(self.kwargs.get("date"))
+        publication = self.publication
         if publication is None:
-            if self.kwargs:
-                raise errors.nothing_here()
             return super().get_context_data()
-        points = publication.points
+        on, query = publication.day_id, {"version": publication.version}
+        previous = published.previous_publication(on)
+        lines = [
+            {"label": str(curve.day_id), "data": [point.points for point in curve.points.values()]}
+            for curve in (publication, previous)
+            if curve
+        ]
         return super().get_context_data(
             publication=publication,
-            table=curve_table(publication),
-            chart={
-                "labels": list(points),
-                "lines": [{"label": _("Points"), "data": [p.points for p in points.values()]}],
-            },
+            heading=files.title(publication),
+            table=files.curve_table(publication),
+            method=files.METHOD,
+            chart={"labels": TENORS, "lines": lines},
+            versions=published.versions().filter(day=on).defer("outcome").reverse(),
+            previous=previous,
+            following=published.versions().filter(day__gt=on).last(),
+            downloads=[
+                Button(kind.upper(), reverse("curve-file", args=[on, kind], query=query))
+                for kind in files.KINDS
+            ],
         )
+
+
+class CurveFile(Curve):
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        if kwargs["kind"] not in files.KINDS or self.publication is None:
+            raise errors.nothing_here()
+        name = files.name(self.publication, kwargs["kind"])
+        content_type = mimetypes.guess_type(name)[0] or "application/octet-stream"
+        return download(name, files.build(self.publication, kwargs["kind"]), content_type)
+
+
+def _points_column(tenor: Tenor) -> Column:
+    return Column(tenor, lambda curve: curve.points[tenor].points, numeric=True)
+
+
+class CurveHistory(ListPage):
+    roles = None
+    template_name = "curves/history.html"
+    title = _("Curve history")
+    intro = _("Each day's latest version, in points. Search by date, such as 2026-03.")
+    empty = _("The first curve is published after the first quote window.")
+    columns = (
+        Column(_("Date"), lambda p: Link(p.day_id, reverse("curve", args=[p.day_id]))),
+        "stage",
+        "spot",
+        *map(_points_column, TENORS),
+    )
+    search_fields = ("day__date",)
+
+    def rows(self) -> QuerySet[Publication]:
+        return published.history()
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        tenor: Tenor = next((t for t in TENORS if t == self.request.GET.get("tenor")), "1M")
+        curves = list(kwargs["page"].paginator.object_list[:CHART_DAYS])[::-1]
+        chart = {
+            "labels": [curve.day_id for curve in curves],
+            "lines": [{"label": tenor, "data": [curve.points[tenor].points for curve in curves]}],
+        }
+        return super().get_context_data(tenors=TENORS, tenor=tenor, chart=chart, **kwargs)

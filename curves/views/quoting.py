@@ -1,39 +1,83 @@
-"""Where a member's trader sends quotes."""
+"""From a desk's file to a receipt: read it, show what was understood, and confirm."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
-from django import forms
+from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from curves import parameters, selectors
-from curves.method.tenors import TENORS
-from curves.models import Quote, Submission
+from curves import forms, parameters
+from curves.models import Channel, Draft, Quote, Submission
 from curves.quote_files.reader import TEMPLATE_HEADER
-from curves.services import submissions
+from curves.selectors import submissions as selectors
+from curves.selectors.participation import records
+from curves.services import submissions as services
+from curves.views.wording import FATES
 from setfx.core import clock, downloads
-from setfx.core.forms import Form
-from setfx.core.roles import Role
-from setfx.core.tables import Button, Table, resolve
-from setfx.core.views import ActionPage, Page
+from setfx.core.roles import DESK, Role
+from setfx.core.tables import Badge, Button, Column, Columns, Link, Table, resolve
+from setfx.core.tenors import TENORS
+from setfx.core.views import ActionPage, ListPage, Page
 from setfx.members.access import own_member
 from setfx.schedule.days import current_day
 
 QUOTE_COLUMNS = resolve(Quote, ["tenor", "side", "points", "amount"])
+RECEIPT_COLUMNS: Columns = (
+    "received_at",
+    "member",
+    "kind",
+    "channel",
+    "actor",
+    "original",
+    Column("SHA-256", lambda submission: submission.sha256),
+)
 
 
-class UploadForm(Form):
-    file = forms.FileField(label=_("Quote file"))
+def window_context() -> dict[str, Any]:
+    """For `curves/countdown.html`."""
+    now = clock.now()
+    day = current_day(now)
+    window = parameters.window(day)
+    return {
+        "now": now,
+        "window": window,
+        "is_open": window and now in window,
+        "grace_ends": parameters.preliminary_at(day),
+    }
+
+
+def quotes_table(submission: Submission, title: object = "") -> Table:
+    fates = selectors.fates_of(submission)
+    outcome = Column(
+        _("Outcome"), lambda quote: FATES.get(fates.get((quote.tenor, quote.side), ""))
+    )
+    columns = [*QUOTE_COLUMNS, *([outcome] if fates else [])]
+    return Table(columns, submission.quotes.all(), _("It holds no quotes."), title)
 
 
 class Quotes(ActionPage):
     roles = (Role.TRADER,)
     template_name = "curves/quotes.html"
+    live_template = "curves/countdown.html"
     title = _("Curve quotes")
-    form_class = UploadForm
-    success_url = reverse_lazy("quotes")
+    form_class = forms.QuotesForm
+
+    @cached_property
+    def standing(self) -> Submission | None:
+        return selectors.standing_submission(clock.today(), own_member(self.user))
+
+    @cached_property
+    def draft(self) -> Draft | None:
+        """Today's latest, unless it or something newer has been sent."""
+        draft = selectors.drafts_seen_by(self.user).filter(day=clock.today()).first()
+        sent = selectors.submissions_seen_by(self.user)
+        return (
+            draft if draft and not sent.filter(entered_at__gt=draft.entered_at).exists() else None
+        )
 
     def buttons(self) -> Sequence[Button]:
         return [
@@ -43,22 +87,103 @@ class Quotes(ActionPage):
             for kind in ("xlsx", "csv")
         ]
 
+    def get_initial(self) -> dict[str, Any]:
+        if self.draft:
+            return forms.grid_values(self.draft.entries)
+        return forms.grid_values(self.standing.quotes.all() if self.standing else [])
+
     def perform(self, **data: Any) -> object:
-        upload = submissions.Upload(data["file"].name, data["file"].read())
-        submissions.submit_file(upload=upload, channel=Submission.Channel.PORTAL, actor=self.user)
-        return _("Your quotes were received.")
+        source = self.form.source()
+        draft = services.prepare_draft(source=source, via=Channel.PORTAL, actor=self.user)
+        return redirect("quote-draft", draft.pk)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        now = clock.now()
-        standing = selectors.standing_submission(now.date(), own_member(self.user))
-        window = parameters.window(current_day(now))
+        if self.is_refresh:
+            return window_context()
+        (record,) = records(current_day(clock.now()), own_member(self.user))
+        table = self.standing and quotes_table(self.standing, _("Our standing quotes"))
         return super().get_context_data(
-            window=window,
-            is_open=window and now in window,
-            standing=standing,
-            table=standing and Table(QUOTE_COLUMNS, standing.quotes.all()),
+            table=table, participation=record, **window_context(), **kwargs
+        )
+
+
+class ReviewDraft(ActionPage):
+    roles = (Role.TRADER, Role.OPERATOR)
+    template_name = "curves/draft.html"
+    live_template = "curves/countdown.html"
+    title = _("Check before sending")
+
+    @cached_property
+    def subject(self) -> Draft:
+        return get_object_or_404(selectors.drafts_seen_by(self.user), pk=self.kwargs["pk"])
+
+    def get_success_url(self) -> str:
+        return reverse("quotes" if self.user.member else "admin:curves_submission_add")
+
+    def perform(self, **data: Any) -> object:
+        submission = services.confirm_draft(draft=self.subject, actor=self.user)
+        return redirect(
+            "receipt" if self.user.member else "admin:curves_submission_change", submission.pk
+        )
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        if self.is_refresh:
+            return window_context()
+        reviews = selectors.review(self.subject.entries, self.subject.day)
+        columns = [
+            *(column.within("quote") for column in QUOTE_COLUMNS),
+            Column(_("Last curve"), lambda review: review.last, numeric=True),
+            Column(_("Warning"), lambda review: review.warning and Badge(review.warning, "bad")),
+        ]
+        quoted = {review.quote.tenor for review in reviews}
+        return super().get_context_data(
+            table=Table(columns, reviews, title=_("What we understood")),
+            warnings=sum(bool(review.warning) for review in reviews),
+            unquoted=[tenor for tenor in TENORS if tenor not in quoted],
+            **window_context(),
             **kwargs,
         )
+
+
+def standing_badge(submission: Submission) -> Badge | None:
+    if submission.kind != Submission.Kind.QUOTES:
+        return None
+    stands = selectors.standing_submission(submission.day_id, submission.member) == submission
+    return Badge(_("Standing"), "good") if stands else Badge(_("Replaced or withdrawn"), "warn")
+
+
+class Receipt(Page):
+    roles = DESK
+    template_name = "core/record.html"
+    title = _("Receipt")
+    intro = _("What the venue received, and when. The hash is that of the file as you sent it.")
+
+    def buttons(self) -> Sequence[Button]:
+        return [Button(Sent.title, reverse("submissions"))]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        receipt = get_object_or_404(selectors.submissions_seen_by(self.user), pk=self.kwargs["pk"])
+        return super().get_context_data(
+            record=receipt,
+            columns=resolve(Submission, [*RECEIPT_COLUMNS, Column(_("State"), standing_badge)]),
+            tables=[quotes_table(receipt)],
+        )
+
+
+class Sent(ListPage):
+    roles = DESK
+    title = _("Our submissions")
+    intro = _("Open one for its receipt and, once the curve is out, what became of each quote.")
+    empty = _("Each submission and withdrawal appears here.")
+    columns = (
+        Column(_("Received"), lambda s: Link(s.received_at, reverse("receipt", args=[s.pk]))),
+        *RECEIPT_COLUMNS[2:-1],
+    )
+    search_fields = ("day__date", "original__name", "original__sha256", "actor__username")
+    filter_fields = ("kind", "channel")
+
+    def rows(self) -> QuerySet[Submission]:
+        return selectors.submissions_seen_by(self.user)
 
 
 class WithdrawQuotes(ActionPage):
@@ -69,8 +194,8 @@ class WithdrawQuotes(ActionPage):
     danger = True
 
     def perform(self, **data: Any) -> object:
-        submissions.withdraw_quotes(channel=Submission.Channel.PORTAL, actor=self.user)
-        return _("Your quotes are withdrawn.")
+        services.withdraw_quotes(via=Channel.PORTAL, actor=self.user)
+        return _("The quotes are withdrawn.")
 
 
 class QuoteTemplate(Page):

@@ -81,6 +81,7 @@ class History(Endpoint):
         query = self.read(HistoryQuery, request.query_params)
         if query["model"] not in {"", *selectors.models_by_label()}:
             raise errors.nothing_here()
+        services.record_look(request)
         end = query["offset"] + Pages.page_size
         keys = selectors.history_keys(query["model"], record_id=query["record_id"])
         found = list(keys[query["offset"] : end + 1])

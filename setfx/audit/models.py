@@ -13,8 +13,8 @@ from setfx.core.refusals import Refusal
 if TYPE_CHECKING:
     from setfx.members.models import User
 
-UNRECORDED = frozenset({"password", "hashed_key", "last_login", "version"})
-"""Fields that history leaves out: secrets, and bookkeeping."""
+UNRECORDED = frozenset({"password", "hashed_key", "last_login", "version", "edits"})
+"""Fields that history leaves out: secrets, bookkeeping, and what can never change."""
 
 
 class _History(HistoricalRecords):

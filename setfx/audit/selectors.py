@@ -110,7 +110,7 @@ def _describe(model: type[Tracked], fields: list[Any], before: Any, after: Any) 
         model=model._meta.label_lower,
         model_name=str(capfirst(model._meta.verbose_name)),
         record_id=after.id,
-        record=str(model(pk=after.id, **values)),
+        record=str(model(**values | {model._meta.pk.name: after.id})),
         reason=str(KINDS.get(reason, reason)),
         fields=changed,
     )

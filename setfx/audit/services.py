@@ -1,5 +1,6 @@
 """Writes to the audit trail, in the transaction of the change that it tells of."""
 
+from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from django.db import models
@@ -61,4 +62,9 @@ def save(
 
 def record_look(request: HttpRequest, subject: models.Model | None = None) -> None:
     """Log that staff opened something that shows who quoted for the curve."""
+    # A page that reloads itself is logged once a minute, and not at each reload.
+    looks = Event.objects.filter(kind="curve.looked", actor=user_of(request))
+    recent = looks.filter(details__page=request.path, at__gt=clock.now() - timedelta(minutes=1))
+    if "HX-Request" in request.headers and recent.exists():
+        return
     record("curve.looked", actor=user_of(request), subject=subject or "", page=request.path)

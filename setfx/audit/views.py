@@ -9,6 +9,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from setfx.audit import selectors
+from setfx.audit.services import record_look
 from setfx.core import downloads
 from setfx.core.forms import Form
 from setfx.core.roles import Role
@@ -45,6 +46,7 @@ class HistoryPage(Page):
     intro = _("Every state of every record that people change. Search by user or by reason.")
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        record_look(request)  # a correction's reason may say who quoted
         filters = HistoryFilter(request.GET)
         model = filters.cleaned_data["model"] if filters.is_valid() else ""
         keys = selectors.history_keys(model, request.GET.get("q", ""))

@@ -2,9 +2,14 @@
 
 from datetime import date, datetime
 
-from django.db import connection
+from django.db import connection, models
 
 from setfx.core.periods import BOGOTA
+
+
+class VenueNow(models.Func):
+    template = "(SELECT venue_now())"  # as a subquery, it is read once per statement
+    output_field = models.DateTimeField()
 
 
 def now() -> datetime:

@@ -49,7 +49,7 @@ def decode(data: bytes) -> str:
     try:
         return data.decode(json.detect_encoding(data))
     except UnicodeDecodeError:
-        raise BadInput("bad_encoding", _("The file is not UTF-8 or UTF-16 text.")) from None
+        raise BadInput("bad_encoding", _("This is not UTF-8 or UTF-16 text.")) from None
 
 
 def parse_json(text: str) -> Any:

@@ -43,6 +43,14 @@ class DateField(forms.DateField):
         super().__init__(input_formats=["%Y-%m-%d"], **kwargs)
 
 
+class DateTimeField(forms.DateTimeField):
+    widget = forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S")
+
+
+class TimeField(forms.TimeField):
+    widget = forms.TimeInput({"type": "time", "step": 1}, "%H:%M:%S")
+
+
 class ReasonField(forms.CharField):
     def __init__(self, **kwargs: Any) -> None:
         usual = {"label": _("Reason"), "help_text": _("It is kept in the audit trail.")}
@@ -65,3 +73,10 @@ class Form(forms.Form):
 
 class ReasonForm(Form):
     reason = ReasonField()
+
+
+class EditForm(ReasonForm):
+    """For a tracked record, which is deactivated and never deleted."""
+
+    version = forms.IntegerField(widget=forms.HiddenInput)
+    is_active = forms.BooleanField(label=_("Active"), required=False)

@@ -20,6 +20,8 @@ class Lock(IntEnum):
     """Held while a day is planned, or what it is planned from changes."""
     ACCOUNTS = 6
     """Held while a user changes, so that two administrators can't remove each other."""
+    MAIL = 7
+    """Held by whoever is sending from the outbox."""
 
 
 def hold(lock: Lock, *, shared: bool = False) -> None:
@@ -28,6 +30,11 @@ def hold(lock: Lock, *, shared: bool = False) -> None:
         raise RuntimeError("A lock taken outside a transaction protects nothing.")
     function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
     _ask(f"SELECT {function}(%s, %s)", lock)
+
+
+def try_to_hold(lock: Lock) -> bool:
+    """Take a lock, if it is free, until the transaction ends."""
+    return bool(_ask("SELECT pg_try_advisory_xact_lock(%s, %s)", lock))
 
 
 def claim(lock: Lock) -> bool:

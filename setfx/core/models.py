@@ -3,8 +3,11 @@ from typing import Any
 
 import pgtrigger
 from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 from setfx.core import triggers
+
+TAKEN: Any = {"unique": _("This one is already in use.")}
 
 
 class PriceField(models.DecimalField):

@@ -105,7 +105,7 @@ def exact_price(value: object) -> Decimal:
 
 def exact_amount(value: object) -> int:
     """Read an amount as a program wrote it: digits alone."""
-    if isinstance(value, bool) or not re.fullmatch(r"-?[0-9]{1,20}", str(value)):
+    if isinstance(value, bool) or not re.fullmatch(r"-?[0-9]{1,100}", str(value)):
         raise _not_whole(value)
     return _as_amount(Decimal(str(value)), value)
 
@@ -125,7 +125,7 @@ def _as_amount(number: Decimal, written: object) -> int:
     if not 0 <= number <= MAX_AMOUNT:
         raise BadInput(
             "bad_amount",
-            _("“%(text)s” must be between 0 and %(most)s."),
+            _("“%(text)s” can't be negative, or larger than %(most)s."),
             text=excerpt(written),
             most=MAX_AMOUNT,
         )

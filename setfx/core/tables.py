@@ -53,6 +53,10 @@ class Column:
     numeric: bool = False
     order_by: str | None = None
 
+    def within(self, attribute: str) -> "Column":
+        """The same column, for rows that hold its record in an attribute."""
+        return Column(self.label, lambda row: self.read(getattr(row, attribute)), self.numeric)
+
 
 Columns = Sequence[str | Column]
 """A string names one of the model's fields."""

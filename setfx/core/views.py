@@ -1,4 +1,4 @@
-"""The three kinds of page: one that shows, one that lists and one that acts."""
+"""The kinds of page: one that shows, two that list and one that acts."""
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -18,10 +18,12 @@ from django.views.generic.edit import FormMixin
 from django_filters.filterset import filterset_factory
 
 from setfx.core import downloads, errors
+from setfx.core.display import show
 from setfx.core.forms import Form
 from setfx.core.refusals import NotFound, Refusal
 from setfx.core.roles import Roles, user_of
-from setfx.core.tables import Button, Columns, Table, resolve
+from setfx.core.tables import Button, Column, Columns, Table, resolve
+from setfx.core.words import fold
 
 if TYPE_CHECKING:
     from setfx.members.models import User
@@ -91,6 +93,9 @@ class ListPage(Page):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         rows = self.rows()
         filters = filterset_factory(rows.model, fields=self.filter_fields)(request.GET, rows)
+        for field in filters.form.fields.values():
+            (unset, _label), *choices = field.widget.choices
+            field.widget.choices = [(unset, _("All")), *choices]
         rows = search(filters.qs, self.search_fields, request.GET.get("q", ""))
         columns = resolve(rows.model, self.columns)
         if kind := request.GET.get("export"):
@@ -101,11 +106,38 @@ class ListPage(Page):
         return self.render_to_response(context)
 
 
+class ComputedListPage(Page):
+    """A short list that is worked out, and not read from one table. The search is on its text."""
+
+    template_name = "core/list.html"
+    columns: Sequence[Column] = ()
+    empty: object = ""
+
+    def items(self) -> Iterable[Any]:
+        raise NotImplementedError
+
+    def row_buttons(self, row: Any) -> Sequence[Button]:
+        return ()
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        def text(row: Any) -> str:
+            return fold(" ".join(show(c.read(row)) for c in self.columns[:2]))
+
+        words = fold(request.GET.get("q", "")).split()
+        rows = [row for row in self.items() if all(word in text(row) for word in words)]
+        table = Table(self.columns, rows, empty_text(request, self.empty), buttons=self.row_buttons)
+        if kind := request.GET.get("export"):
+            return downloads.export(slugify(str(self.title)), kind, table)
+        return self.render_to_response(self.get_context_data(table=table))
+
+
 class ActionPage(FormMixin, Page):
     """A form that makes one call to a service. A refusal comes back with the form as it was."""
 
     template_name = "core/action.html"
     form_class: type[Form] = Form
+    form: Any
+    """The valid form, while `perform` runs."""
     submit: object = _("Save")
     danger = False
 
@@ -115,14 +147,14 @@ class ActionPage(FormMixin, Page):
         return None
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(subject=self.subject, **kwargs)
+        return super().get_context_data(**{"subject": self.subject, **kwargs})
 
     def perform(self, **data: Any) -> object:
         """Call the service. Return what to tell the person, or a whole response."""
         raise NotImplementedError
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        form = self.get_form()
+        form = self.form = self.get_form()
         status = 400
         if form.is_valid():
             try:

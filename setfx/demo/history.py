@@ -28,6 +28,11 @@ def play(on: date, *, trading: bool, until: time = time.max, extras: list[Scene]
         ]
     if trading:
         scenes += _trading(day)
+    if trading or until == time.max:
+        dice = Random(f"forwards {on}")
+        for hour in dice.sample(range(8, 13), 2):
+            at = moment(on, time(hour, dice.randrange(30, 60)))
+            scenes.append((at, partial(robots.deal_forward, day, at, dice)))
     session = Session(day)
     for at, act in sorted([*scenes, *extras], key=lambda scene: scene[0]):
         if at >= moment(on, until):

@@ -10,16 +10,17 @@ from django.db.models import QuerySet
 
 from curves import parameters as curve
 from curves.method.submission import Entry
-from curves.method.tenors import TENORS, Tenor
-from curves.models import Submission
+from curves.models import Channel, Submission
 from curves.services.submissions import submit_quotes
 from matching.engine.rules import BOOKS
 from matching.models import Order
 from matching.parameters import engine_rules
 from matching.selectors import reference_price
 from matching.services.orders import Ticket, submit_cancellation, submit_orders
+from matching.services.registration import Deal, confirm_trade, register_trade
 from setfx.core.money import from_cents, to_cents
 from setfx.core.refusals import Refusal
+from setfx.core.tenors import TENORS, Tenor
 from setfx.demo import cast
 from setfx.members.models import User
 from setfx.schedule.models import Day
@@ -50,7 +51,10 @@ def trade(day: Day, now: datetime, dice: Random, *, robots: int, orders: int) ->
     last = to_cents(reference) if (reference := reference_price(now)) else fair
     middle = last + max(-100, min(100, fair - last))
     for robot in dice.sample(everyone, min(robots, len(everyone))):
-        submit_orders(tickets=[_ticket(day, middle, dice) for _ in range(orders)], actor=robot)
+        # A playable member's robot only takes, so that a person never runs into its orders.
+        share = 1 if str(robot.member) in cast.PLAYABLE else 0.12
+        tickets = [_ticket(day, middle, dice, takes=dice.random() < share) for _ in range(orders)]
+        submit_orders(tickets=tickets, actor=robot)
     resting = Order.objects.filter(day=day, status=Order.Status.OPEN, user__in=everyone)
     for order in resting.select_related("member", "user", "day")[_MOST_RESTING:]:
         with suppress(Refusal):
@@ -73,9 +77,28 @@ def quote(day: Day, now: datetime, *, last_call: bool) -> None:
         robot = robots.get(cast.robot_name(firm.code))
         if robot and attends and firm.code not in sent and (last_call or now >= turn):
             with suppress(Refusal):  # an operator may have suspended its member
-                submit_quotes(
-                    entries=_quotes(day, dice), channel=Submission.Channel.API, actor=robot
-                )
+                submit_quotes(source=_quotes(day, dice), via=Channel.API, actor=robot)
+
+
+def deal_forward(day: Day, now: datetime, dice: Random) -> None:
+    """Two robots register and confirm a forward. The playable members' limits are left alone."""
+    free = [robot for robot in active() if str(robot.member) not in cast.PLAYABLE]
+    spot, tenor = reference_price(now), dice.choice(TENORS[::2][:3])
+    if spot is None or len(free) < 2:
+        return
+    buyer, seller = dice.sample(free, 2)
+    points = from_cents(round(usual_points(tenor, day) * dice.uniform(0.99, 1.01)))
+    deal = Deal(
+        product="ndf",
+        side="buy",
+        amount=dice.choice([1, 2, 5]) * 1_000_000,
+        price=spot + points,
+        counterparty=seller.member,
+        tenor=tenor,
+        points=points,
+    )
+    with suppress(Refusal):
+        confirm_trade(trade=register_trade(deal=deal, actor=buyer)[0], actor=seller)
 
 
 def usual_points(tenor: Tenor, day: Day) -> int:
@@ -85,9 +108,8 @@ def usual_points(tenor: Tenor, day: Day) -> int:
     return round(_USUAL_POINTS[tenor] * (1 + drift))
 
 
-def _ticket(day: Day, middle: int, dice: Random) -> Ticket:
+def _ticket(day: Day, middle: int, dice: Random, *, takes: bool) -> Ticket:
     rules, sign = engine_rules(day), dice.choice([1, -1])
-    takes = dice.random() < 0.3
     distance = -dice.randrange(20, 120) if takes else dice.randrange(10, 250)
     step = max(rules.tick, 5 - 5 % rules.tick)
     return Ticket(

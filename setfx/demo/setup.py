@@ -7,7 +7,8 @@ from random import Random
 from django.db import connection, transaction
 from stdnum.co import nit
 
-from curves.selectors import last_month
+from curves.selectors.participation import last_month
+from curves.services.subscribers import save_subscriber
 from limits import services as limits
 from limits.models import BILATERAL, Pool
 from matching.services.prices import set_reference_price
@@ -45,6 +46,8 @@ def found(*, robots: bool) -> None:
     for day in past:
         extras = [_opening_price(day), *(_incidents(day) if day == past[-2] else [])]
         history.play(day, trading=day in past[-TRADING_DAYS:], extras=extras)
+    operator = _user(cast.OPERATOR.username)
+    save_subscriber(name="Proveedor de precios", email="curvas@example.com", actor=operator)
     history.play(today, trading=robots, until=START, extras=[_opening_price(today)])
     set_clock(moment(today, START))
 

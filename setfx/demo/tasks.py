@@ -10,6 +10,9 @@ from setfx.schedule.days import current_day
 def play() -> None:
     now, dice = clock.now(), Random()
     day = current_day(now)
-    if day.market_hours and now in day.market_hours and dice.random() < 0.6:
-        robots.trade(day, now, dice, robots=1, orders=1)
+    if day.market_hours and now in day.market_hours:
+        if dice.random() < 0.6:
+            robots.trade(day, now, dice, robots=1, orders=1)
+        if dice.random() < 0.0005:
+            robots.deal_forward(day, now, dice)
     robots.quote(day, now, last_call=False)

@@ -25,7 +25,12 @@ _PROGRAMS = ("web", "beat", "worker", "engine")
 
 def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
     home = Home.current()
-    home.create()
+    try:
+        home.create()
+    except OSError as error:
+        raise LaunchError(
+            f"SETFX_HOME, {home.path}, can't be used as a folder: {error.strerror}."
+        ) from None
     venue.configure()
     with _sole_use(home), contextlib.ExitStack() as undo, contextlib.suppress(KeyboardInterrupt):
         for stop in _STOP_SIGNALS:
@@ -35,6 +40,8 @@ def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
         _require_free(host, port)
         announce.withdraw(home)
 
+        click.echo(f"Starting setfx in {home.path}")
+        undo.callback(click.echo, "Stopped.")
         servers = Servers(home, supervisor)
         undo.callback(servers.remove_sockets)
         undo.callback(supervisor.stop)
@@ -48,12 +55,13 @@ def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
         name = f"[{local}]" if ":" in local else local
         os.environ["SETFX_HOME"] = str(home.path)
         os.environ["SETFX_HOSTS"] = f"{name},{os.environ.get('SETFX_HOSTS', '')}"
+        os.environ.setdefault("SETFX_URL", url := f"http://{name}:{port}")
         venue.connect()
         venue.prepare(demo=demo, robots=robots)
         for program in _programs(home, host, port):
             supervisor.start(program)
         supervisor.wait_until(lambda: _is_healthy(local, port), "The venue")
-        announce.ready(home, f"http://{name}:{port}")
+        announce.ready(home, url)
         while True:
             supervisor.tend()
             time.sleep(0.2)

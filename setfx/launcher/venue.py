@@ -3,6 +3,8 @@
 import os
 from urllib.parse import urlsplit
 
+import click
+
 from setfx.home import Home
 from setfx.launcher.errors import LaunchError, first_line
 
@@ -35,7 +37,9 @@ def connect() -> None:
 def unreachable(error: Exception | None) -> LaunchError:
     if os.environ.get("DATABASE_URL"):
         return LaunchError(f"The database at DATABASE_URL can't be reached: {first_line(error)}")
-    return LaunchError(f"No venue is running in {Home.current().path}. Start it with: setfx up")
+    return LaunchError(
+        f"No venue is running in {Home.current().path}. Start it with setfx up (or up --demo)."
+    )
 
 
 def prepare(*, demo: bool, robots: bool) -> None:
@@ -53,6 +57,9 @@ def prepare(*, demo: bool, robots: bool) -> None:
     call_command("migrate", verbosity=0)
     venue = Venue.objects.first()
     if venue is None and demo and not User.objects.exclude(username=SYSTEM).exists():
+        click.echo(
+            "Playing the demo's past weeks. This happens once, and takes about half a minute."
+        )
         setup.found(robots=robots)
     elif venue is None:
         Venue.objects.create(founded_at=clock.now())

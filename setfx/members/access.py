@@ -23,7 +23,11 @@ def own_member(actor: User) -> Member:
 def require_access(actor: User, module: str) -> Member:
     """The trader's member as it stands now, if it may deal in the module."""
     require_role(actor, Role.TRADER)
-    member = Member.objects.get(pk=own_member(actor).pk)
+    return require_module(own_member(actor), module)
+
+
+def require_module(member: Member, module: str) -> Member:
+    member = Member.objects.get(pk=member.pk)
     if member.is_suspended or not member.is_active:
         text = _("%(member)s is suspended. Ask the venue's operators.")
         raise Forbidden("member_suspended", text, member=member)

@@ -4,7 +4,7 @@ from django import forms
 from django.contrib.auth.password_validation import password_validators_help_texts
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core.forms import Form, ReasonField, ReasonForm
+from setfx.core.forms import EditForm, Form, ReasonField, ReasonForm
 from setfx.core.roles import Role
 from setfx.members.models import Member, Module, User
 
@@ -27,11 +27,6 @@ class PasswordField(forms.CharField):
         return super().get_bound_field(form, field_name)
 
 
-class _Edit(ReasonForm):
-    version = forms.IntegerField(widget=forms.HiddenInput)
-    is_active = forms.BooleanField(label=_("Active"), required=False)
-
-
 class _MemberDetails(Form):
     name = forms.CharField(label=_("Legal name"), max_length=120)
     nit = forms.CharField(label=_("NIT"), help_text=_("With its check digit: 999.000.001-2."))
@@ -52,7 +47,7 @@ class NewMemberForm(_MemberDetails):
     field_order = ["code"]
 
 
-class EditMemberForm(_Edit, _MemberDetails):
+class EditMemberForm(EditForm, _MemberDetails):
     pass
 
 
@@ -75,7 +70,7 @@ class NewUserForm(_UserDetails):
     field_order = ["member", "username"]
 
 
-class EditUserForm(_Edit, _UserDetails):
+class EditUserForm(EditForm, _UserDetails):
     pass
 
 

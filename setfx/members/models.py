@@ -12,6 +12,7 @@ from stdnum.co import nit
 
 from setfx.audit.models import Tracked
 from setfx.core import triggers
+from setfx.core.models import TAKEN
 from setfx.core.roles import MEMBER_ROLES, STAFF_ROLES, Role
 
 SYSTEM = "system"
@@ -45,10 +46,13 @@ class Member(Tracked):
         _("code"),
         max_length=4,
         unique=True,
+        error_messages=TAKEN,
         validators=[RegexValidator(r"^[A-Z]{4}\Z", _("A code is four letters, such as CEIB."))],
     )
     name = models.CharField(_("legal name"), max_length=120)
-    nit = models.CharField(_("NIT"), max_length=16, unique=True, validators=[validate_nit])
+    nit = models.CharField(
+        _("NIT"), max_length=16, unique=True, validators=[validate_nit], error_messages=TAKEN
+    )
     kind = models.CharField(_("kind"), max_length=24, choices=Kind)
     modules = ArrayField(
         models.CharField(max_length=12, choices=Module), blank=True, verbose_name=_("modules")
@@ -96,6 +100,7 @@ class User(Tracked, AbstractBaseUser):
         _("username"),
         max_length=60,
         unique=True,
+        error_messages=TAKEN,
         validators=[
             RegexValidator(
                 r"^[A-Za-z0-9][A-Za-z0-9._@-]*\Z", _("Use letters, digits and . _ @ - only.")

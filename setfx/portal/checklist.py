@@ -39,7 +39,11 @@ def setup_tasks(now: datetime) -> list[Task]:
         Task(_("Add two operators"), people(Role.OPERATOR) >= 2, *staff),
         Task(_("Add a compliance officer"), people(Role.COMPLIANCE) >= 1, *staff),
         by_operator(_("Admit at least two members"), Member.objects.count() >= 2, "members_member"),
-        by_operator(_("Give the members their traders"), people(Role.TRADER) >= 2, "members_user"),
+        by_operator(
+            _("Give two members a trader, or an administrator to add one"),
+            people(Role.TRADER) >= 2,
+            "members_user",
+        ),
         by_operator(_("Have two members grant each other a limit"), mutual, "limits_limit"),
         by_operator(
             _("Set the first reference price"),

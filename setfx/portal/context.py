@@ -10,6 +10,8 @@ from curves import parameters as curve
 from setfx.core import clock
 from setfx.core.roles import user_of
 from setfx.core.tables import Badge
+from setfx.members.models import User
+from setfx.notices.models import Notice
 from setfx.portal.menu import menu_for
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Market
@@ -19,12 +21,13 @@ from setfx.schedule.selectors import market_states
 def shell(request: HttpRequest) -> dict[str, Any]:
     """Templates call these only if they use them, so a fragment pays for none."""
     user = user_of(request) if request.user.is_authenticated else None
-    return {"menu": lambda: menu_for(user), "venue_clock": _clock}
+    return {"menu": lambda: menu_for(user), "venue_clock": lambda: _clock(user)}
 
 
-def _clock() -> dict[str, Any]:
+def _clock(user: User | None) -> dict[str, Any]:
     now = clock.now()
-    return {"now": now, "phases": _phases(now)}
+    unread = user and Notice.objects.filter(user=user, is_read=False, at__date=now.date())
+    return {"now": now, "phases": _phases(now), "notice": unread and unread.first()}
 
 
 def _phases(now: datetime) -> list[Badge]:

@@ -30,9 +30,14 @@ _SECTIONS = [
         _("Forward curve"),
         [
             (_("Curve quotes"), "upload_file", "quotes"),
+            (_("Our submissions"), "inbox", "submissions"),
+            (_("Window board"), "dashboard", "board"),
+            (_("Participation"), "how_to_reg", "participation"),
             (_("Published curve"), "show_chart", "curve"),
             (_("Submissions"), "inbox", "admin:curves_submission_changelist"),
             (_("Publications"), "verified", "admin:curves_publication_changelist"),
+            (_("Corrections"), "edit_note", "admin:curves_correction_changelist"),
+            (_("Subscribers"), "forward_to_inbox", "admin:curves_subscriber_changelist"),
         ],
     ),
     (
@@ -42,6 +47,7 @@ _SECTIONS = [
             (_("Change history"), "history", "history"),
             (_("Journal"), "receipt_long", "admin:matching_journalentry_changelist"),
             (_("Steps"), "checklist", "admin:schedule_steprun_changelist"),
+            (_("outgoing e-mails"), "outbox", "admin:notices_mail_changelist"),
         ],
     ),
     (
@@ -57,6 +63,7 @@ _SECTIONS = [
     (
         _("Reference"),
         [
+            (_("Notices"), "notifications", "notices"),
             (_("Calendar"), "calendar_month", "calendar"),
             (_("Parameters"), "tune", "parameters"),
             (_("API documentation"), "api", "api-docs"),

@@ -1,21 +1,23 @@
 """Logging in, and each role's home."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.contrib.auth.views import LoginView
+from django.db.models.functions import Now
 from django.http import HttpRequest
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from curves import parameters as curve
-from curves import selectors as curves
+from curves.selectors.submissions import standing_submission
 from limits.selectors import lines_of
 from limits.views import LINE_COLUMNS
 from matching.models import Command
 from matching.views import market
+from matching.views.trades import to_confirm
 from setfx.audit.models import Event
 from setfx.core import clock
 from setfx.core.periods import time_of, to_the_second
@@ -23,6 +25,7 @@ from setfx.core.roles import DESK, EVERYONE, OPERATORS, STAFF_ROLES, SUPERVISORS
 from setfx.core.tables import Badge, Button, Column, Meter, Table, resolve
 from setfx.core.views import Page
 from setfx.members.access import own_member
+from setfx.notices.models import Mail
 from setfx.portal.checklist import setup_tasks
 from setfx.schedule import health
 from setfx.schedule.days import current_day
@@ -30,6 +33,7 @@ from setfx.schedule.models import StepRun
 from setfx.schedule.selectors import halted_markets
 from setfx.schedule.views import HaltMarket, ResumeMarket, RetryStep, step_badge
 
+MAIL_PATIENCE = timedelta(minutes=1)
 _PROCESSES = {
     "database": _("Database"),
     "broker": _("Broker queue"),
@@ -80,14 +84,15 @@ class MemberHome(Page):
         if self.user.has_role(Role.TRADER):
             window = curve.window(current_day(now))
             context["window"] = window if window and now < window.end else None
-            context["standing"] = curves.standing_submission(now.date(), member)
+            context["standing"] = standing_submission(now.date(), member)
         if self.user.has_role(Role.RISK):
             used = [line for line in lines_of(member, now) if line.used or line.waiting]
             used.sort(key=lambda line: -Meter(line.used, line.amount).percent)
             empty = _("No limit has been used today.")
             context["tables"].append(Table(LINE_COLUMNS, used[:6], empty, _("Most used limits")))
         if self.user.has_role(*DESK):
-            context["tables"].append(market.latest_trades(self.user, now.date()))
+            latest = market.latest_trades(self.user, now.date())
+            context["tables"] = [*to_confirm(self.user), *context["tables"], latest]
         return super().get_context_data(**context)
 
 
@@ -121,6 +126,9 @@ class StaffHome(Page):
         if self.user.has_role(*SUPERVISORS):
             context |= market.figures(now, "spot")
             context["steps"] = self._steps(now)
+            context["mail_stuck"] = Mail.objects.filter(
+                sent_at=None, queued_at__lt=Now() - MAIL_PATIENCE
+            ).count()
             context["set_aside"] = Command.objects.filter(
                 day=now.date(), refusal="set_aside"
             ).count()
@@ -139,7 +147,7 @@ class StaffHome(Page):
             ),
         ]
         runs = [*left_over, *current_day(now).steps.all()]
-        return Table(columns, runs, _("Nothing runs today."), _("Today's steps"), self._retry)
+        return Table(columns, runs, _("There are no steps today."), _("Today's steps"), self._retry)
 
     def _retry(self, run: StepRun) -> Sequence[Button]:
         if run.status != StepRun.Status.FAILED or not self.user.has_role(*OPERATORS):
@@ -150,6 +158,6 @@ class StaffHome(Page):
 
 def _latest_events() -> Table:
     # Who quoted stays off a page that reloads itself: each look at that has to be logged.
-    events = Event.objects.exclude(kind__startswith="curve.").exclude(kind="step.done")
+    events = Event.objects.exclude(kind__regex=r"^(curve\.|correction\.|step\.done)")
     columns = resolve(Event, ["at", "kind", "actor", "subject", "reason"])
     return Table(columns, events.select_related("actor")[:10], title=_("Latest events"))

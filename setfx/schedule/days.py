@@ -7,6 +7,7 @@ from django.db import transaction
 from setfx.circulars.selectors import values_on
 from setfx.core import locks
 from setfx.core.business_days import Calendar, Opening
+from setfx.core.models import Venue
 from setfx.core.periods import date_of
 from setfx.schedule.models import CalendarOverride, Day, Market, StepRun
 from setfx.schedule.parameters import REGISTRATION_HOURS
@@ -45,7 +46,8 @@ def store(day: Day) -> Day:
     day.save()
     day.steps.all().delete()
     if day.is_business_day:
-        due = {name: at for name, step in STEPS.items() if (at := step.due(day))}
+        founded = Venue.objects.values_list("founded_at", flat=True).first() or day.opens_at
+        due = {name: at for name, step in STEPS.items() if (at := step.due(day)) and at >= founded}
         # At one instant, a step is listed after those that it waits for.
         names = sorted(due, key=lambda name: (due[name], len(STEPS[name].after)))
         StepRun.objects.bulk_create(StepRun(day=day, name=n, due_at=due[n]) for n in names)

@@ -9,7 +9,6 @@ from django.utils.translation import gettext as _
 from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.display import show
-from setfx.core.models import Venue
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
 from setfx.members.access import require_role
@@ -72,8 +71,7 @@ def retry_step(*, run: StepRun, actor: User) -> StepRun:
 
 def _finish(run: StepRun, system: User) -> None:
     run.status, run.finished_at, run.error = StepRun.Status.DONE, clock.now(), ""
-    founded = Venue.objects.values_list("founded_at", flat=True)
-    run.late = run.finished_at - max([run.due_at, *founded]) > LATE_AFTER
+    run.late = run.finished_at - run.due_at > LATE_AFTER
     audit.record("step.done", actor=system, subject=run, late=run.late)
 
 

@@ -6,7 +6,7 @@ from setfx.audit.models import Event, Tracked, tracked_models
 from setfx.members.services.users import set_password
 
 MACHINE_WRITTEN = {"core.Venue", "schedule.Day", "schedule.StepRun", "schedule.Heartbeat"}
-MACHINE_WRITTEN |= {"matching.Order", "matching.Command"}
+MACHINE_WRITTEN |= {"matching.Order", "matching.Command", "notices.Notice", "notices.Mail"}
 
 
 def is_append_only(model):

@@ -73,7 +73,7 @@ def test_a_refusal_lists_each_fault_and_leaves_the_earlier_submission(venue):
         assert venue.api("ceib.trader").post(URL, {"quotes": quotes}).status_code == 400
     assert venue.api("ceib.trader").get(f"{URL}standing/").json() == first
     original = (CASES / "quotes/accepted/template.csv").read_bytes()
-    assert bytes(Submission.objects.get().original) == original
+    assert bytes(Submission.objects.get().original.content) == original
 
 
 def test_a_submission_replaces_the_last_whole_and_can_be_withdrawn(venue):

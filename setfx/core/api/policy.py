@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from setfx.core import errors
 from setfx.core.documents import decode, parse_json
-from setfx.core.refusals import Refusal
+from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import user_of
 
 
@@ -36,11 +36,14 @@ class ExactJSONParser(BaseParser):
     media_type = "application/json"
 
     def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
-        return parse_json(decode(stream.read()))
+        body = parse_json(decode(stream.read()))
+        if not isinstance(body, dict):
+            raise BadInput("invalid", _("The body must be a JSON object."))
+        return body
 
 
 class Pages(CursorPagination):
-    ordering = "-pk"
+    ordering: tuple[str, ...] = ("-pk",)
     page_size = 200
     page_size_query_param = "limit"
     max_page_size = 1000

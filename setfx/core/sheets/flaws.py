@@ -23,6 +23,13 @@ def find_flaws(data: bytes) -> Found:
     return _in_ods(archive) if "content.xml" in archive.namelist() else _in_xlsx(archive)
 
 
+def stretches_far(data: bytes) -> bool:
+    """Whether an ods repeats a row or a cell many thousands of times."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    content = archive.read("content.xml")
+    return b"<office:spreadsheet" in content and bool(re.search(rb'-repeated="[0-9]{5}', content))
+
+
 def _attributes(element: Element) -> dict[str, str]:
     return {name.rpartition("}")[2]: value for name, value in element.items()}
 

@@ -11,10 +11,10 @@ import resource
 import sys
 from typing import Any
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from setfx.core.sheets.cells import Flaw
-from setfx.core.sheets.flaws import find_flaws
+from setfx.core.sheets.flaws import find_flaws, stretches_far
 
 MEMORY = 256 * 2**20
 CPU_SECONDS = 2
@@ -22,7 +22,12 @@ TOO_LARGE = 3
 
 
 def read(data: bytes, most_rows: int, most_cells: int) -> list[tuple[str, list[list[Any]]]]:
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    except CalamineError:
+        if stretches_far(data):  # of such an ods, calamine says only that the format is unknown
+            raise MemoryError from None
+        raise
     sheets = {}
     for about in workbook.sheets_metadata:
         if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet:

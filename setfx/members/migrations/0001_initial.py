@@ -34,6 +34,7 @@ class Migration(migrations.Migration):
                 (
                     "username",
                     models.CharField(
+                        error_messages={"unique": "This one is already in use."},
                         max_length=60,
                         unique=True,
                         validators=[
@@ -173,6 +174,7 @@ class Migration(migrations.Migration):
                     "code",
                     models.CharField(
                         db_index=True,
+                        error_messages={"unique": "This one is already in use."},
                         max_length=4,
                         validators=[
                             django.core.validators.RegexValidator(
@@ -187,6 +189,7 @@ class Migration(migrations.Migration):
                     "nit",
                     models.CharField(
                         db_index=True,
+                        error_messages={"unique": "This one is already in use."},
                         max_length=16,
                         validators=[setfx.members.models.validate_nit],
                         verbose_name="NIT",
@@ -266,6 +269,7 @@ class Migration(migrations.Migration):
                 (
                     "code",
                     models.CharField(
+                        error_messages={"unique": "This one is already in use."},
                         max_length=4,
                         unique=True,
                         validators=[
@@ -280,6 +284,7 @@ class Migration(migrations.Migration):
                 (
                     "nit",
                     models.CharField(
+                        error_messages={"unique": "This one is already in use."},
                         max_length=16,
                         unique=True,
                         validators=[setfx.members.models.validate_nit],
@@ -345,6 +350,7 @@ class Migration(migrations.Migration):
                     "username",
                     models.CharField(
                         db_index=True,
+                        error_messages={"unique": "This one is already in use."},
                         max_length=60,
                         validators=[
                             django.core.validators.RegexValidator(

@@ -1,4 +1,4 @@
-// Keeps the venue's clock ticking between refreshes, and says when refreshes stop arriving.
+// Keeps the venue's clock and countdowns ticking between refreshes, and says when refreshes stop arriving.
 (() => {
   const bogota = new Intl.DateTimeFormat("en-GB", { timeStyle: "medium", timeZone: "America/Bogota" });
   let reading, ahead;
@@ -9,10 +9,16 @@
       reading = clock.dateTime;
       ahead = Date.parse(reading) - Date.now();
     }
-    clock.textContent = bogota.format(Date.now() + ahead);
+    const now = Date.now() + ahead;
+    clock.textContent = bogota.format(now);
+    for (const countdown of document.querySelectorAll("[data-until]")) {
+      const left = Math.max(0, Date.parse(countdown.dataset.until) - now);
+      countdown.textContent = new Date(left + 999).toISOString().slice(left < 3599e3 ? 14 : 11, 19);
+    }
   }
   tick();
   setInterval(tick, 200);
+  document.addEventListener("htmx:afterSwap", tick);
 
   document.addEventListener("htmx:afterRequest", ({ detail }) => {
     if (detail.requestConfig.verb === "get") document.getElementById("offline").hidden = !!detail.successful;

@@ -1,0 +1,17 @@
+from django.urls import path
+
+from curves.api import published, staff, submissions
+
+urlpatterns = [
+    path("curve-submissions/", submissions.Submissions.as_view()),
+    path("curve-submissions/check/", submissions.Check.as_view()),
+    path("curve-submissions/standing/", submissions.Standing.as_view()),
+    path("curve-submissions/relayed/", submissions.Relayed.as_view()),
+    path("curve-participation/", submissions.Participation.as_view()),
+    path("curves/", published.Curves.as_view()),
+    path("curves/<date:date>/", published.Curve.as_view()),
+    path("curves/<date:date>/evidence/", staff.CurveEvidence.as_view()),
+    path("curves/<date:date>/corrections/", staff.Corrections.as_view()),
+    path("curve-corrections/<int:id>/approve/", staff.Approve.as_view()),
+    path("curve-corrections/<int:id>/reject/", staff.Reject.as_view()),
+]

@@ -1,0 +1,107 @@
+"""A curve's input, and corrections to it. All of it shows who quoted, so each look is logged."""
+
+import datetime as dt
+
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from curves.api.published import OfOneCurve, OfVersion
+from curves.api.submissions import QuoteSerializer
+from curves.method.amending import Edits
+from curves.models import Correction
+from curves.services import corrections
+from setfx.audit.services import record_look
+from setfx.core.api.fields import Input, PriceField, Reason, one_page
+from setfx.core.api.views import Endpoint
+from setfx.core.documents import validate
+from setfx.core.roles import OPERATORS, SUPERVISORS
+
+
+class CurveEvidence(OfOneCurve):
+    """A version's whole input, as `setfx curve` reads it."""
+
+    readers = SUPERVISORS
+
+    @extend_schema(parameters=[OfVersion], responses=dict)
+    def get(self, request: Request, date: dt.date) -> Response:
+        publication = self.publication(date)
+        record_look(request, publication)
+        return Response(publication.evidence)
+
+
+class Change(Input):
+    part = serializers.ChoiceField(["quotes", "trades", "booked_crosses"])
+    index = serializers.IntegerField(help_text="Its place in the evidence, or among the crosses.")
+    points = PriceField(required=False)
+    excluded = serializers.BooleanField(default=False)
+
+
+class MissingQuote(QuoteSerializer):
+    member = serializers.CharField()
+    at = serializers.TimeField()
+
+
+class NewCorrection(Reason):
+    changes = Change(many=True, required=False)
+    missing_quotes = MissingQuote(many=True, required=False)
+
+
+class CorrectionSerializer(serializers.ModelSerializer):
+    corrects_version = serializers.IntegerField(source="base.version")
+    proposed_by = serializers.CharField()
+    decided_by = serializers.CharField(allow_null=True)
+
+    class Meta:
+        model = Correction
+        exclude = ("base", "result", "version")
+
+
+class Corrections(OfOneCurve):
+    """A day's corrections. An operator proposes one on the latest version."""
+
+    readers, writers = SUPERVISORS, OPERATORS
+    serializer_class = CorrectionSerializer
+
+    @extend_schema(responses=one_page(CorrectionSerializer))
+    def get(self, request: Request, date: dt.date) -> Response:
+        record_look(request)
+        return self.answer_all(Correction.objects.filter(base__day=date))
+
+    @extend_schema(
+        parameters=[OfVersion], request=NewCorrection, responses={201: CorrectionSerializer}
+    )
+    def post(self, request: Request, date: dt.date) -> Response:
+        base, data = self.publication(date), self.read(NewCorrection)
+        edits, reason = validate(Edits, data), data["reason"]
+        return self.answer(
+            corrections.propose(base=base, edits=edits, actor=self.user, reason=reason), 201
+        )
+
+
+class Approve(Endpoint):
+    """Approve another operator's correction, which publishes it."""
+
+    writers = OPERATORS
+    serializer_class = CorrectionSerializer
+
+    @extend_schema(request=None)
+    def post(self, request: Request, id: int) -> Response:
+        correction = get_object_or_404(Correction, pk=id)
+        return self.answer(corrections.approve(correction=correction, actor=self.user))
+
+
+class Reject(Endpoint):
+    """Reject a correction."""
+
+    writers = OPERATORS
+    serializer_class = CorrectionSerializer
+
+    @extend_schema(request=Reason)
+    def post(self, request: Request, id: int) -> Response:
+        correction = get_object_or_404(Correction, pk=id)
+        return self.answer(
+            corrections.reject(correction=correction, actor=self.user, **self.read(Reason))
+        )

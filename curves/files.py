@@ -1,0 +1,122 @@
+"""A publication as JSON, CSV, xlsx and PDF. All are made from what the public may see."""
+
+import io
+import json
+from dataclasses import asdict, fields
+from operator import attrgetter
+from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
+from django.utils.translation import gettext_lazy as _
+
+from curves.models import Publication
+from curves.selectors.published import CurveRow, curve_rows
+from setfx.core import pdf
+from setfx.core.display import show
+from setfx.core.periods import BOGOTA
+from setfx.core.sheets import writing
+from setfx.core.tables import Badge, Column, Table
+
+KINDS = ("csv", "xlsx", "pdf", "json")
+SOURCES = {
+    "traded": Badge(_("Traded"), "good"),
+    "quoted": Badge(_("Quoted")),
+    "none": Badge(_("No price"), "warn"),
+}
+METHOD = _(
+    "Points and prices are in pesos per dollar. The outright is the reference price plus the "
+    "points, and the devaluation is (F/S)^(365/days) - 1. An indicative figure is interpolated "
+    "between priced tenors, and is not a price."
+)
+
+
+def curve_table(publication: Publication) -> Table:
+    def figure(label: object, name: str) -> Column:
+        return Column(label, attrgetter(name), numeric=True)
+
+    rows = curve_rows(publication)
+    indicative = any(row.indicative is not None for row in rows)
+    columns = [
+        Column(_("Tenor"), attrgetter("tenor")),
+        Column(_("Date"), attrgetter("date")),
+        figure(_("Points"), "points"),
+        *([figure(_("Indicative"), "indicative")] if indicative else []),
+        figure(_("Day's change"), "change"),
+        figure(_("Bid"), "bid"),
+        figure(_("Offer"), "ask"),
+        figure(_("Outright"), "outright"),
+        figure(_("Devaluation (% a year)"), "devaluation"),
+        Column(_("Source"), lambda row: SOURCES[row.source]),
+    ]
+    return Table(columns, rows)
+
+
+def title(publication: Publication) -> str:
+    text = _("USD/COP forward curve of %(date)s: %(stage)s")
+    if publication.is_correction:
+        text = _("USD/COP forward curve of %(date)s: %(stage)s, corrected (version %(version)s)")
+    stage = str(publication.get_stage_display()).lower()
+    return text % {"date": publication.day_id, "stage": stage, "version": publication.version}
+
+
+def name(publication: Publication, kind: str) -> str:
+    return f"curve-{publication.day_id}-v{publication.version}.{kind}"
+
+
+def as_json(publication: Publication) -> dict[str, Any]:
+    """`tenors` is just what `setfx curve` prints, and `details` what is derived from it."""
+    rows = {row.tenor: asdict(row) for row in curve_rows(publication)}
+    derived = ("date", "days", "indicative", "outright", "devaluation", "change")
+    document = {
+        "date": publication.day_id,
+        "stage": publication.stage,
+        "version": publication.version,
+        "corrected": publication.is_correction,
+        "published_at": publication.published_at.astimezone(BOGOTA),
+        "spot": publication.spot,
+        "tenors": {tenor: dict(point) for tenor, point in publication.points.items()},
+        "details": {tenor: {key: row[key] for key in derived} for tenor, row in rows.items()},
+    }
+    return json.loads(json.dumps(document, cls=DjangoJSONEncoder))
+
+
+def build(publication: Publication, kind: str) -> bytes:
+    if kind == "json":
+        return json.dumps(as_json(publication), indent=1).encode()
+    if kind == "pdf":
+        return _pdf(publication)
+    if kind == "csv":
+        return "".join(writing.csv_lines(_grid(publication))).encode()
+    writing.write_xlsx(file := io.BytesIO(), _grid(publication))
+    return file.getvalue()
+
+
+def _grid(publication: Publication) -> list[list[Any]]:
+    """Programs read these, so the headers are the same in every language."""
+    about = {
+        "curve_date": str(publication.day_id),
+        "stage": publication.stage,
+        "version": publication.version,
+        "spot": publication.spot,
+    }
+    rows = [about | asdict(row) | {"date": str(row.date)} for row in curve_rows(publication)]
+    return [
+        [*about, *(field.name for field in fields(CurveRow))],
+        *(list(r.values()) for r in rows),
+    ]
+
+
+def _pdf(publication: Publication) -> bytes:
+    about = _("Published at %(at)s, Bogotá time. Reference price: %(spot)s.")
+    points = {tenor: point.points for tenor, point in publication.points.items()}
+    return pdf.build(
+        title(publication),
+        [
+            pdf.text(
+                about % {"at": show(publication.published_at), "spot": show(publication.spot)}
+            ),
+            pdf.line_chart(points),
+            pdf.table(curve_table(publication)),
+            pdf.text(METHOD),
+        ],
+    )

@@ -1,0 +1,62 @@
+"""Corrections change a curve's input, never its result: so every version can be recomputed."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from curves.method.evidence import BookedCross, Cross, Evidence, Quote
+from setfx.core.documents import Document, Price
+from setfx.core.refusals import BadInput
+from setfx.core.words import noop as _
+
+Part = Literal["quotes", "trades", "booked_crosses"]
+
+
+class Edit(Document):
+    """How one input should stand. It is named by its place in the evidence."""
+
+    part: Part
+    index: int
+    points: Price | None = None
+    excluded: bool = False
+
+
+class Edits(Document):
+    changes: tuple[Edit, ...] = ()
+    missing_quotes: tuple[Quote, ...] = ()
+
+
+def with_booked(evidence: Evidence, crosses: Sequence[Cross]) -> Evidence:
+    if evidence.booked_crosses is not None:
+        return evidence
+    booked = tuple(BookedCross(**dict(cross)) for cross in crosses)
+    return evidence.model_copy(update={"booked_crosses": booked})
+
+
+def amend(evidence: Evidence, crosses: Sequence[Cross], edits: Edits) -> Evidence:
+    before = with_booked(evidence, crosses)
+    parts: dict[str, list[Any]] = {
+        "quotes": [*before.quotes, *edits.missing_quotes],
+        "trades": list(before.trades),
+        "booked_crosses": list(before.booked_crosses or ()),
+    }
+    for edit in edits.changes:
+        if not 0 <= edit.index < len(parts[edit.part]):
+            raise BadInput("bad_correction", _("The correction names an input that isn't there."))
+        item = parts[edit.part][edit.index]
+        original = item.points if item.corrected_from is None else item.corrected_from
+        points = item.points if edit.points is None else edit.points
+        parts[edit.part][edit.index] = item.model_copy(
+            update={
+                "points": points,
+                "corrected_from": None if points == original else original,
+                "excluded": edit.excluded or None,
+            }
+        )
+    after = before.model_copy(update={name: tuple(items) for name, items in parts.items()})
+    sides = [(q.member, q.tenor, q.side) for q in after.quotes if not q.excluded]
+    if len(set(sides)) < len(sides):
+        problem = _("That member already has a quote on that side. Correct it, or leave it out.")
+        raise BadInput("bad_correction", problem)
+    if after == before:
+        raise BadInput("no_change", _("The correction changes nothing."))
+    return after

@@ -1,0 +1,92 @@
+"""Gathers a curve's input, as it stood at a given time however much later it is asked for."""
+
+from datetime import datetime
+from typing import Any
+
+from django.db.models import Min, Q
+
+from curves.method.evidence import Evidence, OtherTrade, Quote, Trade
+from curves.parameters import curve_rules
+from curves.selectors.participation import attendance, last_month
+from curves.selectors.submissions import standing_submissions
+from limits.models import Pool
+from limits.selectors import credit_at
+from matching import models as matching
+from setfx.core.periods import date_of, time_of
+from setfx.schedule.models import Day
+
+
+def gather(day: Day, at: datetime) -> Evidence:
+    standing = standing_submissions(day.date)
+    past, credit = attendance(last_month(day.date)), credit_at(Pool.FORWARD, at)
+    codes = sorted(submission.member.code for submission in standing)
+    quoted = Evidence(
+        date=day.date,
+        rules=curve_rules(day),
+        windows_last_month=past.windows,
+        participation=past.taken_part,
+        credit={
+            a: {b: 0 if credit.is_barred(a, b) else credit.unused(a, b) for b in codes if b != a}
+            for a in codes
+        },
+        quotes=tuple(
+            Quote(
+                member=submission.member.code,
+                tenor=quote.tenor,
+                side=quote.side,
+                points=quote.points,
+                amount=quote.amount,
+                at=time_of(submission.received_at),
+            )
+            for submission in standing
+            for quote in submission.quotes.all()
+        ),
+    )
+    return with_trades(quoted, at)
+
+
+def with_trades(evidence: Evidence, at: datetime) -> Evidence:
+    """Bring the trades up to a later time. Those already there keep their corrections."""
+    known = {trade.code: trade for trade in evidence.trades}
+    before = Q(events__at__lt=at)
+    forwards = (
+        matching.Trade.objects.filter(
+            day=evidence.date,
+            product__in=matching.FORWARDS,
+            origin=matching.Trade.Origin.REGISTERED,
+        )
+        .annotate(
+            known_at=Min("events__at", filter=before),
+            confirmed_at=Min("events__at", filter=before & Q(events__kind="made")),
+        )
+        .exclude(known_at=None)
+    )
+    trades, others = [], []
+    for trade in forwards.order_by("id"):
+        if reason := _why_it_cannot_count(trade, evidence):
+            others.append(OtherTrade(code=trade.code, tenor=trade.tenor or None, reason=reason))
+        else:
+            trades.append(known.get(trade.code) or _as_evidence(trade))
+    return evidence.model_copy(update={"trades": tuple(trades), "other_trades": tuple(others)})
+
+
+def _why_it_cannot_count(trade: Any, evidence: Evidence) -> str | None:
+    flaws = {
+        "with_client": bool(trade.client_name),
+        "earlier_day": date_of(trade.executed_at) != evidence.date,
+        "broken_date": not trade.tenor,
+        "too_small": trade.amount < evidence.rules.min_trade,
+        "unconfirmed": trade.confirmed_at is None,
+    }
+    return next((reason for reason, applies in flaws.items() if applies), None)
+
+
+def _as_evidence(trade: Any) -> Trade:
+    return Trade(
+        code=trade.code,
+        tenor=trade.tenor,
+        points=trade.points,
+        amount=trade.amount,
+        at=time_of(trade.executed_at),
+        confirmed_at=time_of(trade.confirmed_at),
+    )

@@ -1,0 +1,141 @@
+"""The operators' view of the window, and entering what members send by other channels."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.shortcuts import redirect
+from django.urls import reverse, reverse_lazy
+from django.utils.translation import gettext_lazy as _
+
+from curves import forms
+from curves.files import SOURCES
+from curves.method.compute import compute
+from curves.method.evidence import Evidence
+from curves.models import Publication
+from curves.selectors.evidence import gather
+from curves.selectors.participation import Record, records
+from curves.selectors.submissions import standing_submissions
+from curves.services import submissions as services
+from curves.views.participation import ELIGIBLE
+from curves.views.quoting import window_context
+from setfx.audit.services import record_look
+from setfx.core import clock
+from setfx.core.periods import to_the_second
+from setfx.core.roles import OPERATORS, SUPERVISORS
+from setfx.core.tables import Badge, Button, Column, Link, Table
+from setfx.core.tenors import TENORS
+from setfx.core.views import ActionPage, Page
+from setfx.schedule.days import current_day
+from setfx.schedule.models import Day
+
+
+class Board(Page):
+    roles = SUPERVISORS
+    template_name = "curves/board.html"
+    live_template = "curves/board_live.html"
+    title = _("Window board")
+    intro = _("Who quoted is confidential. Each look at it is logged.")
+
+    def buttons(self) -> Sequence[Button]:
+        relays = [
+            Button(RelayQuotes.title, reverse("admin:curves_submission_add"), "primary"),
+            Button(RelayWithdrawal.title, reverse("admin:curves_submission_withdraw")),
+        ]
+        return relays if self.user.has_role(*OPERATORS) else []
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        record_look(self.request)
+        context = window_context()
+        day = current_day(context["now"])
+        if window := context["window"]:
+            publication = Publication.objects.filter(day=day).first()
+            inputs = (
+                publication.inputs if publication else gather(day, min(clock.now(), window.end))
+            )
+            context["tables"] = [_tenors(inputs, publication), _members(day)]
+        return super().get_context_data(**context)
+
+
+def _members(day: Day) -> Table:
+    standing = {submission.member: submission for submission in standing_submissions(day.date)}
+
+    def receipt(record: Record) -> object:
+        if (sent := standing.get(record.member)) is None:
+            return Badge(_("Suspended") if record.member.is_suspended else _("Nothing yet"), "warn")
+        url = reverse("admin:curves_submission_change", args=[sent.pk])
+        return Link(f"{to_the_second(sent.received_at)} · {sent.get_channel_display()}", url)
+
+    def count(record: Record) -> int | None:
+        return len(standing[record.member].quotes.all()) if record.member in standing else None
+
+    everyone = records(day)
+    columns = [
+        Column(_("Member"), lambda record: record.member.title),
+        ELIGIBLE,
+        Column(_("Received"), receipt),
+        Column(_("Quotes"), count, numeric=True),
+    ]
+    title = _("Submitted: %(sent)s of %(all)s") % {"sent": len(standing), "all": len(everyone)}
+    return Table(columns, everyone, _("Members with the forward module appear here."), title)
+
+
+def _tenors(inputs: Evidence, publication: Publication | None) -> Table:
+    outcome = publication.result if publication else compute(inputs)
+    points = publication.points if publication else outcome.preliminary
+    fates = zip(inputs.quotes, outcome.reasons["preliminary"].quotes, strict=True)
+    usable = [quote for quote, fate in fates if fate not in {"ineligible", "excluded"}]
+
+    def quoted(tenor: str, side: str) -> list[Any]:
+        return [quote.points for quote in usable if (quote.tenor, quote.side) == (tenor, side)]
+
+    def name(tenor: str) -> object:
+        if publication is None:
+            return tenor
+        page = "admin:curves_publication_explain"
+        return Link(tenor, reverse(page, args=[publication.pk], query={"tenor": tenor}))
+
+    figures = {
+        _("Bids"): lambda tenor: len(quoted(tenor, "bid")),
+        _("Best bid"): lambda tenor: max(quoted(tenor, "bid"), default=None),
+        _("Best offer"): lambda tenor: min(quoted(tenor, "ask"), default=None),
+        _("Offers"): lambda tenor: len(quoted(tenor, "ask")),
+        _("Trades"): lambda tenor: sum(trade.tenor == tenor for trade in inputs.trades),
+        _("Crosses"): lambda tenor: sum(cross.tenor == tenor for cross in outcome.crosses),
+        _("Points"): lambda tenor: points[tenor].points,
+    }
+    columns = [
+        Column(_("Tenor"), name),
+        *(Column(label, read, numeric=True) for label, read in figures.items()),
+        Column(_("Source"), lambda tenor: SOURCES[points[tenor].source]),
+    ]
+    title = _("As published") if publication else _("If the window closed now")
+    return Table(columns, TENORS, title=title)
+
+
+class RelayQuotes(ActionPage):
+    roles = OPERATORS
+    template_name = "curves/relay.html"
+    live_template = "curves/countdown.html"
+    title = _("Enter a member's quotes")
+    intro = _("For quotes that reached you by e-mail, Bloomberg or voice, inside the window.")
+    form_class = forms.RelayedQuotesForm
+
+    def perform(self, **data: Any) -> object:
+        source, relay = self.form.source(), self.form.relay()
+        return redirect(
+            "quote-draft", services.prepare_draft(source=source, via=relay, actor=self.user).pk
+        )
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**window_context(), **kwargs)
+
+
+class RelayWithdrawal(ActionPage):
+    roles = OPERATORS
+    title = submit = _("Enter a withdrawal")
+    form_class = forms.RelayForm
+    success_url = reverse_lazy("board")
+
+    def perform(self, **data: Any) -> object:
+        services.withdraw_quotes(via=self.form.relay(), actor=self.user)
+        return _("The withdrawal is entered.")
