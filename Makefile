@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install test lint messages lock
+.PHONY: demo install test bench lint messages lock
 
 demo: install
 	$(BIN)/setfx up --demo
@@ -16,7 +16,12 @@ install: .venv/installed
 	@touch $@
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The engines that we compare with are installed here, and nowhere else.
+bench: install
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
+	$(BIN)/pytest --quiet --capture=no --override-ini python_files='bench_*.py' tests/benchmarks
 
 # mypy loads the settings; with a key given, that creates no home.
 lint: install

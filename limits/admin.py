@@ -1,23 +1,16 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from limits import views
+from limits import selectors
 from limits.models import Cut, Limit
+from limits.views import desk
 from setfx.audit.admin import TrackedAdmin
 from setfx.core import clock
-from setfx.core.tables import Badge, Column
-
-
-def _state(limit: Any) -> Badge:
-    if limit.dropped:
-        return Badge(limit.get_dropped_display())
-    if limit.is_waiting:
-        return Badge(_("Waiting"), "warn")
-    return Badge(_("In force"), "good") if limit.is_in_force else Badge(_("Superseded"))
+from setfx.core.roles import user_of
 
 
 class StateFilter(admin.SimpleListFilter):
@@ -43,19 +36,15 @@ class LimitAdmin(TrackedAdmin):
         "pool",
         "amount",
         "effective_at",
-        Column(_("State"), _state),
+        desk.STATE,
     )
     list_filter = (StateFilter, "pool", "grantor", "counterparty")
     search_fields = ("grantor__code", "counterparty__code")
-    list_pages = {"add": views.SetLimit, "clearing": views.SetClearingLimit}
-    record_pages = {"withdraw": views.WithdrawChange}
+    list_pages = {"add": desk.SetLimit, "clearing": desk.SetClearingLimit}
+    record_pages = {"withdraw": desk.WithdrawChange}
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Limit]:
-        now = clock.now()
-        return Limit.objects.select_related("grantor", "counterparty").annotate(
-            is_in_force=Q(pk__in=Limit.objects.in_force(now).values("pk")),
-            is_waiting=Q(pk__in=Limit.objects.waiting(now).values("pk")),
-        )
+        return selectors.limit_history(user_of(request), clock.now())
 
     def offers(self, name: str, record: Any) -> bool:
         return record.is_waiting
@@ -68,4 +57,4 @@ class CutAdmin(TrackedAdmin):
     list_select_related = ("member", "counterparty")
     list_filter = ("date", "member")
     search_fields = ("member__code", "counterparty__code")
-    list_pages = {"add": views.CutCounterparty}
+    list_pages = {"add": desk.CutCounterparty}

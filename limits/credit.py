@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 Matrix = Mapping[str, Mapping[str, int]]
+Key = tuple[str | None, str]
+"""A grantor and a counterparty. With no grantor, it is the counterparty's clearing limit."""
 
 
 class Credit:
@@ -13,8 +15,9 @@ class Credit:
     """
 
     def __init__(self, bilateral: Matrix, clearing: Mapping[str, int] | None = None) -> None:
-        self._limits: defaultdict[tuple[str | None, str], int] = defaultdict(int)
-        self._used: defaultdict[tuple[str | None, str], int] = defaultdict(int)
+        self._limits: dict[Key, int] = {}
+        self._unused: defaultdict[Key, int] = defaultdict(int)
+        """Below zero where a limit is overdrawn."""
         self._cut: set[tuple[str, str]] = set()
         for grantor, granted in bilateral.items():
             for counterparty, amount in granted.items():
@@ -23,7 +26,7 @@ class Credit:
             self.grant(None, member, amount)
 
     def grant(self, grantor: str | None, counterparty: str, amount: int) -> None:
-        """Set a limit. With no grantor, it is the counterparty's clearing limit."""
+        self._unused[grantor, counterparty] += amount - self.limit(grantor, counterparty)
         self._limits[grantor, counterparty] = amount
 
     def cut(self, first: str, second: str) -> None:
@@ -34,26 +37,37 @@ class Credit:
         return first == second or (first, second) in self._cut
 
     def limit(self, grantor: str | None, counterparty: str) -> int:
-        return self._limits[grantor, counterparty]
+        return self._limits.get((grantor, counterparty), 0)
 
     def used(self, grantor: str | None, counterparty: str) -> int:
-        return self._used[grantor, counterparty]
+        return self.limit(grantor, counterparty) - self._unused[grantor, counterparty]
 
     def unused(self, grantor: str | None, counterparty: str) -> int:
-        key = grantor, counterparty
-        return max(0, self._limits[key] - self._used[key])
+        return max(0, self._unused[grantor, counterparty])
 
     def room(self, first: str, second: str) -> int:
         if self.is_barred(first, second):
             return 0
-        return min(self.unused(first, second), self.unused(second, first))
+        return max(0, min(self._unused[first, second], self._unused[second, first]))
 
     def clearing_room(self, first: str, second: str) -> int:
         if self.is_barred(first, second):
             return 0
-        return min(self.unused(None, first), self.unused(None, second))
+        return max(0, min(self._unused[None, first], self._unused[None, second]))
 
     def use(self, first: str, second: str, amount: int, *, cleared: bool = False) -> None:
         """Count a trade against both parties. A negative amount gives the room back."""
-        self._used[None if cleared else first, second] += amount
-        self._used[None if cleared else second, first] += amount
+        self._unused[None if cleared else first, second] -= amount
+        self._unused[None if cleared else second, first] -= amount
+
+    def take(self, first: str, second: str, amount: int, cleared: bool) -> bool:
+        """Use the amount if there is room for all of it. One step, since every match comes here."""
+        unused = self._unused
+        one, other = (
+            ((None, first), (None, second)) if cleared else ((first, second), (second, first))
+        )
+        left, other_left = unused[one] - amount, unused[other] - amount
+        if left < 0 or other_left < 0 or self.is_barred(first, second):
+            return False
+        unused[one], unused[other] = left, other_left
+        return True

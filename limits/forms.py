@@ -5,6 +5,12 @@ from limits.models import BILATERAL
 from setfx.core.forms import AmountField, Form, ReasonField
 from setfx.members.forms import MemberField
 
+AT_CLOSE = forms.BooleanField(
+    label=_("Take effect at the close"),
+    required=False,
+    help_text=_("In market hours, this is the only way to change a limit."),
+)
+
 
 class ReasonIfAnyForm(Form):
     reason = ReasonField(required=False)
@@ -13,11 +19,7 @@ class ReasonIfAnyForm(Form):
 class ClearingLimitForm(ReasonIfAnyForm):
     counterparty = MemberField(label=_("Member"))
     amount = AmountField(label=_("Daily limit (USD)"))
-    at_close = forms.BooleanField(
-        label=_("Take effect at the close"),
-        required=False,
-        help_text=_("In market hours, this is the only way to change a limit."),
-    )
+    at_close = AT_CLOSE
 
 
 class LimitForm(ClearingLimitForm):

@@ -2,7 +2,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 
 from limits.credit import Credit
 from limits.models import BILATERAL, Cut, Limit, LimitQuerySet, LimitUse, Pool
@@ -10,10 +10,12 @@ from setfx.core.periods import date_of, moment
 from setfx.members.models import Member, Module, User
 
 
-def granted(pool: str, at: datetime) -> dict[str, dict[str, int]]:
+def granted(pool: str, at: datetime, of: Member | None = None) -> dict[str, dict[str, int]]:
     """A bilateral pool's limits at a moment: grantor → counterparty → amount."""
     matrix: dict[str, dict[str, int]] = defaultdict(dict)
-    rows = Limit.objects.filter(pool=pool).in_force(at)
+    rows = Limit.objects.filter(
+        Q(grantor=of) | Q(counterparty=of) if of else Q(), pool=pool
+    ).in_force(at)
     for grantor, other, amount in rows.values_list("grantor__code", "counterparty__code", "amount"):
         matrix[grantor][other] = amount
     return dict(matrix)
@@ -28,14 +30,16 @@ def cuts_since(day: date) -> list[tuple[str, str]]:
     return list(Cut.objects.filter(date__gte=day).values_list("member__code", "counterparty__code"))
 
 
-def credit_at(pool: str, at: datetime) -> Credit:
+def credit_at(pool: str, at: datetime, of: Member | None = None) -> Credit:
     """A pool's limits, and the day's use of them, at a moment. Spot comes with clearing.
 
-    Cuts made later count too: work that runs late must still honour them.
+    Cuts made later count too: work that runs late must still honour them. With `of`, it is
+    right only for that member's pairs.
     """
     is_spot = pool == Pool.SPOT
-    credit = Credit(granted(pool, at), clearing_limits(at) if is_spot else None)
+    credit = Credit(granted(pool, at, of), clearing_limits(at) if is_spot else None)
     uses = LimitUse.objects.filter(
+        Q(buyer=of) | Q(seller=of) | Q(pool=Pool.CLEARING) if of else Q(),
         at__gte=moment(date_of(at), time.min),
         at__lt=at,
         pool__in=[pool, Pool.CLEARING] if is_spot else [pool],
@@ -60,6 +64,11 @@ class Line:
     is_cut: bool
     waiting: Limit | None
 
+    @property
+    def coming(self) -> int:
+        """What it will be after the close."""
+        return self.waiting.amount if self.waiting else self.amount
+
 
 def lines_of(member: Member, now: datetime) -> list[Line]:
     """What a member grants everyone else, after its own clearing limit if it has one."""
@@ -67,7 +76,7 @@ def lines_of(member: Member, now: datetime) -> list[Line]:
     waiting = {(c.pool, c.counterparty_id): c for c in _own_limits(member).waiting(now)}
     cuts = Cut.objects.filter(member=member, date=date_of(now))
     cut = set(cuts.values_list("counterparty", flat=True))
-    pools = {pool: credit_at(pool, now) for pool in BILATERAL}
+    pools = {pool: credit_at(pool, now, member) for pool in BILATERAL}
 
     def line(pool: Pool, credit: Credit, grantor: str | None, other: Member) -> Line:
         key = grantor, other.code
@@ -83,6 +92,18 @@ def lines_of(member: Member, now: datetime) -> list[Line]:
 def limits_seen_by(viewer: User) -> LimitQuerySet:
     rows = _own_limits(viewer.member) if viewer.member else Limit.objects.all()
     return rows.select_related("grantor", "counterparty")
+
+
+def limit_history(viewer: User, now: datetime) -> QuerySet[Limit]:
+    """Every limit ever filed, with who filed it, why, and how it stands now."""
+    seen = limits_seen_by(viewer)
+    filing = Limit.history.filter(id=OuterRef("pk"), history_type="+")
+    return seen.annotate(
+        is_in_force=Q(pk__in=seen.in_force(now).values("pk")),
+        is_waiting=Q(effective_at__gt=now, dropped=""),
+        author=Subquery(filing.values("history_user__username")),
+        reason=Subquery(filing.values("history_change_reason")),
+    )
 
 
 def cuts_seen_by(viewer: User) -> QuerySet[Cut]:

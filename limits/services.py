@@ -1,10 +1,12 @@
 """Every change to a limit. Each waits for the engine's batch in flight, then reads the clock."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from limits.files import Grant
 from limits.models import BILATERAL, Cut, Limit, Pool
 from limits.signals import counterparty_cut
 from setfx.audit import services as audit
@@ -13,8 +15,9 @@ from setfx.core.periods import time_of
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
-from setfx.members.access import require_role
+from setfx.members.access import own_member, require_role
 from setfx.members.models import Member, Module, User
+from setfx.members.selectors import member_by_code
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
 
@@ -61,6 +64,24 @@ def set_limit(
         amount=amount,
     )
     return limit, start > now
+
+
+@transaction.atomic
+def set_limits(*, grants: Iterable[Grant], actor: User, at_close: bool, reason: str = "") -> bool:
+    """Set several of the actor's member's limits, or none. Says whether they are waiting."""
+    outcomes = [
+        set_limit(
+            pool=grant.pool,
+            grantor=own_member(actor),
+            counterparty=member_by_code(grant.counterparty, BadInput),
+            amount=grant.amount,
+            actor=actor,
+            at_close=at_close,
+            reason=reason,
+        )
+        for grant in grants
+    ]
+    return any(is_waiting for _limit, is_waiting in outcomes)
 
 
 @transaction.atomic

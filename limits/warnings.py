@@ -1,34 +1,55 @@
-"""Tells a member's risk users when a limit of theirs needs attention."""
+"""Tells a member's risk users when one of its own limits is running out."""
 
-from datetime import datetime
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from django.urls import reverse
 
+from limits.credit import Credit, Key
 from limits.models import Pool
-from limits.selectors import credit_at
+from limits.parameters import LIMIT_WARNING, LOT
 from setfx.core.roles import Role
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 from setfx.members.models import Member
 from setfx.notices.services import notify, people
+from setfx.schedule.models import Day
+
+_TEXTS = [
+    _("Your %(pool)s limit (%(other)s) is running out: USD %(used)s used, of %(limit)s."),
+    _("No lot fits in your %(pool)s limit (%(other)s) any more: USD %(used)s used, of %(limit)s."),
+    _("A registration overdrew your %(pool)s limit (%(other)s): USD %(used)s used, of %(limit)s."),
+]
 
 
-def warn_if_overdrawn(pool: Pool, pair: list[Member], trade_code: str, now: datetime) -> None:
-    """A registered trade records a deal already made, so it can go past a limit."""
-    credit = credit_at(pool, now)
-    for grantor, other in (pair, pair[::-1]):
-        used, limit = credit.used(grantor.code, other.code), credit.limit(grantor.code, other.code)
-        if used > limit:
-            message = Message(
-                _(
-                    "Trade %(code)s overdrew your %(pool)s limit for %(other)s: "
-                    "USD %(used)s used, of %(limit)s."
-                ),
-                code=trade_code,
-                pool=pool.label,
-                other=other,
-                used=used,
-                limit=limit,
+class Use(NamedTuple):
+    first: str
+    second: str
+    amount: int
+    cleared: bool = False
+
+
+def warn_of_use(pool: Pool, credit: Credit, uses: Iterable[Use], day: Day) -> None:
+    """Warn of each limit that these trades, already counted in `credit`, took past a mark."""
+    taken: Counter[Key] = Counter()
+    for use in uses:
+        for own, other in ((use.first, use.second), (use.second, use.first)):
+            taken[(None, own) if use.cleared else (own, other)] += use.amount
+    percent, lot = day.value(LIMIT_WARNING), day.value(LOT)
+
+    def gravity(used: int, limit: int) -> int:
+        marks = [used * 100 >= percent * limit, limit - used < lot, used > limit]
+        return max((n for n, passed in enumerate(marks, 1) if passed), default=0)
+
+    for (grantor, other), amount in taken.items():
+        used, limit = credit.used(grantor, other), credit.limit(grantor, other)
+        grave = gravity(used, limit)
+        if grave > gravity(used - amount, limit) or used > limit:
+            which = pool if grantor else Pool.CLEARING
+            notify(
+                people(Member.objects.get(code=grantor or other), Role.RISK),
+                Message(_TEXTS[grave - 1], pool=which.label, other=other, used=used, limit=limit),
+                topic=f"limit {day} {which} {other} {used}",
+                url=reverse("limits"),
             )
-            topic = f"overdrawn {trade_code}"
-            notify(people(grantor, Role.RISK), message, topic=topic, url=reverse("limits"))

@@ -3,9 +3,10 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from matching import selectors
 from matching.models import JournalEntry, Order, ReferencePrice, Trade, TradeEvent
-from matching.views import columns, market, trades
+from matching.selectors.business import trades_seen_by
+from matching.services.changes import LIVE
+from matching.views import columns, market, trades, trading
 from setfx.audit.admin import TrackedAdmin
 from setfx.core.admin import ReadingAdmin
 from setfx.core.roles import user_of
@@ -17,15 +18,17 @@ from setfx.core.words import excerpt
 class OrderAdmin(ReadingAdmin):
     empty = market.Orders.empty
     columns = (*columns.ORDER[:2], "member", *columns.ORDER[2:])
-    more_columns = ("client_id", "time_in_force", "all_or_none", "peak")
+    more_columns = ("client_id", "time_in_force", "kind", "all_or_none", "peak", "min_amount")
+    record_pages = {"cancel": trading.CancelForMember}
     list_select_related = ("member", "user")
     list_filter = ("received_at", "status", "book", "side", "member")
     search_fields = (*market.Orders.search_fields, "member__code")
 
+    def offers(self, name: str, record: Order) -> bool:
+        return record.status in LIVE
+
     def record_tables(self, request: HttpRequest, record: Order) -> list[Table]:
-        made = selectors.trades_seen_by(user_of(request)).filter(
-            Q(buy_order=record) | Q(sell_order=record)
-        )
+        made = trades_seen_by(user_of(request)).filter(Q(buy_order=record) | Q(sell_order=record))
         empty = _("It has not traded.")
         return [Table(resolve(Trade, TradeAdmin.columns), made, empty, _("Trades"))]
 
@@ -48,7 +51,7 @@ class TradeAdmin(ReadingAdmin):
     search_fields = trades.Trades.search_fields
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Trade]:
-        return selectors.trades_seen_by(user_of(request)).select_related("buy_order", "sell_order")
+        return trades_seen_by(user_of(request)).select_related("buy_order", "sell_order")
 
     def record_tables(self, request: HttpRequest, record: Trade) -> list[Table]:
         events = record.events.select_related("actor")

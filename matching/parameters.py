@@ -1,19 +1,17 @@
+from dataclasses import asdict
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from matching.engine.journal import read_rules
+from limits.parameters import LOT
 from matching.engine.rules import Rules
 from setfx.circulars import kinds
 from setfx.circulars.registry import Parameter
-from setfx.core.money import from_cents
+from setfx.core.money import from_cents, to_cents
 from setfx.schedule.models import Day
 
 _USUAL = Rules()
 
-LOT = Parameter(
-    "lot", str(_USUAL.lot), kinds.whole(1, 10**8), _("Amounts are multiples of this, in USD.")
-)
 TICK = Parameter(
     "tick",
     str(from_cents(_USUAL.tick)),
@@ -38,6 +36,18 @@ SHORT_CREDIT = Parameter(
     kinds.one_of("skip", "partial"),
     _("When a match doesn't fit the limits: skip passes over it, and partial shrinks it."),
 )
+CALL_AMOUNT = Parameter(
+    "call_amount",
+    str(kinds.Range(*_USUAL.call_amount)),
+    kinds.whole_range(1, 10**10),
+    _("The least and the most, in USD, for opening or joining a fixed-price call."),
+)
+CALL_SECONDS = Parameter(
+    "call_seconds",
+    str(kinds.Range(*_USUAL.call_seconds)),
+    kinds.whole_range(1, 18_000),
+    _("The shortest and the longest that a fixed-price call can last, in seconds."),
+)
 REGISTRATION_MINUTES = Parameter(
     "registration_minutes",
     "15",
@@ -46,15 +56,17 @@ REGISTRATION_MINUTES = Parameter(
 )
 
 
+def engine_rules(day: Day) -> Rules:
+    return Rules(
+        lot=day.value(LOT),
+        tick=to_cents(day.value(TICK)),
+        short_credit="partial" if day.value(SHORT_CREDIT) == "partial" else "skip",
+        max_open_orders=day.value(MAX_OPEN_ORDERS),
+        call_amount=day.value(CALL_AMOUNT),
+        call_seconds=day.value(CALL_SECONDS),
+    )
+
+
 def journal_rules(day: Day) -> dict[str, Any]:
     """The day's parameters, as the journal's first line states them."""
-    return {
-        "lot": day.value(LOT),
-        "tick": str(day.value(TICK)),
-        "short_credit": day.value(SHORT_CREDIT),
-        "max_open_orders": day.value(MAX_OPEN_ORDERS),
-    }
-
-
-def engine_rules(day: Day) -> Rules:
-    return read_rules(journal_rules(day))
+    return asdict(engine_rules(day)) | {"tick": str(day.value(TICK))}

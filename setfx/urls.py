@@ -6,6 +6,8 @@ from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from curves.views.board import Board
+from limits.views.matrix import Matrix
+from matching.views.trading import StaffBook
 from setfx.audit.views import HistoryPage
 from setfx.portal import views as portal
 
@@ -33,6 +35,9 @@ staff = [
     path("", portal.StaffHome.as_view()),
     path("login/", portal.LogIn.as_view()),
     path("board/", Board.as_view(), name="board"),
+    path("books/", StaffBook.as_view(), name="books"),
+    path("books/<slug:book>/", StaffBook.as_view(), name="books"),
+    path("matrix/", Matrix.as_view(), name="matrix"),
     path("history/", HistoryPage.as_view(), name="history"),
     re_path(r"^password_change/", RedirectView.as_view(pattern_name="password")),
     re_path(r"^(?!jsi18n|logout)\w+/$", RedirectView.as_view(pattern_name="admin:index")),

@@ -55,10 +55,23 @@ PORTAL = {
     "limits/set/": ("ro", "ro"),
     "limits/cut/": ("ro", "ro"),
     "limits/<int:pk>/withdraw/": ("ro", "ro"),
-    "trading/": ("tx", "tx"),
-    "trading/<slug:book>/": ("tx", "tx"),
+    "trading/": ("tx", ""),
+    "trading/<slug:book>/": ("tx", ""),
     "orders/": (DESK, ""),
-    "orders/<int:pk>/cancel/": ("t", "t"),
+    "trading/<slug:book>/order/": ("tx", "tx"),
+    "trading/<slug:book>/hit/<int:ref>/": ("tx", "tx"),
+    "trading/<slug:book>/sweep/": ("tx", "tx"),
+    "trading/<slug:book>/sweep/<int:ref>/": ("tx", "tx"),
+    "trading/<slug:book>/preview/": ("tx", ""),
+    "trading/<slug:book>/call/": ("tx", "tx"),
+    "trading/<slug:book>/call/<int:call>/": ("tx", "tx"),
+    "trading/<slug:book>/orders/<int:pk>/amend/": ("t", "t"),
+    "trading/<slug:book>/orders/<int:pk>/cancel/": ("t", "t"),
+    "trading/<slug:book>/cancel-all/": ("tx", "tx"),
+    "limits/history/": (DESK, ""),
+    "limits/file.<slug:kind>": (DESK, ""),
+    "limits/import/": ("r", "r"),
+    "limits/import/apply/": ("", "r"),
     "trades/": (DESK, ""),
     "trades/register/": ("tbx", "tbx"),
     "trades/<str:code>/": ("trb", ""),
@@ -83,6 +96,10 @@ PORTAL = {
 ADMIN = {
     "": ("oca", ""),
     "history/": ("c", ""),
+    "books/": (STAFF, ""),
+    "books/<slug:book>/": (STAFF, ""),
+    "matrix/": (STAFF, ""),
+    "matching/order/<int:pk>/cancel/": ("o", "o"),
     "board/": (STAFF, ""),
     "curves/correction/<int:pk>/approve/": ("o", "o"),
     "curves/correction/<int:pk>/reject/": ("o", "o"),
@@ -154,7 +171,15 @@ API = {
     "journals/<date:date>/": (STAFF, ""),
     "orders/": (DESK + STAFF, "tx"),
     "orders/batch/": ("", "tx"),
-    "orders/<int:id>/": ("trb" + STAFF, "t"),
+    "orders/<int:id>/": ("trb" + STAFF, "to"),
+    "orders/cancel-all/": ("", "tx"),
+    "books/<str:book>/tape/": (DESK + STAFF, ""),
+    "hits/": ("", "tx"),
+    "sweeps/": ("", "tx"),
+    "sweeps/preview/": ("", "tx"),
+    "sweeps/accumulated/": ("", "tx"),
+    "calls/": (DESK + STAFF, "tx"),
+    "calls/<int:id>/join/": ("", "tx"),
     "trades/": (DESK + STAFF, "tbx"),
     "trades/<str:code>/confirm/": ("", "tb"),
     "trades/<str:code>/decline/": ("", "tb"),
@@ -212,6 +237,7 @@ def records(venue):
     post([subscriber.email], "Subject", "Text")
     venue.at("12:30")
     venue.catch_up()
+    venue.start_engine()
     edits = Edits(changes=[Edit(part="quotes", index=0, excluded=True)])
     propose(base=Publication.objects.get(), edits=edits, actor=operator, reason="Typo")
     key = ApiKey.objects.create(
@@ -227,8 +253,16 @@ def records(venue):
         "publication": Publication.objects.get().pk,
     }
     ids |= {"key": ids["apikey"], "step": ids["steprun"], "waiting": ids["limit"]}
-    ids |= {"draft": draft.pk, "notice": 1, "curve-correction": ids["correction"]}
-    words = {"year": 2026, "book": "spot", "market": "spot", "pool": "spot", "date": TODAY}
+    ids |= {"draft": draft.pk, "notice": 1, "call": 1, "curve-correction": ids["correction"]}
+    words = {
+        "ref": 1,
+        "call": 1,
+        "year": 2026,
+        "book": "spot",
+        "market": "spot",
+        "pool": "spot",
+        "date": TODAY,
+    }
     words |= {"kind": "csv", "counterparty": "ROBL", "username": "ceib.risk", "prefix": "spare"}
 
     def fill(route):

@@ -16,6 +16,7 @@ from limits import services as limits
 from matching.models import Order
 from matching.services import orders, registration
 from matching.services.prices import set_reference_price
+from matching.services.tickets import Ticket
 from matching.session import server
 from matching.session.session import Session
 from setfx.core import clock, models
@@ -142,7 +143,7 @@ class Venue:
 
     def submit(self, code, side, price="3700.00", amount=MILLION, book="spot", **conditions):
         """Store an order, and leave it in the inbox."""
-        ticket = orders.Ticket(f"o{next(_ids)}", book, side, Decimal(price), amount, **conditions)
+        ticket = Ticket(f"o{next(_ids)}", book, side, Decimal(price), amount, **conditions)
         (outcome,) = orders.submit_orders(tickets=[ticket], actor=self.user(f"{code}.trader"))
         if isinstance(outcome, Refusal):
             raise outcome

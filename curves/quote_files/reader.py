@@ -12,7 +12,7 @@ from setfx.core.numbers import read_amount, read_price
 from setfx.core.refusals import BadInput
 from setfx.core.sheets import tables
 from setfx.core.sheets.tables import Row, Table, is_figure, is_nothing
-from setfx.core.words import Message, excerpt, fold
+from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 
 TEMPLATE_HEADER = ("Plazo", "Compra", "Monto compra", "Venta", "Monto venta")
@@ -39,7 +39,7 @@ def _is_remark(row: Row, layout: Layout) -> bool:
     label = row[layout.tenor]
     if all(is_nothing(row[p.points]) and is_nothing(row[p.amount]) for p in layout.pairs):
         return True
-    if isinstance(label, str) and fold(label).rstrip(":") in vocabulary.TOTALS:
+    if tables.is_total(label):
         return True
     if any(is_figure(row[p.points]) or is_figure(row[p.amount]) for p in layout.pairs):
         return False

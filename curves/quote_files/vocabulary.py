@@ -27,7 +27,6 @@ FILLER = DOLLARS | words_of("de del la el en a por of in per the cop usdcop peso
 KNOWN = TENOR | SIDE | POINTS | AMOUNT | FILLER | SIDE_WORDS["bid"] | SIDE_WORDS["ask"]
 DAYS = words_of("dias days")
 ABOUT_AMOUNTS = words_of("montos amounts cifras figures nominales notionals")
-TOTALS = words_of("total totales totals suma")
 
 _COUNTS = {
     word: count

@@ -13,8 +13,8 @@ from curves.selectors.evidence import gather, with_trades
 from curves.selectors.submissions import standing_submissions
 from curves.services import reminders
 from matching.models import Trade
-from matching.selectors import reference_price
-from matching.services.trades import book_trades
+from matching.selectors.market import reference_price
+from matching.services.trades import book_trades, warn_of_forwards
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.periods import moment
@@ -41,8 +41,9 @@ def close_window(day: Day, actor: User) -> None:
     closed_at = moment(day.date, day.value(parameters.WINDOW).end)
     spot = reference_price(closed_at) or reference_price(clock.now())
     published = publish(day, Publication.Stage.PRELIMINARY, gather(day, closed_at), spot, actor)
-    crosses = published.result.crosses
-    book_trades([_as_trade(cross, published, closed_at) for cross in crosses], actor=actor)
+    crosses = [_as_trade(cross, published, closed_at) for cross in published.result.crosses]
+    book_trades(crosses, actor=actor)
+    warn_of_forwards(crosses, day)
     reminders.warn_the_absent(day, present)
 
 

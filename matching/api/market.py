@@ -6,14 +6,16 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching import selectors
 from matching.engine.rules import BOOKS
-from matching.models import JournalEntry
+from matching.models import JournalEntry, Side, Trade
+from matching.selectors.books import BookView
+from matching.selectors.market import reference_price, tape
 from matching.services.prices import set_reference_price
 from matching.views.market import journal_file
 from setfx.core import clock, errors
 from setfx.core.api.fields import AmountField, PriceField, Reason
-from setfx.core.api.views import Endpoint
+from setfx.core.api.policy import Pages
+from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.models import is_demo
 from setfx.core.roles import DESK, EVERYONE, OPERATORS, SUPERVISORS
 from setfx.schedule.days import current_day
@@ -38,7 +40,7 @@ def _status() -> dict[str, Any]:
     now = clock.now()
     return {
         "now": now,
-        "reference_price": selectors.reference_price(now),
+        "reference_price": reference_price(now),
         "markets": market_states(current_day(now), now),
         "demo": is_demo(),
     }
@@ -71,9 +73,13 @@ class Reference(Endpoint):
 
 
 class BookRowSerializer(serializers.Serializer):
+    ref = serializers.IntegerField(help_text="For a hit or a sweep. It changes if the order moves.")
     price = PriceField()
     visible = AmountField()
     all_or_none = serializers.BooleanField()
+    total = AmountField(help_text="Shown, down to this row.")
+    average = PriceField(help_text="Down to this row.")
+    dealable = serializers.BooleanField(allow_null=True)
     order = serializers.IntegerField(allow_null=True, help_text="Only on the caller's own orders.")
     member = serializers.CharField(allow_null=True, help_text="Only on the caller's own orders.")
 
@@ -83,6 +89,12 @@ class BookSerializer(serializers.Serializer):
     sell = BookRowSerializer(many=True)
 
 
+def _known(book: str) -> str:
+    if book not in BOOKS:
+        raise errors.nothing_here()
+    return book
+
+
 class Book(Endpoint):
     """The resting orders of `spot`, `next_day_1`, `next_day_2` or `next_day_3`, best first."""
 
@@ -90,10 +102,31 @@ class Book(Endpoint):
     serializer_class = BookSerializer
 
     def get(self, request: Request, book: str) -> Response:
-        if book not in BOOKS:
-            raise errors.nothing_here()
         now = clock.now()
-        return self.answer(selectors.book_seen_by(self.user, book, current_day(now), now))
+        view = BookView(self.user, _known(book), current_day(now), now)
+        return self.answer({side: view.rows(side) for side in Side.values})
+
+
+class PrintSerializer(serializers.Serializer):
+    executed_at = serializers.DateTimeField()
+    price = PriceField()
+    amount = AmountField()
+
+
+class ById(Pages):
+    ordering = ("-id",)
+
+
+class Tape(ListEndpoint):
+    """Today's trades in a book, newest first, with no names."""
+
+    readers = Book.readers
+    queryset = Trade.objects.none()
+    serializer_class = PrintSerializer
+    pagination_class = ById
+
+    def rows(self) -> Any:
+        return tape(clock.today(), _known(self.kwargs["book"]))
 
 
 class Journal(Endpoint):

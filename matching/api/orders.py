@@ -1,34 +1,58 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching import selectors
 from matching.api.trades import TradeSerializer
 from matching.models import BookName, Order, Side
-from matching.services import orders
-from matching.services.orders import Receipt, Ticket
+from matching.selectors.business import orders_seen_by, trades_of
+from matching.services import changes, orders
+from matching.services.orders import Receipt
+from matching.services.tickets import AnyTicket, Ticket
 from setfx.core import errors
-from setfx.core.api.fields import AmountField, Input, OnDate, PriceField
+from setfx.core.api.fields import AmountField, Input, OnDate, PriceField, ReasonField
 from setfx.core.api.policy import describe_invalid
 from setfx.core.api.views import Endpoint, ListEndpoint
-from setfx.core.roles import DESK, SUPERVISORS, Role
+from setfx.core.periods import BOGOTA
+from setfx.core.roles import DESK, SUPERVISORS, Role, Roles
 
 BATCH_LIMIT = 100
+_AS_STORED = (
+    "id",
+    "client_id",
+    "kind",
+    "status",
+    "why",
+    "book",
+    "side",
+    "amount",
+    "filled",
+    "remaining",
+    "peak",
+    "min_amount",
+    "all_or_none",
+    "time_in_force",
+)
 
 
-class NewOrder(Input):
+class Entry(Input):
     client_id = serializers.CharField(
         max_length=64, help_text="Unique within the member, for good. Resend with the same one."
     )
+
+
+class Terms(Input):
     book = serializers.ChoiceField(BookName.choices)
     side = serializers.ChoiceField(Side.choices)
     price = PriceField()
     amount = AmountField()
+
+
+class NewOrder(Entry, Terms):
     peak = AmountField(required=False, allow_null=True, help_text="Makes it a drip order.")
     all_or_none = serializers.BooleanField(default=False)
     time_in_force = serializers.ChoiceField(Order.TimeInForce.choices, default="day")
@@ -46,19 +70,44 @@ class NewOrder(Input):
 
 
 class OrderSerializer(serializers.ModelSerializer):
+    # This describes the answer for the schema. `OrderEndpoint.written` writes it, much faster.
     member = serializers.CharField()
     user = serializers.CharField()
-    trades = serializers.SerializerMethodField()
+    call = serializers.IntegerField(allow_null=True)
+    trades = TradeSerializer(many=True)
 
     class Meta:
         model = Order
-        exclude = ("day", "place")
+        fields = (*_AS_STORED, "price", "received_at", "member", "user", "call", "trades")
 
-    @extend_schema_field(TradeSerializer(many=True))
-    def get_trades(self, order: Order) -> Any:
-        trades = order.bought if order.side == Side.BUY else order.sold
-        in_order = trades.all()
-        return TradeSerializer(in_order, many=True, context=self.context).data if in_order else []
+
+ENTERED = dict.fromkeys([200, 201, 202], OrderSerializer)
+CHANGED = dict.fromkeys([200, 202], OrderSerializer)
+
+
+class OrderEndpoint(Endpoint):
+    writers: Roles = (Role.TRADER,)
+    serializer_class = OrderSerializer
+
+    def written(self, listed: Sequence[Order]) -> list[dict[str, Any]]:
+        trades = trades_of(listed, self.user)
+        writer = TradeSerializer(context=self.get_serializer_context())
+        return [
+            {name: getattr(order, name) for name in _AS_STORED}
+            | {
+                "price": str(order.price),
+                "received_at": order.received_at.astimezone(BOGOTA).isoformat(),
+                "member": order.member.code,
+                "user": order.user.username,
+                "call": order.call_id,
+                "trades": [writer.to_representation(trade) for trade in trades[order.pk]],
+            }
+            for order in listed
+        ]
+
+    def enter(self, ticket: AnyTicket) -> Response:
+        receipt = orders.place_order(ticket=ticket, actor=self.user)
+        return Response(self.written([receipt.order])[0], _status(receipt))
 
 
 def _status(receipt: Receipt) -> int:
@@ -68,25 +117,27 @@ def _status(receipt: Receipt) -> int:
 
 
 @extend_schema_view(get=extend_schema(parameters=[OnDate]))
-class Orders(ListEndpoint):
+class Orders(OrderEndpoint, ListEndpoint):
     """The member's orders of a day, newest first. Traders enter them.
 
     201: the engine ran it. 202: it is stored, and the engine has yet to run it. 200: that
     `client_id` was sent before, and this is its order as it stands.
     """
 
-    readers, writers = (*DESK, *SUPERVISORS), (Role.TRADER,)
+    readers = (*DESK, *SUPERVISORS)
     queryset = Order.objects.none()
-    serializer_class = OrderSerializer
     filterset_fields = ("status", "book", "client_id")
 
     def rows(self) -> Any:
-        return selectors.orders_seen_by(self.user, with_trades=True).filter(day=self.date_asked())
+        return orders_seen_by(self.user).filter(day=self.date_asked())
 
-    @extend_schema(request=NewOrder, responses=dict.fromkeys([200, 201, 202], OrderSerializer))
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        page = self.paginate_queryset(self.filter_queryset(self.rows()))
+        return self.get_paginated_response(self.written(page or []))
+
+    @extend_schema(request=NewOrder, responses=ENTERED)
     def post(self, request: Request) -> Response:
-        receipt = orders.place_order(ticket=Ticket(**self.read(NewOrder)), actor=self.user)
-        return self.answer(receipt.order, _status(receipt))
+        return self.enter(Ticket(**self.read(NewOrder)))
 
 
 class NewOrders(Input):
@@ -102,11 +153,8 @@ class BatchResults(serializers.Serializer):
     )
 
 
-class OrderBatch(Endpoint):
+class OrderBatch(OrderEndpoint):
     """Enter up to 100 orders, in order. One that is refused doesn't stop the rest."""
-
-    writers = (Role.TRADER,)
-    serializer_class = OrderSerializer
 
     @extend_schema(request=NewOrders, responses=BatchResults)
     def post(self, request: Request) -> Response:
@@ -119,29 +167,60 @@ class OrderBatch(Endpoint):
             except serializers.ValidationError as error:
                 results[index] = describe_invalid(error) | {"http_status": 400}
         outcomes = orders.place_orders(tickets=list(tickets.values()), actor=self.user)
-        writer = self.get_serializer()
+        written = iter(self.written([o.order for o in outcomes if isinstance(o, Receipt)]))
         for index, outcome in zip(tickets, outcomes, strict=True):
             if isinstance(outcome, Receipt):
-                results[index] = writer.to_representation(outcome.order)
-                results[index]["http_status"] = _status(outcome)
+                results[index] = next(written) | {"http_status": _status(outcome)}
             else:
                 results[index] = errors.describe(outcome) | {"http_status": outcome.status}
         return Response({"results": [results[index] for index in sorted(results)]})
 
 
-class OneOrder(Endpoint):
-    """Read an order, or cancel it. 202: the cancellation is stored, and will run."""
+class Amendment(Input):
+    price = PriceField(required=False)
+    amount = AmountField(required=False, help_text="The new open amount.")
 
-    readers, writers = Orders.readers, Orders.writers
-    serializer_class = OrderSerializer
+
+class Cancellation(serializers.Serializer):
+    reason = ReasonField(default="", help_text="Required of an operator.")
+
+
+class OneOrder(OrderEndpoint):
+    """Read, amend or cancel an order. 202: it is stored, and the engine has yet to run it."""
+
+    readers, writers = Orders.readers, (Role.TRADER, Role.OPERATOR)
 
     def get(self, request: Request, id: int) -> Response:
-        return self.answer(self._order(id))
+        return Response(self.written([self._order(id)])[0])
 
-    @extend_schema(responses={200: OrderSerializer, 202: OrderSerializer})
+    @extend_schema(request=Amendment, responses=CHANGED)
+    def patch(self, request: Request, id: int) -> Response:
+        order = self._order(id)
+        is_done = changes.amend_order(order=order, actor=self.user, **self.read(Amendment))
+        return Response(self.written([order])[0], 200 if is_done else 202)
+
+    @extend_schema(parameters=[Cancellation], responses=CHANGED)
     def delete(self, request: Request, id: int) -> Response:
-        order, is_done = orders.cancel_order(order=self._order(id), actor=self.user)
-        return self.answer(order, 200 if is_done else 202)
+        order, why = self._order(id), self.read(Cancellation, request.query_params)
+        is_done = changes.cancel_order(order=order, actor=self.user, **why)
+        return Response(self.written([order])[0], 200 if is_done else 202)
 
     def _order(self, id: int) -> Order:
-        return get_object_or_404(selectors.orders_seen_by(self.user, with_trades=True), pk=id)
+        return get_object_or_404(orders_seen_by(self.user), pk=id)
+
+
+class InBook(Input):
+    book = serializers.ChoiceField(BookName.choices, required=False, help_text="By default, all.")
+
+
+class Done(serializers.Serializer):
+    done = serializers.BooleanField()
+
+
+class CancelAll(OrderEndpoint):
+    """Cancel all of the member's orders. 202: it is stored, and will run."""
+
+    @extend_schema(request=InBook, responses={200: Done, 202: Done})
+    def post(self, request: Request) -> Response:
+        is_done = changes.cancel_all(actor=self.user, **self.read(InBook))
+        return Response({"done": is_done}, 200 if is_done else 202)

@@ -6,8 +6,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching import selectors
 from matching.models import FORWARDS, Side, Trade
+from matching.selectors.business import trades_seen_by
 from matching.services import registration
 from matching.services.registration import REGISTRARS, Client, Deal
 from setfx.core.api.fields import AmountField, Input, OnDate, PriceField, Reason
@@ -105,7 +105,7 @@ class Trades(ListEndpoint):
     serializer_class = TradeSerializer
 
     def rows(self) -> Any:
-        return selectors.trades_seen_by(self.user).filter(day=self.date_asked())
+        return trades_seen_by(self.user).filter(day=self.date_asked())
 
     @extend_schema(request=NewTrade, responses={200: TradeSerializer, 201: TradeSerializer})
     def post(self, request: Request) -> Response:
@@ -122,7 +122,7 @@ class _OfOneTrade(Endpoint):
     serializer_class = TradeSerializer
 
     def trade(self, code: str) -> Trade:
-        return get_object_or_404(selectors.trades_seen_by(self.user), code=code)
+        return get_object_or_404(trades_seen_by(self.user), code=code)
 
 
 class OneTrade(_OfOneTrade):

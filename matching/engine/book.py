@@ -1,24 +1,36 @@
-"""Orders, and the queues in which they rest."""
+"""Members, their orders, and the queues in which those rest."""
 
 from __future__ import annotations
 
-from bisect import bisect_left, insort
-from collections.abc import Iterator
-from dataclasses import dataclass
+from bisect import bisect_left
+from collections.abc import Iterator, Set
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+
+@dataclass(slots=True, eq=False)
+class Account:
+    """A member. Sets of members are integers with one bit each, to be tested at a stroke."""
+
+    code: str
+    bit: int
+    modules: Set[str]
+    blocked: int = 0
+    """The members with whom it is known to have no room for even a lot."""
+    resting: dict[str, Order] = field(default_factory=dict)
 
 
 @dataclass(slots=True, eq=False)
 class Order:
     id: str
-    member: str
-    book: Book
-    buy: bool
+    account: Account
+    side: Side
     price: int
     remaining: int
     peak: int | None = None
     all_or_none: bool = False
     immediate: bool = False
+    filled: int = 0
     status: str = "open"
     """`open`, `filled`, `cancelled` or `expired`."""
     why: str = ""
@@ -31,7 +43,8 @@ class Order:
         return min(self.peak, self.remaining) if self.peak else self.remaining
 
 
-class Fill(NamedTuple):
+@dataclass(slots=True)
+class Fill:
     """A trade, at the price of the resting order: the maker."""
 
     maker: Order
@@ -42,79 +55,100 @@ class Fill(NamedTuple):
 
     @property
     def buy_order(self) -> Order:
-        return self.maker if self.maker.buy else self.taker
+        return self.maker if self.maker.side.buy else self.taker
 
     @property
     def sell_order(self) -> Order:
-        return self.taker if self.maker.buy else self.maker
+        return self.taker if self.maker.side.buy else self.maker
 
 
-Level = dict[Order, None]
-"""The orders at one price. A dict keeps arrival order and removes from the middle at once."""
+class Level:
+    """The orders at one price."""
+
+    __slots__ = ("orders", "owners", "rank")
+
+    def __init__(self, rank: int) -> None:
+        self.rank = rank
+        self.orders: dict[Order, None] = {}
+        """A dict keeps arrival order, and removes from the middle at once."""
+        self.owners = 0
+        """At least the members with an order here. Removing one doesn't clear its bit."""
+
+    def recount(self) -> int:
+        owners = 0
+        for order in self.orders:
+            owners |= order.account.bit
+        self.owners = owners
+        return owners
 
 
 class Side:
-    """The bids or the offers of a book."""
+    """The bids or the offers of a book. A rank is a price, signed so that higher is better."""
 
-    __slots__ = ("_levels", "_ranks", "_sign")
+    __slots__ = ("_by_rank", "_ranks", "book", "buy", "levels", "opposite", "sign")
+    opposite: Side
 
-    def __init__(self, *, buy: bool) -> None:
-        # A rank is a price signed so that higher is better, whichever the side.
-        self._sign = 1 if buy else -1
+    def __init__(self, book: Book, *, buy: bool) -> None:
+        self.book, self.buy, self.sign = book, buy, 1 if buy else -1
+        self.levels: list[Level] = []
+        """From the worst price to the best."""
         self._ranks: list[int] = []
-        self._levels: dict[int, Level] = {}
+        self._by_rank: dict[int, Level] = {}
 
     def append(self, order: Order) -> None:
-        rank = order.price * self._sign
-        level = self._levels.get(rank)
+        rank = order.price * self.sign
+        level = self._by_rank.get(rank)
         if level is None:
-            level = self._levels[rank] = {}
-            insort(self._ranks, rank)
-        level[order] = None
+            level = self._by_rank[rank] = Level(rank)
+            index = bisect_left(self._ranks, rank)
+            self._ranks.insert(index, rank)
+            self.levels.insert(index, level)
+        account = order.account
+        level.orders[order] = None
+        level.owners |= account.bit
+        account.resting[order.id] = order
 
     def remove(self, order: Order) -> None:
-        rank = order.price * self._sign
-        level = self._levels[rank]
-        del level[order]
-        if not level:
-            del self._levels[rank]
-            del self._ranks[bisect_left(self._ranks, rank)]
+        rank = order.price * self.sign
+        orders = self._by_rank[rank].orders
+        del orders[order], order.account.resting[order.id]
+        if not orders:
+            index = bisect_left(self._ranks, rank)
+            del self._by_rank[rank], self._ranks[index], self.levels[index]
 
-    def levels_to(self, price: int) -> Iterator[Level]:
-        """The levels from the best price down to this one."""
-        worst = price * self._sign
-        for rank in reversed(self._ranks):
-            if rank < worst:
+    def levels_to(self, price: int, of: int) -> Iterator[Level]:
+        """The levels that may hold an order of these members, from the best down to a price."""
+        worst = price * self.sign
+        for level in reversed(self.levels):
+            if level.rank < worst:
                 return
-            yield self._levels[rank]
+            if level.owners & of:
+                yield level
 
     def is_alone(self, order: Order) -> bool:
-        return len(self._levels[order.price * self._sign]) == 1
+        return len(self._by_rank[order.price * self.sign].orders) == 1
 
     def __iter__(self) -> Iterator[Order]:
-        for rank in reversed(self._ranks):
-            yield from self._levels[rank]
+        for level in reversed(self.levels):
+            yield from level.orders
 
 
 class Book:
-    __slots__ = ("bids", "market", "name", "offers")
+    __slots__ = ("bids", "call", "market", "name", "needs", "offers")
 
-    def __init__(self, name: str, market: str) -> None:
-        self.name = name
-        self.market = market
-        self.bids = Side(buy=True)
-        self.offers = Side(buy=False)
+    def __init__(self, name: str, market: str, call: Call | None = None) -> None:
+        self.name, self.market, self.call = name, market, call
+        self.needs = frozenset([market, "fixed_price"] if call else [market])
+        """The modules that a member must have to trade here."""
+        self.bids, self.offers = Side(self, buy=True), Side(self, buy=False)
+        self.bids.opposite, self.offers.opposite = self.offers, self.bids
 
     def side(self, buy: bool) -> Side:
         return self.bids if buy else self.offers
 
 
-class Call(Book):
-    """A fixed-price call: a book of its own, with one price and a time to end."""
+class Call(NamedTuple):
+    """The terms of a fixed-price call, which has a book of its own."""
 
-    __slots__ = ("ends_at", "price")
-
-    def __init__(self, book: Book, price: int, ends_at: int) -> None:
-        super().__init__(book.name, book.market)
-        self.price = price
-        self.ends_at = ends_at
+    price: int
+    ends_at: int

@@ -6,7 +6,7 @@ A command either raises a refusal, having changed nothing, or is carried out who
 from collections.abc import Callable, Iterable, Mapping, Set
 
 from limits.credit import Credit
-from matching.engine.book import Book, Call, Fill, Order
+from matching.engine.book import Account, Book, Call, Fill, Order
 from matching.engine.matcher import Matcher
 from matching.engine.rules import BOOKS, Rules
 
@@ -17,85 +17,107 @@ class Exchange:
     def __init__(self, rules: Rules, credit: Credit, access: Mapping[str, Set[str]]) -> None:
         self.rules = rules
         self.credit = credit
-        self.access = dict(access)
+        self.accounts: dict[str, Account] = {}
         self.books = {name: Book(name, market) for name, market in BOOKS.items()}
-        self.calls: dict[str, Call] = {}
-        self.halted: set[str] = set()
-        self.closed: set[str] = set()
+        self.calls: dict[str, Book] = {}
         self.now = 0
         """Microseconds since midnight."""
-        self._matcher = Matcher(rules, credit, self.access)
-        self._resting: dict[str, dict[str, Order]] = {member: {} for member in access}
-        self._orders: dict[str, Order] = {}
+        self._matcher = Matcher(rules, credit)
+        self._stopped: dict[str, str] = {}
+        """For each market that is halted or closed, the refusal that it gives."""
+        self._owners: dict[str, Account] = {}
+        """By order id, for the whole day. The orders themselves are dropped as they end."""
         self._places = 0
         self._fills: list[Fill] = []
-        self._changed: dict[Order, None] = {}
+        self._changed: list[Order] = []
+        for member, modules in access.items():
+            self.set_access(member, modules)
 
     def drain(self) -> tuple[list[Fill], list[Order]]:
         """The trades made and the orders changed since this was last called."""
-        outcome = self._fills, list(self._changed)
-        self._fills, self._changed = [], {}
+        outcome = self._fills, self._changed
+        self._fills, self._changed = [], []
         return outcome
 
     # What members do.
 
     def place(self, order: Order, least: int = 0) -> None:
         """Enter an order. Nothing trades unless `least` can: that makes it a sweep."""
-        self._check_entry(order)
-        self._enter(order, self._plan(order, least))
+        rules, opposite = self.rules, order.side.opposite
+        self._check(order, order.price, order.remaining)
+        if order.id in self._owners:
+            raise rules.refusal("duplicate_id")
+        if order.peak is not None:
+            rules.check_peak(order.peak, order.remaining, order.all_or_none or order.immediate)
+        if (
+            (opposite.levels and opposite.levels[-1].rank >= order.price * opposite.sign)
+            or order.immediate
+            or len(order.account.resting) >= rules.max_open_orders
+        ):
+            self._enter(order, self._plan(order, least))
+        else:  # as most orders do, it reaches nothing and simply rests
+            self._owners[order.id] = order.account
+            self._rest(order)
 
-    def cancel(self, member: str, order_id: str) -> None:
-        self._end(self._own_order(member, order_id), "cancelled", "request")
+    def cancel(self, account: Account, order_id: str) -> None:
+        order = account.resting.get(order_id)
+        if order is None:
+            raise self.rules.refusal("unknown_order")
+        self._end(order, "cancelled", "request")
 
-    def amend(self, member: str, order_id: str, price: int | None, amount: int | None) -> None:
-        order = self._own_order(member, order_id)
-        if isinstance(order.book, Call):
-            raise self.rules.refusal("call_order")
-        self._check_may_trade(member, order.book)
+    def cancel_all(self, account: Account, book: str | None) -> None:
+        for order in list(account.resting.values()):
+            if book in {None, order.side.book.name}:
+                self._end(order, "cancelled", "request")
+
+    def amend(self, account: Account, order_id: str, price: int | None, amount: int | None) -> None:
+        order = self._in_main_book(account, order_id)
         price = order.price if price is None else price
         amount = order.remaining if amount is None else amount
-        self.rules.check_price(price)
-        self.rules.check_amount(amount)
+        self._check(order, price, amount)
         if price == order.price and amount <= order.remaining:
             order.remaining = amount
-            self._changed[order] = None
+            self._changed.append(order)
             return
-        self._lift(order)
+        order.side.remove(order)
         order.price, order.remaining = price, amount
         self._enter(order, self._plan(order))
 
-    def hit(self, order_id: str, member: str, target_id: str, amount: int) -> None:
-        target = self._orders.get(target_id)
-        if target is None or target.status != "open":
+    def hit(
+        self, order_id: str, account: Account, target_id: str, amount: int, price: int | None
+    ) -> None:
+        """With a price, the order must still be at it."""
+        target = self._in_main_book(self._owners.get(target_id), target_id)
+        if price not in {None, target.price}:
             raise self.rules.refusal("unknown_order")
-        if isinstance(target.book, Call):
-            raise self.rules.refusal("call_order")
-        book = target.book
-        order = Order(order_id, member, book, not target.buy, target.price, amount, immediate=True)
-        self._check_entry(order)
+        order = Order(order_id, account, target.side.opposite, target.price, amount, immediate=True)
+        self._check(order, order.price, amount)
+        if order_id in self._owners:
+            raise self.rules.refusal("duplicate_id")
         fills = self._matcher.plan(order)
         if not fills or fills[0].maker is not target:
             self._matcher.release(fills)
             raise self.rules.refusal("not_first")
-        if not book.side(target.buy).is_alone(target):
+        if not target.side.is_alone(target):
             self._matcher.release(fills[1:])
             del fills[1:]
         self._enter(order, fills)
 
     def convene(self, order: Order, seconds: int) -> None:
         """Open a call at this order's price, under its id, with the order in it."""
-        shortest, longest = self.rules.call_seconds
-        if not shortest <= seconds <= longest:
-            raise self.rules.refusal("bad_call", "seconds")
-        call = order.book = Call(order.book, order.price, self.now + seconds * MICROSECONDS)
+        self.rules.check_call(order.remaining, seconds)
+        main, terms = order.side.book, Call(order.price, self.now + seconds * MICROSECONDS)
+        book = Book(main.name, main.market, terms)
+        order.side = book.side(order.side.buy)
         self.place(order)
-        self.calls[order.id] = call
+        self.calls[order.id] = book
 
-    def join(self, order_id: str, member: str, call_id: str, buy: bool, amount: int) -> None:
-        call = self.calls.get(call_id)
-        if call is None:
+    def join(self, order_id: str, account: Account, call_id: str, buy: bool, amount: int) -> None:
+        book = self.calls.get(call_id)
+        if book is None or book.call is None:
             raise self.rules.refusal("unknown_call")
-        self.place(Order(order_id, member, call, buy, call.price, amount))
+        self.rules.check_call(amount)
+        self.place(Order(order_id, account, book.side(buy), book.call.price, amount))
 
     # What the venue does.
 
@@ -103,60 +125,63 @@ class Exchange:
         """Move the time on, never back, and end the calls that have run out."""
         self.now = max(self.now, now)
         if self.calls:
-            self._end_calls(lambda call: call.ends_at <= self.now)
+            self._end_calls(lambda book: not book.call or book.call.ends_at <= self.now)
+
+    @property
+    def next_call_end(self) -> int | None:
+        return min((book.call.ends_at for book in self.calls.values() if book.call), default=None)
 
     def set_access(self, member: str, modules: Set[str]) -> None:
         """Admit a member or change its modules. A suspended member has none."""
-        self.access[member] = modules
-        for order in list(self._resting.setdefault(member, {}).values()):
-            if not self._has_access(member, order.book):
+        account = self.accounts.setdefault(
+            member, Account(member, 1 << len(self.accounts), modules)
+        )
+        account.modules = modules
+        self.forget_blocks()
+        for order in list(account.resting.values()):
+            if not order.side.book.needs <= modules:
                 self._end(order, "cancelled", "no_access")
 
+    def forget_blocks(self) -> None:
+        """Call this whenever any room may have grown."""
+        for account in self.accounts.values():
+            account.blocked = 0
+
+    def set_halted(self, market: str, halted: bool) -> None:
+        if self._stopped.get(market) != "market_closed":
+            self._stopped.pop(market, None)
+            if halted:
+                self._stopped[market] = "market_halted"
+
     def close(self, market: str) -> None:
-        self.closed.add(market)
-        self._end_calls(lambda call: call.market == market)
+        self._stopped[market] = "market_closed"
+        self._end_calls(lambda book: book.market == market)
         self._expire(book for book in self.books.values() if book.market == market)
 
     # Checks.
 
-    def _check_entry(self, order: Order) -> None:
-        self._check_may_trade(order.member, order.book)
-        if order.id in self._orders:
-            raise self.rules.refusal("duplicate_id")
-        self.rules.check_order(
-            order.price,
-            order.remaining,
-            order.peak,
-            all_or_none=order.all_or_none,
-            immediate=order.immediate,
-        )
-        least, most = self.rules.call_amount
-        if isinstance(order.book, Call) and not least <= order.remaining <= most:
-            raise self.rules.refusal("bad_call", "amount")
-
-    def _check_may_trade(self, member: str, book: Book) -> None:
-        if not self._has_access(member, book):
+    def _check(self, order: Order, price: int, amount: int) -> None:
+        book = order.side.book
+        if not book.needs <= order.account.modules:
             raise self.rules.refusal("no_access")
-        if book.market in self.closed:
-            raise self.rules.refusal("market_closed")
-        if book.market in self.halted:
-            raise self.rules.refusal("market_halted")
+        if book.market in self._stopped:
+            raise self.rules.refusal(self._stopped[book.market])
+        self.rules.check_order(price, amount)
 
-    def _has_access(self, member: str, book: Book) -> bool:
-        modules = self.access[member]
-        return book.market in modules and (not isinstance(book, Call) or "fixed_price" in modules)
-
-    def _own_order(self, member: str, order_id: str) -> Order:
-        order = self._resting[member].get(order_id)
+    def _in_main_book(self, owner: Account | None, order_id: str) -> Order:
+        order = owner.resting.get(order_id) if owner else None
         if order is None:
             raise self.rules.refusal("unknown_order")
+        if order.side.book.call:
+            raise self.rules.refusal("call_order")
         return order
 
     def _why_it_cannot_rest(self, order: Order) -> str:
         if order.immediate:
             return "immediate"
-        for level in order.book.side(not order.buy).levels_to(order.price):
-            if any(other.member == order.member for other in level):
+        own = order.account.bit
+        for level in order.side.opposite.levels_to(order.price, of=own):
+            if level.recount() & own:
                 return "own_order"
         return ""
 
@@ -164,13 +189,14 @@ class Exchange:
 
     def _plan(self, order: Order, least: int = 0) -> list[Fill]:
         fills = self._matcher.plan(order)
-        traded = sum(fill.amount for fill in fills)
-        if traded < (order.remaining if order.all_or_none else least):
+        if order.all_or_none:
+            least = order.remaining
+        if least and sum(fill.amount for fill in fills) < least:
             self._matcher.release(fills)
-            fills, traded = [], 0
+            fills = []
         if (
-            len(self._resting[order.member]) >= self.rules.max_open_orders
-            and traded < order.remaining
+            len(order.account.resting) >= self.rules.max_open_orders
+            and sum(fill.amount for fill in fills) < order.remaining
             and not self._why_it_cannot_rest(order)
         ):
             self._matcher.release(fills)
@@ -178,46 +204,39 @@ class Exchange:
         return fills
 
     def _enter(self, order: Order, fills: list[Fill]) -> None:
-        self._orders[order.id] = order
-        self._changed[order] = None
-        for fill in fills:
-            order.remaining -= fill.amount
-            self._take_from(fill.maker, fill.amount)
+        self._owners[order.id] = order.account
         self._fills += fills
-        if not order.remaining:
-            order.status = "filled"
-        elif why := self._why_it_cannot_rest(order):
-            order.status, order.why = "cancelled", why
-        else:
+        for fill in fills:
+            maker, amount = fill.maker, fill.amount
+            order.remaining -= amount
+            order.filled += amount
+            maker.remaining -= amount
+            maker.filled += amount
+            if not maker.remaining:
+                self._end(maker, "filled")
+            elif amount == maker.peak or maker.side.book.call:
+                maker.side.remove(maker)
+                self._rest(maker)
+            else:
+                self._changed.append(maker)
+        if order.remaining and not (why := self._why_it_cannot_rest(order)):
             self._rest(order)
-
-    def _take_from(self, maker: Order, amount: int) -> None:
-        loses_place = amount == maker.visible or isinstance(maker.book, Call)
-        maker.remaining -= amount
-        self._changed[maker] = None
-        if not maker.remaining:
-            self._end(maker, "filled")
-        elif loses_place:
-            self._lift(maker)
-            self._rest(maker)
+            return
+        order.status, order.why = ("cancelled", why) if order.remaining else ("filled", "")
+        self._changed.append(order)
 
     def _rest(self, order: Order) -> None:
-        self._places += 1
-        order.place = self._places
-        order.book.side(order.buy).append(order)
-        self._resting[order.member][order.id] = order
-
-    def _lift(self, order: Order) -> None:
-        order.book.side(order.buy).remove(order)
-        del self._resting[order.member][order.id]
+        order.place = self._places = self._places + 1
+        order.side.append(order)
+        self._changed.append(order)
 
     def _end(self, order: Order, status: str, why: str = "") -> None:
-        self._lift(order)
+        order.side.remove(order)
         order.status, order.why = status, why
-        self._changed[order] = None
+        self._changed.append(order)
 
-    def _end_calls(self, is_over: Callable[[Call], bool]) -> None:
-        over = [call_id for call_id, call in self.calls.items() if is_over(call)]
+    def _end_calls(self, is_over: Callable[[Book], bool]) -> None:
+        over = [call_id for call_id, book in self.calls.items() if is_over(book)]
         self._expire(self.calls.pop(call_id) for call_id in over)
 
     def _expire(self, books: Iterable[Book]) -> None:

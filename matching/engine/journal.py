@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from limits.credit import Credit
-from matching.engine.book import Order
+from matching.engine.book import Account, Order
 from matching.engine.exchange import MICROSECONDS, Exchange
 from matching.engine.rules import BOOKS, MARKETS, MODULES, Rules
 from setfx.core.documents import Amount, Document, LocalTime, Price, validate
@@ -34,9 +34,6 @@ class _OpeningRules(Document):
     call_amount: tuple[Amount, Amount] = _USUAL.call_amount
     call_seconds: tuple[Amount, Amount] = _USUAL.call_seconds
 
-    def as_rules(self) -> Rules:
-        return Rules(**{**dict(self), "tick": to_cents(self.tick)})
-
 
 class _Opening(Document):
     type: Literal["open"]
@@ -50,20 +47,17 @@ class _Opening(Document):
     halted: frozenset[str] = frozenset()
 
 
-def read_rules(rules: dict[str, Any]) -> Rules:
-    return validate(_OpeningRules, rules).as_rules()
-
-
 def open_exchange(line: object) -> Exchange:
     """Start a day from the journal's first line."""
     try:
         opening = validate(_Opening, line)
     except BadInput as refusal:
         raise MalformedLine(f"the first line must open the day ({refusal})") from None
-    rules = opening.rules.as_rules()
+    rules = Rules(**{**dict(opening.rules), "tick": to_cents(opening.rules.tick)})
     access = {member: opening.access.get(member, MODULES) for member in opening.members}
     exchange = Exchange(rules, Credit(opening.bilateral, opening.clearing), access)
-    exchange.halted.update(opening.halted)
+    for market in opening.halted:
+        exchange.set_halted(market, True)
     exchange.advance(_microseconds(opening.at))
     return exchange
 
@@ -112,8 +106,11 @@ class _Fields:
             raise self._refusal(code, key)
         return value
 
-    def member(self, key: str = "member") -> str:
-        return self.one_of(key, self._exchange.access, "unknown_member")
+    def member(self, key: str = "member") -> Account:
+        return self._exchange.accounts[self.one_of(key, self._exchange.accounts, "unknown_member")]
+
+    def book(self) -> str:
+        return self.one_of("book", BOOKS, "unknown_book")
 
     def market(self) -> str:
         return self.one_of("market", MARKETS, "unknown_book")
@@ -145,8 +142,8 @@ class _Fields:
             raise self._refusal("bad_value", key) from None
 
     def order(self) -> Order:
-        book = self._exchange.books[self.one_of("book", BOOKS, "unknown_book")]
-        return Order(self.id(), self.member(), book, self.buy(), self.price(), self.amount())
+        side = self._exchange.books[self.book()].side(self.buy())
+        return Order(self.id(), self.member(), side, self.price(), self.amount())
 
 
 def _order(exchange: Exchange, fields: _Fields) -> None:
@@ -163,6 +160,10 @@ def _cancel(exchange: Exchange, fields: _Fields) -> None:
     exchange.cancel(fields.member(), fields.id("order"))
 
 
+def _cancel_all(exchange: Exchange, fields: _Fields) -> None:
+    exchange.cancel_all(fields.member(), fields.book() if fields.has("book") else None)
+
+
 def _amend(exchange: Exchange, fields: _Fields) -> None:
     if not (fields.has("price") or fields.has("amount")):
         raise MalformedLine("missing field 'price' or 'amount'")
@@ -172,7 +173,8 @@ def _amend(exchange: Exchange, fields: _Fields) -> None:
 
 
 def _hit(exchange: Exchange, fields: _Fields) -> None:
-    exchange.hit(fields.id(), fields.member(), fields.id("order"), fields.amount())
+    price = fields.price() if fields.has("price") else None
+    exchange.hit(fields.id(), fields.member(), fields.id("order"), fields.amount(), price)
 
 
 def _sweep(exchange: Exchange, fields: _Fields) -> None:
@@ -193,12 +195,13 @@ def _cut(exchange: Exchange, fields: _Fields) -> None:
     member, counterparty = fields.member(), fields.member("counterparty")
     if member == counterparty:
         raise exchange.rules.refusal("bad_value", "counterparty")
-    exchange.credit.cut(member, counterparty)
+    exchange.credit.cut(member.code, counterparty.code)
 
 
 def _limit(exchange: Exchange, fields: _Fields) -> None:
     grantor = fields.id("grantor") if fields.has("grantor") else None
     exchange.credit.grant(grantor, fields.id("counterparty"), fields.amount())
+    exchange.forget_blocks()
 
 
 def _member(exchange: Exchange, fields: _Fields) -> None:
@@ -209,6 +212,7 @@ _ORDER = "id member book side price amount"
 _COMMANDS: dict[str, tuple[Callable[[Exchange, _Fields], None], str]] = {
     "order": (_order, _ORDER),
     "cancel": (_cancel, "member order"),
+    "cancel_all": (_cancel_all, "member"),
     "amend": (_amend, "member order"),
     "hit": (_hit, "id member order amount"),
     "sweep": (_sweep, _ORDER),
@@ -217,8 +221,9 @@ _COMMANDS: dict[str, tuple[Callable[[Exchange, _Fields], None], str]] = {
     "cut": (_cut, "member counterparty"),
     "limit": (_limit, "counterparty amount"),
     "member": (_member, "member modules"),
-    "halt": (lambda exchange, fields: exchange.halted.add(fields.market()), "market"),
-    "resume": (lambda exchange, fields: exchange.halted.discard(fields.market()), "market"),
+    "halt": (lambda exchange, fields: exchange.set_halted(fields.market(), True), "market"),
+    "resume": (lambda exchange, fields: exchange.set_halted(fields.market(), False), "market"),
     "close": (lambda exchange, fields: exchange.close(fields.market()), "market"),
+    "time": (lambda exchange, fields: None, "at"),
     "end": (lambda exchange, fields: None, ""),
 }

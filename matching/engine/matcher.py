@@ -1,6 +1,6 @@
-"""Works out what an incoming order would trade. The book is read here, never changed."""
+"""Works out what an incoming order would trade. No order is changed here."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable
 
 from limits.credit import Credit
 from matching.engine.book import Fill, Order
@@ -10,25 +10,29 @@ from matching.engine.rules import Rules
 class Matcher:
     """Every kind of order is planned by this one walk, so a trial can't differ from a real run."""
 
-    def __init__(self, rules: Rules, credit: Credit, access: Mapping[str, Set[str]]) -> None:
-        self._rules = rules
+    def __init__(self, rules: Rules, credit: Credit) -> None:
+        self._lot = rules.lot
+        self._shrinks = rules.short_credit == "partial"
         self._credit = credit
-        self._access = access
 
     def plan(self, taker: Order) -> list[Fill]:
         """The trades open to an order, in sequence. Their credit is held until `release`."""
         fills: list[Fill] = []
-        wanted = taker.remaining
-        for level in taker.book.side(not taker.buy).levels_to(taker.price):
-            turn: Iterable[Order] = level
+        wanted, account = taker.remaining, taker.account
+        for level in taker.side.opposite.levels_to(taker.price, of=~account.blocked):
+            turn: Iterable[Order] = level.orders
             left: dict[Order, int] = {}
             while turn:
                 # Drips that gave a whole peak come round again, before any worse price.
                 again = []
                 for maker in turn:
-                    remaining = left.get(maker, maker.remaining)
-                    shown = min(maker.peak or remaining, remaining)
-                    fill = self._match(maker, taker, min(shown, wanted))
+                    if maker.account.bit & account.blocked:
+                        continue
+                    shown = remaining = maker.remaining
+                    if maker.peak:
+                        remaining = left.get(maker, remaining)
+                        shown = min(maker.peak, remaining)
+                    fill = self._match(maker, taker, shown if shown < wanted else wanted)
                     if fill is None:
                         continue
                     fills.append(fill)
@@ -39,24 +43,33 @@ class Matcher:
                         left[maker] = remaining - shown
                         again.append(maker)
                 turn = again
+            if not fills:
+                level.recount()  # so that the next such order needn't walk it
         return fills
 
     def release(self, fills: Iterable[Fill]) -> None:
-        for maker, taker, _, amount, cleared in fills:
-            self._credit.use(maker.member, taker.member, -amount, cleared=cleared)
+        for fill in fills:
+            maker, taker = fill.maker.account, fill.taker.account
+            self._credit.use(maker.code, taker.code, -fill.amount, cleared=fill.cleared)
+            taker.blocked = 0  # what it learnt while that credit was held may be wrong
 
     def _match(self, maker: Order, taker: Order, amount: int) -> Fill | None:
-        first, second = maker.member, taker.member
-        clears = "clearing" in self._access[first] and "clearing" in self._access[second]
-        clearing = self._credit.clearing_room(first, second) if clears else 0
-        cleared = clearing >= amount
-        if not cleared and (bilateral := self._credit.room(first, second)) < amount:
-            if self._rules.short_credit == "skip":
-                return None
-            clearing -= clearing % self._rules.lot
-            bilateral -= bilateral % self._rules.lot
-            amount, cleared = max(clearing, bilateral), clearing >= bilateral
-        if not amount or (maker.all_or_none and amount < maker.remaining):
-            return None
-        self._credit.use(first, second, amount, cleared=cleared)
-        return Fill(maker, taker, maker.price, amount, cleared)
+        """One trade, by the route that has room for it."""
+        first, second, credit = maker.account, taker.account, self._credit
+        clears = "clearing" in first.modules and "clearing" in second.modules
+        if not maker.all_or_none or amount == maker.remaining:
+            if clears and credit.take(first.code, second.code, amount, True):
+                return Fill(maker, taker, maker.price, amount, True)
+            if credit.take(first.code, second.code, amount, False):
+                return Fill(maker, taker, maker.price, amount, False)
+        clearing = credit.clearing_room(first.code, second.code) if clears else 0
+        bilateral = credit.room(first.code, second.code)
+        clearing -= clearing % self._lot
+        bilateral -= bilateral % self._lot
+        amount, cleared = max(clearing, bilateral), clearing >= bilateral
+        if not amount:
+            second.blocked |= first.bit
+        elif self._shrinks and not maker.all_or_none:
+            credit.use(first.code, second.code, amount, cleared=cleared)
+            return Fill(maker, taker, maker.price, amount, cleared)
+        return None

@@ -52,12 +52,12 @@ def _trade(fill: Fill) -> dict[str, Any]:
     return {
         "maker": fill.maker.id,
         "taker": fill.taker.id,
-        "buyer": fill.buy_order.member,
-        "seller": fill.sell_order.member,
+        "buyer": fill.buy_order.account.code,
+        "seller": fill.sell_order.account.code,
         "price": str(from_cents(fill.price)),
         "amount": fill.amount,
         "cleared": fill.cleared,
-        "book": fill.maker.book.name,
+        "book": fill.maker.side.book.name,
     }
 
 

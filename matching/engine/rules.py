@@ -31,7 +31,11 @@ REFUSALS: dict[str, tuple[type[Refusal], str]] = {
             "A drip order can't be all or none, or immediate."
         ),
     ),
-    "bad_call": (BadInput, _("The call's amount or duration is outside what the rules allow.")),
+    "bad_call_amount": (
+        BadInput,
+        _("In a call, the amount is from USD %(smallest)s to %(largest)s."),
+    ),
+    "bad_call_seconds": (BadInput, _("A call lasts from %(shortest)s to %(longest)s seconds.")),
     "no_access": (Forbidden, _("The member is suspended, or has no access to this market.")),
     "duplicate_id": (Refusal, _("An order with this id already exists.")),
     "unknown_order": (Refusal, _("The order is no longer in the book.")),
@@ -68,23 +72,31 @@ class Rules:
 
     def refusal(self, code: str, field: str | None = None) -> Refusal:
         kind, text = REFUSALS[code]
-        tick = from_cents(self.tick)
-        return kind(code, text, field=field, lot=self.lot, tick=tick, most=self.max_open_orders)
+        return kind(
+            code,
+            text,
+            field=field,
+            lot=self.lot,
+            tick=from_cents(self.tick),
+            most=self.max_open_orders,
+            smallest=self.call_amount[0],
+            largest=self.call_amount[1],
+            shortest=self.call_seconds[0],
+            longest=self.call_seconds[1],
+        )
 
-    def check_amount(self, amount: int) -> None:
+    def check_order(self, price: int, amount: int) -> None:
+        if price <= 0 or price % self.tick:
+            raise self.refusal("bad_price", "price")
         if amount <= 0 or amount % self.lot:
             raise self.refusal("bad_amount", "amount")
 
-    def check_price(self, price: int) -> None:
-        if price <= 0 or price % self.tick:
-            raise self.refusal("bad_price", "price")
-
-    def check_order(
-        self, price: int, amount: int, peak: int | None, *, all_or_none: bool, immediate: bool
-    ) -> None:
-        self.check_price(price)
-        self.check_amount(amount)
-        if peak is not None and (
-            not 0 < peak <= amount or peak % self.lot or all_or_none or immediate
-        ):
+    def check_peak(self, peak: int, amount: int, has_conditions: bool) -> None:
+        if not 0 < peak <= amount or peak % self.lot or has_conditions:
             raise self.refusal("bad_peak", "peak")
+
+    def check_call(self, amount: int, seconds: int | None = None) -> None:
+        if not self.call_amount[0] <= amount <= self.call_amount[1]:
+            raise self.refusal("bad_call_amount", "amount")
+        if seconds is not None and not self.call_seconds[0] <= seconds <= self.call_seconds[1]:
+            raise self.refusal("bad_call_seconds", "seconds")

@@ -60,6 +60,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("screen", "On screen"),
+                            ("call", "Fixed-price call"),
                             ("curve", "Crossed curve quotes"),
                             ("registered", "Registered"),
                         ],
@@ -253,6 +254,20 @@ class Migration(migrations.Migration):
                 ("received_at", models.DateTimeField(verbose_name="received")),
                 ("client_id", models.CharField(max_length=64, verbose_name="member's reference")),
                 (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("order", "Limit order"),
+                            ("hit", "Hit"),
+                            ("sweep", "Sweep"),
+                            ("call", "Call"),
+                            ("join", "In a call"),
+                        ],
+                        max_length=5,
+                        verbose_name="kind",
+                    ),
+                ),
+                (
                     "book",
                     models.CharField(
                         choices=[
@@ -283,6 +298,14 @@ class Migration(migrations.Migration):
                 (
                     "peak",
                     models.PositiveBigIntegerField(null=True, verbose_name="amount shown (USD)"),
+                ),
+                (
+                    "min_amount",
+                    models.PositiveBigIntegerField(null=True, verbose_name="least amount (USD)"),
+                ),
+                (
+                    "seconds",
+                    models.PositiveIntegerField(null=True, verbose_name="duration (seconds)"),
                 ),
                 ("all_or_none", models.BooleanField(verbose_name="all or none")),
                 (
@@ -316,9 +339,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("remaining", models.PositiveBigIntegerField(verbose_name="not traded (USD)")),
+                ("filled", models.PositiveBigIntegerField(default=0, verbose_name="traded (USD)")),
                 (
                     "place",
-                    models.PositiveIntegerField(default=0, help_text="Its turn within its price."),
+                    models.PositiveIntegerField(
+                        default=0,
+                        help_text="Its turn in the queues. It is all that others know the order by.",
+                    ),
                 ),
                 (
                     "day",
@@ -332,10 +359,22 @@ class Migration(migrations.Migration):
                 (
                     "member",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="members.member",
                         verbose_name="member",
+                    ),
+                ),
+                (
+                    "target",
+                    models.ForeignKey(
+                        db_index=False,
+                        help_text="The order that a hit names, or the convener's order of the call that it joins.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="matching.order",
                     ),
                 ),
                 (
@@ -368,7 +407,7 @@ class Migration(migrations.Migration):
                 (
                     "is_control",
                     models.BooleanField(
-                        default=False,
+                        db_default=False,
                         help_text="A cut, halt or change of member: run before anything else.",
                     ),
                 ),
@@ -380,8 +419,8 @@ class Migration(migrations.Migration):
                         help_text="Real time: moving a demo's clock makes nothing stale.",
                     ),
                 ),
-                ("is_waiting", models.BooleanField(default=True)),
-                ("refusal", models.CharField(blank=True, max_length=20)),
+                ("is_waiting", models.BooleanField(db_default=True)),
+                ("refusal", models.CharField(blank=True, db_default="", max_length=20)),
                 (
                     "actor",
                     models.ForeignKey(
@@ -403,6 +442,7 @@ class Migration(migrations.Migration):
                 (
                     "order",
                     models.ForeignKey(
+                        db_index=False,
                         help_text="The order that it enters.",
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
@@ -590,6 +630,10 @@ class Migration(migrations.Migration):
                 fields=["day", "book"],
                 name="resting_orders",
             ),
+        ),
+        migrations.AddIndex(
+            model_name="order",
+            index=models.Index(condition=models.Q(("kind", "call")), fields=["day"], name="calls"),
         ),
         migrations.AddConstraint(
             model_name="order",

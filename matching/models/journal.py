@@ -16,17 +16,22 @@ class Command(models.Model):
     line = models.JSONField()
     actor = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
     order = models.ForeignKey(
-        Order, models.PROTECT, null=True, related_name="+", help_text="The order that it enters."
+        Order,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        db_index=False,
+        help_text="The order that it enters.",
     )
     is_control = models.BooleanField(
-        default=False, help_text="A cut, halt or change of member: run before anything else."
+        db_default=False, help_text="A cut, halt or change of member: run before anything else."
     )
     received_at = models.DateTimeField()
     stored_at = models.DateTimeField(
         db_default=Now(), help_text="Real time: moving a demo's clock makes nothing stale."
     )
-    is_waiting = models.BooleanField(default=True)
-    refusal = models.CharField(max_length=20, blank=True)
+    is_waiting = models.BooleanField(db_default=True)
+    refusal = models.CharField(max_length=20, blank=True, db_default="")
 
     class Meta:
         indexes = [

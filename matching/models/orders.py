@@ -1,3 +1,5 @@
+from datetime import datetime, timedelta
+
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -34,29 +36,54 @@ class Order(models.Model):
         EXPIRED = "expired", pgettext_lazy("order", "Expired")
         REFUSED = "refused", pgettext_lazy("order", "Refused")
 
+    class Kind(models.TextChoices):
+        """Each is also the type of the journal line that enters it."""
+
+        ORDER = "order", _("Limit order")
+        HIT = "hit", _("Hit")
+        SWEEP = "sweep", _("Sweep")
+        CALL = "call", _("Call")
+        JOIN = "join", _("In a call")
+
     class TimeInForce(models.TextChoices):
         DAY = "day", _("Until the close")
         IOC = "ioc", _("Immediate")
 
     day = models.ForeignKey(Day, models.PROTECT, related_name="+", verbose_name=_("date"))
     received_at = models.DateTimeField(_("received"))
-    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    member = models.ForeignKey(
+        Member, models.PROTECT, related_name="+", db_index=False, verbose_name=_("member")
+    )
     user = models.ForeignKey(
         User, models.PROTECT, related_name="+", db_index=False, verbose_name=_("user")
     )
     client_id = models.CharField(_("member's reference"), max_length=64)
+    kind = models.CharField(_("kind"), max_length=5, choices=Kind)
     book = models.CharField(_("book"), max_length=10, choices=BookName)
     side = models.CharField(_("side"), max_length=4, choices=Side)
     price = PriceField(_("price"))
     amount = models.PositiveBigIntegerField(_("amount (USD)"))
     peak = models.PositiveBigIntegerField(_("amount shown (USD)"), null=True)
+    min_amount = models.PositiveBigIntegerField(_("least amount (USD)"), null=True)
+    seconds = models.PositiveIntegerField(_("duration (seconds)"), null=True)
+    target = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        db_index=False,
+        help_text="The order that a hit names, or the convener's order of the call that it joins.",
+    )
     all_or_none = models.BooleanField(_("all or none"))
     time_in_force = models.CharField(_("validity"), max_length=3, choices=TimeInForce)
 
     status = models.CharField(_("state"), max_length=9, choices=Status, default=Status.PENDING)
     why = models.CharField(max_length=20, blank=True, help_text="What cancelled or refused it.")
     remaining = models.PositiveBigIntegerField(_("not traded (USD)"))
-    place = models.PositiveIntegerField(default=0, help_text="Its turn within its price.")
+    filled = models.PositiveBigIntegerField(_("traded (USD)"), default=0)
+    place = models.PositiveIntegerField(
+        default=0, help_text="Its turn in the queues. It is all that others know the order by."
+    )
 
     class Meta:
         verbose_name = _("order")
@@ -66,7 +93,8 @@ class Order(models.Model):
             models.UniqueConstraint(name="one_order_per_client_id", fields=["member", "client_id"])
         ]
         indexes = [
-            models.Index(name="resting_orders", fields=["day", "book"], condition=Q(status="open"))
+            models.Index(name="resting_orders", fields=["day", "book"], condition=Q(status="open")),
+            models.Index(name="calls", fields=["day"], condition=Q(kind="call")),
         ]
         triggers = [triggers.never_deleted()]
 
@@ -76,6 +104,15 @@ class Order(models.Model):
     @property
     def market(self) -> str:
         return BOOKS[self.book]
+
+    @property
+    def call_id(self) -> int | None:
+        """The call that it is in, if any."""
+        return {"call": self.pk, "join": self.target_id}.get(self.kind)
+
+    @property
+    def call_ends_at(self) -> datetime:
+        return self.received_at + timedelta(seconds=self.seconds or 0)
 
     @property
     def visible(self) -> int:

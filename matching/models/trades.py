@@ -44,6 +44,7 @@ class Trade(models.Model):
 
     class Origin(models.TextChoices):
         SCREEN = "screen", _("On screen")
+        CALL = "call", _("Fixed-price call")
         CURVE = "curve", _("Crossed curve quotes")
         REGISTERED = "registered", _("Registered")
 

@@ -1,39 +1,36 @@
-"""Takes orders and cancellations, judges them by the clock at receipt, and stores them."""
+"""Stores new orders with their commands, and waits for the engine's answer."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from datetime import datetime
-from decimal import Decimal
-from functools import cache, cached_property
+from dataclasses import dataclass
+from typing import Any
 
-from django.db import IntegrityError, transaction
-from django.utils.translation import gettext as _
+from django.db import transaction
 
-from matching import selectors
 from matching.engine.journal import Line
-from matching.engine.rules import BOOKS
-from matching.models import Command, Order
-from matching.parameters import PRICE_BAND, engine_rules
+from matching.models import Order
+from matching.parameters import engine_rules
+from matching.services.gate import Gate
+from matching.services.tickets import AnyTicket
 from matching.session import inbox
-from setfx.core.money import to_cents
+from setfx.core import bulk
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
-from setfx.members.access import own_member, require_access, require_role
+from setfx.members.access import require_role
 from setfx.members.models import User
-from setfx.schedule.days import current_day
-from setfx.schedule.selectors import halted_markets, require_hours
 
-
-@dataclass(frozen=True)
-class Ticket:
-    client_id: str
-    book: str
-    side: str
-    price: Decimal
-    amount: int
-    peak: int | None = None
-    all_or_none: bool = False
-    time_in_force: str = "day"
+_FROM_THE_ENGINE = ("status", "why", "price", "amount", "remaining", "filled", "place")
+_NEW: dict[str, Any] = {
+    "peak": None,
+    "min_amount": None,
+    "seconds": None,
+    "target_id": None,
+    "all_or_none": False,
+    "time_in_force": "day",
+    "status": "pending",
+    "why": "",
+    "filled": 0,
+    "place": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -42,7 +39,7 @@ class Receipt:
     is_new: bool
 
 
-def place_order(*, ticket: Ticket, actor: User) -> Receipt:
+def place_order(*, ticket: AnyTicket, actor: User) -> Receipt:
     """Store an order and wait for the engine. It is still pending if the engine is away."""
     (outcome,) = place_orders(tickets=[ticket], actor=actor)
     if isinstance(outcome, Refusal):
@@ -50,144 +47,93 @@ def place_order(*, ticket: Ticket, actor: User) -> Receipt:
     return outcome
 
 
-def place_orders(*, tickets: Sequence[Ticket], actor: User) -> list[Receipt | Refusal]:
+def place_orders(*, tickets: Sequence[AnyTicket], actor: User) -> list[Receipt | Refusal]:
     outcomes = submit_orders(tickets=tickets, actor=actor)
-    ids = [outcome.order.pk for outcome in outcomes if isinstance(outcome, Receipt)]
-    inbox.wait_for(Command.objects.filter(order__in=ids))
-    orders = selectors.orders_seen_by(actor, with_trades=True).in_bulk(ids)
-    return [_settle(o, orders[o.order.pk]) if isinstance(o, Receipt) else o for o in outcomes]
+    orders = (outcome.order for outcome in outcomes if isinstance(outcome, Receipt))
+    if pending := {order.pk: order for order in orders if order.status == "pending"}:
+        inbox.wait_until(lambda: _catch_up(pending))
+    return [
+        engine_rules(outcome.order.day).refusal(outcome.order.why)
+        if isinstance(outcome, Receipt) and outcome.is_new and outcome.order.status == "refused"
+        else outcome
+        for outcome in outcomes
+    ]
 
 
-def submit_orders(*, tickets: Sequence[Ticket], actor: User) -> list[Receipt | Refusal]:
+@transaction.atomic
+def submit_orders(*, tickets: Sequence[AnyTicket], actor: User) -> list[Receipt | Refusal]:
     """Store orders, without waiting. A `client_id` that was seen before names its old order."""
     require_role(actor, Role.TRADER)
-    try:
-        return _store(tickets, actor)
-    except IntegrityError:
-        return _store(tickets, actor)  # a twin request stored one of them first
-
-
-def cancel_order(*, order: Order, actor: User) -> tuple[Order, bool]:
-    """The order after its cancellation, and whether the engine has answered yet."""
-    if command := submit_cancellation(order=order, actor=actor):
-        if not inbox.wait_for(Command.objects.filter(pk=command.pk)):
-            return order, False
-        order = selectors.orders_seen_by(actor, with_trades=True).get(pk=order.pk)
-    if order.status != Order.Status.CANCELLED:
-        raise Refusal(
-            "not_open",
-            _("The order can't be cancelled. Its state is: %(state)s."),
-            state=order.get_status_display(),
-        )
-    return order, True
-
-
-@transaction.atomic
-def submit_cancellation(*, order: Order, actor: User) -> Command | None:
-    """Store a cancellation, unless the order is already over. A halt doesn't stop it."""
-    require_role(actor, Role.TRADER, of=order.member)
-    if order.status not in {Order.Status.PENDING, Order.Status.OPEN}:
-        return None
-    now = inbox.stamp()
-    require_hours(order.day, order.market, now)
-    line = {"type": "cancel", "member": order.member.code, "order": str(order.pk)}
-    command = Command(day_id=order.day_id, line=line, actor=actor, received_at=now)
-    inbox.post([command])
-    return command
-
-
-class _Gate:
-    """The checks on entry, for orders received at one instant."""
-
-    def __init__(self, actor: User, now: datetime) -> None:
-        self.actor, self.now, self.day = actor, now, current_day(now)
-        self.rules = engine_rules(self.day)
-        self._require_open = cache(self._check_market)
-
-    @cached_property
-    def _reference(self) -> Decimal | None:
-        return selectors.reference_price(self.now)
-
-    def admit(self, ticket: Ticket) -> Order:
-        self.rules.check_order(
-            to_cents(ticket.price),
-            ticket.amount,
-            ticket.peak,
-            all_or_none=ticket.all_or_none,
-            immediate=ticket.time_in_force == Order.TimeInForce.IOC,
-        )
-        self._require_open(BOOKS[ticket.book])
-        self._check_band(ticket.price)
-        return Order(
-            day=self.day,
-            received_at=self.now,
-            member=own_member(self.actor),
-            user=self.actor,
-            remaining=ticket.amount,
-            **asdict(ticket),
-        )
-
-    def _check_market(self, market: str) -> None:
-        require_access(self.actor, market)
-        require_hours(self.day, market, self.now)
-        if market in halted_markets():
-            raise self.rules.refusal("market_halted")
-
-    def _check_band(self, price: Decimal) -> None:
-        band, reference = self.day.value(PRICE_BAND), self._reference
-        if reference and abs(price - reference) * 100 > band * reference:
-            raise Refusal(
-                "price_band",
-                _("The price is more than %(band)s %% away from the reference, %(reference)s."),
-                field="price",
-                band=band,
-                reference=reference,
-            )
-
-
-@transaction.atomic
-def _store(tickets: Sequence[Ticket], actor: User) -> list[Receipt | Refusal]:
-    gate = _Gate(actor, inbox.stamp())
-    seen = Order.objects.filter(member=actor.member, client_id__in=[t.client_id for t in tickets])
-    known = {order.client_id: order for order in seen}
-    outcomes: list[Receipt | Refusal] = []
+    gate = Gate(actor, inbox.stamp())
+    rows: dict[str, bulk.Row] = {}
+    verdicts: list[Refusal | bool] = []
     for ticket in tickets:
-        is_new = ticket.client_id not in known
         try:
-            if is_new:
-                known[ticket.client_id] = gate.admit(ticket)
-            outcomes.append(Receipt(known[ticket.client_id], is_new))
+            is_first = ticket.client_id not in rows
+            if is_first:
+                rows[ticket.client_id] = _row(ticket, gate)
+            verdicts.append(is_first)
         except Refusal as refusal:
-            outcomes.append(refusal)
-    orders = Order.objects.bulk_create(order for order in known.values() if order.pk is None)
-    inbox.post(
-        [
-            Command(day=gate.day, line=_line(order), actor=actor, order=order, received_at=gate.now)
-            for order in orders
-        ]
-    )
+            verdicts.append(refusal)
+    stored = _store(rows, gate)
+    # Looked up last, and only if need be: a twin request may have stored one just now.
+    others = {ticket.client_id for ticket in tickets} - stored.keys()
+    earlier = Order.objects.filter(member=gate.member, client_id__in=others) if others else ()
+    known = {order.client_id: order for order in earlier}
+    outcomes: list[Receipt | Refusal] = []
+    for ticket, verdict in zip(tickets, verdicts, strict=True):
+        if ticket.client_id in known:
+            outcomes.append(Receipt(known[ticket.client_id], is_new=False))
+        elif isinstance(verdict, Refusal):
+            outcomes.append(verdict)
+        else:
+            outcomes.append(Receipt(stored[ticket.client_id], is_new=verdict))
     return outcomes
 
 
+def _row(ticket: AnyTicket, gate: Gate) -> bulk.Row:
+    terms = ticket.terms(gate)
+    receipt = {"day_id": gate.day.date, "received_at": gate.now, "remaining": terms["amount"]}
+    return _NEW | terms | receipt | {"member_id": gate.member.pk, "user_id": gate.actor.pk}
+
+
+def _store(rows: dict[str, bulk.Row], gate: Gate) -> dict[str, Order]:
+    tail = "ON CONFLICT (member_id, client_id) DO NOTHING RETURNING client_id, id"
+    ids = bulk.insert(Order, list(rows.values()), tail)
+    orders = {client_id: Order(id=pk, **rows[client_id]) for client_id, pk in ids}
+    for order in orders.values():
+        order.member, order.user = gate.member, gate.actor
+    inbox.post(gate.day, gate.now, gate.actor, [_line(order) for order in orders.values()])
+    return orders
+
+
 def _line(order: Order) -> Line:
-    conditions = {
-        "peak": order.peak,
-        "all_or_none": order.all_or_none,
-        "time_in_force": order.time_in_force == Order.TimeInForce.IOC and "ioc",
-    }
-    return {
-        "type": "order",
+    line = {
+        "type": order.kind,
         "id": str(order.pk),
         "member": order.member.code,
-        "book": order.book,
-        "side": order.side,
-        "price": str(order.price),
         "amount": order.amount,
-        **{key: value for key, value in conditions.items() if value},
     }
+    if order.kind == Order.Kind.HIT:
+        # With the price that was on screen, in case the order is amended meanwhile.
+        return line | {"order": str(order.target_id), "price": str(order.price)}
+    if order.kind == Order.Kind.JOIN:
+        return line | {"call": str(order.target_id), "side": order.side}
+    conditions = {
+        "peak": order.peak,
+        "min_amount": order.min_amount,
+        "seconds": order.seconds,
+        "all_or_none": order.all_or_none,
+        "time_in_force": order.kind == "order" and order.time_in_force == "ioc" and "ioc",
+    }
+    terms = {"book": order.book, "side": order.side, "price": str(order.price)}
+    return line | terms | {key: value for key, value in conditions.items() if value}
 
 
-def _settle(receipt: Receipt, order: Order) -> Receipt | Refusal:
-    if receipt.is_new and order.status == Order.Status.REFUSED:
-        return engine_rules(order.day).refusal(order.why)
-    return Receipt(order, receipt.is_new)
+def _catch_up(pending: dict[int, Order]) -> bool | None:
+    """Copy in what the engine has done. True once it has done them all."""
+    sql = f"SELECT id, {', '.join(_FROM_THE_ENGINE)} FROM matching_order"
+    done = f"{sql} WHERE id = ANY(%s::bigint[]) AND status <> 'pending'"
+    for order_id, *values in bulk.query(done, list(pending)):
+        vars(pending.pop(order_id)).update(zip(_FROM_THE_ENGINE, values, strict=True))
+    return None if pending else True

@@ -11,11 +11,10 @@ from django.utils.translation import gettext_noop
 from stdnum.co import nit as nits
 
 from limits.models import Cut
-from limits.warnings import warn_if_overdrawn
-from matching import selectors
 from matching.models import Side, Trade, TradeEvent
 from matching.parameters import REGISTRATION_MINUTES
-from matching.services.trades import make_firm, pool_of
+from matching.selectors.business import trades_seen_by
+from matching.services.trades import make_firm, warn_of_forwards
 from setfx.audit import services as audit
 from setfx.core import clock, errors, locks
 from setfx.core.business_days import LAST_YEAR
@@ -65,7 +64,7 @@ def register_trade(*, deal: Deal, actor: User) -> tuple[Trade, bool]:
     """The trade, and whether it is new: a `reference` that was seen before names its old trade."""
     require_role(actor, *REGISTRARS)
     locks.hold(locks.Lock.CREDIT)
-    own = selectors.trades_seen_by(actor).filter(registrant=actor.member)
+    own = trades_seen_by(actor).filter(registrant=actor.member)
     if deal.reference and (known := own.filter(reference=deal.reference).first()):
         return known, False
     now = clock.now()
@@ -94,8 +93,8 @@ def confirm_trade(*, trade: Trade, actor: User) -> Trade:
     _require_allowed(trade, actor)
     make_firm([trade], actor=actor, at=now)
     audit.record("trade.confirmed", actor=actor, subject=trade)
-    warn_if_overdrawn(pool_of(trade), trade.members, trade.code, clock.now())
-    return selectors.trades_seen_by(actor).get(pk=trade.pk)
+    warn_of_forwards([trade], trade.day)
+    return trades_seen_by(actor).get(pk=trade.pk)
 
 
 @transaction.atomic
@@ -109,13 +108,13 @@ def decline_trade(*, trade: Trade, actor: User, reason: str) -> Trade:
     audit.record("trade.declined", actor=actor, subject=trade, reason=reason)
     if other := trade.counterparty_of(own_member(actor)):
         _tell(other, gettext_noop("%(member)s declined trade %(code)s."), trade, actor)
-    return selectors.trades_seen_by(actor).get(pk=trade.pk)
+    return trades_seen_by(actor).get(pk=trade.pk)
 
 
 def _unconfirmed(trade: Trade, actor: User) -> Trade:
     require_role(actor, *REGISTRARS)
     locks.hold(locks.Lock.CREDIT)
-    found = selectors.trades_seen_by(actor).filter(pk=trade.pk).first()
+    found = trades_seen_by(actor).filter(pk=trade.pk).first()
     if found is None:
         raise errors.nothing_here()
     if found.state != Trade.State.UNCONFIRMED:

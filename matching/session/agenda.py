@@ -1,19 +1,15 @@
 """What a batch has to journal, and in which order."""
 
-from dataclasses import dataclass
+import json
 from datetime import datetime, timedelta
-from typing import Any
-
-from django.db.models import Q
-from django.db.models.functions import Now
+from typing import NamedTuple
 
 from limits import selectors as limits
 from limits.models import Limit, Pool
 from matching.engine import journal
 from matching.engine.journal import Line
-from matching.models import Command
 from matching.parameters import journal_rules
-from setfx.core import locks
+from setfx.core import bulk, locks
 from setfx.members.models import Member
 from setfx.schedule.models import Day, Market
 from setfx.schedule.selectors import halted_markets
@@ -21,11 +17,28 @@ from setfx.schedule.selectors import halted_markets
 STALE_AFTER = timedelta(seconds=5)
 
 
-@dataclass(frozen=True)
-class Item:
+_WAITING = """
+    SELECT id, order_id, actor_id, is_control, received_at, line::text,
+        stored_at < statement_timestamp() - %s
+    FROM matching_command WHERE day_id = %s AND is_waiting
+    ORDER BY is_control DESC, received_at, id LIMIT %s
+"""
+_NEVER_STALE = {"cancel", "cancel_all"}
+
+
+class Sender(NamedTuple):
+    """The stored command behind a line."""
+
+    id: int
+    order_id: int | None
+    actor_id: int
+    is_control: bool
+
+
+class Item(NamedTuple):
     at: datetime
     line: Line
-    command: Command | None = None
+    command: Sender | None = None
     is_stale: bool = False
 
 
@@ -52,6 +65,7 @@ class Agenda:
         self._day = day
         self._open = {m: hours.end for m in Market.values if (hours := day.hours(m))}
         self._known_limits: set[int] = set()
+        self._limits_checked: datetime | None = None
         self.has_ended = False
 
     def note(self, line: Line) -> None:
@@ -64,8 +78,10 @@ class Agenda:
             case "end":
                 self.has_ended = True
 
-    def next_items(self, now: datetime, most: int) -> list[Item]:
+    def next_items(self, now: datetime, most: int, call_ends: datetime | None) -> list[Item]:
         timed = [*self._closes(now), *self._new_limits(now)]
+        if call_ends and call_ends <= now:
+            timed.append(Item(call_ends, {"type": "time"}))
         is_over = self._day.ends_at <= now
         if timed or is_over:
             locks.hold(locks.Lock.INBOX)  # whatever was received in time is now in the inbox
@@ -83,6 +99,9 @@ class Agenda:
         return [Item(at, {"type": "close", "market": market}) for market, at in due]
 
     def _new_limits(self, now: datetime) -> list[Item]:
+        hours, checked = self._day.market_hours, self._limits_checked
+        if hours and checked and checked in hours and now in hours:
+            return []  # they are locked, and a cut has a line of its own
         started = Limit.objects.filter(
             pool__in=[Pool.SPOT, Pool.CLEARING],
             dropped="",
@@ -92,23 +111,21 @@ class Agenda:
         rows = started.order_by("effective_at", "id").values_list(
             "effective_at", "id", "grantor__code", "counterparty__code", "amount"
         )
+        if not rows:
+            self._limits_checked = now
         keys = ("limit", "grantor", "counterparty", "amount")
         return [
             Item(at, {"type": "limit", **dict(zip(keys, row, strict=True))}) for at, *row in rows
         ]
 
     def _waiting(self, most: int) -> list[Item]:
-        waiting = Command.objects.filter(day=self._day, is_waiting=True)
-        commands: list[Any] = list(
-            waiting.annotate(is_old=Q(stored_at__lt=Now() - STALE_AFTER)).order_by(
-                "-is_control", "received_at", "id"
-            )[:most]
-        )
+        items = []
+        for *sender, at, text, is_old in bulk.query(_WAITING, STALE_AFTER, self._day.date, most):
+            command, line = Sender(*sender), json.loads(text)
+            is_stale = is_old and not command.is_control and line.get("type") not in _NEVER_STALE
+            items.append(Item(at, line, command, is_stale))
         # A control goes ahead of every order that is still waiting, however early it came.
-        first = min((c.received_at for c in commands if not c.is_control), default=None)
-        return [
-            Item(min(c.received_at, first or c.received_at), c.line, c)
-            if c.is_control
-            else Item(c.received_at, c.line, c, c.is_old and c.line.get("type") != "cancel")
-            for c in commands
-        ]
+        controls = sum(bool(item.command and item.command.is_control) for item in items)
+        for index in range(controls if controls < len(items) else 0):
+            items[index] = items[index]._replace(at=min(items[index].at, items[controls].at))
+        return items

@@ -1,16 +1,21 @@
 """Gathers all that one batch did, and writes it in a few statements."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
+from typing import NamedTuple
 
-from django.db import connection, models
-
+from limits.credit import Credit
+from limits.models import Pool
+from limits.warnings import Use, warn_of_use
 from matching.engine import book
+from matching.engine.journal import Line
 from matching.engine.rules import BOOKS
 from matching.models import Command, JournalEntry, Order, Trade
 from matching.services.trades import book_trades
 from matching.session import inbox
+from matching.session.agenda import Sender
+from setfx.core import bulk
 from setfx.core.money import from_cents
 from setfx.members.models import Member, User
 from setfx.schedule import days
@@ -36,54 +41,59 @@ class Directory:
         return {name: calendar.add_spot_days(self.day.date, n) for n, name in enumerate(BOOKS)}
 
 
+class Entry(NamedTuple):
+    seq: int
+    at: datetime
+    type: str
+    line: Line
+    actor_id: int
+    refusal: str
+
+
 class Batch:
     def __init__(self, directory: Directory) -> None:
         self._directory = directory
-        self._entries: list[JournalEntry] = []
-        self._trades: list[Trade] = []
+        self._entries: list[Entry] = []
+        self._fills: list[tuple[Entry, book.Fill]] = []
         self._orders: dict[book.Order, None] = {}
-        self._answers: list[tuple[Command, str]] = []
+        self._answers: list[tuple[Sender, str]] = []
 
-    def add(
-        self, entry: JournalEntry, fills: Sequence[book.Fill], changed: Sequence[book.Order]
-    ) -> None:
+    def add(self, entry: Entry, fills: Sequence[book.Fill], changed: Sequence[book.Order]) -> None:
         self._entries.append(entry)
-        self._trades += [self._trade(entry, fill) for fill in fills]
+        self._fills += [(entry, fill) for fill in fills]
         self._orders.update(dict.fromkeys(changed))
 
-    def answer(self, command: Command, refusal: str) -> None:
+    def answer(self, command: Sender, refusal: str) -> None:
         self._answers.append((command, refusal))
 
-    def save(self) -> None:
-        JournalEntry.objects.bulk_create(self._entries)
-        book_trades(self._trades, actor=self._directory.system)
-        _update(
-            Order,
-            {"status": "text", "why": "text", "remaining": "bigint", "place": "int"},
-            [(int(o.id), o.status, o.why, o.remaining, o.place) for o in self._orders],
-        )
-        _update(
-            Order,
-            {"status": "text", "why": "text"},
-            [(c.order_id, "refused", why) for c, why in self._answers if why and c.order_id],
-        )
-        _update(
-            Command,
-            {"is_waiting": "bool", "refusal": "text"},
-            [(command.pk, False, refusal) for command, refusal in self._answers],
-        )
+    def save(self, credit: Credit) -> None:
+        day = self._directory.day
+        bulk.insert(JournalEntry, [{"day_id": day.date, **e._asdict()} for e in self._entries])
+        bulk.update(Order, [_as_it_stands(order) for order in self._orders])
+        refused = [
+            (command.order_id, why) for command, why in self._answers if why and command.order_id
+        ]
+        bulk.update(Order, [{"id": pk, "status": "refused", "why": why} for pk, why in refused])
+        answers = [{"id": c.id, "is_waiting": False, "refusal": why} for c, why in self._answers]
+        bulk.update(Command, answers)
+        book_trades([self._trade(*made) for made in self._fills], actor=self._directory.system)
+        uses = [
+            Use(f.maker.account.code, f.taker.account.code, f.amount, f.cleared)
+            for _, f in self._fills
+        ]
+        warn_of_use(Pool.SPOT, credit, uses, day)
         if self._answers:
             inbox.notify(inbox.ANSWERED)
 
-    def _trade(self, entry: JournalEntry, fill: book.Fill) -> Trade:
-        directory, market_book = self._directory, fill.maker.book
+    def _trade(self, entry: Entry, fill: book.Fill) -> Trade:
+        directory, market_book = self._directory, fill.maker.side.book
         return Trade(
-            day=directory.day,
+            day_id=directory.day.date,
             executed_at=entry.at,
             product=market_book.market,
-            origin=Trade.Origin.SCREEN,
-            buyer_id=directory.member_id(fill.buy_order.member),
-            seller_id=directory.member_id(fill.sell_order.member),
+            origin=Trade.Origin.CALL if market_book.call else Trade.Origin.SCREEN,
+            buyer_id=directory.member_id(fill.buy_order.account.code),
+            seller_id=directory.member_id(fill.sell_order.account.code),
             price=from_cents(fill.price),
             amount=fill.amount,
             value_date=directory.value_dates[market_book.name],
@@ -95,15 +105,14 @@ class Batch:
         )
 
 
-def _update(model: type[models.Model], columns: dict[str, str], rows: Sequence[tuple]) -> None:
-    """Set columns by id. The ORM's `bulk_update` builds a CASE per row, and is far slower."""
-    if not rows:
-        return
-    assignments = ", ".join(f"{name} = new.{name}" for name in columns)
-    arrays = ", ".join(f"%s::{kind}[]" for kind in ["bigint", *columns.values()])
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"UPDATE {model._meta.db_table} AS old SET {assignments} "
-            f"FROM unnest({arrays}) AS new(id, {', '.join(columns)}) WHERE old.id = new.id",
-            [list(column) for column in zip(*rows, strict=True)],
-        )
+def _as_it_stands(order: book.Order) -> bulk.Row:
+    return {
+        "id": int(order.id),
+        "status": order.status,
+        "why": order.why,
+        "price": from_cents(order.price),
+        "amount": order.filled + order.remaining,
+        "remaining": order.remaining,
+        "filled": order.filled,
+        "place": order.place,
+    }

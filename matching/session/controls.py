@@ -11,7 +11,6 @@ from django.dispatch import receiver
 from limits.models import Cut
 from limits.signals import counterparty_cut
 from matching.engine.journal import Line
-from matching.models import Command
 from matching.session import inbox
 from setfx.core import clock
 from setfx.members.models import Member, User
@@ -41,4 +40,4 @@ def _post(line: Line, actor: User) -> None:
     day = current_day(now)
     # Before the opening, even a closed day may yet be opened by an operator.
     if now < day.opens_at or day.is_in_session(now):
-        inbox.post([Command(day=day, line=line, actor=actor, is_control=True, received_at=now)])
+        inbox.post(day, now, actor, [line], is_control=True)

@@ -1,20 +1,20 @@
 """One day's engine: the books in memory, and the journal from which they can be rebuilt."""
 
 import logging
-from datetime import datetime
+from datetime import datetime, time, timedelta
 
 from django.db import InterfaceError, OperationalError, transaction
 
 from matching.engine import journal
 from matching.engine.exchange import Exchange
 from matching.engine.journal import Line
-from matching.models import Command, JournalEntry
+from matching.models import JournalEntry
 from matching.session import agenda
-from matching.session.agenda import Agenda, Item
-from matching.session.batch import Batch, Directory
+from matching.session.agenda import Agenda, Item, Sender
+from matching.session.batch import Batch, Directory, Entry
 from setfx.audit import services as audit
 from setfx.core import clock, locks
-from setfx.core.periods import time_of
+from setfx.core.periods import moment, time_of
 from setfx.core.refusals import Refusal
 from setfx.schedule.models import Day
 
@@ -32,7 +32,7 @@ class Session:
     def __init__(self, day: Day) -> None:
         self.day = day
         self._directory = Directory(day)
-        self._taken: list[Command] = []
+        self._taken: list[Sender] = []
         self._suspects = 0
         """How many commands to run one by one, to find the one that broke a batch."""
         self._rebuild()
@@ -74,7 +74,7 @@ class Session:
     def _run_batch(self, most: int) -> bool:
         locks.hold(locks.Lock.CREDIT)
         if self._seq:
-            items = self._agenda.next_items(clock.now(), most)
+            items = self._agenda.next_items(clock.now(), most, self._next_call_end())
         else:
             items = [agenda.opening(self.day)]
         self._taken = [item.command for item in items if item.command]
@@ -83,23 +83,23 @@ class Session:
             refusal = "stale" if item.is_stale else self._journal(item, batch)
             if item.command:
                 batch.answer(item.command, refusal)
-        batch.save()
+        batch.save(self._exchange.credit)
         return bool(items)
+
+    def _next_call_end(self) -> datetime | None:
+        end = self._exchange.next_call_end
+        return (
+            None if end is None else moment(self.day.date, time.min) + timedelta(microseconds=end)
+        )
 
     def _journal(self, item: Item, batch: Batch) -> str:
         at = max(item.at, self._time)
         line = {**item.line, "at": time_of(at).isoformat()}
         refusal = self._apply(at, line)
-        entry = JournalEntry(
-            day=self.day,
-            seq=self._seq,
-            at=at,
-            type=line["type"],
-            line=line,
-            actor_id=item.command.actor_id if item.command else self._directory.system.pk,
-            refusal=refusal,
+        actor_id = item.command.actor_id if item.command else self._directory.system.pk
+        batch.add(
+            Entry(self._seq, at, line["type"], line, actor_id, refusal), *self._exchange.drain()
         )
-        batch.add(entry, *self._exchange.drain())
         return refusal
 
     def _apply(self, at: datetime, line: Line) -> str:
@@ -116,9 +116,9 @@ class Session:
         return ""
 
     @transaction.atomic
-    def _set_aside(self, command: Command, error: Exception) -> None:
+    def _set_aside(self, command: Sender, error: Exception) -> None:
         batch = Batch(self._directory)
         batch.answer(command, "set_aside")
-        batch.save()
+        batch.save(self._exchange.credit)
         system = self._directory.system
-        audit.record("command.set_aside", actor=system, subject=command, error=repr(error))
+        audit.record("command.set_aside", actor=system, subject=str(command.id), error=repr(error))

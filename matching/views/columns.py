@@ -16,6 +16,9 @@ _WHY = {
     "stale": _("it waited too long for the engine"),
     "market_halted": _("the market was halted"),
     "market_closed": _("the market was closed"),
+    "not_first": _("it was not the first dealable order"),
+    "unknown_order": _("the order hit was gone"),
+    "unknown_call": _("the call had ended"),
     "too_many_orders": _("too many resting orders"),
     "set_aside": _("the engine could not run it"),
 }

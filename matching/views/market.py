@@ -7,8 +7,9 @@ from django.db.models import QuerySet
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from matching import selectors
 from matching.models import JournalEntry, Order, Trade
+from matching.selectors.business import orders_seen_by, trades_seen_by
+from matching.selectors.market import intraday, journal_lines, reference_price, summary
 from matching.services.prices import set_reference_price
 from matching.views import columns
 from setfx.core import clock
@@ -24,10 +25,10 @@ from setfx.members.models import User
 
 def figures(now: datetime, book: str) -> dict[str, Any]:
     """The context of `matching/figures.html` and of the intraday chart."""
-    minutes = selectors.intraday(now.date(), book)
+    minutes = intraday(now.date(), book)
     return {
-        "summary": selectors.summary(now.date(), book),
-        "reference_price": selectors.reference_price(now),
+        "summary": summary(now.date(), book),
+        "reference_price": reference_price(now),
         "intraday": {
             "labels": [f"{minute:%H:%M}" for minute, _price, _volume in minutes],
             "lines": [{"label": _("Price"), "data": [price for _m, price, _v in minutes]}],
@@ -39,7 +40,7 @@ def figures(now: datetime, book: str) -> dict[str, Any]:
 def latest_trades(viewer: User, today: date) -> Table:
     return Table(
         resolve(Trade, columns.own_trade(own_member(viewer), brief=True)),
-        selectors.trades_seen_by(viewer).filter(day=today)[:8],
+        trades_seen_by(viewer).filter(day=today)[:8],
         _("You have not traded today."),
         _("Our latest trades"),
     )
@@ -54,7 +55,7 @@ class Orders(ListPage):
     filter_fields = ("book", "side", "status")
 
     def rows(self) -> QuerySet[Order]:
-        return selectors.orders_seen_by(self.user)
+        return orders_seen_by(self.user)
 
 
 class ReferencePriceForm(ReasonForm):
@@ -96,4 +97,4 @@ class DownloadJournal(ActionPage):
 
 
 def journal_file(on: date) -> Any:
-    return download(f"journal-{on}.jsonl", selectors.journal_lines(on), "application/jsonl")
+    return download(f"journal-{on}.jsonl", journal_lines(on), "application/jsonl")

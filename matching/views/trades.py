@@ -13,8 +13,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from matching import selectors
 from matching.models import FORWARDS, Side, Trade, TradeEvent
+from matching.selectors.business import awaiting_confirmation, trades_seen_by
 from matching.services import registration
 from matching.services.registration import REGISTRARS, Client, Deal
 from matching.views import columns
@@ -39,7 +39,7 @@ def answers(trade: Trade, user: User) -> list[Button]:
 
 
 def to_confirm(user: User) -> list[Table]:
-    trades = selectors.awaiting_confirmation(user, clock.today())
+    trades = awaiting_confirmation(user, clock.today())
     listed = resolve(Trade, columns.own_trade(own_member(user), brief=True))
     table = Table(listed, trades, title=_("Waiting for us"), buttons=lambda t: answers(t, user))
     return [table] if trades else []
@@ -53,7 +53,7 @@ class Trades(ListPage):
     filter_fields = ("product", "origin", "cleared")
 
     def rows(self) -> QuerySet[Trade]:
-        return selectors.trades_seen_by(self.user)
+        return trades_seen_by(self.user)
 
     def buttons(self) -> Sequence[Button]:
         register = Button(Register.title, reverse("trade-register"), "primary")
@@ -70,7 +70,7 @@ class Trades(ListPage):
 class _OfOneTrade(Page):
     @cached_property
     def subject(self) -> Trade:
-        return get_object_or_404(selectors.trades_seen_by(self.user), code=self.kwargs["code"])
+        return get_object_or_404(trades_seen_by(self.user), code=self.kwargs["code"])
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         terms = [*columns.own_trade(own_member(self.user))[1:], *columns.MORE_TERMS]

@@ -1,116 +1,120 @@
-"""The trading screen."""
+"""The trading screen, and the same books with names for staff."""
 
 from functools import cached_property
 from typing import Any
-from uuid import uuid4
 
-from django import forms
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from matching import selectors
 from matching.engine.rules import BOOKS
-from matching.models import BookName, Order, Side
-from matching.services import orders
-from matching.views import columns, market
-from setfx.core import clock, errors
-from setfx.core.display import show
-from setfx.core.forms import AmountField, Form, PriceField
-from setfx.core.roles import Role
-from setfx.core.tables import Button, Table, resolve
+from matching.models import BookName, Order
+from matching.selectors.books import BookRow, BookView, calls_seen_by
+from matching.selectors.business import orders_seen_by
+from matching.selectors.market import last_line, tape
+from matching.services import changes
+from matching.views import market
+from matching.views.tickets import STORED, OfOneBook, blank_ticket
+from setfx.core import clock
+from setfx.core.forms import ReasonForm
+from setfx.core.periods import to_the_second
+from setfx.core.roles import OPERATORS, SUPERVISORS, Role, Roles
+from setfx.core.tables import Column, Table
 from setfx.core.views import ActionPage
 from setfx.schedule.days import current_day
 from setfx.schedule.selectors import market_states
 
-BOOK_DEPTH = 15
+DEPTH, TAPE_LENGTH = 12, 8
+_TAPE = [
+    Column(_("Time"), lambda trade: to_the_second(trade.executed_at)),
+    Column(_("Price"), lambda trade: trade.price, numeric=True),
+    Column(_("Amount (USD)"), lambda trade: trade.amount, numeric=True),
+]
 
 
-class TicketForm(Form):
-    # One id per form shown, so that a double click or a reload sends one order.
-    client_id = forms.CharField(
-        max_length=64, widget=forms.HiddenInput, initial=lambda: uuid4().hex
-    )
-    side = forms.ChoiceField(label=_("Side"), choices=Side.choices, widget=forms.RadioSelect)
-    price = PriceField(label=_("Price"))
-    amount = AmountField(label=_("Amount (USD)"))
-    time_in_force = forms.ChoiceField(label=_("Validity"), choices=Order.TimeInForce.choices)
-    all_or_none = forms.BooleanField(label=_("All or none"), required=False)
+class _Screen(OfOneBook):
+    live_template = "matching/screen.html"
+    page = ""
 
-    def refuse(self, refusal: Any) -> None:
-        super().refuse(refusal)
-        self.data = {**dict(self.data.items()), "client_id": uuid4().hex}  # it may be spent
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        self.now = clock.now()
+        self.day = current_day(self.now)
+        self.state = market_states(self.day, self.now)[BOOKS[self.book]]
+        self.version = f"{self.day} {last_line(self.day.date)} {self.state}"
+        if self.is_refresh and request.GET.get("seen") == self.version:
+            return HttpResponse(status=204)  # nothing has happened, so there is nothing to draw
+        return super().get(request)
 
-
-class Trading(ActionPage):
-    roles = (Role.TRADER,)
-    template_name = "matching/trading.html"
-    live_template = "matching/trading_live.html"
-    title = _("Trading")
-    form_class = TicketForm
-
-    @cached_property
-    def book(self) -> str:
-        book = self.kwargs.get("book", BookName.SPOT.value)
-        if book not in BOOKS:
-            raise errors.nothing_here()
-        return book
-
-    def get_success_url(self) -> str:
-        return reverse("trading", args=[self.book])
-
-    def perform(self, **data: Any) -> str:
-        ticket = orders.Ticket(book=self.book, **data)
-        order = orders.place_order(ticket=ticket, actor=self.user).order
-        return _("Order %(id)s: %(state)s. Traded: USD %(traded)s.") % {
-            "id": order.pk,
-            "state": columns.order_state(order).text,
-            "traded": show(order.amount - order.remaining),
-        }
+    def row_url(self, row: BookRow, is_first_dealable: bool) -> str | None:
+        raise NotImplementedError
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        now = clock.now()
-        day = current_day(now)
-        sides = selectors.book_seen_by(self.user, self.book, day, now)
+        view, sides = BookView(self.user, self.book, self.day, self.now), []
+        for side, name in (("buy", _("Bids")), ("sell", _("Offers"))):
+            rows = view.rows(side)
+            first = next((row for row in rows if row.dealable), None)
+            # Deep enough to reach what can be dealt, however many rows can't.
+            depth = None if self.user.is_staff else DEPTH + (rows.index(first) if first else 0)
+            shown = [(row, self.row_url(row, row is first)) for row in rows[:depth]]
+            sides.append(
+                {"side": side, "name": name, "rows": shown, "more": len(rows) - len(shown)}
+            )
+        prints = tape(self.day.date, self.book)[:TAPE_LENGTH]
         return super().get_context_data(
-            books=BookName.choices,
-            book=self.book,
-            state=market_states(day, now)[BOOKS[self.book]],
-            sides=[
-                (_("Bids"), "buy", sides["buy"][:BOOK_DEPTH]),
-                (_("Offers"), "sell", sides["sell"][:BOOK_DEPTH]),
+            books=[
+                (label, reverse(self.page, args=[name]), name == self.book)
+                for name, label in BookName.choices
             ],
-            tables=[self._open_orders(day.date), market.latest_trades(self.user, day.date)],
-            **market.figures(now, self.book),
-            **kwargs,
-        )
-
-    def _open_orders(self, today: Any) -> Table:
-        live = (Order.Status.PENDING, Order.Status.OPEN)
-        return Table(
-            resolve(Order, ["book", "side", "price", "amount", "remaining", "user"]),
-            selectors.orders_seen_by(self.user).filter(day=today, status__in=live),
-            _("You have no resting orders. Enter one with the ticket."),
-            _("Our resting orders"),
-            lambda order: [
-                Button(_("Cancel"), reverse("order-cancel", args=[order.pk]), post=True)
-            ],
+            sides=sides,
+            calls=calls_seen_by(self.user, self.day, self.now),
+            tape=Table(_TAPE, prints, _("Nothing has traded in this book today."), _("Tape")),
+            **market.figures(self.now, self.book) | {"book": self.book} | kwargs,
         )
 
 
-class CancelOrder(ActionPage):
-    roles = (Role.TRADER,)
-    title = submit = _("Cancel the order")
+class Trading(_Screen):
+    roles: Roles = (Role.TRADER,)
+    template_name = "matching/trading.html"
+    title = _("Trading")
+    page = "trading"
+
+    def row_url(self, row: BookRow, is_first_dealable: bool) -> str | None:
+        ticket = "ticket-hit" if is_first_dealable else "ticket-sweep"
+        return reverse(ticket, args=[self.book, row.ref]) if row.dealable else None
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            own_orders=orders_seen_by(self.user).filter(day=self.day, status__in=changes.LIVE),
+            own_trades=market.latest_trades(self.user, self.day.date),
+            **({} if self.is_refresh else blank_ticket(self.book)),
+        )
+
+
+class StaffBook(_Screen):
+    roles = SUPERVISORS
+    template_name = "matching/staff_book.html"
+    title = _("Books")
+    page = "books"
+
+    def row_url(self, row: BookRow, is_first_dealable: bool) -> str | None:
+        return reverse("admin:matching_order_change", args=[row.order])
+
+
+class CancelForMember(ActionPage):
+    roles = OPERATORS
+    title = submit = _("Cancel on the member's behalf")
+    intro = _("The member's traders are told, with your reason.")
+    form_class = ReasonForm
+    danger = True
 
     @cached_property
     def subject(self) -> Order:
-        return get_object_or_404(selectors.orders_seen_by(self.user), pk=self.kwargs["pk"])
+        return get_object_or_404(orders_seen_by(self.user), pk=self.kwargs["pk"])
 
     def get_success_url(self) -> str:
-        return reverse("trading", args=[self.subject.book])
+        return reverse("books", args=[self.subject.book])
 
     def perform(self, **data: Any) -> object:
-        _order, is_done = orders.cancel_order(order=self.subject, actor=self.user)
-        if is_done:
-            return _("The order is cancelled.")
-        return _("The cancellation is stored. It runs as soon as the engine is back.")
+        done = changes.cancel_order(order=self.subject, actor=self.user, **data)
+        return _("The order is cancelled.") if done else STORED

@@ -27,6 +27,7 @@ KINDS = {
     "market.resumed": _("Market resumed"),
     "reference_price.set": _("Reference price set"),
     "command.set_aside": _("Command set aside"),
+    "order.cancelled": _("Order cancelled by an operator"),
     "limit.set": _("Limit set"),
     "limit.filed": _("Limit change filed for the close"),
     "limit.applied": _("Waiting limit change took effect"),

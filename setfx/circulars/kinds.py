@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from datetime import time
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -27,6 +28,26 @@ def decimal(least: str, most: str) -> Callable[[str], Decimal]:
         value = read_price(text.removesuffix("%"))
         _require_between(value, Decimal(least), Decimal(most))
         return value
+
+    return read
+
+
+class Range(NamedTuple):
+    """Both ends are included."""
+
+    least: int
+    most: int
+
+    def __str__(self) -> str:
+        return f"{self.least}-{self.most}"
+
+
+def whole_range(least: int, most: int) -> Callable[[str], Range]:
+    def read(text: str) -> Range:
+        ends = [whole(least, most)(part.strip()) for part in re.split("[-\u2013]", text)]
+        if len(ends) != 2 or ends[0] > ends[1]:
+            raise BadInput("bad_range", _("Give the least and then the most, like 30-900."))
+        return Range(*ends)
 
     return read
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from functools import cache
+from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
 Values = Mapping[str, str]
@@ -23,7 +24,12 @@ class Parameter(Generic[T]):
         PARAMETERS[self.name] = self
 
     def of(self, values: Values) -> T:
-        return self.read(values.get(self.name, self.default))
+        return _read(self.read, values.get(self.name, self.default))
+
+
+@cache
+def _read(reader: Callable[[str], Any], text: str) -> Any:
+    return reader(text)
 
 
 def check(function: Callable[[Values], None]) -> Callable[[Values], None]:

@@ -2,8 +2,9 @@
 
 from datetime import date, datetime
 
-from django.db import connection, models
+from django.db import models
 
+from setfx.core.bulk import query
 from setfx.core.periods import BOGOTA
 
 
@@ -13,9 +14,7 @@ class VenueNow(models.Func):
 
 
 def now() -> datetime:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT venue_now()")
-        return cursor.fetchone()[0].astimezone(BOGOTA)
+    return query("SELECT venue_now()")[0][0].astimezone(BOGOTA)
 
 
 def today() -> date:

@@ -4,6 +4,8 @@ from enum import IntEnum
 
 from django.db import connection
 
+from setfx.core.bulk import query
+
 _NAMESPACE = 0x5E7F
 
 
@@ -43,16 +45,14 @@ def claim(lock: Lock) -> bool:
 
 
 def is_held(lock: Lock) -> bool:
-    query = """
+    sql = """
         SELECT EXISTS (
             SELECT FROM pg_locks JOIN pg_database ON pg_database.oid = database
             WHERE locktype = 'advisory' AND granted AND datname = current_database()
                 AND classid = %s AND objid = %s)
     """
-    return bool(_ask(query, lock))
+    return bool(_ask(sql, lock))
 
 
-def _ask(query: str, lock: Lock) -> object:
-    with connection.cursor() as cursor:
-        cursor.execute(query, [_NAMESPACE, lock.value])
-        return cursor.fetchone()[0]
+def _ask(sql: str, lock: Lock) -> object:
+    return query(sql, _NAMESPACE, lock.value)[0][0]

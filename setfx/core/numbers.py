@@ -105,6 +105,8 @@ def exact_price(value: object) -> Decimal:
 
 def exact_amount(value: object) -> int:
     """Read an amount as a program wrote it: digits alone."""
+    if type(value) is int and 0 <= value <= MAX_AMOUNT:
+        return value
     if isinstance(value, bool) or not re.fullmatch(r"-?[0-9]{1,100}", str(value)):
         raise _not_whole(value)
     return _as_amount(Decimal(str(value)), value)

@@ -163,7 +163,7 @@ class ActionPage(FormMixin, Page):
                 raise
             except Refusal as refusal:
                 form.refuse(refusal)
-                status = refusal.status
+                status = 409 if self.is_refresh else refusal.status  # which htmx swaps in
             else:
                 if isinstance(outcome, HttpResponseBase):
                     return outcome

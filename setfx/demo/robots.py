@@ -15,9 +15,11 @@ from curves.services.submissions import submit_quotes
 from matching.engine.rules import BOOKS
 from matching.models import Order
 from matching.parameters import engine_rules
-from matching.selectors import reference_price
-from matching.services.orders import Ticket, submit_cancellation, submit_orders
+from matching.selectors.market import reference_price
+from matching.services.changes import submit_cancellation
+from matching.services.orders import submit_orders
 from matching.services.registration import Deal, confirm_trade, register_trade
+from matching.services.tickets import Convening, Ticket
 from setfx.core.money import from_cents, to_cents
 from setfx.core.refusals import Refusal
 from setfx.core.tenors import TENORS, Tenor
@@ -59,6 +61,14 @@ def trade(day: Day, now: datetime, dice: Random, *, robots: int, orders: int) ->
     for order in resting.select_related("member", "user", "day")[_MOST_RESTING:]:
         with suppress(Refusal):
             submit_cancellation(order=order, actor=order.user)
+
+
+def convene(day: Day, now: datetime, dice: Random) -> None:
+    free = [robot for robot in active() if str(robot.member) not in cast.PLAYABLE]
+    if free and (price := reference_price(now)):
+        side, amount = dice.choice(["buy", "sell"]), engine_rules(day).lot * 20
+        call = Convening(uuid4().hex, "spot", side, price, amount, seconds=180)
+        submit_orders(tickets=[call], actor=dice.choice(free))
 
 
 def quote(day: Day, now: datetime, *, last_call: bool) -> None:
@@ -111,13 +121,15 @@ def usual_points(tenor: Tenor, day: Day) -> int:
 def _ticket(day: Day, middle: int, dice: Random, *, takes: bool) -> Ticket:
     rules, sign = engine_rules(day), dice.choice([1, -1])
     distance = -dice.randrange(20, 120) if takes else dice.randrange(10, 250)
+    lots = dice.choice([1, 1, 1, 2, 2, 4, 4, 8])
     step = max(rules.tick, 5 - 5 % rules.tick)
     return Ticket(
         client_id=uuid4().hex,
         book=dice.choices(list(BOOKS), [14, 3, 2, 1])[0],
         side="buy" if sign > 0 else "sell",
         price=from_cents((middle - sign * distance) // step * step),
-        amount=rules.lot * dice.choice([1, 1, 1, 2, 2, 4, 4, 8]),
+        amount=rules.lot * lots,
+        peak=rules.lot * 2 if lots == 8 and not takes else None,
         time_in_force="ioc" if takes else "day",
     )
 

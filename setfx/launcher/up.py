@@ -58,7 +58,7 @@ def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
         os.environ.setdefault("SETFX_URL", url := f"http://{name}:{port}")
         venue.connect()
         venue.prepare(demo=demo, robots=robots)
-        for program in _programs(home, host, port):
+        for program in programs(home, host, port):
             supervisor.start(program)
         supervisor.wait_until(lambda: _is_healthy(local, port), "The venue")
         announce.ready(home, url)
@@ -67,7 +67,7 @@ def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
             time.sleep(0.2)
 
 
-def _programs(home: Home, host: str, port: int) -> list[Program]:
+def programs(home: Home, host: str, port: int) -> list[Program]:
     worker = (
         "celery -A setfx.celery -q worker --without-mingle --without-gossip --without-heartbeat"
     )

@@ -27,7 +27,11 @@ def require_access(actor: User, module: str) -> Member:
 
 
 def require_module(member: Member, module: str) -> Member:
-    member = Member.objects.get(pk=member.pk)
+    return check_module(Member.objects.get(pk=member.pk), module)
+
+
+def check_module(member: Member, module: str) -> Member:
+    """As `require_module`, of a member that was read a moment ago."""
     if member.is_suspended or not member.is_active:
         text = _("%(member)s is suspended. Ask the venue's operators.")
         raise Forbidden("member_suspended", text, member=member)

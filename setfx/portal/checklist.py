@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from limits.models import Pool
 from limits.selectors import granted
-from matching.selectors import reference_price
+from matching.selectors.market import reference_price
 from setfx.core.roles import Role
 from setfx.members.models import Member, User
 

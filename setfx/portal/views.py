@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from curves import parameters as curve
 from curves.selectors.submissions import standing_submission
 from limits.selectors import lines_of
-from limits.views import LINE_COLUMNS
+from limits.views.desk import LINE_COLUMNS
 from matching.models import Command
 from matching.views import market
 from matching.views.trades import to_confirm

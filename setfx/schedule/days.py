@@ -21,12 +21,11 @@ def calendar() -> Calendar:
 
 def current_day(now: datetime) -> Day:
     """Today. Whoever needs it first stores it, so no rule waits for a task."""
-    today = Day.objects.filter(date=date_of(now))
-    if day := today.first():
-        return day
+    for day in Day.objects.raw("SELECT * FROM schedule_day WHERE date = %s", [date_of(now)]):
+        return day  # raw, since every request asks
     with transaction.atomic():
         locks.hold(locks.Lock.CALENDAR)
-        return today.first() or store(plan(date_of(now)))
+        return Day.objects.filter(date=date_of(now)).first() or store(plan(date_of(now)))
 
 
 def plan(on: date) -> Day:

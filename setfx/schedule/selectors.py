@@ -5,17 +5,21 @@ from typing import Literal
 
 from django.utils.translation import gettext as _
 
+from setfx.core.bulk import query
 from setfx.core.business_days import ONE_DAY, usual_opening
 from setfx.core.periods import time_of
 from setfx.core.refusals import Refusal
 from setfx.schedule import days
-from setfx.schedule.models import Day, Halt, Market
+from setfx.schedule.models import Day, Market
 
 MarketState = Literal["open", "halted", "closed"]
 
 
 def halted_markets() -> set[str]:
-    return set(Halt.objects.filter(resumed_at=None).values_list("market", flat=True))
+    # Every order asks this, and the ORM would take longer to build it than PostgreSQL to answer.
+    return {
+        market for (market,) in query("SELECT market FROM schedule_halt WHERE resumed_at IS NULL")
+    }
 
 
 def market_states(day: Day, now: datetime) -> dict[str, MarketState]:

@@ -45,13 +45,14 @@ def visit(chromium, site, venue):
         if urlsplit(request.url).hostname not in {"127.0.0.1", None}:
             problems.append(request.url)
 
-    def open_as(username, path="/", locale="es-CO", **options):
+    def open_as(username, path="/", locale="es-CO", offline_at_times=False, **options):
         contexts.append(context := chromium.new_context(base_url=site, locale=locale, **options))
         if username:
             session = venue.browser(username).cookies["sessionid"].value
             context.add_cookies([{"name": "sessionid", "value": session, "url": site}])
         page = context.new_page()
-        page.on("console", on_console)
+        if not offline_at_times:
+            page.on("console", on_console)
         page.on("request", on_request)
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.goto(path)

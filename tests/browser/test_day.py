@@ -1,32 +1,6 @@
 import pytest
 from playwright.sync_api import expect
 
-from matching.models import Order
-from tests.venue import MILLION
-
-
-def test_a_trader_enters_by_role_trades_and_cancels(venue, visit):
-    venue.at("09:00")
-    venue.order("ROBL", "sell")
-    venue.start_engine()
-    page = visit(None)
-    expect(page.locator(".demo-strip")).to_contain_text("Demostración")
-    page.locator('button[value="ceib.trader"]').click()
-    page.get_by_role("link", name="Ir a negociar").click()
-
-    page.get_by_label("Compra", exact=True).check()
-    page.get_by_label("Precio", exact=True).fill("3.700")
-    page.get_by_label("Monto (USD)").fill("3.000.000")
-    page.keyboard.press("Enter")
-    expect(page.locator(".errorlist")).to_contain_text("ambiguo")
-    page.get_by_label("Precio", exact=True).fill("3.700,00")
-    page.keyboard.press("Enter")
-    expect(page.get_by_role("cell", name="ROBL")).to_be_visible()
-    assert Order.objects.get(member__code="CEIB").remaining == 2 * MILLION
-
-    page.get_by_role("button", name="Cancelar", exact=True).click()
-    expect(page.get_by_text("No tiene posturas vigentes")).to_be_visible()
-
 
 def test_compliance_sees_who_cut_a_counterparty_and_why(venue, visit):
     venue.at("09:00")

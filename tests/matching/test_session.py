@@ -6,7 +6,7 @@ from django.db.models import F
 
 from matching.engine.replay import replay
 from matching.models import Command, JournalEntry, Trade
-from matching.services.orders import submit_cancellation
+from matching.services.changes import submit_cancellation
 from matching.session import server
 from matching.session.session import Session
 from setfx.audit.models import Event

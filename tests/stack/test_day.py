@@ -3,6 +3,11 @@
 import json
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from random import Random
+from threading import Event
+from uuid import uuid4
 
 from tests.support import CASES, eventually, trimmed
 
@@ -133,3 +138,57 @@ def test_robots_trade_and_every_process_is_restarted_when_it_dies(demo):
     assert demo.stop(signal.SIGINT) == 0
     assert demo.processes() == []
     assert "can't become a real venue" in demo.command("up", "--port", demo.port).stderr
+
+
+def test_nothing_acknowledged_is_lost_when_the_engine_is_killed_mid_flow(demo):
+    today = demo.start("--demo", "--no-robots").demo["date"]
+    price = Decimal(demo.api("operator").get("status/").json()["reference_price"])
+    stop, answers = Event(), []
+
+    def flood(code, side, seed):
+        client, dice = demo.api(f"{code}.trader"), Random(seed)
+        while not stop.is_set():
+            terms = {
+                "price": str(price + dice.randrange(3)),
+                "amount": 250_000 * dice.randint(1, 3),
+            }
+            order = {"client_id": uuid4().hex, "book": "spot", "side": side, **terms}
+            answers.append(client.post("orders/", json=order).json())
+
+    def traded_since(start):
+        return sum(bool(answer.get("trades")) for answer in answers[start:])
+
+    with ThreadPoolExecutor(4) as pool:
+        sides = [("ceib", "buy"), ("robl", "sell"), ("ceib", "buy"), ("guad", "sell")]
+        clients = [pool.submit(flood, *who, seed) for seed, who in enumerate(sides)]
+        try:
+            eventually(lambda: traded_since(0) > 20)
+            demo.kill("engine")
+            killed_at = len(answers) + len(clients)
+            eventually(lambda: traded_since(killed_at) > 20)
+        finally:
+            stop.set()
+    for client in clients:
+        client.result()
+
+    staff = demo.api("compliance")
+    eventually(lambda: not staff.get("orders/", params={"status": "pending"}).json()["results"])
+    orders, trades = (
+        staff.get(path, params={"limit": 1000}).json()["results"] for path in ("orders/", "trades/")
+    )
+    accepted = sorted(answer["id"] for answer in answers if "id" in answer)
+    assert [order["id"] for order in reversed(orders) if order["id"] in accepted] == accepted
+    reported = {trade["code"] for answer in answers for trade in answer.get("trades", [])}
+    assert reported <= {trade["code"] for trade in trades}
+
+    # One engine that never stopped, given the same journal, makes the same trades and queues.
+    replayed = json.loads(
+        demo.command("replay", "-", stdin=staff.get(f"journals/{today}/").text).stdout
+    )
+    assert [(t["seller"], t["price"], t["amount"]) for t in replayed["trades"]] == [
+        (t["seller"], t["price"], t["amount"]) for t in reversed(trades)
+    ]
+    for side, rows in staff.get("books/spot/").json().items():
+        assert [str(row["order"]) for row in rows] == [
+            row["id"] for row in replayed["books"]["spot"][side]
+        ]

@@ -99,6 +99,15 @@ def is_nothing(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_NOTHING.fullmatch(fold(tidy(cell[:100]))))
 
 
+def is_total(label: Cell) -> bool:
+    return isinstance(label, str) and fold(label).rstrip(":") in {
+        "total",
+        "totales",
+        "totals",
+        "suma",
+    }
+
+
 def is_figure(cell: Cell) -> bool:
     """Whether a cell was meant as a number, well written or not."""
     return not isinstance(cell, str) or bool(_NUMERIC.fullmatch(fold(tidy(cell[:40]))))

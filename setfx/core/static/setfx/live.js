@@ -21,8 +21,14 @@
   document.addEventListener("htmx:afterSwap", tick);
 
   document.addEventListener("htmx:afterRequest", ({ detail }) => {
-    if (detail.requestConfig.verb === "get") document.getElementById("offline").hidden = !!detail.successful;
+    document.getElementById("offline").hidden = !!detail.successful;
   });
+
+  // A refresh must not send a wide table back to its left edge.
+  let scrolled = [];
+  const tables = (area) => [...area.querySelectorAll(".scroll")];
+  document.addEventListener("htmx:beforeSwap", ({ target }) => (scrolled = tables(target).map((t) => t.scrollLeft)));
+  document.addEventListener("htmx:afterSwap", ({ target }) => tables(target).forEach((t, n) => (t.scrollLeft = scrolled[n] ?? 0)));
 
   // Replacing a button between press and release would swallow the click.
   let pressed = false;
@@ -30,6 +36,6 @@
     document.addEventListener(name, () => (pressed = name === "pointerdown"));
   }
   document.addEventListener("htmx:beforeSwap", ({ detail }) => {
-    if (pressed && detail.requestConfig.verb === "get") detail.shouldSwap = false;
+    if (pressed && detail.requestConfig.elt.matches("[hx-trigger*=every]")) detail.shouldSwap = false;
   });
 })();

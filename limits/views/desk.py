@@ -3,6 +3,7 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -10,14 +11,16 @@ from django.utils.translation import gettext_lazy as _
 from limits import forms, selectors, services
 from limits.models import Limit, Pool
 from limits.selectors import Line
+from setfx.audit.vocabulary import KINDS
 from setfx.core import clock
 from setfx.core.display import show
 from setfx.core.forms import Form
 from setfx.core.periods import time_of
 from setfx.core.roles import DESK, OPERATORS, Role, Roles
 from setfx.core.tables import Badge, Button, Column, Meter
-from setfx.core.views import ActionPage, ComputedListPage
+from setfx.core.views import ActionPage, ComputedListPage, ListPage
 from setfx.members.access import own_member
+from setfx.schedule.days import current_day
 
 LINE_COLUMNS = [
     Column(_("Counterparty"), lambda line: line.counterparty.title),
@@ -42,20 +45,62 @@ class Limits(ComputedListPage):
     )
     empty = _("Other members appear here as the venue admits them.")
     columns = LINE_COLUMNS
+    live_template = "core/table.html"
+
+    def buttons(self) -> Sequence[Button]:
+        buttons = [
+            Button(LimitHistory.title, reverse("limit-history")),
+            Button(_("File to edit"), reverse("limits-file", args=["xlsx"])),
+        ]
+        importing = Button(_("Import limits"), reverse("limits-import"), "primary")
+        return [*buttons, importing] if self.user.has_role(Role.RISK) else buttons
 
     def items(self) -> list[Line]:
         return selectors.lines_of(own_member(self.user), clock.now())
 
     def row_buttons(self, line: Line) -> Sequence[Button]:
-        if line.pool == Pool.CLEARING or not self.user.has_role(Role.RISK):
-            return []
         query = {"counterparty": line.counterparty.code, "pool": line.pool}
-        buttons = [Button(_("Edit"), reverse("limit-set", query=query))]
+        past = {"q": line.counterparty.code, "pool": line.pool}
+        buttons = [Button(_("History"), reverse("limit-history", query=past))]
+        if line.pool == Pool.CLEARING or not self.user.has_role(Role.RISK):
+            return buttons
+        buttons.append(Button(_("Edit"), reverse("limit-set", query=query)))
         if line.waiting:
             buttons.append(Button(_("Withdraw"), reverse("limit-withdraw", args=[line.waiting.pk])))
         if line.pool == Pool.SPOT:
             buttons.append(Button(_("Cut"), reverse("limit-cut", query=query), "danger"))
         return buttons
+
+
+def _state(limit: Any) -> Badge:
+    if limit.dropped:
+        return Badge(limit.get_dropped_display())
+    if limit.is_waiting:
+        return Badge(_("Waiting"), "warn")
+    return Badge(_("In force"), "good") if limit.is_in_force else Badge(_("Superseded"))
+
+
+STATE = Column(_("State"), _state)
+
+
+class LimitHistory(ListPage):
+    roles = DESK
+    title = _("History of limits")
+    empty = _("Each limit that you set appears here, with who set it and why.")
+    columns = (
+        "effective_at",
+        "counterparty",
+        "pool",
+        "amount",
+        STATE,
+        Column(_("Who"), lambda limit: limit.author),
+        Column(_("Reason"), lambda limit: KINDS.get(limit.reason, limit.reason)),
+    )
+    search_fields = ("counterparty__code",)
+    filter_fields = ("pool",)
+
+    def rows(self) -> QuerySet[Limit]:
+        return selectors.limit_history(self.user, clock.now())
 
 
 class _LimitAction(ActionPage):
@@ -64,7 +109,10 @@ class _LimitAction(ActionPage):
     roles: Roles = (Role.RISK, Role.OPERATOR)
 
     def get_initial(self) -> dict[str, Any]:
-        return {key: self.request.GET.get(key) for key in ("counterparty", "pool")}
+        now = clock.now()
+        hours = current_day(now).market_hours
+        asked = {key: self.request.GET.get(key) for key in ("counterparty", "pool")}
+        return asked | {"at_close": bool(hours and now in hours)}
 
     def get_form(self, form_class: Any = None) -> Any:
         form: Any = super().get_form()

@@ -1,0 +1,12 @@
+from django.utils.translation import gettext_lazy as _
+
+from setfx.circulars import kinds
+from setfx.circulars.registry import Parameter
+
+LOT = Parameter("lot", "250000", kinds.whole(1, 10**8), _("Amounts are multiples of this, in USD."))
+LIMIT_WARNING = Parameter(
+    "limit_warning",
+    "80",
+    kinds.whole(1, 100),
+    _("The percentage of a limit whose use sends a warning to the member's risk users."),
+)

@@ -1,0 +1,125 @@
+"""Limits from a spreadsheet: read it, show what would change, then apply all of it or none."""
+
+from dataclasses import astuple
+from typing import Any
+
+from django import forms
+from django.core import signing
+from django.http import HttpRequest
+from django.shortcuts import render
+from django.urls import reverse_lazy
+from django.utils.translation import gettext_lazy as _
+
+from limits import selectors, services
+from limits.files import POOLS, TEMPLATE_HEADER, Grant, read_limits
+from limits.forms import AT_CLOSE, ReasonIfAnyForm
+from limits.models import Pool
+from setfx.core import clock, downloads
+from setfx.core.forms import Form
+from setfx.core.refusals import BadInput
+from setfx.core.roles import DESK, Role
+from setfx.core.tables import Column, Table
+from setfx.core.views import ActionPage, Page
+from setfx.members.access import own_member
+from setfx.members.models import User
+from setfx.schedule.days import current_day
+
+_SALT = "limits.import"
+
+
+def _lines(user: User) -> dict[tuple[str, str], selectors.Line]:
+    lines = selectors.lines_of(own_member(user), clock.now())
+    return {(line.counterparty.code, line.pool): line for line in lines if line.pool in POOLS}
+
+
+class LimitsFile(Page):
+    """Each limit as it will stand after the close, laid out to be edited and imported."""
+
+    roles = DESK
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        lines = _lines(self.user)
+        others = dict.fromkeys(line.counterparty for line in lines.values())
+        rows: list[Any] = [
+            (m.code, m.name, *(lines[m.code, pool].coming for pool in POOLS)) for m in others
+        ]
+        return downloads.spreadsheet("cupos", kwargs["kind"], [TEMPLATE_HEADER, *rows])
+
+
+class FileForm(Form):
+    file = forms.FileField(label=_("File of limits"))
+
+
+class ApplyForm(ReasonIfAnyForm):
+    grants = forms.CharField(widget=forms.HiddenInput)
+    at_close = AT_CLOSE
+
+
+def _preview(user: User, grants: list[Grant]) -> Table:
+    lines = _lines(user)
+    columns = [
+        Column(_("Counterparty"), lambda grant: grant.counterparty),
+        Column(_("Pool"), lambda grant: Pool(grant.pool).label),
+        Column(
+            _("Before"),
+            lambda g: getattr(lines.get((g.counterparty, g.pool)), "coming", None),
+            True,
+        ),
+        Column(_("After"), lambda grant: grant.amount, numeric=True),
+    ]
+    return Table(columns, grants, title=_("What would change"))
+
+
+class Import(ActionPage):
+    roles = (Role.RISK,)
+    title = _("Import limits")
+    intro = _(
+        "Start from the file that the Limits page gives, or use your own: a counterparty's code, "
+        "and a Spot or Forward column. An empty cell leaves a limit as it is."
+    )
+    submit = _("Read the file")
+    form_class = FileForm
+    success_url = reverse_lazy("limits")
+
+    def perform(self, **data: Any) -> object:
+        lines, now = _lines(self.user), clock.now()
+        read = read_limits(data["file"].read(), {code for code, _pool in lines})
+        grants = [
+            grant for grant in read if grant.amount != lines[grant.counterparty, grant.pool].coming
+        ]
+        if not grants:
+            raise BadInput("no_change", _("The file's limits are the ones that you already have."))
+        hours = current_day(now).market_hours
+        signed = signing.dumps([astuple(grant) for grant in grants], salt=_SALT)
+        form = ApplyForm(initial={"grants": signed, "at_close": bool(hours and now in hours)})
+        context = {"title": self.title, "form": form, "table": _preview(self.user, grants)}
+        return render(self.request, ApplyImport.template_name, context)
+
+
+class ApplyImport(ActionPage):
+    roles = (Role.RISK,)
+    http_method_names = ["post"]
+    template_name = "limits/import.html"
+    title = Import.title
+    form_class = ApplyForm
+    success_url = reverse_lazy("limits")
+
+    def grants(self) -> list[Grant]:
+        try:
+            return [
+                Grant(*grant)
+                for grant in signing.loads(self.request.POST.get("grants", ""), salt=_SALT)
+            ]
+        except signing.BadSignature:
+            raise BadInput(
+                "invalid", _("The form is incomplete. Reload the page and try again.")
+            ) from None
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(table=_preview(self.user, self.grants()), **kwargs)
+
+    def perform(self, **data: Any) -> object:
+        waiting = services.set_limits(actor=self.user, **data | {"grants": self.grants()})
+        return (
+            _("The changes are filed for the close.") if waiting else _("The limits are in force.")
+        )

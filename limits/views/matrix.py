@@ -1,0 +1,96 @@
+"""Every limit at once, for staff."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import combinations
+from typing import Any
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from limits.credit import Credit
+from limits.models import Pool
+from limits.parameters import LOT
+from limits.selectors import credit_at
+from setfx.core import clock
+from setfx.core.money import divide
+from setfx.core.roles import SUPERVISORS
+from setfx.core.tables import Button, Column, Meter, Table
+from setfx.core.views import Page
+from setfx.members.models import Member, Module
+from setfx.schedule.days import current_day
+
+
+class Matrix(Page):
+    roles = SUPERVISORS
+    template_name = "limits/matrix.html"
+    live_template = "limits/matrix_live.html"
+    title = _("Limit matrix")
+    intro = _("What each row's member grants each column's, in millions of USD, and today's use.")
+
+    @property
+    def pool(self) -> Pool:
+        return Pool.FORWARD if self.request.GET.get("pool") == Pool.FORWARD else Pool.SPOT
+
+    def buttons(self) -> Sequence[Button]:
+        return [
+            Button(
+                pool.label,
+                reverse("matrix", query={"pool": pool}),
+                "primary" if pool == self.pool else "",
+            )
+            for pool in (Pool.SPOT, Pool.FORWARD)
+        ]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        now, members = clock.now(), list(Member.objects.filter(is_active=True))
+        credit = credit_at(self.pool, now)
+        least = current_day(now).value(LOT) if self.pool == Pool.SPOT else 1
+        stuck = {
+            (first.code, second.code): why
+            for first, second in combinations(members, 2)
+            if (why := _obstacle(credit, first, second, least))
+        }
+
+        def cell(grantor: str | None, other: str) -> dict[str, Any] | None:
+            limit, used = credit.limit(grantor, other), credit.used(grantor, other)
+            percent = Meter(used, limit).percent
+            why = stuck.get((grantor or "", other)) or stuck.get((other, grantor or ""))
+            figures = {
+                "limit": limit,
+                "used": used,
+                "millions": _millions(limit),
+                "percent": percent,
+            }
+            return None if grantor == other else figures | {"heat": -(-percent // 20), "why": why}
+
+        rows: list[tuple[object, list[Any]]] = [
+            (m, [cell(m.code, o.code) for o in members]) for m in members
+        ]
+        if self.pool == Pool.SPOT:
+            clearing = [
+                cell(None, m.code) if Module.CLEARING in m.modules else None for m in members
+            ]
+            rows.append((Pool.CLEARING.label, clearing))
+        columns = [Column(_("Pair"), lambda pair: " ↔ ".join(pair)), Column(_("Reason"), stuck.get)]
+        table = Table(columns, list(stuck), _("Every pair can trade."), _("Pairs that can't trade"))
+        return super().get_context_data(members=members, rows=rows, table=table)
+
+
+def _millions(amount: int) -> Decimal:
+    """Rounded to a tenth, and with no decimal where it is whole."""
+    tenths = divide(amount, 100_000)
+    return Decimal(tenths).scaleb(-1) if tenths % 10 else Decimal(tenths // 10)
+
+
+def _obstacle(credit: Credit, first: Member, second: Member, least: int) -> object:
+    pair = first.code, second.code
+    both_clear = Module.CLEARING in first.modules and Module.CLEARING in second.modules
+    if first.is_suspended or second.is_suspended:
+        return _("A member is suspended")
+    if credit.is_barred(*pair):
+        return _("Cut today")
+    if credit.room(*pair) >= least or (both_clear and credit.clearing_room(*pair) >= least):
+        return None
+    lacking = [a for a, b in (pair, pair[::-1]) if not credit.limit(a, b)]
+    return _("No limit from %(code)s") % {"code": ", ".join(lacking)} if lacking else _("Used up")

@@ -1,0 +1,43 @@
+"""Orders and trades, as far as each viewer may see them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from matching.models import Order, Trade
+from setfx.members.models import User
+
+
+def orders_seen_by(viewer: User) -> QuerySet[Order]:
+    orders = Order.objects.select_related("member", "user")
+    return orders.filter(member=viewer.member) if viewer.member else orders
+
+
+def trades_seen_by(viewer: User) -> QuerySet[Trade]:
+    trades = Trade.objects.with_state().select_related("buyer", "seller", "registrant")
+    if viewer.member:
+        return trades.filter(Q(buyer=viewer.member) | Q(seller=viewer.member))
+    return trades
+
+
+def awaiting_confirmation(viewer: User, today: date) -> QuerySet[Trade]:
+    """What others have registered with the viewer's member, and it has yet to answer."""
+    registered: Any = trades_seen_by(viewer).filter(day=today, origin=Trade.Origin.REGISTERED)
+    return registered.filter(state=Trade.State.UNCONFIRMED).exclude(registrant=viewer.member)
+
+
+def trades_of(orders: Iterable[Order], viewer: User) -> dict[int | None, list[Trade]]:
+    """By order id, oldest first."""
+    found = defaultdict(list)
+    if ids := [order.pk for order in orders if order.filled]:
+        for trade in (
+            trades_seen_by(viewer)
+            .filter(Q(buy_order__in=ids) | Q(sell_order__in=ids))
+            .order_by("id")
+        ):
+            found[trade.buy_order_id].append(trade)
+            found[trade.sell_order_id].append(trade)
+    return found

@@ -1,0 +1,86 @@
+"""The market's figures and its journal."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Count, F, Max, Min, QuerySet, Sum
+from django.db.models.functions import TruncMinute
+
+from matching.models import JournalEntry, Trade
+from setfx.core.bulk import query
+from setfx.core.money import divide, from_cents, to_cents
+
+# Every order asks this, and the ORM would take longer to build it than PostgreSQL to answer.
+_REFERENCE_PRICE = """
+    (SELECT executed_at AS at, price FROM matching_trade WHERE book = 'spot' AND executed_at <= %s
+        ORDER BY executed_at DESC, id DESC LIMIT 1)
+    UNION ALL
+    (SELECT at, price FROM matching_referenceprice WHERE at <= %s ORDER BY at DESC LIMIT 1)
+    ORDER BY at DESC LIMIT 1
+"""
+
+
+def reference_price(at: datetime) -> Decimal | None:
+    """The later of the last on-screen Spot trade and the last price that an operator set."""
+    return next((price for _at, price in query(_REFERENCE_PRICE, at, at)), None)
+
+
+def tape(on: date, book: str) -> QuerySet[Any]:
+    """A book's trades, newest first, with no names."""
+    trades = Trade.objects.filter(day=on, book=book)
+    return trades.values_list("id", "executed_at", "price", "amount", named=True)
+
+
+def last_line(on: date) -> int:
+    """Grows with everything that the engine does that day."""
+    return JournalEntry.objects.filter(day=on).aggregate(last=Max("seq"))["last"] or 0
+
+
+@dataclass(frozen=True)
+class Summary:
+    count: int = 0
+    volume: int = 0
+    last: Decimal | None = None
+    high: Decimal | None = None
+    low: Decimal | None = None
+    average: Decimal | None = None
+
+
+def summary(on: date, book: str) -> Summary:
+    trades = Trade.objects.filter(day=on, book=book)
+    totals = trades.aggregate(
+        count=Count("id"),
+        volume=Sum("amount"),
+        high=Max("price"),
+        low=Min("price"),
+        pesos=Sum(F("price") * F("amount")),
+    )
+    if not totals["count"]:
+        return Summary()
+    average = from_cents(divide(to_cents(totals.pop("pesos")), totals["volume"]))
+    return Summary(last=trades.latest("id").price, average=average, **totals)
+
+
+def intraday(on: date, book: str) -> list[tuple[datetime, Decimal, int]]:
+    """Each minute that traded, with its mean price and its volume."""
+    minutes = (
+        Trade.objects.filter(day=on, book=book)
+        .values_list(TruncMinute("executed_at"))
+        .annotate(pesos=Sum(F("price") * F("amount")), volume=Sum("amount"))
+        .order_by()
+    )
+    return sorted(
+        (minute, from_cents(divide(to_cents(pesos), volume)), volume)
+        for minute, pesos, volume in minutes
+    )
+
+
+def journal_lines(on: date) -> Iterator[str]:
+    """A day's journal, as `setfx replay` reads it."""
+    entries = JournalEntry.objects.filter(day=on).order_by("seq")
+    for line in entries.values_list("line", flat=True).iterator():
+        yield json.dumps({"type": line["type"], **line}, separators=(",", ":")) + "\n"

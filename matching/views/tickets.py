@@ -1,0 +1,256 @@
+"""The forms beside the book. Each is swapped in place, and also works as a page of its own."""
+
+from functools import cached_property
+from typing import Any
+from uuid import uuid4
+
+from django import forms
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from matching.engine.rules import BOOKS
+from matching.models import Order, Side
+from matching.selectors.books import BookView, open_calls, resting_at
+from matching.selectors.business import orders_seen_by
+from matching.services import changes, orders, tickets
+from matching.views import columns
+from setfx.core import clock, errors
+from setfx.core.display import show
+from setfx.core.forms import AmountField, Form, PriceField
+from setfx.core.refusals import Refusal
+from setfx.core.roles import Role
+from setfx.core.views import ActionPage, Page
+from setfx.schedule.days import current_day
+
+STORED = _("It is stored, and runs as soon as the engine is back.")
+
+
+class OfOneBook(Page):
+    @cached_property
+    def book(self) -> str:
+        book = self.kwargs.get("book", "spot")
+        if book not in BOOKS:
+            raise errors.nothing_here()
+        return book
+
+
+class _Entry(Form):
+    # One id per form shown, so that a double click or a reload sends one order.
+    client_id = forms.CharField(
+        max_length=64, widget=forms.HiddenInput, initial=lambda: uuid4().hex
+    )
+
+    def refuse(self, refusal: Refusal) -> None:
+        super().refuse(refusal)
+        self.data = {**dict(self.data.items()), "client_id": uuid4().hex}  # it may be spent
+
+
+class _Terms(Form):
+    side = forms.ChoiceField(label=_("Side"), choices=Side.choices, widget=forms.RadioSelect)
+    price = PriceField(label=_("Price"))
+    amount = AmountField(label=_("Amount (USD)"))
+
+
+class OrderForm(_Entry, _Terms):
+    peak = AmountField(label=_("Show only (drip)"), required=False)
+    time_in_force = forms.ChoiceField(label=_("Validity"), choices=Order.TimeInForce.choices)
+    all_or_none = forms.BooleanField(label=_("All or none"), required=False)
+
+
+class SweepForm(_Entry, _Terms):
+    price = PriceField(label=_("Limit price"))
+    min_amount = AmountField(label=_("Least amount accepted"), required=False)
+
+
+class CallForm(_Entry, _Terms):
+    seconds = forms.IntegerField(label=_("Duration (seconds)"), initial=60)
+
+
+class HitForm(_Entry):
+    amount = AmountField(label=_("Amount (USD)"))
+
+
+class JoinForm(HitForm):
+    side = _Terms.base_fields["side"]
+    field_order = ["side"]
+
+
+class AmendForm(Form):
+    price = PriceField(label=_("Price"))
+    amount = AmountField(label=_("New open amount (USD)"))
+    shown_amount = forms.IntegerField(widget=forms.HiddenInput)
+
+
+class _Ticket(OfOneBook, ActionPage):
+    roles = (Role.TRADER,)
+    live_template = "matching/ticket.html"
+    submit = _("Send")
+
+    def act(self, **data: Any) -> object:
+        raise NotImplementedError
+
+    def get_success_url(self) -> str:
+        return reverse("trading", args=[self.book])
+
+    def perform(self, **data: Any) -> object:
+        said = self.act(**data)
+        if not self.is_refresh:
+            return said
+        return render(self.request, self.live_template, blank_ticket(self.book) | {"done": said})
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        ticket = {"book": self.book, "ticket_title": self.title, "action": self.request.path}
+        return super().get_context_data(**ticket | kwargs)
+
+    def send(self, ticket: tickets.AnyTicket) -> str:
+        order = orders.place_order(ticket=ticket, actor=self.user).order
+        return _("Order %(id)s: %(state)s. Traded: USD %(traded)s.") % {
+            "id": order.pk,
+            "state": columns.order_state(order).text,
+            "traded": show(order.filled),
+        }
+
+    @cached_property
+    def row(self) -> Order | None:
+        return (
+            resting_at(current_day(clock.now()), self.kwargs["ref"])
+            if "ref" in self.kwargs
+            else None
+        )
+
+
+def blank_ticket(book: str) -> dict[str, Any]:
+    action = reverse("ticket-order", args=[book])
+    return {"form": OrderForm(), "book": book, "ticket_title": NewOrder.title, "action": action}
+
+
+class NewOrder(_Ticket):
+    title = _("New order")
+    form_class = OrderForm
+
+    def act(self, **data: Any) -> str:
+        return self.send(tickets.Ticket(book=self.book, **data))
+
+
+class NewCall(_Ticket):
+    title = _("Convene a call")
+    intro = _("Others can join on either side, at your price only. Your name is not shown.")
+    form_class = CallForm
+
+    def act(self, **data: Any) -> str:
+        return self.send(tickets.Convening(book=self.book, **data))
+
+
+class NewSweep(_Ticket):
+    title = _("Sweep")
+    form_class = SweepForm
+
+    def get_initial(self) -> dict[str, Any]:
+        """From a row, it is the accumulated sweep down to that row."""
+        row = self.row
+        if row is None:
+            return {}
+        amount = BookView(self.user, self.book, row.day, clock.now()).dealable_down_to(row)
+        return {"side": tickets.opposite(row.side), "price": row.price, "amount": amount}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            preview_url=reverse("sweep-preview", args=[self.book]), **kwargs
+        )
+
+    def act(self, **data: Any) -> str:
+        return self.send(tickets.Sweep(book=self.book, **data))
+
+
+class SweepPreview(OfOneBook):
+    roles = (Role.TRADER,)
+    template_name = "matching/preview.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        terms, now = _Terms(self.request.GET), clock.now()
+        if not terms.is_valid():
+            return {}
+        view = BookView(self.user, self.book, current_day(now), now)
+        return {"preview": view.preview(**terms.cleaned_data)}
+
+
+class NewHit(_Ticket):
+    title = _("Hit")
+    form_class = HitForm
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"amount": self.row and self.row.visible}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        intro = _("The order is no longer in the book.")
+        if self.row:
+            intro = (
+                _("You sell at %(price)s.")
+                if self.row.side == Side.BUY
+                else _("You buy at %(price)s.")
+            )
+        return super().get_context_data(
+            intro=intro % {"price": show(self.row and self.row.price)}, **kwargs
+        )
+
+    def act(self, **data: Any) -> str:
+        return self.send(tickets.Hit(ref=self.kwargs["ref"], **data))
+
+
+class JoinCall(_Ticket):
+    title = _("Join a call")
+    form_class = JoinForm
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        now = clock.now()
+        call = next(
+            (c for c in open_calls(current_day(now), now) if c.pk == self.kwargs["call"]), None
+        )
+        intro = (
+            f"{call.get_book_display()} · {show(call.price)}" if call else _("The call has ended.")
+        )
+        return super().get_context_data(intro=intro, **kwargs)
+
+    def act(self, **data: Any) -> str:
+        return self.send(tickets.Joining(call=self.kwargs["call"], **data))
+
+
+class _OfOwnOrder(_Ticket):
+    @cached_property
+    def subject(self) -> Order:
+        return get_object_or_404(orders_seen_by(self.user), pk=self.kwargs["pk"])
+
+
+class Amend(_OfOwnOrder):
+    title = _("Amend")
+    intro = _("It keeps its place only with the same price and an amount that is no larger.")
+    form_class = AmendForm
+
+    def get_initial(self) -> dict[str, Any]:
+        order = self.subject
+        return {"price": order.price, "amount": order.remaining, "shown_amount": order.remaining}
+
+    def act(self, **data: Any) -> object:
+        # An amount left as it was must not top up an order that has traded in the meantime.
+        amount = None if data["amount"] == data["shown_amount"] else data["amount"]
+        done = changes.amend_order(
+            order=self.subject, actor=self.user, price=data["price"], amount=amount
+        )
+        return _("The order is amended.") if done else STORED
+
+
+class Cancel(_OfOwnOrder):
+    title = _("Cancel the order")
+
+    def act(self, **data: Any) -> object:
+        done = changes.cancel_order(order=self.subject, actor=self.user)
+        return _("The order is cancelled.") if done else STORED
+
+
+class CancelAll(_Ticket):
+    title = _("Cancel all")
+    intro = _("Every resting order of your member, in every book and call.")
+
+    def act(self, **data: Any) -> object:
+        return _("All orders are cancelled.") if changes.cancel_all(actor=self.user) else STORED

@@ -1,0 +1,25 @@
+// The ticket by keyboard: B or C buys, S or V sells, Enter sends, and Escape starts a new order.
+(() => {
+  const ticket = document.getElementById("ticket");
+  const sides = { b: "buy", c: "buy", s: "sell", v: "sell" };
+
+  function focusFirstBox() {
+    const box = ticket.querySelector("[aria-invalid=true][type=text]") ?? ticket.querySelector("[type=text]");
+    (box ?? ticket.querySelector("[type=submit]")).focus({ preventScroll: innerWidth > 768 });
+    box?.select();
+  }
+
+  document.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key === "Escape") return document.getElementById("new-order").click();
+    // No price holds one of these letters, so they work from that box too.
+    const isTyping = event.target.matches("select, [type=text]:not([name=price]), [type=number]");
+    const side = ticket.querySelector(`[name=side][value=${sides[event.key.toLowerCase()]}]`);
+    if (side && !isTyping) {
+      event.preventDefault();
+      side.click();
+      focusFirstBox();
+    }
+  });
+  document.addEventListener("htmx:afterSwap", ({ target }) => target === ticket && focusFirstBox());
+})();
