@@ -73,7 +73,7 @@ DATABASES = {
     "default": {
         **_DATABASE,
         "HOST": unquote(_DATABASE["HOST"]),  # a socket's folder comes percent-encoded
-        "OPTIONS": {"connect_timeout": 5, **_DATABASE.get("OPTIONS", {})},
+        "OPTIONS": {"connect_timeout": 5, "prepare_threshold": 5, **_DATABASE.get("OPTIONS", {})},
         "CONN_MAX_AGE": None,
         "CONN_HEALTH_CHECKS": True,
     }

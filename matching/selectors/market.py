@@ -11,10 +11,9 @@ from django.db.models import Count, F, Max, Min, QuerySet, Sum
 from django.db.models.functions import TruncMinute
 
 from matching.models import JournalEntry, Trade
-from setfx.core.bulk import query
 from setfx.core.money import divide, from_cents, to_cents
+from setfx.core.sql import query
 
-# Every order asks this, and the ORM would take longer to build it than PostgreSQL to answer.
 _REFERENCE_PRICE = """
     (SELECT executed_at AS at, price FROM matching_trade WHERE book = 'spot' AND executed_at <= %s
         ORDER BY executed_at DESC, id DESC LIMIT 1)

@@ -12,7 +12,7 @@ from matching.parameters import engine_rules
 from matching.services.gate import Gate
 from matching.services.tickets import AnyTicket
 from matching.session import inbox
-from setfx.core import bulk
+from setfx.core import sql
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
 from setfx.members.access import require_role
@@ -65,7 +65,7 @@ def submit_orders(*, tickets: Sequence[AnyTicket], actor: User) -> list[Receipt 
     """Store orders, without waiting. A `client_id` that was seen before names its old order."""
     require_role(actor, Role.TRADER)
     gate = Gate(actor, inbox.stamp())
-    rows: dict[str, bulk.Row] = {}
+    rows: dict[str, sql.Row] = {}
     verdicts: list[Refusal | bool] = []
     for ticket in tickets:
         try:
@@ -91,15 +91,15 @@ def submit_orders(*, tickets: Sequence[AnyTicket], actor: User) -> list[Receipt 
     return outcomes
 
 
-def _row(ticket: AnyTicket, gate: Gate) -> bulk.Row:
+def _row(ticket: AnyTicket, gate: Gate) -> sql.Row:
     terms = ticket.terms(gate)
     receipt = {"day_id": gate.day.date, "received_at": gate.now, "remaining": terms["amount"]}
     return _NEW | terms | receipt | {"member_id": gate.member.pk, "user_id": gate.actor.pk}
 
 
-def _store(rows: dict[str, bulk.Row], gate: Gate) -> dict[str, Order]:
+def _store(rows: dict[str, sql.Row], gate: Gate) -> dict[str, Order]:
     tail = "ON CONFLICT (member_id, client_id) DO NOTHING RETURNING client_id, id"
-    ids = bulk.insert(Order, list(rows.values()), tail)
+    ids = sql.insert(Order, list(rows.values()), tail)
     orders = {client_id: Order(id=pk, **rows[client_id]) for client_id, pk in ids}
     for order in orders.values():
         order.member, order.user = gate.member, gate.actor
@@ -132,8 +132,8 @@ def _line(order: Order) -> Line:
 
 def _catch_up(pending: dict[int, Order]) -> bool | None:
     """Copy in what the engine has done. True once it has done them all."""
-    sql = f"SELECT id, {', '.join(_FROM_THE_ENGINE)} FROM matching_order"
-    done = f"{sql} WHERE id = ANY(%s::bigint[]) AND status <> 'pending'"
-    for order_id, *values in bulk.query(done, list(pending)):
+    select = f"SELECT id, {', '.join(_FROM_THE_ENGINE)} FROM matching_order"
+    done = f"{select} WHERE id = ANY(%s::bigint[]) AND status <> 'pending'"
+    for order_id, *values in sql.query(done, list(pending)):
         vars(pending.pop(order_id)).update(zip(_FROM_THE_ENGINE, values, strict=True))
     return None if pending else True

@@ -7,7 +7,7 @@ from limits.models import LimitUse, Pool
 from limits.selectors import credit_at
 from limits.warnings import Use, warn_of_use
 from matching.models import FORWARDS, Trade, TradeEvent
-from setfx.core import bulk, clock
+from setfx.core import clock, sql
 from setfx.core.periods import moment
 from setfx.members.models import User
 from setfx.schedule.models import Day
@@ -35,8 +35,8 @@ def make_firm(trades: Sequence[Trade], *, actor: User, at: datetime | None = Non
                 "trade_code": trade.code,
             }
             uses.append(parties | use)
-    bulk.insert(TradeEvent, events)
-    bulk.insert(LimitUse, uses)
+    sql.insert(TradeEvent, events)
+    sql.insert(LimitUse, uses)
 
 
 def pool_of(trade: Trade) -> Pool:

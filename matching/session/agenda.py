@@ -9,7 +9,7 @@ from limits.models import Limit, Pool
 from matching.engine import journal
 from matching.engine.journal import Line
 from matching.parameters import journal_rules
-from setfx.core import bulk, locks
+from setfx.core import locks, sql
 from setfx.members.models import Member
 from setfx.schedule.models import Day, Market
 from setfx.schedule.selectors import halted_markets
@@ -19,7 +19,7 @@ STALE_AFTER = timedelta(seconds=5)
 
 _WAITING = """
     SELECT id, order_id, actor_id, is_control, received_at, line::text,
-        stored_at < statement_timestamp() - %s
+        stored_at < statement_timestamp() - %s::interval
     FROM matching_command WHERE day_id = %s AND is_waiting
     ORDER BY is_control DESC, received_at, id LIMIT %s
 """
@@ -120,7 +120,7 @@ class Agenda:
 
     def _waiting(self, most: int) -> list[Item]:
         items = []
-        for *sender, at, text, is_old in bulk.query(_WAITING, STALE_AFTER, self._day.date, most):
+        for *sender, at, text, is_old in sql.query(_WAITING, STALE_AFTER, self._day.date, most):
             command, line = Sender(*sender), json.loads(text)
             is_stale = is_old and not command.is_control and line.get("type") not in _NEVER_STALE
             items.append(Item(at, line, command, is_stale))

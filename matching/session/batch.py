@@ -13,9 +13,8 @@ from matching.engine.journal import Line
 from matching.engine.rules import BOOKS
 from matching.models import Command, JournalEntry, Order, Trade
 from matching.services.trades import book_trades
-from matching.session import inbox
 from matching.session.agenda import Sender
-from setfx.core import bulk
+from setfx.core import sql
 from setfx.core.money import from_cents
 from setfx.members.models import Member, User
 from setfx.schedule import days
@@ -68,22 +67,20 @@ class Batch:
 
     def save(self, credit: Credit) -> None:
         day = self._directory.day
-        bulk.insert(JournalEntry, [{"day_id": day.date, **e._asdict()} for e in self._entries])
-        bulk.update(Order, [_as_it_stands(order) for order in self._orders])
+        sql.insert(JournalEntry, [{"day_id": day.date, **e._asdict()} for e in self._entries])
+        sql.update(Order, [_as_it_stands(order) for order in self._orders])
         refused = [
             (command.order_id, why) for command, why in self._answers if why and command.order_id
         ]
-        bulk.update(Order, [{"id": pk, "status": "refused", "why": why} for pk, why in refused])
+        sql.update(Order, [{"id": pk, "status": "refused", "why": why} for pk, why in refused])
         answers = [{"id": c.id, "is_waiting": False, "refusal": why} for c, why in self._answers]
-        bulk.update(Command, answers)
+        sql.update(Command, answers)
         book_trades([self._trade(*made) for made in self._fills], actor=self._directory.system)
         uses = [
             Use(f.maker.account.code, f.taker.account.code, f.amount, f.cleared)
             for _, f in self._fills
         ]
         warn_of_use(Pool.SPOT, credit, uses, day)
-        if self._answers:
-            inbox.notify(inbox.ANSWERED)
 
     def _trade(self, entry: Entry, fill: book.Fill) -> Trade:
         directory, market_book = self._directory, fill.maker.side.book
@@ -105,7 +102,7 @@ class Batch:
         )
 
 
-def _as_it_stands(order: book.Order) -> bulk.Row:
+def _as_it_stands(order: book.Order) -> sql.Row:
     return {
         "id": int(order.id),
         "status": order.status,

@@ -9,13 +9,13 @@ from django.db import connection
 
 from matching.engine.journal import Line
 from matching.models import Command
-from setfx.core import bulk, clock, locks
+from setfx.core import clock, locks, sql
 from setfx.members.models import User
 from setfx.schedule.models import Day
 
 T = TypeVar("T")
 
-POSTED, ANSWERED = "setfx_posted", "setfx_answered"
+POSTED = "setfx_posted"
 PATIENCE = 3.0
 """Seconds that a request waits for the engine, before it answers that the command is stored."""
 
@@ -32,20 +32,22 @@ def post(
     """Store commands, and give their ids. A line with an `id` enters the order of that id."""
     usual = {"day_id": day.date, "received_at": now, "actor_id": actor.pk, "is_control": is_control}
     rows = [usual | {"line": line, "order_id": line.get("id")} for line in lines]
-    stored = bulk.insert(Command, rows, f"RETURNING id, pg_notify('{POSTED}', '')")
+    stored = sql.insert(Command, rows, f"RETURNING id, pg_notify('{POSTED}', '')")
     return [command_id for command_id, _notice in stored]
 
 
 def wait_until(look: Callable[[], T | None]) -> T | None:
-    """Look again after each batch, until there is something to see or our patience runs out."""
-    deadline = time.monotonic() + PATIENCE
-    listen(ANSWERED)
-    try:
-        while (seen := look()) is None and (left := deadline - time.monotonic()) > 0:
-            await_notice(left)
-        return seen
-    finally:
-        bulk.query(f"UNLISTEN {ANSWERED}")
+    """Look at growing intervals, until there is something to see or our patience runs out.
+
+    Under load this costs less than a notice from the engine, which would wake every waiter.
+    """
+    deadline, pause = time.monotonic() + PATIENCE, 0.005
+    while time.monotonic() < deadline:
+        time.sleep(pause)
+        if (seen := look()) is not None:
+            return seen
+        pause = min(pause * 1.5, 0.1)
+    return None
 
 
 def answer_to(command_id: int) -> str | None:
@@ -54,13 +56,8 @@ def answer_to(command_id: int) -> str | None:
     return wait_until(answered.values_list("refusal", flat=True).first)
 
 
-def notify(channel: str) -> None:
-    """PostgreSQL delivers it when the transaction commits, and never before."""
-    bulk.query(f"NOTIFY {channel}")
-
-
-def listen(channel: str) -> None:
-    bulk.query(f"LISTEN {channel}")
+def listen() -> None:
+    sql.query(f"LISTEN {POSTED}")
 
 
 def await_notice(seconds: float) -> None:

@@ -36,7 +36,7 @@ def serve(should_stop: Callable[[], bool]) -> None:
             # A frozen engine must lose its locks, so that cuts go through and a standby can start.
             cursor.execute(f"SET idle_session_timeout = '{_FROZEN_AFTER}'")
             cursor.execute(f"SET idle_in_transaction_session_timeout = '{_FROZEN_AFTER}'")
-        inbox.listen(inbox.POSTED)
+        inbox.listen()
         while not should_stop() and (day := unfinished_day(clock.now())):
             _run(Session(day), should_stop)
     finally:

@@ -4,8 +4,8 @@ from datetime import date, datetime
 
 from django.db import models
 
-from setfx.core.bulk import query
 from setfx.core.periods import BOGOTA
+from setfx.core.sql import query
 
 
 class VenueNow(models.Func):

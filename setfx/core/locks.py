@@ -4,7 +4,7 @@ from enum import IntEnum
 
 from django.db import connection
 
-from setfx.core.bulk import query
+from setfx.core.sql import query
 
 _NAMESPACE = 0x5E7F
 
@@ -45,13 +45,13 @@ def claim(lock: Lock) -> bool:
 
 
 def is_held(lock: Lock) -> bool:
-    sql = """
+    held = """
         SELECT EXISTS (
             SELECT FROM pg_locks JOIN pg_database ON pg_database.oid = database
             WHERE locktype = 'advisory' AND granted AND datname = current_database()
-                AND classid = %s AND objid = %s)
+                AND classid::int = %s AND objid::int = %s)
     """
-    return bool(_ask(sql, lock))
+    return bool(_ask(held, lock))
 
 
 def _ask(sql: str, lock: Lock) -> object:

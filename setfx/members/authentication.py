@@ -7,7 +7,14 @@ from rest_framework.authentication import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework_api_key.crypto import KeyGenerator
 
-from setfx.members.models import ApiKey, User
+from setfx.core import sql
+from setfx.members.models import ApiKey, Member, User
+
+_KEY = """
+    members_apikey JOIN members_user ON members_user.id = user_id
+        LEFT JOIN members_member ON members_member.id = member_id
+    WHERE prefix = %s AND revoked_at IS NULL
+"""
 
 
 class PasswordBackend(ModelBackend):
@@ -19,14 +26,14 @@ class KeyAuthentication(TokenAuthentication):
     keyword = "Bearer"
 
     def authenticate_credentials(self, key: str) -> tuple[User, ApiKey]:
-        usable = ApiKey.objects.select_related("user__member").filter(revoked_at=None)
         prefix = key.partition(".")[0]
-        stored = usable.filter(prefix=prefix).first() if prefix.isalnum() else None
-        if not (
-            stored and stored.user.can_log_in and KeyGenerator().verify(key, stored.hashed_key)
-        ):
-            raise AuthenticationFailed(_("The API key is unknown, revoked or its user inactive."))
-        return stored.user, stored
+        found = sql.fetch([ApiKey, User, Member], _KEY, prefix) if prefix.isalnum() else []
+        if found:
+            stored, user, member = found
+            user.member = member
+            if user.can_log_in and KeyGenerator().verify(key, stored.hashed_key):
+                return user, stored
+        raise AuthenticationFailed(_("The API key is unknown, revoked or its user inactive."))
 
 
 class KeyScheme(OpenApiAuthenticationExtension):

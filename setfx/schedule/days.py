@@ -5,7 +5,7 @@ from datetime import date, datetime
 from django.db import transaction
 
 from setfx.circulars.selectors import values_on
-from setfx.core import locks
+from setfx.core import locks, sql
 from setfx.core.business_days import Calendar, Opening
 from setfx.core.models import Venue
 from setfx.core.periods import date_of
@@ -21,8 +21,8 @@ def calendar() -> Calendar:
 
 def current_day(now: datetime) -> Day:
     """Today. Whoever needs it first stores it, so no rule waits for a task."""
-    for day in Day.objects.raw("SELECT * FROM schedule_day WHERE date = %s", [date_of(now)]):
-        return day  # raw, since every request asks
+    for day in sql.fetch([Day], "schedule_day WHERE date = %s", date_of(now)):
+        return day
     with transaction.atomic():
         locks.hold(locks.Lock.CALENDAR)
         return Day.objects.filter(date=date_of(now)).first() or store(plan(date_of(now)))

@@ -5,10 +5,10 @@ from typing import Literal
 
 from django.utils.translation import gettext as _
 
-from setfx.core.bulk import query
 from setfx.core.business_days import ONE_DAY, usual_opening
 from setfx.core.periods import time_of
 from setfx.core.refusals import Refusal
+from setfx.core.sql import query
 from setfx.schedule import days
 from setfx.schedule.models import Day, Market
 
@@ -16,7 +16,6 @@ MarketState = Literal["open", "halted", "closed"]
 
 
 def halted_markets() -> set[str]:
-    # Every order asks this, and the ORM would take longer to build it than PostgreSQL to answer.
     return {
         market for (market,) in query("SELECT market FROM schedule_halt WHERE resumed_at IS NULL")
     }

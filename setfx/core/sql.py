@@ -1,0 +1,63 @@
+"""Plain SQL for the path of an order, where the ORM would cost several times the database."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import psycopg
+from django.db import DEFAULT_DB_ALIAS, connections, models
+
+Row = dict[str, Any]
+"""By column. Every row of one call has the same keys."""
+
+
+def insert(model: type[models.Model], rows: Sequence[Row], tail: str = "") -> list[tuple[Any, ...]]:
+    """Insert in order. `tail` is further SQL, such as a RETURNING clause, whose rows come back."""
+    if not rows:
+        return []
+    table, columns = model._meta.db_table, ", ".join(rows[0])
+    source = f"SELECT {columns} FROM json_populate_recordset(NULL::{table}, %s)"
+    return query(f"INSERT INTO {table} ({columns}) {source} {tail}", json.dumps(rows, default=str))
+
+
+def update(model: type[models.Model], rows: Sequence[Row]) -> None:
+    """Set each row's columns, by its `id`."""
+    if rows:
+        table = model._meta.db_table
+        assignments = ", ".join(f"{name} = new.{name}" for name in rows[0] if name != "id")
+        query(
+            f"UPDATE {table} AS old SET {assignments} "
+            f"FROM json_populate_recordset(NULL::{table}, %s) AS new "
+            # Without the ids spelt out, the planner guesses at 100 rows and may scan the table.
+            "WHERE old.id = new.id AND old.id = ANY(%s::bigint[])",
+            json.dumps(rows, default=str),
+            [row["id"] for row in rows],
+        )
+
+
+def query(statement: str, *parameters: Any) -> list[tuple[Any, ...]]:
+    """Run it in Django's transaction, but bound on the server, which then keeps its plan."""
+    database = connections[DEFAULT_DB_ALIAS]
+    database.close_if_health_check_failed()
+    database.ensure_connection()
+    with database.wrap_database_errors, psycopg.Cursor(database.connection) as cursor:
+        cursor.execute(statement, parameters or None)
+        return cursor.fetchall() if cursor.rownumber is not None else []
+
+
+def fetch(kinds: Sequence[type[models.Model]], source: str, *parameters: Any) -> list[Any]:
+    """The first row of `SELECT … FROM source`, as a record of each kind. With no row, nothing."""
+    fields = [kind._meta.concrete_fields for kind in kinds]
+    columns = (f"{f.model._meta.db_table}.{f.column}" for each in fields for f in each)
+    rows = query(f"SELECT {', '.join(columns)} FROM {source}", *parameters)
+    if not rows:
+        return []
+    values, records = iter(rows[0]), []
+    for kind, each in zip(kinds, fields, strict=True):
+        own = [
+            json.loads(next(values)) if isinstance(f, models.JSONField) else next(values)
+            for f in each
+        ]
+        record = kind.from_db(DEFAULT_DB_ALIAS, [field.attname for field in each], own)
+        records.append(None if record.pk is None else record)
+    return records
