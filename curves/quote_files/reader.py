@@ -12,6 +12,7 @@ from setfx.core.numbers import read_amount, read_price
 from setfx.core.refusals import BadInput
 from setfx.core.sheets import tables
 from setfx.core.sheets.tables import Row, Table, is_figure, is_nothing
+from setfx.core.tenors import read_tenor
 from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 
@@ -44,14 +45,14 @@ def _is_remark(row: Row, layout: Layout) -> bool:
     if any(is_figure(row[p.points]) or is_figure(row[p.amount]) for p in layout.pairs):
         return False
     try:
-        vocabulary.read_tenor(str(label))
+        read_tenor(str(label))
     except BadInput:
         return True
     return False
 
 
 def _read_row(table: Table, row: Row, layout: Layout) -> list[Entry]:
-    tenor = table.read(row, layout.tenor, vocabulary.read_tenor)
+    tenor = table.read(row, layout.tenor, read_tenor)
     entries = []
     for pair in layout.pairs:
         if not _is_quoted(table, row, pair):

@@ -1,11 +1,16 @@
-"""The standard tenors of forwards, and their dates."""
+"""The standard tenors of forwards, their dates, and how desks write them."""
 
+import re
 from datetime import date
+from decimal import Decimal
 from typing import Literal, get_args
 
 from dateutil.relativedelta import relativedelta
 
 from setfx.core.business_days import Calendar
+from setfx.core.refusals import BadInput
+from setfx.core.words import excerpt, fold
+from setfx.core.words import noop as _
 
 Tenor = Literal["1W", "2W", "1M", "2M", "3M", "6M", "9M", "12M", "18M"]
 TENORS: tuple[Tenor, ...] = get_args(Tenor)
@@ -19,3 +24,47 @@ def tenor_date(tenor: str, start: date, calendar: Calendar) -> date:
 
 def standard_tenor(start: date, maturity: date, calendar: Calendar) -> Tenor | None:
     return next((t for t in TENORS if tenor_date(t, start, calendar) == maturity), None)
+
+
+_COUNTS = {
+    word: count
+    for count, words in {
+        1: "un una uno one",
+        2: "dos two",
+        3: "tres three",
+        6: "seis six",
+        9: "nueve nine",
+        12: "doce twelve",
+        18: "dieciocho eighteen",
+    }.items()
+    for word in words.split()
+}
+_UNITS = {
+    word: unit
+    for unit, words in {
+        ("W", Decimal(1)): "w wk wks week weeks s sem semana semanas",
+        ("M", Decimal(1)): "m mo mos mth mths month months mes meses",
+        ("M", Decimal(12)): "y yr yrs year years a ano anos anio",
+    }.items()
+    for word in words.split()
+}
+_TENOR = re.compile(rf"([0-9]{{1,2}}(?:[.,]5)?|{'|'.join(_COUNTS)})[ -]?([a-z]+)\.?")
+_OTHER_NAMES: dict[str, Tenor] = {"sw": "1W", "ano y medio": "18M"}
+
+
+def read_tenor(cell: str | Decimal) -> Tenor:
+    text = fold(str(cell))
+    if (parts := _TENOR.fullmatch(text)) and parts[2] in _UNITS:
+        letter, size = _UNITS[parts[2]]
+        count = size * (_COUNTS.get(parts[1]) or Decimal(parts[1].replace(",", ".")))
+        for tenor in TENORS:
+            if tenor[-1] == letter and int(tenor[:-1]) == count:
+                return tenor
+    if text in _OTHER_NAMES:
+        return _OTHER_NAMES[text]
+    problem = (
+        _("“%(text)s” is an unknown tenor. Use one of: %(tenors)s.")
+        if text
+        else _("The tenor is missing. Use one of: %(tenors)s.")
+    )
+    raise BadInput("unknown_tenor", problem, text=excerpt(cell), tenors=", ".join(TENORS))
