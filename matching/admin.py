@@ -3,13 +3,13 @@ from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from matching.models import JournalEntry, Order, ReferencePrice, Trade, TradeEvent
+from matching.models import Client, Consent, JournalEntry, Order, ReferencePrice, Trade
 from matching.selectors.business import trades_seen_by
 from matching.services.changes import LIVE
 from matching.views import columns, market, trades, trading
 from setfx.audit.admin import TrackedAdmin
 from setfx.core.admin import ReadingAdmin
-from setfx.core.roles import user_of
+from setfx.core.roles import Role, user_of
 from setfx.core.tables import Column, Table, resolve
 from setfx.core.words import excerpt
 
@@ -47,19 +47,15 @@ class TradeAdmin(ReadingAdmin):
         "amount",
         columns.STATE,
     )
-    list_filter = ("executed_at", "product", "cleared", "origin", "late")
+    list_filter = ("executed_at", "product", "origin", "late")
     search_fields = trades.Trades.search_fields
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Trade]:
         return trades_seen_by(user_of(request)).select_related("buy_order", "sell_order")
 
     def record_tables(self, request: HttpRequest, record: Trade) -> list[Table]:
-        events = record.events.select_related("actor")
-        return [
-            Table(
-                resolve(TradeEvent, ["at", "kind", "actor", "reason"]), events, title=_("History")
-            )
-        ]
+        viewer = user_of(request)
+        return [trades.story(record, viewer), *trades.family(record, viewer)]
 
 
 def _terms(entry: JournalEntry) -> str:
@@ -92,3 +88,23 @@ class ReferencePriceAdmin(TrackedAdmin):
     list_filter = ("at",)
     search_fields = ("price",)
     list_pages = {"add": market.SetReferencePrice}
+
+
+@admin.register(Consent)
+class ConsentAdmin(TrackedAdmin):
+    empty = _("Members' requests to clear, annul or split a trade appear here.")
+    columns = ("asked_at", "trade", "kind", "member", "status", "reason")
+    more_columns = ("lapses_at", "amounts")
+    list_select_related = ("trade", "member")
+    list_filter = ("kind", "status", "member")
+    search_fields = ("trade__code", "reason")
+
+
+@admin.register(Client)
+class ClientAdmin(TrackedAdmin):
+    roles = (Role.COMPLIANCE,)
+    empty = _("Members' lists of clients appear here.")
+    columns = ("name", "member", "nit", "other_id", "is_active")
+    list_select_related = ("member",)
+    list_filter = ("member",)
+    search_fields = ("name", "nit", "other_id")

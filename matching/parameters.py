@@ -54,6 +54,12 @@ REGISTRATION_MINUTES = Parameter(
     kinds.whole(1, 1440),
     _("A trade registered longer than this after its execution is marked late."),
 )
+ANNULMENT_MINUTES = Parameter(
+    "annulment_minutes",
+    "15",
+    kinds.whole(1, 240),
+    _("How many minutes after its execution a trade can be annulled."),
+)
 
 
 def engine_rules(day: Day) -> Rules:

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from matching.views import market, tickets, trades, trading
+from matching.views import answers, market, registering, tickets, trades, trading
 
 ticket_patterns = [
     path("order/", tickets.NewOrder.as_view(), name="ticket-order"),
@@ -21,8 +21,20 @@ urlpatterns = [
     path("orders/", market.Orders.as_view(), name="orders"),
     path("trading/<slug:book>/", include(ticket_patterns)),
     path("trades/", trades.Trades.as_view(), name="trades"),
-    path("trades/register/", trades.Register.as_view(), name="trade-register"),
+    path("trades/register/", registering.Register.as_view(), name="trade-register"),
+    path("trades/import/", registering.Import.as_view(), name="trade-import"),
+    path("trades/import/apply/", registering.ApplyImport.as_view(), name="trade-import-apply"),
+    path("trades/template.<slug:kind>", registering.Template.as_view(), name="trade-template"),
+    path("inbox/", trades.Inbox.as_view(), name="inbox"),
+    path("clients/", registering.Clients.as_view(), name="clients"),
+    path("clients/add/", registering.AddClient.as_view(), name="client-add"),
+    path("clients/<int:pk>/edit/", registering.EditClient.as_view(), name="client-edit"),
+    path("trades/<str:code>/confirmation.pdf", trades.Confirmation.as_view(), name="trade-pdf"),
+    path("trades/<str:code>/clear/", answers.Clear.as_view(), name="trade-clear"),
+    path("trades/<str:code>/annul/", answers.Annul.as_view(), name="trade-annul"),
+    path("trades/<str:code>/split/", answers.Split.as_view(), name="trade-split"),
+    path("trades/<str:code>/drop/<slug:kind>/", answers.Drop.as_view(), name="trade-drop"),
     path("trades/<str:code>/", trades.TradePage.as_view(), name="trade"),
-    path("trades/<str:code>/confirm/", trades.Confirm.as_view(), name="trade-confirm"),
-    path("trades/<str:code>/decline/", trades.Decline.as_view(), name="trade-decline"),
+    path("trades/<str:code>/confirm/", answers.Confirm.as_view(), name="trade-confirm"),
+    path("trades/<str:code>/decline/", answers.Decline.as_view(), name="trade-decline"),
 ]

@@ -16,7 +16,16 @@ handler403 = "setfx.core.errors.forbidden"
 handler404 = "setfx.core.errors.not_found"
 handler500 = "setfx.core.errors.server_error"
 
-_APPS = ["setfx.members", "setfx.circulars", "setfx.schedule", "limits", "matching", "curves"]
+_APPS = [
+    "setfx.members",
+    "setfx.circulars",
+    "setfx.schedule",
+    "limits",
+    "matching",
+    "matching.regional",
+    "curves",
+    "reports",
+]
 
 api: list[URLPattern | URLResolver] = [
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),

@@ -14,6 +14,10 @@ from curves.services.submissions import Relay, Upload, prepare_draft, submit_quo
 from curves.services.subscribers import save_subscriber
 from limits.models import Limit
 from matching.models import Order, Trade
+from matching.regional.services import ask_quote
+from matching.services.after import annul_trade
+from matching.services.clients import Identity, save_client
+from reports.flat_file.services import choose_flags
 from setfx.audit.models import Event
 from setfx.circulars.services import set_parameters
 from setfx.members.models import ApiKey
@@ -73,7 +77,26 @@ PORTAL = {
     "limits/import/": ("r", "r"),
     "limits/import/apply/": ("", "r"),
     "trades/": (DESK, ""),
-    "trades/register/": ("tbx", "tbx"),
+    "trades/register/": ("tx", "tx"),
+    "trades/import/": ("tx", "tx"),
+    "trades/import/apply/": ("", "tx"),
+    "trades/template.<slug:kind>": ("tx", ""),
+    "trades/<str:code>/annul/": ("tb", "tb"),
+    "trades/<str:code>/clear/": ("tb", "tb"),
+    "trades/<str:code>/split/": ("tb", "tb"),
+    "trades/<str:code>/drop/<slug:kind>/": ("tb", "tb"),
+    "trades/<str:code>/confirmation.pdf": ("trb", ""),
+    "inbox/": ("tbx", ""),
+    "clients/": ("tbx", ""),
+    "clients/add/": ("tbx", "tbx"),
+    "clients/<int:pk>/edit/": ("tb", "tb"),
+    "feed/": ("b", ""),
+    "flat-files/": ("b", ""),
+    "flat-files/<date:date>/": ("b", ""),
+    "flat-files/format/": ("b", "b"),
+    "reports/": (ALL, ""),
+    "reports/<slug:name>/": (STAFF, ""),  # the regulator's listing
+    "regional/": ("tx", "tx"),
     "trades/<str:code>/": ("trb", ""),
     "trades/<str:code>/confirm/": ("tb", "tb"),
     "trades/<str:code>/decline/": ("tb", "tb"),
@@ -129,14 +152,22 @@ ADMIN = {
     "members/user/add_staff/": ("a", "a"),
     "members/user/<int:pk>/edit/": ("mo", "mo"),
     "members/user/<int:pk>/password/": ("mo", "mo"),
+    "regional/partner/add/": ("o", "o"),
+    "regional/partner/<int:pk>/edit/": ("o", "o"),
+    "regional/partner/<int:pk>/secret/": ("o", "o"),
+    "regional/partneruser/add/": ("o", "o"),
+    "regional/partneruser/<int:pk>/edit/": ("o", "o"),
+    "reports/flatfile/<int:pk>/download/": (STAFF, ""),
     "schedule/calendaroverride/add/": ("o", "o"),
     "schedule/halt/halt/": ("o", "o"),
     "schedule/halt/resume/": ("o", "o"),
     "schedule/steprun/<int:pk>/retry/": ("o", "o"),
 }
+_NOT_ALL_STAFF = {"audit/event": "c", "matching/client": "c"}
+_NOT_ALL_STAFF |= {"members/user": "oca", "members/apikey": "oca"}
 for _model in admin.site._registry:
     _path = _model._meta.label_lower.replace(".", "/")
-    _lists = {"audit/event": "c", "members/user": "oca", "members/apikey": "oca"}.get(_path, STAFF)
+    _lists = _NOT_ALL_STAFF.get(_path, STAFF)
     ADMIN[f"{_path}/"] = ADMIN[f"{_path}/export.<slug:kind>"] = (_lists, "")
     ADMIN[f"{_path}/<str:object_id>/change/"] = (_lists.replace("a", ""), "")
 API = {
@@ -180,7 +211,21 @@ API = {
     "sweeps/accumulated/": ("", "tx"),
     "calls/": (DESK + STAFF, "tx"),
     "calls/<int:id>/join/": ("", "tx"),
-    "trades/": (DESK + STAFF, "tbx"),
+    "trades/": (DESK + STAFF, "tx"),
+    "trades/<str:code>/annul/": ("", "tb"),
+    "trades/<str:code>/clear/": ("", "tb"),
+    "trades/<str:code>/split/": ("", "tb"),
+    "trades/<str:code>/requests/<str:kind>/": ("", "tb"),
+    "inbox/": ("tbx", ""),
+    "clients/": ("tbx", "tbx"),
+    "feed/": ("b", ""),
+    "flat-files/<date:date>/": ("b", ""),
+    "flat-files/format/": ("b", "b"),
+    "reports/<slug:name>.<slug:kind>": (STAFF, ""),
+    "regional/users/": ("tx" + STAFF, ""),
+    "regional/requests/": ("tx" + STAFF, "tx"),
+    "regional/requests/<uuid:id>/": ("t" + STAFF, ""),
+    "regional/answers/": ("", ""),  # only a partner's signature
     "trades/<str:code>/confirm/": ("", "tb"),
     "trades/<str:code>/decline/": ("", "tb"),
     "curve-submissions/check/": ("", "txo"),
@@ -223,14 +268,21 @@ def records(venue):
     schedule.override_calendar(
         date=date(2027, 1, 4), spot=False, next_day=False, actor=operator, reason="x"
     )
+    venue.at("17:15", date(2026, 3, 9))
+    venue.catch_up()
     venue.at("12:16")
     schedule.halt_market(market="next_day", actor=operator, reason="Outage")
     venue.order("CEIB", "buy")
     venue.order("ROBL", "sell")
+    trader = venue.user("ceib.trader")
+    annul_trade(trade=Trade.objects.get(), actor=trader, reason="Typo")
+    save_client(identity=Identity("Flores", other_id="1"), actor=trader)
+    choose_flags(flags="digits", actor=venue.user("ceib.backoffice"))
+    asked = ask_quote(to=venue.partner("http://127.0.0.1/"), amount=250_000, actor=trader)
     venue.cut("ROBL", "GUAD")
     venue.quote("GUAD", ("1M", "bid", "19.00"))
     file = Upload("quotes.csv", (CASES / "quotes/accepted/template.csv").read_bytes())
-    draft = prepare_draft(source=file, via="portal", actor=venue.user("ceib.trader"))
+    draft = prepare_draft(source=file, via="portal", actor=trader)
     relay = Relay(venue.member("CEIB"), "email", time(12, 15), proof=file)
     submit_quotes(source=file, via=relay, actor=operator)
     subscriber = save_subscriber(name="Vendor", email="vendor@example.com", actor=operator)
@@ -239,7 +291,7 @@ def records(venue):
     venue.catch_up()
     venue.start_engine()
     edits = Edits(changes=[Edit(part="quotes", index=0, excluded=True)])
-    propose(base=Publication.objects.get(), edits=edits, actor=operator, reason="Typo")
+    propose(base=Publication.objects.get(day=TODAY), edits=edits, actor=operator, reason="Typo")
     key = ApiKey.objects.create(
         user=venue.user("ceib.risk"), name="x", prefix="spare", created_at=Event.objects.first().at
     )
@@ -250,9 +302,10 @@ def records(venue):
         "order": Order.objects.get(member__code="CEIB").pk,
         "limit": Limit.objects.filter(grantor__code="CEIB").first().pk,
         "submission": Submission.objects.get(member__code="CEIB").pk,
-        "publication": Publication.objects.get().pk,
+        "publication": Publication.objects.get(day=TODAY).pk,
     }
     ids |= {"key": ids["apikey"], "step": ids["steprun"], "waiting": ids["limit"]}
+    ids |= {"request": asked.uuid}
     ids |= {"draft": draft.pk, "notice": 1, "call": 1, "curve-correction": ids["correction"]}
     words = {
         "ref": 1,
@@ -264,10 +317,13 @@ def records(venue):
         "date": TODAY,
     }
     words |= {"kind": "csv", "counterparty": "ROBL", "username": "ceib.risk", "prefix": "spare"}
+    words |= {"name": "regulator"}
 
     def fill(route):
         def value(parameter):
             before = route[: parameter.start()].strip("/").rpartition("/")[2].removesuffix("s")
+            if parameter[1] == "kind" and before in {"drop", "request"}:
+                return "split"
             if parameter[1] == "code":
                 return {"member": "ROBL", "trade": Trade.objects.earliest("id").code}[before]
             return str(words[parameter[1]] if parameter[1] in words else ids[before])

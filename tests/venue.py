@@ -14,7 +14,10 @@ from curves.method.submission import Entry
 from curves.services import submissions
 from limits import services as limits
 from matching.models import Order
+from matching.regional import services as regional
+from matching.regional.models import Partner, PartnerUser
 from matching.services import orders, registration
+from matching.services.deals import Deal
 from matching.services.prices import set_reference_price
 from matching.services.tickets import Ticket
 from matching.session import server
@@ -171,13 +174,22 @@ class Venue:
 
     def forward(self, buyer, seller, points, amount=MILLION, tenor="1M", confirm=True, **terms):
         points = Decimal(points)
-        terms |= {"counterparty": self.member(seller), "tenor": tenor, "points": points}
-        deal = registration.Deal("ndf", "buy", amount, 3700 + points, **terms)
+        terms |= {"counterparty": seller, "tenor": tenor, "points": points}
+        deal = Deal("ndf", "buy", amount, 3700 + points, **terms)
         trade, _new = registration.register_trade(deal=deal, actor=self.user(f"{buyer}.trader"))
         return self.confirm(trade) if confirm else trade
 
     def confirm(self, trade):
         return registration.confirm_trade(trade=trade, actor=self.user(f"{trade.seller}.trader"))
+
+    def partner(self, url, code="CL", currency="CLP", desks=("mesa",)):
+        """Set a partner system up, and give its first user."""
+        operator = self.user("operator")
+        record = Partner(code=code, name=code, currency=currency, url=url)
+        system = regional.save(record=record, actor=operator)
+        blanks = [PartnerUser(partner=system, username=name, name=name) for name in desks]
+        saved = [regional.save(record=blank, actor=operator) for blank in blanks]
+        return saved[0]
 
     def catch_up(self):
         """Do what the workers would: run the session, then each step that is due."""

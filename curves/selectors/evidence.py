@@ -1,11 +1,11 @@
 """Gathers a curve's input, as it stood at a given time however much later it is asked for."""
 
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any
 
 from django.db.models import Min, Q
 
-from curves.method.evidence import Evidence, OtherTrade, Quote, Trade
+from curves.method.evidence import AnnulledCross, Evidence, OtherTrade, Quote, Trade
 from curves.parameters import curve_rules
 from curves.selectors.participation import attendance, last_month
 from curves.selectors.submissions import standing_submissions
@@ -58,6 +58,7 @@ def with_trades(evidence: Evidence, at: datetime) -> Evidence:
         .annotate(
             known_at=Min("events__at", filter=before),
             confirmed_at=Min("events__at", filter=before & Q(events__kind="made")),
+            annulled_at=Min("events__at", filter=before & Q(events__kind="annulled")),
         )
         .exclude(known_at=None)
     )
@@ -66,8 +67,25 @@ def with_trades(evidence: Evidence, at: datetime) -> Evidence:
         if reason := _why_it_cannot_count(trade, evidence):
             others.append(OtherTrade(code=trade.code, tenor=trade.tenor or None, reason=reason))
         else:
-            trades.append(known.get(trade.code) or _as_evidence(trade))
-    return evidence.model_copy(update={"trades": tuple(trades), "other_trades": tuple(others)})
+            counted = known.get(trade.code) or _as_evidence(trade)
+            trades.append(counted.model_copy(update={"annulled_at": _annulled_at(trade)}))
+    annulments = matching.TradeEvent.objects.filter(
+        kind="annulled",
+        at__lt=at,
+        trade__day=evidence.date,
+        trade__origin=matching.Trade.Origin.CURVE,
+    ).values_list("trade__tenor", "trade__buyer__code", "trade__seller__code", "at")
+    crosses = [
+        AnnulledCross(tenor=t, buyer=b, seller=s, annulled_at=time_of(when))
+        for t, b, s, when in annulments
+    ]
+    return evidence.model_copy(
+        update={
+            "trades": tuple(trades),
+            "other_trades": tuple(others),
+            "annulled_crosses": tuple(crosses),
+        }
+    )
 
 
 def _why_it_cannot_count(trade: Any, evidence: Evidence) -> str | None:
@@ -90,3 +108,7 @@ def _as_evidence(trade: Any) -> Trade:
         at=time_of(trade.executed_at),
         confirmed_at=time_of(trade.confirmed_at),
     )
+
+
+def _annulled_at(trade: Any) -> time | None:
+    return trade.annulled_at and time_of(trade.annulled_at)

@@ -14,7 +14,7 @@ from curves.selectors.submissions import standing_submissions
 from curves.services import reminders
 from matching.models import Trade
 from matching.selectors.market import reference_price
-from matching.services.trades import book_trades, warn_of_forwards
+from matching.services.trades import book_trades, warn_of
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.periods import moment
@@ -43,7 +43,7 @@ def close_window(day: Day, actor: User) -> None:
     published = publish(day, Publication.Stage.PRELIMINARY, gather(day, closed_at), spot, actor)
     crosses = [_as_trade(cross, published, closed_at) for cross in published.result.crosses]
     book_trades(crosses, actor=actor)
-    warn_of_forwards(crosses, day)
+    warn_of(crosses, day)
     reminders.warn_the_absent(day, present)
 
 

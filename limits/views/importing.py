@@ -7,7 +7,7 @@ from django import forms
 from django.core import signing
 from django.http import HttpRequest
 from django.shortcuts import render
-from django.urls import reverse_lazy
+from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from limits import selectors, services
@@ -15,7 +15,7 @@ from limits.files import POOLS, TEMPLATE_HEADER, Grant, read_limits
 from limits.forms import AT_CLOSE, ReasonIfAnyForm
 from limits.models import Pool
 from setfx.core import clock, downloads
-from setfx.core.forms import Form
+from setfx.core.forms import Form, unsign
 from setfx.core.refusals import BadInput
 from setfx.core.roles import DESK, Role
 from setfx.core.tables import Column, Table
@@ -70,6 +70,10 @@ def _preview(user: User, grants: list[Grant]) -> Table:
     return Table(columns, grants, title=_("What would change"))
 
 
+def _links() -> dict[str, str]:
+    return {"action": reverse("limits-apply"), "back": reverse("limits")}
+
+
 class Import(ActionPage):
     roles = (Role.RISK,)
     title = _("Import limits")
@@ -93,30 +97,24 @@ class Import(ActionPage):
         signed = signing.dumps([astuple(grant) for grant in grants], salt=_SALT)
         form = ApplyForm(initial={"grants": signed, "at_close": bool(hours and now in hours)})
         context = {"title": self.title, "form": form, "table": _preview(self.user, grants)}
-        return render(self.request, ApplyImport.template_name, context)
+        return render(self.request, ApplyImport.template_name, context | _links())
 
 
 class ApplyImport(ActionPage):
     roles = (Role.RISK,)
     http_method_names = ["post"]
-    template_name = "limits/import.html"
+    template_name = "core/import.html"
     title = Import.title
     form_class = ApplyForm
     success_url = reverse_lazy("limits")
 
     def grants(self) -> list[Grant]:
-        try:
-            return [
-                Grant(*grant)
-                for grant in signing.loads(self.request.POST.get("grants", ""), salt=_SALT)
-            ]
-        except signing.BadSignature:
-            raise BadInput(
-                "invalid", _("The form is incomplete. Reload the page and try again.")
-            ) from None
+        return [Grant(*grant) for grant in unsign(self.request.POST.get("grants", ""), _SALT)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(table=_preview(self.user, self.grants()), **kwargs)
+        return super().get_context_data(
+            table=_preview(self.user, self.grants()), **_links(), **kwargs
+        )
 
     def perform(self, **data: Any) -> object:
         waiting = services.set_limits(actor=self.user, **data | {"grants": self.grants()})

@@ -22,4 +22,10 @@ urlpatterns = [
     path("trades/<str:code>/", trades.OneTrade.as_view()),
     path("trades/<str:code>/confirm/", trades.Confirm.as_view()),
     path("trades/<str:code>/decline/", trades.Decline.as_view()),
+    path("trades/<str:code>/clear/", trades.Clear.as_view()),
+    path("trades/<str:code>/annul/", trades.Annul.as_view()),
+    path("trades/<str:code>/split/", trades.Split.as_view()),
+    path("trades/<str:code>/requests/<str:kind>/", trades.Drop.as_view()),
+    path("inbox/", trades.Inbox.as_view()),
+    path("clients/", trades.Clients.as_view()),
 ]

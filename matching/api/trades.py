@@ -6,16 +6,17 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching.models import FORWARDS, Side, Trade
-from matching.selectors.business import trades_seen_by
-from matching.services import registration
-from matching.services.registration import REGISTRARS, Client, Deal
+from matching.models import Client, Consent, Side, Trade
+from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
+from matching.services import after, registration
+from matching.services.clients import POST_TRADE, Identity, save_client
+from matching.services.deals import NEXT_DAY_TENORS, Deal
+from setfx.core import clock, errors
 from setfx.core.api.fields import AmountField, Input, OnDate, PriceField, Reason
 from setfx.core.api.views import Endpoint, ListEndpoint
-from setfx.core.refusals import BadInput
-from setfx.core.roles import DESK, SUPERVISORS
+from setfx.core.roles import DESK, SUPERVISORS, Role
 from setfx.core.tenors import TENORS
-from setfx.members.selectors import member_by_code
+from setfx.members.access import own_member
 
 
 class ClientSerializer(Input):
@@ -26,6 +27,8 @@ class ClientSerializer(Input):
 
 class TradeSerializer(serializers.ModelSerializer):
     code = serializers.CharField()
+    cleared = serializers.BooleanField()
+    fraction_of = serializers.CharField(source="parent", allow_null=True)
     state = serializers.ChoiceField(Trade.State.choices)
     buyer = serializers.CharField(allow_null=True)
     seller = serializers.CharField(allow_null=True)
@@ -56,6 +59,9 @@ class TradeSerializer(serializers.ModelSerializer):
             "registrant",
             "late",
             "client",
+            "near_date",
+            "near_price",
+            "fraction_of",
         )
 
     def get_side(self, trade: Trade) -> str | None:
@@ -77,16 +83,42 @@ class TradeSerializer(serializers.ModelSerializer):
         return client if trade.client_name else None
 
 
+class RequestSerializer(serializers.ModelSerializer):
+    trade = serializers.CharField()
+    member = serializers.CharField()
+
+    class Meta:
+        model = Consent
+        exclude = ("id", "version")
+
+
+class WholeTradeSerializer(TradeSerializer):
+    fractions = serializers.SerializerMethodField()
+    requests = RequestSerializer(many=True, source="consents")
+
+    class Meta(TradeSerializer.Meta):
+        fields = (*TradeSerializer.Meta.fields, "fractions", "requests")  # type: ignore[assignment]
+
+    @extend_schema_field(TradeSerializer(many=True))
+    def get_fractions(self, trade: Trade) -> Any:
+        fractions = trades_seen_by(self.context["request"].user).filter(parent=trade).order_by("id")
+        return TradeSerializer(fractions, many=True, context=self.context).data
+
+
 class NewTrade(Input):
-    product = serializers.ChoiceField(FORWARDS)
+    product = serializers.ChoiceField(Trade.Product.choices)
     side = serializers.ChoiceField(Side.choices, help_text="The caller's.")
     amount = AmountField()
-    price = PriceField(help_text="The outright rate.")
+    price = PriceField(help_text="The outright rate. Of a swap, the far leg's, as is `side`.")
     counterparty = serializers.CharField(required=False, help_text="A member, who must confirm.")
     client = ClientSerializer(required=False)
     maturity = serializers.DateField(required=False)
-    tenor = serializers.ChoiceField(TENORS, required=False, help_text="In place of `maturity`.")
-    points = PriceField(required=False, help_text="Required between members.")
+    tenor = serializers.ChoiceField(
+        [*NEXT_DAY_TENORS, *TENORS], required=False, help_text="In place of `maturity`."
+    )
+    points = PriceField(required=False, help_text="Required for a forward between members.")
+    near_date = serializers.DateField(required=False, help_text="A swap's. By default, today.")
+    near_price = PriceField(required=False, help_text="By default, from `points` or the reference.")
     executed_at = serializers.DateTimeField(required=False, help_text="By default, now.")
     reference = serializers.CharField(
         required=False, max_length=64, help_text="The same one again gives that trade, with 200."
@@ -100,7 +132,7 @@ class Trades(ListEndpoint):
     A trade made off screen is registered here.
     """
 
-    readers, writers = (*DESK, *SUPERVISORS), REGISTRARS
+    readers, writers = (*DESK, *SUPERVISORS), (Role.TRADER,)
     queryset = Trade.objects.none()
     serializer_class = TradeSerializer
 
@@ -110,10 +142,8 @@ class Trades(ListEndpoint):
     @extend_schema(request=NewTrade, responses={200: TradeSerializer, 201: TradeSerializer})
     def post(self, request: Request) -> Response:
         data = self.read(NewTrade)
-        if "counterparty" in data:
-            data["counterparty"] = member_by_code(data["counterparty"], BadInput)
         if "client" in data:
-            data["client"] = Client(**data["client"])
+            data["client"] = Identity(**data["client"])
         trade, is_new = registration.register_trade(deal=Deal(**data), actor=self.user)
         return self.answer(trade, 201 if is_new else 200)
 
@@ -129,6 +159,7 @@ class OneTrade(_OfOneTrade):
     """One trade."""
 
     readers = Trades.readers
+    serializer_class = WholeTradeSerializer
 
     def get(self, request: Request, code: str) -> Response:
         return self.answer(self.trade(code))
@@ -137,7 +168,7 @@ class OneTrade(_OfOneTrade):
 class Confirm(_OfOneTrade):
     """Confirm a trade that the other member registered."""
 
-    writers = REGISTRARS
+    writers = POST_TRADE
 
     @extend_schema(request=None)
     def post(self, request: Request, code: str) -> Response:
@@ -147,11 +178,99 @@ class Confirm(_OfOneTrade):
 class Decline(_OfOneTrade):
     """Decline a trade that is not yet confirmed. Either member can."""
 
-    writers = REGISTRARS
+    writers = POST_TRADE
 
     @extend_schema(request=Reason)
     def post(self, request: Request, code: str) -> Response:
         trade = self.trade(code)
         return self.answer(
             registration.decline_trade(trade=trade, actor=self.user, **self.read(Reason))
+        )
+
+
+class _Asking(_OfOneTrade):
+    writers = POST_TRADE
+    serializer_class = WholeTradeSerializer
+
+    def conclude(self, outcome: after.Outcome) -> Response:
+        trade, is_waiting = outcome
+        return self.answer(trade, 202 if is_waiting else 200)
+
+
+_ASKED = dict.fromkeys([200, 202], WholeTradeSerializer)
+
+
+class Clear(_Asking):
+    """Ask to move a trade to clearing. 202: it waits for the other member. 200: it is done."""
+
+    @extend_schema(request=None, responses=_ASKED)
+    def post(self, request: Request, code: str) -> Response:
+        return self.conclude(after.move_to_clearing(trade=self.trade(code), actor=self.user))
+
+
+class Annul(_Asking):
+    """Ask to annul a trade. 202: it waits for the other member. 200: it is done."""
+
+    @extend_schema(request=Reason, responses=_ASKED)
+    def post(self, request: Request, code: str) -> Response:
+        return self.conclude(
+            after.annul_trade(trade=self.trade(code), actor=self.user, **self.read(Reason))
+        )
+
+
+class Fractions(Input):
+    amounts = serializers.ListField(child=AmountField(), max_length=after.MOST_FRACTIONS)
+
+
+class Split(_Asking):
+    """Ask to split a trade. 202: it waits for the other member to post the same amounts."""
+
+    @extend_schema(request=Fractions, responses=_ASKED)
+    def post(self, request: Request, code: str) -> Response:
+        return self.conclude(
+            after.split_trade(trade=self.trade(code), actor=self.user, **self.read(Fractions))
+        )
+
+
+class Drop(_Asking):
+    """Take back, or say no to, a request to `clear`, `annul` or `split`."""
+
+    @extend_schema(responses=WholeTradeSerializer)
+    def delete(self, request: Request, code: str, kind: str) -> Response:
+        if kind not in Consent.Kind.values:
+            raise errors.nothing_here()
+        return self.answer(after.drop_request(trade=self.trade(code), kind=kind, actor=self.user))
+
+
+class InboxSerializer(serializers.Serializer):
+    to_confirm = TradeSerializer(many=True)
+    requests = RequestSerializer(many=True)
+
+
+class Inbox(Endpoint):
+    """What waits for the member's confirmation or consent."""
+
+    readers = POST_TRADE
+    serializer_class = InboxSerializer
+
+    def get(self, request: Request) -> Response:
+        now = clock.now()
+        waiting = awaiting_confirmation(self.user, now.date())
+        return self.answer({"to_confirm": waiting, "requests": awaiting_consent(self.user, now)})
+
+
+class Clients(ListEndpoint):
+    """The member's own list of clients."""
+
+    readers = writers = POST_TRADE
+    queryset = Client.objects.none()
+    serializer_class = ClientSerializer
+
+    def rows(self) -> Any:
+        return Client.objects.filter(member=own_member(self.user), is_active=True)
+
+    @extend_schema(responses={201: ClientSerializer})
+    def post(self, request: Request) -> Response:
+        return self.answer(
+            save_client(identity=Identity(**self.read(ClientSerializer)), actor=self.user), 201
         )

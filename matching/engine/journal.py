@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from datetime import time
 from decimal import Decimal
+from functools import partial
 from typing import Any, Literal
 
 from pydantic import Field
@@ -204,6 +205,12 @@ def _limit(exchange: Exchange, fields: _Fields) -> None:
     exchange.forget_blocks()
 
 
+def _use(sign: int, exchange: Exchange, fields: _Fields) -> None:
+    buyer, seller, amount = fields.member("buyer"), fields.member("seller"), fields.amount()
+    exchange.credit.use(buyer.code, seller.code, sign * amount, cleared=fields.flag("cleared"))
+    exchange.forget_blocks()
+
+
 def _member(exchange: Exchange, fields: _Fields) -> None:
     exchange.set_access(fields.id("member"), fields.names("modules"))
 
@@ -220,6 +227,8 @@ _COMMANDS: dict[str, tuple[Callable[[Exchange, _Fields], None], str]] = {
     "join": (_join, "id member call side amount"),
     "cut": (_cut, "member counterparty"),
     "limit": (_limit, "counterparty amount"),
+    "use": (partial(_use, 1), "buyer seller amount"),
+    "release": (partial(_use, -1), "buyer seller amount"),
     "member": (_member, "member modules"),
     "halt": (lambda exchange, fields: exchange.set_halted(fields.market(), True), "market"),
     "resume": (lambda exchange, fields: exchange.set_halted(fields.market(), False), "market"),

@@ -50,6 +50,7 @@ class Migration(migrations.Migration):
                             ("next_day", "Next Day"),
                             ("forward", "Deliverable forward"),
                             ("ndf", "NDF"),
+                            ("swap", "Swap"),
                         ],
                         max_length=8,
                         verbose_name="product",
@@ -63,6 +64,7 @@ class Migration(migrations.Migration):
                             ("call", "Fixed-price call"),
                             ("curve", "Crossed curve quotes"),
                             ("registered", "Registered"),
+                            ("split", "Fraction of a split"),
                         ],
                         max_length=10,
                         verbose_name="origin",
@@ -76,7 +78,6 @@ class Migration(migrations.Migration):
                 ),
                 ("amount", models.PositiveBigIntegerField(verbose_name="amount (USD)")),
                 ("value_date", models.DateField(verbose_name="value date")),
-                ("cleared", models.BooleanField(default=False, verbose_name="cleared")),
                 (
                     "book",
                     models.CharField(
@@ -104,6 +105,13 @@ class Migration(migrations.Migration):
                         max_digits=10,
                         null=True,
                         verbose_name="points",
+                    ),
+                ),
+                ("near_date", models.DateField(null=True, verbose_name="near leg's date")),
+                (
+                    "near_price",
+                    setfx.core.models.PriceField(
+                        decimal_places=2, max_digits=10, null=True, verbose_name="near leg's price"
                     ),
                 ),
                 (
@@ -146,17 +154,235 @@ class Migration(migrations.Migration):
                             ("registered", "Registered, to be confirmed"),
                             ("made", "Made"),
                             ("declined", "Declined"),
+                            ("cleared", "Moved to clearing"),
+                            ("annulled", "Annulled"),
+                            ("split", "Split into fractions"),
                         ],
                         max_length=10,
                         verbose_name="event",
                     ),
                 ),
-                ("at", models.DateTimeField(verbose_name="time")),
+                ("at", models.DateTimeField(db_index=True, verbose_name="time")),
+                ("cleared", models.BooleanField(help_text="The trade's route from this event on.")),
                 ("reason", models.TextField(blank=True, verbose_name="reason")),
             ],
             options={
                 "ordering": ["id"],
             },
+        ),
+        migrations.CreateModel(
+            name="Client",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(default=0, editable=False)),
+                ("name", models.CharField(max_length=120, verbose_name="name")),
+                ("nit", models.CharField(blank=True, max_length=16, verbose_name="NIT")),
+                ("other_id", models.CharField(blank=True, max_length=40, verbose_name="other id")),
+                ("is_active", models.BooleanField(default=True, verbose_name="active")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="members.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "client",
+                "verbose_name_plural": "clients",
+                "ordering": ["name"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Consent",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(default=0, editable=False)),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("clear", "Move to clearing"),
+                            ("annul", "Annul"),
+                            ("split", "Split"),
+                        ],
+                        max_length=5,
+                        verbose_name="request to",
+                    ),
+                ),
+                ("asked_at", models.DateTimeField(verbose_name="time")),
+                ("lapses_at", models.DateTimeField(verbose_name="lapses")),
+                ("reason", models.TextField(blank=True, verbose_name="reason")),
+                ("amounts", models.JSONField(default=list, verbose_name="fractions")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("asked", "Asked for"),
+                            ("agreed", "Agreed"),
+                            ("dropped", "Dropped"),
+                        ],
+                        default="asked",
+                        max_length=7,
+                        verbose_name="state",
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="members.member",
+                        verbose_name="asked by",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "request on a trade",
+                "verbose_name_plural": "requests on trades",
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="HistoricalClient",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=120, verbose_name="name")),
+                ("nit", models.CharField(blank=True, max_length=16, verbose_name="NIT")),
+                ("other_id", models.CharField(blank=True, max_length=40, verbose_name="other id")),
+                ("is_active", models.BooleanField(default=True, verbose_name="active")),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="members.member",
+                        verbose_name="member",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical client",
+                "verbose_name_plural": "historical clients",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalConsent",
+            fields=[
+                (
+                    "id",
+                    models.BigIntegerField(
+                        auto_created=True, blank=True, db_index=True, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("clear", "Move to clearing"),
+                            ("annul", "Annul"),
+                            ("split", "Split"),
+                        ],
+                        max_length=5,
+                        verbose_name="request to",
+                    ),
+                ),
+                ("asked_at", models.DateTimeField(verbose_name="time")),
+                ("lapses_at", models.DateTimeField(verbose_name="lapses")),
+                ("reason", models.TextField(blank=True, verbose_name="reason")),
+                ("amounts", models.JSONField(default=list, verbose_name="fractions")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("asked", "Asked for"),
+                            ("agreed", "Agreed"),
+                            ("dropped", "Dropped"),
+                        ],
+                        default="asked",
+                        max_length=7,
+                        verbose_name="state",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "member",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="members.member",
+                        verbose_name="asked by",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical request on a trade",
+                "verbose_name_plural": "historical requests on trades",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
             name="HistoricalReferencePrice",
@@ -502,7 +728,7 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(
                 null=True,
                 on_delete=django.db.models.deletion.PROTECT,
-                related_name="bought",
+                related_name="+",
                 to="matching.order",
                 verbose_name="buy order",
             ),
@@ -530,6 +756,17 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="trade",
+            name="parent",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="fractions",
+                to="matching.trade",
+                verbose_name="fraction of",
+            ),
+        ),
+        migrations.AddField(
+            model_name="trade",
             name="registrant",
             field=models.ForeignKey(
                 null=True,
@@ -545,7 +782,7 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(
                 null=True,
                 on_delete=django.db.models.deletion.PROTECT,
-                related_name="sold",
+                related_name="+",
                 to="matching.order",
                 verbose_name="sell order",
             ),
@@ -559,6 +796,29 @@ class Migration(migrations.Migration):
                 related_name="+",
                 to="members.member",
                 verbose_name="seller",
+            ),
+        ),
+        migrations.AddField(
+            model_name="historicalconsent",
+            name="trade",
+            field=models.ForeignKey(
+                blank=True,
+                db_constraint=False,
+                null=True,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="matching.trade",
+                verbose_name="trade",
+            ),
+        ),
+        migrations.AddField(
+            model_name="consent",
+            name="trade",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="consents",
+                to="matching.trade",
+                verbose_name="trade",
             ),
         ),
         migrations.AddField(
@@ -576,9 +836,67 @@ class Migration(migrations.Migration):
             model_name="tradeevent",
             name="trade",
             field=models.ForeignKey(
+                db_index=False,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="events",
                 to="matching.trade",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="client",
+            constraint=models.UniqueConstraint(
+                fields=("member", "nit", "other_id"), name="listed_once"
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="client",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("nit", ""), ("other_id", ""), _connector="XOR"), name="one_id"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="client",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION USING ERRCODE = 'restrict_violation', MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="c2c4fc27add067655ad9cc109446c418cfeeb5d5",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_1d38a",
+                    table="matching_client",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="client",
+            trigger=pgtrigger.compiler.Trigger(
+                name="same_member",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."member_id" IS DISTINCT FROM (NEW."member_id"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="a2eb2ac85e8d8fc274f312336ed566c78d4c75b4",
+                    operation="UPDATE",
+                    pgid="pgtrigger_same_member_06900",
+                    table="matching_client",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="historicalclient",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION USING ERRCODE = 'restrict_violation', MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="3ca14a6598d3432d0bd24b602f1a153adc043ee8",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_513fc",
+                    table="matching_historicalclient",
+                    when="BEFORE",
+                ),
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -731,9 +1049,53 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="historicalconsent",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION USING ERRCODE = 'restrict_violation', MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="d2030306b9162f2ef9a6940c1a2bebed0255c2e1",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_9b3ff",
+                    table="matching_historicalconsent",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="consent",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("status", "asked")), fields=("trade", "kind"), name="asked_once"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="consent",
+            trigger=pgtrigger.compiler.Trigger(
+                name="never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION USING ERRCODE = 'restrict_violation', MESSAGE = TG_OP || ' is not allowed on ' || TG_TABLE_NAME;",
+                    hash="26a87322a1ea5e51731bff602931e7006069846e",
+                    level="STATEMENT",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_deleted_141b9",
+                    table="matching_consent",
+                    when="BEFORE",
+                ),
+            ),
+        ),
         migrations.AddConstraint(
             model_name="tradeevent",
             constraint=models.UniqueConstraint(fields=("trade", "kind"), name="happens_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="tradeevent",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("kind__in", ["declined", "annulled", "split"])),
+                fields=("trade",),
+                name="ends_once",
+            ),
         ),
         pgtrigger.migrations.AddTrigger(
             model_name="tradeevent",

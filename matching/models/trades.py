@@ -1,11 +1,13 @@
 from typing import Any
 
+import pgtrigger
 from django.db import models
 from django.db.models import Case, Exists, F, OuterRef, Q, Value, When
 from django.db.models.expressions import RawSQL
 from django.utils.translation import gettext_lazy as _
 
 from matching.models.orders import BookName, Order
+from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.clock import VenueNow
 from setfx.core.models import PriceField
@@ -13,24 +15,31 @@ from setfx.members.models import Member, Module, User
 from setfx.schedule.models import Day
 
 FORWARDS = ("forward", "ndf")
+DERIVATIVES = (*FORWARDS, "swap")
 
 
-def _happened(kind: str) -> Exists:
-    return Exists(TradeEvent.objects.filter(trade=OuterRef("pk"), kind=kind))
+def happened(**event: object) -> Exists:
+    return Exists(TradeEvent.objects.filter(trade=OuterRef("pk"), **event))
 
 
 class TradeQuerySet(models.QuerySet["Trade"]):
     def with_state(self) -> Any:
-        """A trade's state is read from its events and the clock. It is stored nowhere."""
-        state = Trade.State
+        """A trade's state and route are read from its events and the clock, and stored nowhere."""
         return self.annotate(  # type: ignore[no-redef]
+            cleared=happened(cleared=True),
             state=Case(
-                When(_happened("made"), then=Value(state.STANDING.value)),
-                When(_happened("declined"), then=Value(state.DECLINED.value)),
-                When(day__ends_at__gt=VenueNow(), then=Value(state.UNCONFIRMED.value)),
-                default=Value(state.LAPSED.value),
-            )
+                When(happened(kind="annulled"), then=Value("annulled")),
+                When(happened(kind="split"), then=Value("split")),
+                When(happened(kind="made"), then=Value("standing")),
+                When(happened(kind="declined"), then=Value("declined")),
+                When(day__ends_at__gt=VenueNow(), then=Value("unconfirmed")),
+                default=Value("lapsed"),
+            ),
         )
+
+    def new_business(self) -> "TradeQuerySet":
+        """What statistics count. A split original stays, and its fractions are nothing new."""
+        return self.filter(happened(kind="made"), ~happened(kind="annulled"), parent=None)
 
 
 class Trade(models.Model):
@@ -41,18 +50,22 @@ class Trade(models.Model):
         NEXT_DAY = "next_day", _("Next Day")
         FORWARD = "forward", _("Deliverable forward")
         NDF = "ndf", _("NDF")
+        SWAP = "swap", _("Swap")
 
     class Origin(models.TextChoices):
         SCREEN = "screen", _("On screen")
         CALL = "call", _("Fixed-price call")
         CURVE = "curve", _("Crossed curve quotes")
         REGISTERED = "registered", _("Registered")
+        SPLIT = "split", _("Fraction of a split")
 
     class State(models.TextChoices):
         UNCONFIRMED = "unconfirmed", _("To be confirmed")
         LAPSED = "lapsed", _("Never confirmed")
         DECLINED = "declined", _("Declined")
         STANDING = "standing", _("Standing")
+        ANNULLED = "annulled", _("Annulled")
+        SPLIT = "split", _("Split into fractions")
 
     # The letter keeps spreadsheets from reading a code as a number.
     code = models.GeneratedField(
@@ -76,19 +89,24 @@ class Trade(models.Model):
     price = PriceField(_("price"))
     amount = models.PositiveBigIntegerField(_("amount (USD)"))
     value_date = models.DateField(_("value date"))
-    cleared = models.BooleanField(_("cleared"), default=False)
 
     book = models.CharField(_("book"), max_length=10, choices=BookName, blank=True)
     buy_order = models.ForeignKey(
-        Order, models.PROTECT, null=True, related_name="bought", verbose_name=_("buy order")
+        Order, models.PROTECT, null=True, related_name="+", verbose_name=_("buy order")
     )
     sell_order = models.ForeignKey(
-        Order, models.PROTECT, null=True, related_name="sold", verbose_name=_("sell order")
+        Order, models.PROTECT, null=True, related_name="+", verbose_name=_("sell order")
     )
     journal_seq = models.PositiveIntegerField(_("journal line"), null=True)
 
     tenor = models.CharField(_("tenor"), max_length=3, blank=True)
     points = PriceField(_("points"), null=True, help_text="A forward's price less its spot leg.")
+    # A swap's other fields are its far leg. Its near leg goes the opposite way.
+    near_date = models.DateField(_("near leg's date"), null=True)
+    near_price = PriceField(_("near leg's price"), null=True)
+    parent = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="fractions", verbose_name=_("fraction of")
+    )
 
     registrant = models.ForeignKey(
         Member, models.PROTECT, null=True, related_name="+", verbose_name=_("registered by")
@@ -100,8 +118,9 @@ class Trade(models.Model):
     client_other_id = models.CharField(_("client's other id"), max_length=40, blank=True)
 
     objects = TradeQuerySet.as_manager()
+    # Set by `with_state`.
     state: str
-    """Set by `with_state`."""
+    cleared = False
 
     class Meta:
         verbose_name = _("trade")
@@ -139,7 +158,12 @@ class Trade(models.Model):
     @property
     def module(self) -> str:
         """The access that it needs."""
-        return Module.FORWARD if self.product in FORWARDS else self.product
+        return Module.FORWARD if self.product in DERIVATIVES else self.product
+
+    @property
+    def original(self) -> "Trade":
+        """The trade that it was first split from, or itself."""
+        return self.parent.original if self.parent else self
 
 
 class TradeEvent(models.Model):
@@ -147,10 +171,14 @@ class TradeEvent(models.Model):
         REGISTERED = "registered", _("Registered, to be confirmed")
         MADE = "made", _("Made")
         DECLINED = "declined", _("Declined")
+        CLEARED = "cleared", _("Moved to clearing")
+        ANNULLED = "annulled", _("Annulled")
+        SPLIT = "split", _("Split into fractions")
 
-    trade = models.ForeignKey(Trade, models.PROTECT, related_name="events")
+    trade = models.ForeignKey(Trade, models.PROTECT, related_name="events", db_index=False)
     kind = models.CharField(_("event"), max_length=10, choices=Kind)
-    at = models.DateTimeField(_("time"))
+    at = models.DateTimeField(_("time"), db_index=True)
+    cleared = models.BooleanField(help_text="The trade's route from this event on.")
     actor = models.ForeignKey(
         User, models.PROTECT, related_name="+", db_index=False, verbose_name=_("who")
     )
@@ -158,8 +186,80 @@ class TradeEvent(models.Model):
 
     class Meta:
         ordering = ["id"]
-        constraints = [models.UniqueConstraint(name="happens_once", fields=["trade", "kind"])]
+        constraints = [
+            models.UniqueConstraint(name="happens_once", fields=["trade", "kind"]),
+            models.UniqueConstraint(
+                name="ends_once",
+                fields=["trade"],
+                condition=Q(kind__in=["declined", "annulled", "split"]),
+            ),
+        ]
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:
         return f"{self.trade} {self.kind}"
+
+
+class Consent(Tracked):
+    """One party has asked for something that needs both."""
+
+    class Kind(models.TextChoices):
+        CLEAR = "clear", _("Move to clearing")
+        ANNUL = "annul", _("Annul")
+        SPLIT = "split", _("Split")
+
+    class Status(models.TextChoices):
+        ASKED = "asked", _("Asked for")
+        AGREED = "agreed", _("Agreed")
+        DROPPED = "dropped", _("Dropped")
+
+    trade = models.ForeignKey(
+        Trade, models.PROTECT, related_name="consents", verbose_name=_("trade")
+    )
+    kind = models.CharField(_("request to"), max_length=5, choices=Kind)
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("asked by"))
+    asked_at = models.DateTimeField(_("time"))
+    lapses_at = models.DateTimeField(_("lapses"))
+    reason = models.TextField(_("reason"), blank=True)
+    amounts = models.JSONField(_("fractions"), default=list)
+    status = models.CharField(_("state"), max_length=7, choices=Status, default=Status.ASKED)
+
+    class Meta:
+        verbose_name = _("request on a trade")
+        verbose_name_plural = _("requests on trades")
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="asked_once", fields=["trade", "kind"], condition=Q(status="asked")
+            )
+        ]
+        triggers = [triggers.never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{self.trade} ({self.get_kind_display()})"
+
+
+class Client(Tracked):
+    """On a member's own list. A trade copies the details, so a change here never alters it."""
+
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    name = models.CharField(_("name"), max_length=120)
+    nit = models.CharField(_("NIT"), max_length=16, blank=True)
+    other_id = models.CharField(_("other id"), max_length=40, blank=True)
+    is_active = models.BooleanField(_("active"), default=True)
+
+    class Meta:
+        verbose_name = _("client")
+        verbose_name_plural = _("clients")
+        ordering = ["name"]
+        constraints = [
+            models.UniqueConstraint(name="listed_once", fields=["member", "nit", "other_id"]),
+            models.CheckConstraint(name="one_id", condition=Q(nit="") ^ Q(other_id="")),
+        ]
+        triggers = [
+            triggers.never_deleted(),
+            pgtrigger.ReadOnly(name="same_member", fields=["member"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.nit or self.other_id})"

@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from matching.models import Order, Trade
+from matching.models import Consent, Order, Trade
+from setfx.members.access import own_member
 from setfx.members.models import User
 
 
@@ -17,7 +18,7 @@ def orders_seen_by(viewer: User) -> QuerySet[Order]:
 
 
 def trades_seen_by(viewer: User) -> QuerySet[Trade]:
-    trades = Trade.objects.with_state().select_related("buyer", "seller", "registrant")
+    trades = Trade.objects.with_state().select_related("buyer", "seller", "registrant", "parent")
     if viewer.member:
         return trades.filter(Q(buyer=viewer.member) | Q(seller=viewer.member))
     return trades
@@ -27,6 +28,12 @@ def awaiting_confirmation(viewer: User, today: date) -> QuerySet[Trade]:
     """What others have registered with the viewer's member, and it has yet to answer."""
     registered: Any = trades_seen_by(viewer).filter(day=today, origin=Trade.Origin.REGISTERED)
     return registered.filter(state=Trade.State.UNCONFIRMED).exclude(registrant=viewer.member)
+
+
+def awaiting_consent(viewer: User, now: datetime) -> QuerySet[Consent]:
+    asked = Consent.objects.filter(status=Consent.Status.ASKED, lapses_at__gt=now)
+    ours = asked.filter(Q(trade__buyer=viewer.member) | Q(trade__seller=viewer.member))
+    return ours.exclude(member=own_member(viewer)).select_related("trade__buyer", "trade__seller")
 
 
 def trades_of(orders: Iterable[Order], viewer: User) -> dict[int | None, list[Trade]]:

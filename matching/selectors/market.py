@@ -15,7 +15,10 @@ from setfx.core.money import divide, from_cents, to_cents
 from setfx.core.sql import query
 
 _REFERENCE_PRICE = """
-    (SELECT executed_at AS at, price FROM matching_trade WHERE book = 'spot' AND executed_at <= %s
+    (SELECT executed_at AS at, price FROM matching_trade AS trade
+        WHERE book = 'spot' AND executed_at <= %s AND NOT EXISTS (
+            SELECT FROM matching_tradeevent
+            WHERE trade_id = trade.id AND kind = 'annulled' AND at <= %s)
         ORDER BY executed_at DESC, id DESC LIMIT 1)
     UNION ALL
     (SELECT at, price FROM matching_referenceprice WHERE at <= %s ORDER BY at DESC LIMIT 1)
@@ -24,13 +27,13 @@ _REFERENCE_PRICE = """
 
 
 def reference_price(at: datetime) -> Decimal | None:
-    """The later of the last on-screen Spot trade and the last price that an operator set."""
-    return next((price for _at, price in query(_REFERENCE_PRICE, at, at)), None)
+    """The later of the last on-screen Spot trade not annulled, and an operator's last price."""
+    return next((price for _at, price in query(_REFERENCE_PRICE, at, at, at)), None)
 
 
 def tape(on: date, book: str) -> QuerySet[Any]:
     """A book's trades, newest first, with no names."""
-    trades = Trade.objects.filter(day=on, book=book)
+    trades = Trade.objects.new_business().filter(day=on, book=book)
     return trades.values_list("id", "executed_at", "price", "amount", named=True)
 
 
@@ -50,7 +53,7 @@ class Summary:
 
 
 def summary(on: date, book: str) -> Summary:
-    trades = Trade.objects.filter(day=on, book=book)
+    trades = Trade.objects.new_business().filter(day=on, book=book)
     totals = trades.aggregate(
         count=Count("id"),
         volume=Sum("amount"),
@@ -67,7 +70,8 @@ def summary(on: date, book: str) -> Summary:
 def intraday(on: date, book: str) -> list[tuple[datetime, Decimal, int]]:
     """Each minute that traded, with its mean price and its volume."""
     minutes = (
-        Trade.objects.filter(day=on, book=book)
+        Trade.objects.new_business()
+        .filter(day=on, book=book)
         .values_list(TruncMinute("executed_at"))
         .annotate(pesos=Sum(F("price") * F("amount")), volume=Sum("amount"))
         .order_by()

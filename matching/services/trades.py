@@ -1,4 +1,4 @@
-"""Puts trades on the books."""
+"""Writes trades' events and their use of limits. Every caller holds the credit lock."""
 
 from collections.abc import Sequence
 from datetime import datetime, time
@@ -6,48 +6,78 @@ from datetime import datetime, time
 from limits.models import LimitUse, Pool
 from limits.selectors import credit_at
 from limits.warnings import Use, warn_of_use
-from matching.models import FORWARDS, Trade, TradeEvent
+from matching.models import DERIVATIVES, Trade, TradeEvent
+from matching.session import controls
+from matching.signals import trades_changed
 from setfx.core import clock, sql
 from setfx.core.periods import moment
-from setfx.members.models import User
+from setfx.members.models import Module, User
 from setfx.schedule.models import Day
 
 
 def book_trades(trades: Sequence[Trade], *, actor: User) -> None:
-    """Store trades that need no confirming. Hold the credit lock."""
-    make_firm(Trade.objects.bulk_create(trades), actor=actor)
+    """Store trades that need no confirming, and that the engine has counted if it needs to."""
+    add_events(Trade.objects.bulk_create(trades), TradeEvent.Kind.MADE, actor=actor)
+    sql.insert(LimitUse, [_use(trade, trade.amount, trade.executed_at) for trade in trades])
 
 
-def make_firm(trades: Sequence[Trade], *, actor: User, at: datetime | None = None) -> None:
-    """From now on, stored trades bind their parties and use their limits. Hold the credit lock."""
-    events, uses = [], []
-    for trade in trades:
-        when = at or trade.executed_at
-        events.append(
-            {"trade_id": trade.pk, "kind": "made", "at": when, "actor_id": actor.pk, "reason": ""}
+def add_events(
+    trades: Sequence[Trade], kind: str, *, actor: User, at: datetime | None = None, reason: str = ""
+) -> None:
+    usual = {"kind": kind, "actor_id": actor.pk, "reason": reason}
+    rows = [
+        usual | {"trade_id": t.pk, "at": at or t.executed_at, "cleared": t.cleared} for t in trades
+    ]
+    if stored := sql.insert(TradeEvent, rows, "RETURNING id"):
+        trades_changed.send(TradeEvent, event_ids=[event_id for (event_id,) in stored])
+
+
+def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = False) -> None:
+    """Count a trade outside the engine, on its present route, and let the engine know."""
+    if trade.client_name:
+        return
+    sql.insert(LimitUse, [_use(trade, -trade.amount if give_back else trade.amount, at)])
+    if trade.product not in DERIVATIVES:
+        parties = {"buyer": str(trade.buyer), "seller": str(trade.seller), "trade": trade.code}
+        use = {
+            "type": "release" if give_back else "use",
+            "amount": trade.amount,
+            "cleared": trade.cleared,
+        }
+        controls.post(use | parties, actor)
+    if not give_back:
+        warn_of([trade], trade.day)
+
+
+def has_clearing_room(trade: Trade, now: datetime) -> bool:
+    members = trade.members
+    if trade.product in DERIVATIVES or trade.client_name:
+        return False
+    if not all(Module.CLEARING in member.usable_modules for member in members):
+        return False
+    return credit_at(Pool.SPOT, now, members[0]).clearing_room(*map(str, members)) >= trade.amount
+
+
+def warn_of(trades: Sequence[Trade], day: Day) -> None:
+    """Of trades of one pool, once they are counted."""
+    if trades:
+        pool = Pool.FORWARD if trades[0].product in DERIVATIVES else Pool.SPOT
+        credit = credit_at(pool, min(clock.now(), moment(day.date, time.max)))
+        warn_of_use(
+            pool,
+            credit,
+            [Use(str(t.buyer), str(t.seller), t.amount, t.cleared) for t in trades],
+            day,
         )
-        if trade.buyer_id and trade.seller_id:
-            parties = {"buyer_id": trade.buyer_id, "seller_id": trade.seller_id}
-            use = {
-                "at": when,
-                "pool": pool_of(trade),
-                "amount": trade.amount,
-                "trade_code": trade.code,
-            }
-            uses.append(parties | use)
-    sql.insert(TradeEvent, events)
-    sql.insert(LimitUse, uses)
 
 
-def pool_of(trade: Trade) -> Pool:
-    if trade.product in FORWARDS:
-        return Pool.FORWARD
-    return Pool.CLEARING if trade.cleared else Pool.SPOT
-
-
-def warn_of_forwards(trades: Sequence[Trade], day: Day) -> None:
-    """Call it once they are firm."""
-    uses = [Use(str(trade.buyer), str(trade.seller), trade.amount) for trade in trades]
-    if uses:
-        at = min(clock.now(), moment(day.date, time.max))
-        warn_of_use(Pool.FORWARD, credit_at(Pool.FORWARD, at), uses, day)
+def _use(trade: Trade, amount: int, at: datetime) -> sql.Row:
+    spot = Pool.CLEARING if trade.cleared else Pool.SPOT
+    return {
+        "at": at,
+        "pool": Pool.FORWARD if trade.product in DERIVATIVES else spot,
+        "buyer_id": trade.buyer_id,
+        "seller_id": trade.seller_id,
+        "amount": amount,
+        "trade_code": trade.code,
+    }

@@ -84,7 +84,7 @@ class Batch:
 
     def _trade(self, entry: Entry, fill: book.Fill) -> Trade:
         directory, market_book = self._directory, fill.maker.side.book
-        return Trade(
+        trade = Trade(
             day_id=directory.day.date,
             executed_at=entry.at,
             product=market_book.market,
@@ -94,12 +94,13 @@ class Batch:
             price=from_cents(fill.price),
             amount=fill.amount,
             value_date=directory.value_dates[market_book.name],
-            cleared=fill.cleared,
             book=market_book.name,
             buy_order_id=int(fill.buy_order.id),
             sell_order_id=int(fill.sell_order.id),
             journal_seq=entry.seq,
         )
+        trade.cleared = fill.cleared
+        return trade
 
 
 def _as_it_stands(order: book.Order) -> sql.Row:

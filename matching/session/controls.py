@@ -1,4 +1,4 @@
-"""Tells the session of cuts, halts and changes to members.
+"""Tells the session of cuts, halts, changes to members, and limits used outside it.
 
 Each is posted in the change's own transaction, under the lock that every batch takes, and a
 batch runs them first. So they hold even if the engine was down when they were made.
@@ -22,20 +22,20 @@ from setfx.schedule.signals import halt_changed
 
 @receiver(counterparty_cut)
 def _cut(cut: Cut, actor: User, **_signal: Any) -> None:
-    _post({"type": "cut", "member": cut.member.code, "counterparty": cut.counterparty.code}, actor)
+    post({"type": "cut", "member": cut.member.code, "counterparty": cut.counterparty.code}, actor)
 
 
 @receiver(member_changed)
 def _member(member: Member, actor: User, **_signal: Any) -> None:
-    _post({"type": "member", "member": member.code, "modules": member.usable_modules}, actor)
+    post({"type": "member", "member": member.code, "modules": member.usable_modules}, actor)
 
 
 @receiver(halt_changed)
 def _halt(halt: Halt, actor: User, **_signal: Any) -> None:
-    _post({"type": "resume" if halt.resumed_at else "halt", "market": halt.market}, actor)
+    post({"type": "resume" if halt.resumed_at else "halt", "market": halt.market}, actor)
 
 
-def _post(line: Line, actor: User) -> None:
+def post(line: Line, actor: User) -> None:
     now = clock.now()
     day = current_day(now)
     # Before the opening, even a closed day may yet be opened by an operator.

@@ -59,6 +59,9 @@ STATE = Column(
 )
 MORE_TERMS: Columns = (
     "points",
+    "near_date",
+    "near_price",
+    "parent",
     "origin",
     "registrant",
     "late",

@@ -1,171 +1,275 @@
-"""A member's trades: the list, each one's page, and registering those made off screen."""
+"""The blotter, each trade's page, and the inbox of what waits for the member."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
+from operator import attrgetter, itemgetter
 from typing import Any
-from uuid import uuid4
 
-from django import forms
-from django.contrib import messages
+import django_filters
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse, reverse_lazy
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from stdnum.co import nit
 
-from matching.models import FORWARDS, Side, Trade, TradeEvent
-from matching.selectors.business import awaiting_confirmation, trades_seen_by
-from matching.services import registration
-from matching.services.registration import REGISTRARS, Client, Deal
+from matching.models import Consent, Trade
+from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
+from matching.services.after import deadline
+from matching.services.clients import POST_TRADE
 from matching.views import columns
-from setfx.core import clock
-from setfx.core.forms import AmountField, DateField, DateTimeField, Form, PriceField, ReasonForm
-from setfx.core.roles import DESK
-from setfx.core.tables import Button, Column, Table, resolve
-from setfx.core.tenors import TENORS
-from setfx.core.views import ActionPage, ListPage, Page
+from setfx.core import clock, errors, pdf
+from setfx.core.display import show
+from setfx.core.downloads import download
+from setfx.core.forms import DateField
+from setfx.core.roles import DESK, Role
+from setfx.core.tables import Button, Column, Countdown, Link, Table, resolve
+from setfx.core.views import ComputedListPage, ListPage, Page
 from setfx.members.access import own_member
-from setfx.members.forms import MemberField
-from setfx.members.models import User
+from setfx.members.models import Member, User
 
 
-def answers(trade: Trade, user: User) -> list[Button]:
+def actions(trade: Trade, user: User, now: datetime) -> Iterator[Button]:
     """What this user can do about a trade."""
-    if trade.state != Trade.State.UNCONFIRMED or not user.has_role(*REGISTRARS):
-        return []
-    confirm = Button(_("Confirm"), reverse("trade-confirm", args=[trade.code]), "primary")
-    decline = Button(_("Decline"), reverse("trade-decline", args=[trade.code]), "danger")
-    return [decline] if trade.registrant == user.member else [confirm, decline]
+
+    def button(text: object, page: str, style: Any = "", *more: str) -> Button:
+        return Button(text, reverse(f"trade-{page}", args=[trade.code, *more]), style)
+
+    if not user.has_role(*POST_TRADE):
+        return
+    if trade.state == Trade.State.UNCONFIRMED:
+        if trade.registrant != user.member:
+            yield button(_("Confirm"), "confirm", "primary")
+        yield button(_("Decline"), "decline", "danger")
+    for kind in Consent.Kind if trade.state == Trade.State.STANDING else ():
+        until = deadline(trade, kind)
+        if until and now < until:
+            asked = trade.consents.filter(kind=kind, status=Consent.Status.ASKED).first()
+            if not asked or asked.member != user.member:
+                yield button(kind.label, kind, "primary" if asked else "")
+            if asked:
+                yield button(f"{_('Drop the request')}: {kind.label}", "drop", "danger", kind)
 
 
-def to_confirm(user: User) -> list[Table]:
-    trades = awaiting_confirmation(user, clock.today())
-    listed = resolve(Trade, columns.own_trade(own_member(user), brief=True))
-    table = Table(listed, trades, title=_("Waiting for us"), buttons=lambda t: answers(t, user))
-    return [table] if trades else []
+@dataclass(frozen=True)
+class Waiting:
+    trade: Trade
+    what: object
+    until: datetime
+    page: str
+
+
+def inbox(user: User) -> list[Waiting]:
+    now = clock.now()
+    waiting = [
+        Waiting(t, _("Confirm"), t.day.ends_at, "confirm")
+        for t in awaiting_confirmation(user, now.date())
+    ]
+    waiting += [
+        Waiting(c.trade, c.get_kind_display(), c.lapses_at, c.kind)
+        for c in awaiting_consent(user, now)
+    ]
+    return sorted(waiting, key=attrgetter("until"))
+
+
+class Inbox(ComputedListPage):
+    roles = POST_TRADE
+    title = _("Waiting for us")
+    live_template = "core/table.html"
+    empty = _("Nothing needs your confirmation or consent.")
+
+    @property
+    def columns(self) -> list[Column]:  # type: ignore[override]
+        return inbox_columns(self.user)
+
+    def items(self) -> list[Waiting]:
+        return inbox(self.user)
+
+    def row_buttons(self, row: Waiting) -> Sequence[Button]:
+        return [Button(row.what, reverse(f"trade-{row.page}", args=[row.trade.code]), "primary")]
+
+
+def inbox_columns(user: User) -> list[Column]:
+    code, _time, *terms, _state = resolve(Trade, columns.own_trade(own_member(user), brief=True))
+    return [
+        code.within("trade"),
+        Column(_("Needs"), attrgetter("what")),
+        Column(_("Time left"), lambda waiting: Countdown(waiting.until)),
+        *(column.within("trade") for column in terms),
+    ]
+
+
+def to_answer(user: User) -> list[Table]:
+    waiting = inbox(user) if user.has_role(*POST_TRADE) else []
+    return [Table(inbox_columns(user), waiting, title=Inbox.title)] if waiting else []
+
+
+class _DateFilter(django_filters.DateFilter):
+    field_class = DateField
+
+
+class TradeFilter(django_filters.FilterSet):
+    since = _DateFilter("day__date", "gte", label=_("From"))
+    until = _DateFilter("day__date", "lte", label=_("To"))
+    state = django_filters.ChoiceFilter(label=_("State"), choices=Trade.State.choices)
+    cleared = django_filters.BooleanFilter(label=_("Clearing"))
+
+    class Meta:
+        model = Trade
+        fields = ("product", "origin")
 
 
 class Trades(ListPage):
     roles = DESK
     title = _("Trades")
     empty = _("Trades appear here as your orders match, your quotes cross, or you register them.")
-    search_fields = ("code", "buyer__code", "seller__code", "client_name", "day__date")
-    filter_fields = ("product", "origin", "cleared")
+    search_fields = (
+        "code",
+        "buyer__code",
+        "seller__code",
+        "client_name",
+        "client_nit",
+        "day__date",
+    )
+    filterset = TradeFilter
 
     def rows(self) -> QuerySet[Trade]:
         return trades_seen_by(self.user)
 
     def buttons(self) -> Sequence[Button]:
-        register = Button(Register.title, reverse("trade-register"), "primary")
-        return [register] if self.user.has_role(*REGISTRARS) else []
+        registering = [
+            Button(_("Register from a file"), reverse("trade-import")),
+            Button(_("Register a trade"), reverse("trade-register"), "primary"),
+        ]
+        return registering if self.user.has_role(Role.TRADER) else []
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         self.columns = columns.own_trade(own_member(self.user))
+        self.more_columns = columns.MORE_TERMS
         return super().get(request)
 
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(tables=to_confirm(self.user), **kwargs)
 
-
-class _OfOneTrade(Page):
+class OfOneTrade(Page):
     @cached_property
     def subject(self) -> Trade:
         return get_object_or_404(trades_seen_by(self.user), code=self.kwargs["code"])
 
+    @cached_property
+    def terms(self) -> list[Column]:
+        every = resolve(Trade, [*columns.own_trade(own_member(self.user))[1:], *columns.MORE_TERMS])
+        return [column for column in every if column.read(self.subject) not in (None, "")]
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        terms = [*columns.own_trade(own_member(self.user))[1:], *columns.MORE_TERMS]
-        record = {"subject": self.subject, "record": self.subject, "columns": resolve(Trade, terms)}
+        record = {"subject": self.subject, "record": self.subject, "columns": self.terms}
         return super().get_context_data(**record | kwargs)
 
 
-class TradePage(_OfOneTrade):
+def story(trade: Trade, viewer: User) -> Table:
+    """Its events and the requests on it, in order. Another member's people go unnamed."""
+
+    def who(actor: User) -> object:
+        return actor if viewer.member in {None, actor.member} else actor.member or _("Venue")
+
+    events = [
+        (e.at, e.get_kind_display(), who(e.actor), e.reason)
+        for e in trade.events.select_related("actor__member")
+    ]
+    rows = []
+    for step in (
+        Consent.history.filter(trade=trade)
+        .select_related("history_user__member")
+        .order_by("history_id")
+    ):
+        what = f"{step.get_kind_display()}: {step.get_status_display()}"
+        said = step.amounts or step.reason if step.status == Consent.Status.ASKED else ""
+        rows.append((step.history_date, what, who(step.history_user), said))
+    # To the second, so that an agreement comes before the event that it causes.
+    in_order = events[:1] + sorted(rows + events[1:], key=lambda row: row[0].replace(microsecond=0))
+    labels = [_("Time"), _("Event"), _("Who"), _("Note")]
+    told = [Column(label, itemgetter(index)) for index, label in enumerate(labels)]
+    return Table(told, in_order, title=_("History"))
+
+
+def family(trade: Trade, viewer: User) -> list[Table]:
+    """The original, and every fraction that has come of it."""
+
+    def walk(member: Trade, depth: int) -> Iterator[tuple[int, Trade]]:
+        yield depth, member
+        for fraction in trades_seen_by(viewer).filter(parent=member).order_by("id"):
+            yield from walk(fraction, depth + 1)
+
+    def name(row: tuple[int, Trade]) -> Link:
+        depth, kin = row
+        url = (
+            reverse("trade", args=[kin.code])
+            if viewer.member
+            else reverse("admin:matching_trade_change", args=[kin.pk])
+        )
+        return Link("\u2003" * (depth - 1) + "└\u00a0" * bool(depth) + kin.code, url)
+
+    tree = list(walk(trades_seen_by(viewer).get(pk=trade.original.pk), 0))
+    told = [
+        Column(_("Code"), name),
+        Column(_("Date"), lambda row: row[1].day_id),
+        Column(_("Amount (USD)"), lambda row: row[1].amount, numeric=True),
+        Column(_("State"), lambda row: columns.STATE.read(row[1])),
+    ]
+    return [Table(told, tree, title=_("Family of fractions"))] if len(tree) > 1 else []
+
+
+class TradePage(OfOneTrade):
     roles = DESK
     template_name = "core/record.html"
     title = _("Trade")
 
     def buttons(self) -> Sequence[Button]:
-        return [*answers(self.subject, self.user), Button(_("Back to the list"), reverse("trades"))]
+        paper = Button(_("Confirmation (PDF)"), reverse("trade-pdf", args=[self.subject.code]))
+        return [
+            *actions(self.subject, self.user, clock.now()),
+            *([paper] if _was_made(self.subject) else []),
+        ]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        def who(event: TradeEvent) -> object:
-            actor = event.actor  # another member's people are its own business
-            return actor if actor.member == self.user.member else actor.member or _("Venue")
-
-        story = resolve(TradeEvent, ["at", "kind", Column(_("Who"), who), "reason"])
-        events = self.subject.events.select_related("actor__member")
-        return super().get_context_data(tables=[Table(story, events, title=_("History"))])
+        return super().get_context_data(
+            tables=[story(self.subject, self.user), *family(self.subject, self.user)]
+        )
 
 
-class _TradeAction(_OfOneTrade, ActionPage):
-    roles = REGISTRARS
-
-    def get_success_url(self) -> str:
-        return reverse("trade", args=[self.subject.code])
+def _was_made(trade: Trade) -> bool:
+    return trade.state in {Trade.State.STANDING, Trade.State.ANNULLED, Trade.State.SPLIT}
 
 
-class Confirm(_TradeAction):
-    title = submit = _("Confirm")
-    intro = _("Once confirmed, the trade binds you both and uses your limits.")
+class Confirmation(OfOneTrade):
+    roles = DESK
 
-    def perform(self, **data: Any) -> object:
-        registration.confirm_trade(trade=self.subject, actor=self.user)
-        return _("The trade is confirmed.")
-
-
-class Decline(_TradeAction):
-    title = submit = _("Decline")
-    intro = _("The other member will see your reason.")
-    form_class = ReasonForm
-    danger = True
-
-    def perform(self, **data: Any) -> object:
-        registration.decline_trade(trade=self.subject, actor=self.user, **data)
-        return _("The trade is declined.")
-
-
-class DealForm(Form):
-    # One per form shown, so that a double click or a reload registers one trade.
-    reference = forms.CharField(
-        max_length=64, widget=forms.HiddenInput, initial=lambda: uuid4().hex
-    )
-    product = forms.ChoiceField(
-        label=_("Product"), choices=[(p, Trade.Product(p).label) for p in FORWARDS]
-    )
-    side = forms.ChoiceField(label=_("Our side"), choices=Side.choices, widget=forms.RadioSelect)
-    counterparty = MemberField(
-        label=_("Counterparty"), required=False, empty_label=_("A client, named below")
-    )
-    amount = AmountField(label=_("Amount (USD)"))
-    price = PriceField(label=_("Outright price"))
-    points = PriceField(label=_("Forward points"), required=False)
-    tenor = forms.ChoiceField(
-        label=_("Tenor"),
-        choices=[("", _("Another date")), *((tenor, tenor) for tenor in TENORS)],
-        required=False,
-    )
-    maturity = DateField(label=_("Maturity, if not a standard tenor"), required=False)
-    executed_at = DateTimeField(label=_("Executed at, if not just now"), required=False)
-    client_name = forms.CharField(label=_("Client's name"), max_length=120, required=False)
-    client_nit = forms.CharField(label=_("Client's NIT"), max_length=20, required=False)
-    client_other_id = forms.CharField(label=_("Or another id"), max_length=40, required=False)
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        trade = self.subject
+        if not _was_made(trade):
+            raise errors.nothing_here()
+        rows: list[tuple[object, object]] = [
+            (_("Buyer"), _party(trade.buyer, trade)),
+            (_("Seller"), _party(trade.seller, trade)),
+        ]
+        rows += [(column.label, column.read(trade)) for column in self.terms]
+        rows.append((_("Value in pesos"), trade.price * trade.amount))
+        terms = Table([Column(_("Terms"), itemgetter(0)), Column("", itemgetter(1))], rows)
+        title = _("Confirmation of trade %(code)s") % {"code": trade.code}
+        about = _("For %(member)s, as it stood at %(now)s.") % {
+            "member": own_member(self.user).name,
+            "now": show(clock.now()),
+        }
+        parts = [
+            pdf.text(about),
+            pdf.table(terms),
+            pdf.heading(_("History")),
+            pdf.table(story(trade, self.user)),
+        ]
+        return download(f"{trade.code}.pdf", pdf.build(title, parts), "application/pdf")
 
 
-class Register(ActionPage):
-    roles = REGISTRARS
-    title = submit = _("Register a trade")
-    intro = _("For a deal made off screen. Another member has until the day's end to confirm it.")
-    form_class = DealForm
-    success_url = reverse_lazy("trades")
-
-    def get_form(self, form_class: Any = None) -> Any:
-        form: Any = super().get_form()
-        others = form.fields["counterparty"]
-        others.queryset = others.queryset.exclude(pk=self.user.member_id)
-        return form
-
-    def perform(self, **data: Any) -> object:
-        client = [data.pop(f"client_{part}") for part in ("name", "nit", "other_id")]
-        deal = Deal(client=Client(*client) if any(client) else None, **data)
-        trade, _is_new = registration.register_trade(deal=deal, actor=self.user)
-        messages.success(self.request, _("The trade is registered."))
-        return redirect("trade", trade.code)
+def _party(member: Member | None, trade: Trade) -> str:
+    if member:
+        return f"{member.name} · NIT {nit.format(member.nit)}"
+    return f"{trade.client_name} · {trade.client_other_id or 'NIT ' + nit.format(trade.client_nit)}"

@@ -13,7 +13,7 @@ from setfx.core.refusals import Refusal
 if TYPE_CHECKING:
     from setfx.members.models import User
 
-UNRECORDED = frozenset({"password", "hashed_key", "last_login", "version", "edits"})
+UNRECORDED = frozenset({"password", "hashed_key", "secret", "last_login", "version", "edits"})
 """Fields that history leaves out: secrets, bookkeeping, and what can never change."""
 
 

@@ -26,6 +26,8 @@ def show(value: object) -> str:
             return value.isoformat()
         case time():
             return short_time(value)
+        case [int(), *_]:
+            return " + ".join(map(show, value))  # a comma would read as one of their own marks
         case list() | tuple():
             return ", ".join(map(show, value)) or NOTHING
         case Message():

@@ -17,7 +17,9 @@ from setfx.core.sheets import writing
 from setfx.core.tables import Badge, Link, Meter, Table
 
 
-def download(name: str, content: bytes | Iterator[str], content_type: str) -> HttpResponseBase:
+def download(
+    name: str, content: bytes | Iterator[str] | Iterator[bytes], content_type: str
+) -> HttpResponseBase:
     headers = {"Content-Disposition": content_disposition_header(True, name)}
     if isinstance(content, bytes):
         return HttpResponse(content, content_type=content_type, headers=headers)
@@ -36,12 +38,13 @@ def spreadsheet(name: str, kind: str, rows: Iterable[Sequence[writing.Cell]]) ->
 
 
 def export(name: str, kind: str, table: Table) -> HttpResponseBase:
-    def rows() -> Iterator[list[writing.Cell]]:
-        yield [str(column.label) for column in table.columns]
-        for row in table.rows:
-            yield [_cell(column.read(row)) for column in table.columns]
+    return spreadsheet(name, kind, cells(table))
 
-    return spreadsheet(name, kind, rows())
+
+def cells(table: Table) -> Iterator[list[writing.Cell]]:
+    yield [str(column.label) for column in table.columns]
+    for row in table.rows:
+        yield [_cell(column.read(row)) for column in table.columns]
 
 
 def _cell(value: object) -> writing.Cell:

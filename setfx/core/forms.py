@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django import forms
+from django.core import signing
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core.display import show
@@ -55,6 +56,16 @@ class ReasonField(forms.CharField):
     def __init__(self, **kwargs: Any) -> None:
         usual = {"label": _("Reason"), "help_text": _("It is kept in the audit trail.")}
         super().__init__(max_length=500, **usual | kwargs)
+
+
+def unsign(text: str, salt: str) -> Any:
+    """What a preview put in a hidden field, for its confirmation to act on."""
+    try:
+        return signing.loads(text, salt=salt)
+    except signing.BadSignature:
+        raise BadInput(
+            "invalid", _("The form is incomplete. Reload the page and try again.")
+        ) from None
 
 
 class Form(forms.Form):

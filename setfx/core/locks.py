@@ -21,7 +21,7 @@ class Lock(IntEnum):
     CALENDAR = 5
     """Held while a day is planned, or what it is planned from changes."""
     ACCOUNTS = 6
-    """Held while a user changes, so that two administrators can't remove each other."""
+    """Held while a user or a client changes, so that checks across several of them hold."""
     MAIL = 7
     """Held by whoever is sending from the outbox."""
 

@@ -17,18 +17,29 @@ from reportlab.lib.styles import ParagraphStyle
 
 from setfx.core.display import show
 from setfx.core.models import is_demo
-from setfx.core.tables import Badge, Link, Table
+from setfx.core.tables import Badge, Link, Meter, Table
 
 _MARGIN = 44
 _WIDTH = pagesizes.LETTER[0] - 2 * _MARGIN - 12
+_WIDE = pagesizes.landscape(pagesizes.LETTER)
 _ACCENT, _RULE = colors.HexColor("#0f766e"), colors.HexColor("#cbd5e1")
 _BODY = ParagraphStyle("body", fontSize=9, leading=12, spaceBefore=6, spaceAfter=6)
 _TITLE = ParagraphStyle("title", _BODY, fontName="Helvetica-Bold", fontSize=15, leading=19)
+_HEADING = ParagraphStyle(
+    "heading", _BODY, fontName="Helvetica-Bold", fontSize=11, keepWithNext=True
+)
+_WRAP = 24
+_LOOK: list[tuple[Any, ...]] = [
+    ("LINEBELOW", (0, 1), (-1, -1), 0.4, _RULE),
+    ("LINEBELOW", (0, 0), (-1, 0), 1, _ACCENT),
+    ("LEFTPADDING", (0, 0), (-1, -1), 2),
+    ("RIGHTPADDING", (0, 0), (-1, -1), 2),
+]
 _CELL = ParagraphStyle("cell", fontSize=8, leading=10)
 _FIGURE = ParagraphStyle("figure", _CELL, alignment=TA_RIGHT)
 
 
-def build(title: str, parts: Sequence[Any]) -> bytes:
+def build(title: str, parts: Sequence[Any], *, wide: bool = False) -> bytes:
     foot = _("Demo. The members, prices and trades are invented.") if is_demo() else "setfx"
 
     def footer(canvas: Any, document: Any) -> None:
@@ -38,15 +49,56 @@ def build(title: str, parts: Sequence[Any]) -> bytes:
     file = io.BytesIO()
     margins = dict.fromkeys(["leftMargin", "rightMargin", "topMargin", "bottomMargin"], _MARGIN)
     document = platypus.SimpleDocTemplate(
-        file, pagesize=pagesizes.LETTER, title=title, author="setfx", **margins
+        file, pagesize=_WIDE if wide else pagesizes.LETTER, title=title, author="setfx", **margins
     )
     document.build([text(title, _TITLE), *parts], onFirstPage=footer, onLaterPages=footer)
     return file.getvalue()
 
 
 def text(value: object, style: Any = _BODY) -> Any:
-    plain = show(value.text if isinstance(value, Badge | Link) else value)
-    return platypus.Paragraph(escape(plain), style)
+    return platypus.Paragraph(escape(_plain(value)), style)
+
+
+def heading(value: object) -> Any:
+    return text(value, _HEADING)
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, Meter):
+        return f"{value.percent} %"
+    return show(value.text if isinstance(value, Badge | Link) else value)
+
+
+def wide_table(source: Table) -> Any:
+    """For many rows, on a wide page: the type shrinks to fit, and only long texts wrap."""
+    rows = [[str(column.label) for column in source.columns]]
+    rows += [[_plain(column.read(row)) for column in source.columns] for row in source.rows]
+    lengths = [
+        min(_WRAP, max(*(len(word) for word in label.split()), *map(len, cells))) + 2
+        for label, *cells in zip(*rows, strict=True)
+    ]
+    unit = (_WIDE[0] - 2 * _MARGIN - 12) / sum(lengths)
+    size = min(8, unit / 0.56)  # a figure is a little over half as wide as the type's size
+    left = ParagraphStyle("left", fontSize=size, leading=size * 1.2)
+    styles = [
+        ParagraphStyle("", left, alignment=TA_RIGHT) if c.numeric else left for c in source.columns
+    ]
+    cells = [
+        [
+            text(cell, style) if number == 0 or len(cell) > _WRAP else cell
+            for cell, style in zip(row, styles, strict=True)
+        ]
+        for number, row in enumerate(rows)
+    ]
+    look = [*_LOOK, ("FONT", (0, 0), (-1, -1), "Helvetica", size, size * 1.2)]
+    look += [
+        ("ALIGN", (n, 0), (n, -1), "RIGHT")
+        for n, column in enumerate(source.columns)
+        if column.numeric
+    ]
+    return platypus.LongTable(
+        cells, [unit * length for length in lengths], style=look, repeatRows=1
+    )
 
 
 def table(source: Table) -> Any:
@@ -54,13 +106,7 @@ def table(source: Table) -> Any:
     rows = [[column.label for column in source.columns]]
     rows += [[column.read(row) for column in source.columns] for row in source.rows]
     cells = [[text(*pair) for pair in zip(row, styles, strict=True)] for row in rows]
-    look = [
-        ("LINEBELOW", (0, 1), (-1, -1), 0.4, _RULE),
-        ("LINEBELOW", (0, 0), (-1, 0), 1, _ACCENT),
-        ("LEFTPADDING", (0, 0), (-1, -1), 3),
-        ("RIGHTPADDING", (0, 0), (-1, -1), 3),
-    ]
-    return platypus.LongTable(cells, _WIDTH / len(styles), style=look, repeatRows=1)
+    return platypus.LongTable(cells, _WIDTH / len(styles), style=_LOOK, repeatRows=1)
 
 
 def line_chart(values: Mapping[Any, Decimal | None]) -> Any:

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from operator import attrgetter
 from typing import Any, Literal
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.text import capfirst
+
+from setfx.core.display import show
 
 Tone = Literal["good", "bad", "warn", "plain"]
 
@@ -34,6 +37,14 @@ class Meter:
     @property
     def percent(self) -> int:
         return min(100, self.part * 100 // self.whole) if self.whole else 100 * bool(self.part)
+
+
+@dataclass(frozen=True)
+class Countdown:
+    until: datetime
+
+    def __str__(self) -> str:
+        return show(self.until)
 
 
 @dataclass(frozen=True)

@@ -80,8 +80,12 @@ class ListPage(Page):
 
     template_name = "core/list.html"
     columns: Columns = ()
+    more_columns: Columns = ()
+    """In exports only."""
     search_fields: Sequence[str] = ()
     filter_fields: Sequence[str] = ()
+    filterset: Any = None
+    """In place of `filter_fields`, for anything but a choice among a field's values."""
     empty: object = ""
 
     def rows(self) -> QuerySet[Any]:
@@ -92,14 +96,17 @@ class ListPage(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         rows = self.rows()
-        filters = filterset_factory(rows.model, fields=self.filter_fields)(request.GET, rows)
+        filterset = self.filterset or filterset_factory(rows.model, fields=self.filter_fields)
+        filters = filterset(request.GET, rows)
         for field in filters.form.fields.values():
-            (unset, _label), *choices = field.widget.choices
-            field.widget.choices = [(unset, _("All")), *choices]
+            if hasattr(field.widget, "choices"):
+                (unset, _label), *choices = field.widget.choices
+                field.widget.choices = [(unset, _("All")), *choices]
         rows = search(filters.qs, self.search_fields, request.GET.get("q", ""))
         columns = resolve(rows.model, self.columns)
         if kind := request.GET.get("export"):
-            return downloads.export(slugify(str(self.title)), kind, Table(columns, rows.iterator()))
+            everything = Table([*columns, *resolve(rows.model, self.more_columns)], rows.iterator())
+            return downloads.export(slugify(str(self.title)), kind, everything)
         page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
         table = Table(columns, page, empty_text(request, self.empty), buttons=self.row_buttons)
         context = self.get_context_data(table=table, page=page, filters=filters.form)

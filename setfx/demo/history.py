@@ -54,6 +54,8 @@ def _trading(day: Day) -> list[Scene]:
     at = hours.start if hours else None
     while at and hours and (at := at + timedelta(seconds=dice.randrange(150, 450))) in hours:
         scenes.append((at, partial(robots.trade, day, at, dice, robots=2, orders=4)))
+        if dice.random() < 0.3:
+            scenes.append((at, partial(robots.serve_clients, day, at, dice)))
     return scenes
 
 

@@ -16,9 +16,12 @@ from matching.engine.rules import BOOKS
 from matching.models import Order
 from matching.parameters import engine_rules
 from matching.selectors.market import reference_price
+from matching.services.after import annul_trade, split_trade
 from matching.services.changes import submit_cancellation
+from matching.services.clients import Identity
+from matching.services.deals import Deal
 from matching.services.orders import submit_orders
-from matching.services.registration import Deal, confirm_trade, register_trade
+from matching.services.registration import confirm_trade, register_trade
 from matching.services.tickets import Convening, Ticket
 from setfx.core.money import from_cents, to_cents
 from setfx.core.refusals import Refusal
@@ -103,12 +106,34 @@ def deal_forward(day: Day, now: datetime, dice: Random) -> None:
         side="buy",
         amount=dice.choice([1, 2, 5]) * 1_000_000,
         price=spot + points,
-        counterparty=seller.member,
+        counterparty=str(seller.member),
         tenor=tenor,
         points=points,
     )
     with suppress(Refusal):
         confirm_trade(trade=register_trade(deal=deal, actor=buyer)[0], actor=seller)
+
+
+def serve_clients(day: Day, now: datetime, dice: Random) -> None:
+    """A robot registers a client's trade. Sometimes it then splits it, or annuls it."""
+    robot, spot = dice.choice(list(active())), reference_price(now)
+    if spot is None:
+        return
+    product, tenor = dice.choice(
+        [("spot", ""), ("next_day", "T+2"), ("forward", "3M"), ("ndf", "1M"), ("swap", "1W")]
+    )
+    points = from_cents(usual_points(tenor, day)) if tenor in TENORS else 0
+    client = Identity(*dice.choice(cast.CLIENTS))
+    amount = dice.randrange(20, 900) * 1000
+    deal = Deal(
+        product, dice.choice(["buy", "sell"]), amount, spot + points, client=client, tenor=tenor
+    )
+    with suppress(Refusal):
+        trade = register_trade(deal=deal, actor=robot)[0]
+        if points and dice.random() < 0.5:
+            split_trade(trade=trade, amounts=[amount // 4, amount - amount // 4], actor=robot)
+        elif dice.random() < 0.15:
+            annul_trade(trade=trade, actor=robot, reason="Error de digitación")
 
 
 def usual_points(tenor: Tenor, day: Day) -> int:

@@ -16,6 +16,8 @@ def play() -> None:
             robots.trade(day, now, dice, robots=1, orders=1)
         if dice.random() < 0.03 and not open_calls(day, now):
             robots.convene(day, now, dice)
+        if dice.random() < 0.01:
+            robots.serve_clients(day, now, dice)
         if dice.random() < 0.0005:
             robots.deal_forward(day, now, dice)
     robots.quote(day, now, last_call=False)

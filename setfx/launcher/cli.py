@@ -4,7 +4,8 @@ import contextlib
 import json
 import sys
 from collections.abc import Iterator
-from typing import BinaryIO
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import click
 
@@ -98,6 +99,24 @@ def check_quotes(file: BinaryIO) -> None:
     _print(as_json(read_quotes(file.read(MAX_BYTES + 1), Rules())))
 
 
+@setfx.command("read-flat-file")
+@click.argument("file", type=click.File("rb"))
+@click.option("--format", type=click.Choice(["json", "csv"]), default="json", show_default=True)
+@click.option("--layout", type=click.Path(path_type=Path), help="A layout other than the venue's.")
+def read_flat_file(file: BinaryIO, format: str, layout: Path | None) -> None:
+    """Print a TRANSMO1 file's records. Needs no database."""
+    from reports.flat_file.layout import load
+    from setfx.core.sheets.writing import csv_lines
+
+    shape = load(layout)
+    records = list(shape.read(file))
+    if format == "json":
+        _print(records)
+    else:
+        rows: list[Any] = [list(shape.fields), *(list(record.values()) for record in records)]
+        click.echo("".join(csv_lines(rows)).removeprefix("\ufeff"), nl=False)
+
+
 def main() -> None:
     with _plain_errors():
         setfx()
@@ -144,4 +163,4 @@ def _plain_errors() -> Iterator[None]:
 
 
 def _print(result: object) -> None:
-    click.echo(json.dumps(result, indent=1))
+    click.echo(json.dumps(result, indent=1, default=str))

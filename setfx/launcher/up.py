@@ -20,7 +20,8 @@ from setfx.launcher.errors import LaunchError
 from setfx.launcher.supervisor import Program, Supervisor
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-_PROGRAMS = ("web", "beat", "worker", "engine")
+_PYTHON = [sys.executable, "-P", "-m"]
+_PROGRAMS = ("web", "beat", "worker", "engine", "outbound")
 
 
 def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
@@ -60,6 +61,8 @@ def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
         venue.prepare(demo=demo, robots=robots)
         for program in programs(home, host, port):
             supervisor.start(program)
+        if demo:
+            supervisor.start(_simulator(home))
         supervisor.wait_until(lambda: _is_healthy(local, port), "The venue")
         announce.ready(home, url)
         while True:
@@ -77,10 +80,16 @@ def programs(home: Home, host: str, port: int) -> list[Program]:
         " --workers-kill-timeout 4 setfx.wsgi:application",
         "beat": "celery -A setfx.celery -q beat",
         "worker": f"{worker} -n worker@%h -Q steps --concurrency 3",
+        "outbound": f"{worker} -n outbound@%h -Q outbound --concurrency 4",
         "engine": f"{worker} -n engine@%h -Q engine --pool solo",
     }
-    python = [sys.executable, "-P", "-m"]
-    return [Program(name, python + commands[name].split(), home.path) for name in _PROGRAMS]
+    return [Program(name, _PYTHON + commands[name].split(), home.path) for name in _PROGRAMS]
+
+
+def _simulator(home: Home) -> Program:
+    from setfx.demo import partners
+
+    return Program("partner", [*_PYTHON, "setfx.demo.partner", *partners.connect(home)], home.path)
 
 
 @contextlib.contextmanager

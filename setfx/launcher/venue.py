@@ -46,6 +46,7 @@ def prepare(*, demo: bool, robots: bool) -> None:
     """Migrate, and found the venue if it is new. A demo and a real venue never become the other."""
     from django.core.management import call_command
 
+    from reports.flat_file import layout
     from setfx.core import clock
     from setfx.core.models import Venue
     from setfx.demo import setup
@@ -54,6 +55,7 @@ def prepare(*, demo: bool, robots: bool) -> None:
 
     if error := health.broker_error():
         raise LaunchError(f"The broker at CELERY_BROKER_URL can't be reached: {first_line(error)}")
+    layout.load()  # a wrong one must show now, and not when the day's files are sealed
     call_command("migrate", verbosity=0)
     venue = Venue.objects.first()
     if venue is None and demo and not User.objects.exclude(username=SYSTEM).exists():

@@ -32,7 +32,7 @@ def deliver() -> None:
 
 @transaction.atomic
 def _deliver_one() -> bool:
-    # One sender at a time, so that a slow server can't take every worker from the day's steps.
+    # One sender at a time, so that a slow server holds one worker and no more.
     mail = due().first() if locks.try_to_hold(locks.Lock.MAIL) else None
     if mail is None:
         return False

@@ -2,6 +2,6 @@ from setfx.celery import app
 from setfx.notices import delivery
 
 
-@app.task
+@app.task(queue="outbound")
 def deliver_mail() -> None:
     delivery.deliver()

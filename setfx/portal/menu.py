@@ -18,6 +18,7 @@ _SECTIONS = [
             (_("Orders"), "list_alt", "orders"),
             (_("Trades"), "handshake", "trades"),
             (_("Limits"), "speed", "limits"),
+            (_("Regional Spot"), "public", "regional"),
             (_("Books"), "candlestick_chart", "books"),
             (_("Orders"), "list_alt", "admin:matching_order_changelist"),
             (_("Trades"), "handshake", "admin:matching_trade_changelist"),
@@ -26,6 +27,18 @@ _SECTIONS = [
             (_("Cuts"), "content_cut", "admin:limits_cut_changelist"),
             (_("Halts"), "pause_circle", "admin:schedule_halt_changelist"),
             (_("Reference prices"), "sell", "admin:matching_referenceprice_changelist"),
+        ],
+    ),
+    (
+        _("After the trade"),
+        [
+            (_("Waiting for us"), "pending_actions", "inbox"),
+            (_("Clients"), "contacts", "clients"),
+            (_("Message feed"), "rss_feed", "feed"),
+            (_("Flat files"), "description", "flat-files"),
+            (_("requests on trades"), "pending_actions", "admin:matching_consent_changelist"),
+            (_("Flat files"), "description", "admin:reports_flatfile_changelist"),
+            (_("Reports"), "summarize", "report"),
         ],
     ),
     (
@@ -60,6 +73,14 @@ _SECTIONS = [
             (_("API keys"), "key", "admin:members_apikey_changelist"),
             (_("Users"), "group", "users"),
             (_("API keys"), "key", "keys"),
+        ],
+    ),
+    (
+        _("Regional Spot"),
+        [
+            (_("regional requests"), "public", "admin:regional_quoterequest_changelist"),
+            (_("partner systems"), "lan", "admin:regional_partner_changelist"),
+            (_("partners' users"), "contacts", "admin:regional_partneruser_changelist"),
         ],
     ),
     (

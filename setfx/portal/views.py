@@ -17,7 +17,7 @@ from limits.selectors import lines_of
 from limits.views.desk import LINE_COLUMNS
 from matching.models import Command
 from matching.views import market
-from matching.views.trades import to_confirm
+from matching.views.trades import to_answer
 from setfx.audit.models import Event
 from setfx.core import clock
 from setfx.core.periods import time_of, to_the_second
@@ -92,7 +92,7 @@ class MemberHome(Page):
             context["tables"].append(Table(LINE_COLUMNS, used[:6], empty, _("Most used limits")))
         if self.user.has_role(*DESK):
             latest = market.latest_trades(self.user, now.date())
-            context["tables"] = [*to_confirm(self.user), *context["tables"], latest]
+            context["tables"] = [*to_answer(self.user), *context["tables"], latest]
         return super().get_context_data(**context)
 
 

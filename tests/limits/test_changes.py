@@ -73,7 +73,7 @@ def test_a_cut_zeroes_both_pools_voids_changes_and_blocks_clearing_too(venue):
     venue.at("09:00", date(2026, 3, 11))
     venue.order("CEIB", "buy")
     venue.order("ROBL", "sell")
-    assert Trade.objects.get().cleared
+    assert Trade.objects.with_state().get().cleared
 
 
 def test_after_an_early_cut_a_new_limit_waits_for_the_close(venue):

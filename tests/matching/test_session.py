@@ -33,7 +33,9 @@ def test_the_exported_journal_replays_to_the_stored_trades(venue):
 
     export = venue.api("compliance").get(f"/api/v1/journals/{TODAY}/")
     outcome = replay(b"".join(export.streaming_content).decode())
-    stored = Trade.objects.order_by("id").values_list("buyer__code", "amount", "cleared")
+    stored = (
+        Trade.objects.with_state().order_by("id").values_list("buyer__code", "amount", "cleared")
+    )
     expected = [("CEIB", 4 * MILLION, True), ("CEIB", 2 * MILLION, False), ("GUAD", MILLION, False)]
     assert [(t["buyer"], t["amount"], t["cleared"]) for t in outcome["trades"]] == expected
     assert list(stored) == expected

@@ -55,8 +55,10 @@ def test_a_session_rebuilt_at_any_point_agrees_with_the_tables_and_one_unbroken_
         while session.work():
             pass
     outcome = replay("".join(journal_lines(TODAY)))
-    stored = Trade.objects.order_by("id").values_list(
-        "buyer__code", "seller__code", "amount", "cleared"
+    stored = (
+        Trade.objects.with_state()
+        .order_by("id")
+        .values_list("buyer__code", "seller__code", "amount", "cleared")
     )
     assert [
         (t["buyer"], t["seller"], t["amount"], t["cleared"]) for t in outcome["trades"]

@@ -80,7 +80,7 @@ def test_celery_runs_a_whole_day(demo):
     demo.clock("13:00")
     assert trimmed(curve_at(demo, "final")["tenors"], CURVE) == CURVE
     assert order(demo, "ceib", "buy", "4").status_code == 409
-    demo.clock("17:00")
+    demo.clock("17:15")
     assert len(finished_steps(demo, today)) == len(events(demo, "step.done", today))
     assert risk.get(f"orders/{resting['id']}/").json()["status"] == "expired"
     assert [e["actor"] for e in events(demo, "limit.cut", today)] == ["ceib.risk"]
@@ -105,10 +105,10 @@ def test_steps_that_came_due_while_it_was_down_run_once_with_the_same_result(dem
     logins = demo.demo["users"]
     send_quotes(demo)
     demo.stop(signal.SIGKILL)
-    for name in ("beat", "worker", "engine"):
+    for name in ("beat", "worker", "engine", "outbound"):
         os.killpg(demo.ids()[name], signal.SIGKILL)
     strays = demo.processes()
-    demo.clock("17:05")
+    demo.clock("17:20")
     assert demo.api().get(f"curves/{today}/").status_code == 404
 
     demo.start("--demo", "--no-robots")

@@ -27,14 +27,14 @@ def write_xlsx(file: IO[bytes], rows: Iterable[Sequence[Cell]]) -> None:
         heading = workbook.add_format({"bold": True})
         styles = {
             int: workbook.add_format({"num_format": "#,##0"}),
-            Decimal: workbook.add_format({"num_format": "#,##0.00"}),
+            Decimal: workbook.add_format({"num_format": "#,##0.00##"}),
             datetime: workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
         }
         for number, row in enumerate(rows):
             line = number % _XLSX_ROWS
             if line == 0:
                 sheet = workbook.add_worksheet()
-                sheet.set_column(0, len(row), 20)
+                sheet.set_column(0, max(len(row), 10), 20)
             for column, cell in enumerate(row):
                 if isinstance(cell, str):
                     sheet.write_string(line, column, cell, None if number else heading)

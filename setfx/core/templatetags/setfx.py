@@ -4,7 +4,7 @@ from django import template
 from django.utils.html import format_html
 
 from setfx.core import display
-from setfx.core.tables import Badge, Column, Link, Meter
+from setfx.core.tables import Badge, Column, Countdown, Link, Meter
 
 register = template.Library()
 register.filter("show", display.show)
@@ -18,6 +18,10 @@ def draw(value: object) -> str:
             return format_html('<span class="badge {}">{}</span>', value.tone, draw(value.text))
         case Link():
             return format_html('<a class="link" href="{}">{}</a>', value.url, draw(value.text))
+        case Countdown():
+            return format_html(
+                '<strong data-until="{}">{}</strong>', value.until.isoformat(), value
+            )
         case Meter():
             markup = '<meter max="100" high="80" optimum="0" value="{0}"></meter> {0}&nbsp;%'
             return format_html(markup, value.percent)

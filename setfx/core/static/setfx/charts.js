@@ -16,12 +16,12 @@
         borderWidth: 2,
         pointRadius: line.data.length > 40 ? 0 : 3,
       })),
-      ...bars.map((bar) => ({
+      ...bars.map((bar, n) => ({
         type: "bar",
         label: bar.label,
         data: numbers(bar.data),
-        backgroundColor: "#94a3b866",
-        maxBarThickness: 24,
+        backgroundColor: lines.length ? "#94a3b866" : colours[n % colours.length],
+        maxBarThickness: lines.length ? 24 : 48,
         yAxisID: "amounts",
       })),
     ];
@@ -36,7 +36,7 @@
       interaction: { mode: "index", intersect: false },
       plugins: { legend: { position: "bottom", labels: { boxWidth: 12 } } },
       scales: {
-        x: { type: "category", grid: { display: false }, ticks: { maxTicksLimit: 10, autoSkipPadding: 16, maxRotation: 0 } },
+        x: { type: "category", offset: !!data.bars, grid: { display: false }, ticks: { maxTicksLimit: 10, autoSkipPadding: 16, maxRotation: 0 } },
         y: { grid, display: !!data.lines, ticks: { format: prices } },
         amounts: { beginAtZero: true, display: !!data.bars, position: "right", grid: { display: false }, grace: data.lines ? "150%" : 0 },
       },

@@ -13,7 +13,7 @@
     clock.textContent = bogota.format(now);
     for (const countdown of document.querySelectorAll("[data-until]")) {
       const left = Math.max(0, Date.parse(countdown.dataset.until) - now);
-      countdown.textContent = new Date(left + 999).toISOString().slice(left < 3599e3 ? 14 : 11, 19);
+      if (left < 86399e3) countdown.textContent = new Date(left + 999).toISOString().slice(left < 3599e3 ? 14 : 11, 19);
     }
   }
   tick();

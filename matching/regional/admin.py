@@ -1,0 +1,51 @@
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from matching.regional import selectors, views
+from matching.regional.models import Partner, PartnerUser, QuoteRequest
+from setfx.audit.admin import TrackedAdmin
+from setfx.core.admin import ReadingAdmin
+from setfx.core.tables import Badge, Column
+
+_LINK = {
+    True: Badge(_("Reachable"), "good"),
+    False: Badge(_("Unreachable"), "bad"),
+    None: Badge(_("Not tried yet")),
+}
+
+
+@admin.register(Partner)
+class PartnerAdmin(TrackedAdmin):
+    empty = _("No partner is set up. An operator adds the Chilean and Peruvian systems here.")
+    columns = (
+        "code",
+        "name",
+        "currency",
+        "url",
+        "is_active",
+        Column(_("Link"), lambda p: _LINK[selectors.is_reachable(p)]),
+    )
+    search_fields = ("code", "name")
+    list_pages = {"add": views.AddPartner}
+    record_pages = {"edit": views.EditPartner, "secret": views.ReplaceSecret}
+
+
+@admin.register(PartnerUser)
+class PartnerUserAdmin(TrackedAdmin):
+    empty = _("Add the partners' desks that members may ask.")
+    columns = ("name", "partner", "username", "is_active")
+    list_select_related = ("partner",)
+    list_filter = ("partner", "is_active")
+    search_fields = ("name", "username")
+    list_pages = {"add": views.AddUser}
+    record_pages = {"edit": views.EditUser}
+
+
+@admin.register(QuoteRequest)
+class QuoteRequestAdmin(ReadingAdmin):
+    empty = _("Members' requests for regional quotes appear here.")
+    columns = (*views.REQUEST_COLUMNS, "member")
+    more_columns = ("user", "answered_at", "attempts", "error")
+    list_select_related = ("member", "user", "to__partner")
+    list_filter = ("asked_at", "member")
+    search_fields = ("member__code", "to__name")

@@ -1,0 +1,70 @@
+"""A member's own list of clients."""
+
+from dataclasses import dataclass, replace
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+from stdnum.co import nit as nits
+
+from matching.models import Client
+from setfx.audit import services as audit
+from setfx.core import locks
+from setfx.core.refusals import BadInput
+from setfx.core.roles import Role, Roles
+from setfx.core.validation import as_bad_input
+from setfx.members.access import own_member, require_role
+from setfx.members.models import User, validate_nit
+
+POST_TRADE: Roles = (Role.TRADER, Role.BACKOFFICE)
+
+
+@dataclass(frozen=True)
+class Identity:
+    name: str
+    nit: str = ""
+    other_id: str = ""
+
+    def checked(self) -> "Identity":
+        if not self.name.strip() or bool(self.nit) == bool(self.other_id):
+            raise BadInput(
+                "bad_client", _("Give the client's name, and either its NIT or another id.")
+            )
+        if self.nit:
+            with as_bad_input("nit"):
+                validate_nit(self.nit)
+        return replace(self, nit=nits.compact(self.nit))
+
+
+@transaction.atomic
+def save_client(
+    *,
+    identity: Identity,
+    actor: User,
+    client: Client | None = None,
+    is_active: bool = True,
+    version: int | None = None,
+    reason: str = "",
+) -> Client:
+    """Add one, or change the one given."""
+    require_role(actor, *POST_TRADE, of=client.member if client else None)
+    locks.hold(locks.Lock.ACCOUNTS)
+    client = Client.objects.get(pk=client.pk) if client else Client(member=own_member(actor))
+    client.require_version(version)
+    vars(client).update(vars(identity.checked()), is_active=is_active)
+    if _listed(identity, actor).exclude(pk=client.pk).exists():
+        raise BadInput("listed_twice", _("A client with this id is already on your list."))
+    audit.save("client.saved", client, actor=actor, reason=reason)
+    return client
+
+
+def remember(identity: Identity, actor: User) -> None:
+    """Put a trade's client on the list, unless its id is already there."""
+    locks.hold(locks.Lock.ACCOUNTS)
+    if not _listed(identity, actor).exists():
+        save_client(identity=identity, actor=actor)
+
+
+def _listed(identity: Identity, actor: User) -> QuerySet[Client]:
+    known = identity.checked()
+    return Client.objects.filter(member=own_member(actor), nit=known.nit, other_id=known.other_id)

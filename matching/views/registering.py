@@ -1,0 +1,246 @@
+"""Registering trades made off screen, one by one or from a file; and the member's clients."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+from uuid import uuid4
+
+from django import forms
+from django.contrib import messages
+from django.core import signing
+from django.db.models import QuerySet
+from django.forms.models import model_to_dict
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse, reverse_lazy
+from django.utils.translation import gettext_lazy as _
+from pydantic import TypeAdapter
+
+from matching.models import Client, Side, Trade
+from matching.services import registration
+from matching.services.clients import POST_TRADE, Identity, save_client
+from matching.services.deals import NEXT_DAY_TENORS, Deal
+from matching.trade_files import TEMPLATE_HEADER, read_deals
+from matching.views import columns
+from setfx.core import clock, downloads
+from setfx.core.forms import (
+    AmountField,
+    DateField,
+    DateTimeField,
+    EditForm,
+    Form,
+    PriceField,
+    unsign,
+)
+from setfx.core.refusals import BadInput, Refusal
+from setfx.core.roles import Role, Roles
+from setfx.core.sheets.tables import refuse_if_any
+from setfx.core.tables import Badge, Button, Column, Table, resolve
+from setfx.core.tenors import TENORS
+from setfx.core.views import ActionPage, ListPage, Page
+from setfx.core.words import Message
+from setfx.members.access import own_member
+from setfx.members.forms import MemberField
+
+_DEALS = TypeAdapter(list[Deal])
+_SALT = "trades.import"
+
+
+class DealForm(Form):
+    # One per form shown, so that a double click or a reload registers one trade.
+    reference = forms.CharField(
+        max_length=64, widget=forms.HiddenInput, initial=lambda: uuid4().hex
+    )
+    product = forms.ChoiceField(label=_("Product"), choices=Trade.Product.choices)
+    side = forms.ChoiceField(label=_("Our side"), choices=Side.choices, widget=forms.RadioSelect)
+    amount = AmountField(label=_("Amount (USD)"))
+    price = PriceField(label=_("Price"))
+    executed_at = DateTimeField(label=_("Executed at, if not just now"), required=False)
+    counterparty = MemberField(label=_("Another member"), required=False)
+    client = forms.ModelChoiceField(
+        Client.objects.none(), label=_("Or one of our clients"), required=False
+    )
+    name = forms.CharField(label=_("Or a new client's name"), max_length=120, required=False)
+    nit = forms.CharField(label=_("Client's NIT"), max_length=20, required=False)
+    other_id = forms.CharField(label=_("Or another id"), max_length=40, required=False)
+    tenor = forms.ChoiceField(
+        label=_("Tenor"), choices=[(t, t) for t in ("", *NEXT_DAY_TENORS, *TENORS)], required=False
+    )
+    maturity = DateField(label=_("Or a date"), required=False)
+    points = PriceField(label=_("Forward points"), required=False)
+    near_date = DateField(label=_("Date, if not today"), required=False)
+    near_price = PriceField(label=_("Price"), required=False)
+
+    sections = (
+        (_("Terms"), "product side amount price executed_at"),
+        (_("With whom"), "counterparty client name nit other_id"),
+        (_("Settlement, except for Spot"), "tenor maturity points"),
+        (_("A swap's near leg. The terms above are those of its far leg."), "near_date near_price"),
+    )
+
+    def grouped(self) -> list[tuple[object, list[forms.BoundField]]]:
+        return [(title, [self[name] for name in names.split()]) for title, names in self.sections]
+
+
+class Register(ActionPage):
+    roles = (Role.TRADER,)
+    template_name = "matching/register.html"
+    title = submit = _("Register a trade")
+    intro = _("For a deal made off screen. Another member has until the day's end to confirm it.")
+    form_class = DealForm
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form: Any = super().get_form()
+        others = form.fields["counterparty"]
+        others.queryset = others.queryset.exclude(pk=self.user.member_id)
+        form.fields["client"].queryset = Client.objects.filter(
+            member=own_member(self.user), is_active=True
+        )
+        return form
+
+    def perform(self, **data: Any) -> object:
+        typed, listed = [data.pop(part) for part in ("name", "nit", "other_id")], data.pop("client")
+        if listed and any(typed):
+            raise BadInput(
+                "bad_client", _("Choose a client or name a new one, but not both."), field="client"
+            )
+        client = [listed.name, listed.nit, listed.other_id] if listed else typed
+        data["counterparty"] = str(data["counterparty"] or "")
+        deal = Deal(client=Identity(*client) if any(client) else None, **data)
+        trade, _is_new = registration.register_trade(deal=deal, actor=self.user)
+        messages.success(self.request, _("The trade is registered."))
+        return redirect("trade", trade.code)
+
+
+class Template(Page):
+    roles = Register.roles
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        return downloads.spreadsheet("operaciones", kwargs["kind"], [TEMPLATE_HEADER])
+
+
+class FileForm(Form):
+    file = forms.FileField(label=_("File of trades"))
+
+
+class ApplyForm(Form):
+    deals = forms.CharField(widget=forms.HiddenInput)
+
+
+def _standing(trade: Trade) -> Badge:
+    if trade.pk:
+        return Badge(Message(_("Already registered: %(code)s"), code=trade.code))
+    return Badge(_("Late"), "warn") if trade.late else Badge(_("New"), "good")
+
+
+class Import(ActionPage):
+    roles = Register.roles
+    title = _("Register from a file")
+    intro = _(
+        "One row per trade, up to 100. You see them first, and then all are registered or none."
+    )
+    submit = _("Read the file")
+    form_class = FileForm
+    success_url = reverse_lazy("trades")
+
+    def buttons(self) -> Sequence[Button]:
+        text = _("Template (%(kind)s)")
+        return [
+            Button(text % {"kind": k}, reverse("trade-template", args=[k])) for k in ("xlsx", "csv")
+        ]
+
+    def perform(self, **data: Any) -> object:
+        now = clock.now()
+        registration.registration_day(now)
+        table, deals, headers = read_deals(data["file"].read(), now.date())
+        trades, references = [], set()
+        for row, deal in deals.items():
+            try:
+                if deal.reference in references:
+                    raise BadInput(
+                        "listed_twice", _("This one is already in use."), field="reference"
+                    )
+                references.add(deal.reference)
+                trades.append(registration.check_deal(deal, self.user, now))
+            except Refusal as refusal:
+                table.fault(row, headers.get(refusal.field or ""), refusal.code, refusal.message)
+        refuse_if_any(table.faults, _("The file was refused, and nothing was registered."))
+        shown = [
+            *columns.own_trade(own_member(self.user))[1:-1],
+            "points",
+            Column(_("State"), _standing),
+        ]
+        signed = signing.dumps(_DEALS.dump_python(list(deals.values()), mode="json"), salt=_SALT)
+        context = {
+            "title": self.title,
+            "form": ApplyForm(initial={"deals": signed}),
+            "table": Table(resolve(Trade, shown), trades, title=_("What we understood")),
+            "action": reverse("trade-import-apply"),
+            "back": reverse("trade-import"),
+        }
+        return render(self.request, "core/import.html", context)
+
+
+class ApplyImport(ActionPage):
+    roles = Register.roles
+    http_method_names = ["post"]
+    title = submit = Import.title
+    form_class = ApplyForm
+    success_url = reverse_lazy("trades")
+
+    def perform(self, **data: Any) -> object:
+        deals = _DEALS.validate_python(unsign(data["deals"], _SALT))
+        trades = registration.register_trades(deals=deals, actor=self.user)
+        return _("Trades registered: %(count)s.") % {"count": len(trades)}
+
+
+class Clients(ListPage):
+    roles = POST_TRADE
+    title = _("Clients")
+    empty = _("Add your clients here. One that you name in a trade is added by itself.")
+    columns = ("name", "nit", "other_id", "is_active")
+    search_fields = ("name", "nit", "other_id")
+    filter_fields = ("is_active",)
+
+    def rows(self) -> QuerySet[Client]:
+        return Client.objects.filter(member=own_member(self.user))
+
+    def buttons(self) -> Sequence[Button]:
+        return [Button(AddClient.title, reverse("client-add"), "primary")]
+
+    def row_buttons(self, row: Client) -> Sequence[Button]:
+        return [Button(EditClient.title, reverse("client-edit", args=[row.pk]))]
+
+
+class ClientForm(Form):
+    name = forms.CharField(label=_("Name"), max_length=120)
+    nit = forms.CharField(label=_("NIT"), max_length=20, required=False)
+    other_id = forms.CharField(label=_("Or another id"), max_length=40, required=False)
+
+
+class EditClientForm(EditForm, ClientForm):
+    pass
+
+
+class AddClient(ActionPage):
+    roles: Roles = POST_TRADE
+    title = _("Add a client")
+    form_class: type[Form] = ClientForm
+    success_url = reverse_lazy("clients")
+
+    def perform(self, **data: Any) -> object:
+        identity = Identity(*(data.pop(part) for part in ClientForm.base_fields))
+        save_client(identity=identity, client=self.subject, actor=self.user, **data)
+        return _("The change is saved.")
+
+
+class EditClient(AddClient):
+    title = _("Edit")
+    form_class = EditClientForm
+
+    @cached_property
+    def subject(self) -> Client:
+        return get_object_or_404(Client, member=self.user.member, pk=self.kwargs["pk"])
+
+    def get_initial(self) -> dict[str, Any]:
+        return model_to_dict(self.subject) | {"version": self.subject.version}

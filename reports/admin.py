@@ -1,0 +1,30 @@
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from reports.models import FlatFile, FlatFileFormat
+from reports.views import delivery
+from setfx.audit.admin import TrackedAdmin
+from setfx.core.admin import ReadingAdmin
+
+
+@admin.register(FlatFile)
+class FlatFileAdmin(ReadingAdmin):
+    intro = delivery.FlatFiles.intro
+    empty = _("The first files are sealed at the end of the first business day.")
+    columns = ("day", "member", "records", "sealed_at", "sha256")
+    list_filter = ("member",)
+    search_fields = ("member__code", *delivery.FlatFiles.search_fields)
+    record_pages = {"download": delivery.DownloadSealed}
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[FlatFile]:
+        return FlatFile.objects.select_related("day", "member").defer("gzipped")
+
+
+@admin.register(FlatFileFormat)
+class FlatFileFormatAdmin(TrackedAdmin):
+    empty = _("Every member has the usual format.")
+    columns = ("member", "flags")
+    list_select_related = ("member",)
+    search_fields = ("member__code",)

@@ -1,0 +1,207 @@
+"""Each report as tables and a chart, for any range of dates. Screens and files all use these."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date, time
+from operator import attrgetter
+from typing import Any
+
+from django.db.models import Count
+from django.utils.translation import gettext_lazy as _
+
+from limits.models import Pool
+from matching.models import Side, Trade, TradeEvent
+from reports.figures import statement
+from reports.figures.store import rows_of
+from setfx.core.periods import moment
+from setfx.core.roles import DESK, EVERYONE, SUPERVISORS, Roles
+from setfx.core.tables import Badge, Column, Meter, Table, resolve
+from setfx.members.models import Member
+
+_NOTHING = _("There was no business in these dates.")
+_DATE = Column(_("Date"), attrgetter("date"))
+
+
+@dataclass(frozen=True)
+class Content:
+    tables: dict[str, Table]
+    chart: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Report:
+    title: object
+    note: object
+    roles: Roles
+    content: Callable[[date, date, Member | None], Content]
+    is_per_member: bool = False
+
+
+def _figures(**labels: object) -> list[Column]:
+    return [Column(label, attrgetter(name), numeric=True) for name, label in labels.items()]
+
+
+def _product(name: str) -> Column:
+    return Column(_("Market"), lambda row: Trade.Product(getattr(row, name)).label)
+
+
+def _totals(rows: list[Any], key: Callable[[Any], object], *names: str) -> dict[str, list[int]]:
+    labels = list(dict.fromkeys(map(key, rows)))
+    sums = {
+        label: [sum(getattr(r, name) for r in rows if key(r) == label) for name in names]
+        for label in labels
+    }
+    return {str(label): values for label, values in sums.items()}
+
+
+def _bars(totals: dict[str, list[int]], *labels: object) -> dict[str, Any]:
+    series = [
+        {"label": label, "data": [values[n] for values in totals.values()]}
+        for n, label in enumerate(labels)
+    ]
+    return {"labels": list(totals), "bars": series}
+
+
+def _bulletin(since: date, until: date, member: Member | None) -> Content:
+    rows, product = rows_of("bulletin", since, until), _product("market")
+    columns = [
+        _DATE,
+        product,
+        Column(_("With"), lambda row: _("Clients") if row.with_clients else _("Members")),
+        *_figures(
+            open=_("Open"), high=_("High"), low=_("Low"), close=_("Close"), average=_("Average")
+        ),
+        *_figures(
+            count=_("Trades"),
+            volume=_("Volume (USD)"),
+            cleared=_("Clearing"),
+            bilateral=_("Bilateral"),
+        ),
+    ]
+    totals = _totals(rows, product.read if since == until else _DATE.read, "cleared", "bilateral")
+    return Content(
+        {"markets": Table(columns, rows, _NOTHING)}, _bars(totals, _("Clearing"), _("Bilateral"))
+    )
+
+
+def _trm(since: date, until: date, member: Member | None) -> Content:
+    rows, label = rows_of("trm", since, until), _("Indicative TRM (not official)")
+    columns = [_DATE, *_figures(rate=label, count=_("Trades"), volume=_("Volume (USD)"))]
+    chart = {
+        "labels": [row.date for row in rows],
+        "lines": [{"label": label, "data": [row.rate for row in rows]}],
+    }
+    return Content({"rates": Table(columns, rows, _NOTHING)}, chart)
+
+
+def _statement(since: date, until: date, member: Member | None) -> Content:
+    business, uses, flows = (
+        rows_of(name, since, until, member) for name in ("business", "use", "settlement")
+    )
+    side = Column(_("Side"), lambda row: Side(row.side).label)
+    traded = [
+        _DATE,
+        _product("product"),
+        side,
+        *_figures(count=_("Trades"), volume=_("Volume (USD)"), average=_("Average")),
+    ]
+    settles = [
+        Column(_("Value date"), attrgetter("value_date")),
+        Column(_("Counterparty"), lambda row: row.counterparty or _("Clearing (net)")),
+        *_figures(
+            usd_in=_("Receives USD"),
+            usd_out=_("Pays USD"),
+            cop_in=_("Receives COP"),
+            cop_out=_("Pays COP"),
+        ),
+    ]
+    used = [
+        _DATE,
+        Column(_("Pool"), lambda row: Pool(row.pool).label),
+        Column(_("Counterparty"), attrgetter("counterparty")),
+        *_figures(limit=_("Limit at the opening"), used=_("Used")),
+        Column(_("Use"), lambda row: Meter(row.used, row.limit)),
+    ]
+    settlement = [statement.netted(row) for row in statement.total(flows)]
+    tables = {
+        "business": Table(traded, business, _NOTHING, _("Business")),
+        "settlement": Table(settles, settlement, _NOTHING, _("To pay and to receive")),
+        "limits": Table(used, uses, _NOTHING, _("Use of limits")),
+    }
+    by = (
+        (lambda row: f"{_product('product').read(row)} · {side.read(row)}")
+        if since == until
+        else _DATE.read
+    )
+    return Content(tables, _bars(_totals(business, by, "volume"), _("Volume (USD)")))
+
+
+def _regulator(since: date, until: date, member: Member | None) -> Content:
+    events = TradeEvent.objects.filter(at__range=(moment(since, time.min), moment(until, time.max)))
+
+    def party(label: object, side: str) -> Column:
+        def read(trade: Trade) -> object:
+            return (
+                getattr(trade, side)
+                or f"{trade.client_name} ({trade.client_nit or trade.client_other_id})"
+            )
+
+        return Column(label, read)
+
+    terms: list[str | Column] = [
+        "code",
+        "product",
+        "origin",
+        Column(_("Executed"), attrgetter("executed_at")),
+        party(_("Buyer"), "buyer"),
+        party(_("Seller"), "seller"),
+        "price",
+        "amount",
+        "value_date",
+        "parent",
+        Column(_("Late"), lambda trade: Badge(_("Late"), "warn") if trade.late else None),
+    ]
+    columns = [
+        *resolve(TradeEvent, ["at", "kind"]),
+        *(column.within("trade") for column in resolve(Trade, terms)),
+        Column(_("Clearing"), attrgetter("cleared")),
+        *resolve(TradeEvent, ["reason"]),
+    ]
+    counts = events.order_by("kind").values_list("kind").annotate(Count("id"))
+    chart = _bars(
+        {str(TradeEvent.Kind(kind).label): [count] for kind, count in counts}, _("Events")
+    )
+    rows = events.select_related("trade__buyer", "trade__seller", "trade__parent")
+    return Content({"events": Table(columns, rows, _NOTHING)}, chart)
+
+
+REPORTS = {
+    "bulletin": Report(
+        _("Market bulletin"),
+        _("New business only: annulled trades and the fractions of a split don't count."),
+        EVERYONE,
+        _bulletin,
+    ),
+    "trm": Report(
+        _("Indicative TRM"),
+        _(
+            "This is not the official TRM. It is this venue's weighted mean of same-day trades "
+            "between members, each counted once, without derivatives or annulled trades."
+        ),
+        EVERYONE,
+        _trm,
+    ),
+    "statement": Report(
+        _("Statement"),
+        _("Of the trades made in these dates. NDFs deliver no currency, so have no payments."),
+        (*DESK, *SUPERVISORS),
+        _statement,
+        is_per_member=True,
+    ),
+    "regulator": Report(
+        _("Regulator's listing"),
+        _("Every trade, registration, move to clearing, annulment and split, in order."),
+        SUPERVISORS,
+        _regulator,
+    ),
+}

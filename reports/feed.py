@@ -1,0 +1,80 @@
+"""Each member's numbered messages: one for every event of each of its trades."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.dispatch import receiver
+
+from matching.signals import trades_changed
+from reports.models import FeedMessage
+from setfx.core import sql
+from setfx.core.periods import BOGOTA
+from setfx.members.models import Member
+
+CLASSES = {"made": 5, "cleared": 42, "annulled": 52, "split": 52}
+FLAT_FILE_CLASSES = {**CLASSES, "annulled": 50, "split": 50}
+# The vendor's codes for derivatives are not public, so those three are ours.
+MARKETS = {"spot": 71, "next_day": 76, "forward": 901, "ndf": 902, "swap": 903}
+CLEARED = 16
+
+# Events are written only under the credit lock, so numbers have no gaps and follow commit order.
+_NUMBER = """
+    INSERT INTO reports_feedmessage (member_id, seq, date, event_id)
+    SELECT party.id,
+        coalesce((SELECT max(seq) FROM reports_feedmessage WHERE member_id = party.id), 0)
+            + row_number() OVER (PARTITION BY party.id ORDER BY event.id),
+        (event.at AT TIME ZONE 'America/Bogota')::date,
+        event.id
+    FROM matching_tradeevent AS event
+        JOIN matching_trade AS trade ON trade.id = event.trade_id,
+        LATERAL (VALUES (trade.buyer_id), (trade.seller_id)) AS party (id)
+    WHERE event.id = ANY(%s::bigint[]) AND event.kind = ANY(%s::text[]) AND party.id IS NOT NULL
+"""
+
+
+@receiver(trades_changed)
+def _number(event_ids: list[int], **_signal: Any) -> None:
+    sql.query(_NUMBER, event_ids, list(CLASSES))
+
+
+def messages_of(member: Member) -> QuerySet[FeedMessage]:
+    related = ("member", *(f"event__trade__{name}" for name in ("buyer", "seller", "parent")))
+    return FeedMessage.objects.filter(member=member).select_related(*related).order_by("seq")
+
+
+def fields_of(message: FeedMessage) -> dict[str, Any]:
+    """All that a message says. The feed gives it as JSON, and the flat file as a record."""
+    event, member = message.event, message.member
+    trade = event.trade
+    other, parent = trade.counterparty_of(member), trade.parent
+    at, executed_at = event.at.astimezone(BOGOTA), trade.executed_at.astimezone(BOGOTA)
+    born_of = parent.executed_at.astimezone(BOGOTA) if parent and event.kind == "made" else None
+    return {
+        "seq": message.seq,
+        "tipo": "orden_transaccion",
+        "clase_mensaje": CLASSES[event.kind],
+        "mercado": MARKETS[trade.product],
+        "banderas_transaccion2": CLEARED if event.cleared else 0,
+        "bandera_postura_mercado": "F" if event.kind == "split" else None,
+        "origen_postura": "F" if born_of else None,
+        "referencia": parent.code if parent and born_of else None,
+        "vencimiento_real": born_of and born_of.date(),
+        "hora_cierre_subasta": born_of and born_of.time().replace(microsecond=0),
+        "code": trade.code,
+        "event_date": at.date(),
+        "event_time": at.time().replace(microsecond=0),
+        "date": executed_at.date(),
+        "time": executed_at.time().replace(microsecond=0),
+        "member": member.code,
+        "product": trade.product,
+        "side": trade.side_of(member),
+        "counterparty": other.code if other else None,
+        "counterparty_name": other.name if other else trade.client_name,
+        "counterparty_id": other.nit if other else trade.client_nit or trade.client_other_id,
+        "price": trade.price,
+        "amount": trade.amount,
+        "value_date": trade.value_date,
+        "points": trade.points,
+        "near_date": trade.near_date,
+        "near_price": trade.near_price,
+    }

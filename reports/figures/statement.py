@@ -1,0 +1,140 @@
+"""One member's figures for one day."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from datetime import date, time
+from decimal import Decimal
+
+from django.db.models import Q
+
+from limits.models import BILATERAL, Pool
+from limits.selectors import credit_at
+from matching.models import Trade
+from setfx.core.documents import Document
+from setfx.core.money import weighted_mean
+from setfx.core.periods import moment
+from setfx.members.models import Member
+from setfx.schedule.models import Day
+
+CLEARING = ""
+"""The counterparty of all that is cleared."""
+_ZERO = Decimal("0.00")
+
+
+class BusinessRow(Document):
+    date: date
+    product: str
+    side: str
+    count: int
+    volume: int
+    average: Decimal
+
+
+class UseRow(Document):
+    date: date
+    pool: str
+    counterparty: str
+    limit: int
+    used: int
+
+
+class SettlementRow(Document):
+    value_date: date
+    counterparty: str
+    usd_in: int = 0
+    usd_out: int = 0
+    cop_in: Decimal = _ZERO
+    cop_out: Decimal = _ZERO
+
+
+def _own(member: Member, business: list[Trade]) -> list[Trade]:
+    return [trade for trade in business if member.pk in {trade.buyer_id, trade.seller_id}]
+
+
+def business_rows(day: Day, business: list[Trade], member: Member) -> list[BusinessRow]:
+    groups = defaultdict(list)
+    for trade in _own(member, business):
+        groups[trade.product, trade.side_of(member)].append((trade.price, trade.amount))
+    return [
+        BusinessRow(
+            date=day.date,
+            product=product,
+            side=side,
+            count=len(deals),
+            volume=sum(amount for _price, amount in deals),
+            average=weighted_mean(deals),
+        )
+        for (product, side), deals in sorted(groups.items())
+    ]
+
+
+def use_rows(day: Day, business: list[Trade], member: Member) -> list[UseRow]:
+    """The whole day's use, beside the limits that the market opened with."""
+    others = {str(other) for t in _own(member, business) if (other := t.counterparty_of(member))}
+    rows = []
+    for pool in BILATERAL if others else ():
+        opening = credit_at(pool, day.market_opens_at or day.opens_at, member)
+        closing = credit_at(pool, moment(day.date, time.max), member)
+        keys: list[tuple[str, str | None, str]] = [
+            (pool, member.code, other) for other in sorted(others)
+        ]
+        for name, grantor, code in [(Pool.CLEARING, None, member.code), *keys]:
+            if used := closing.used(grantor, code):
+                figures = {"limit": opening.limit(grantor, code), "used": used}
+                rows.append(UseRow(date=day.date, pool=str(name), counterparty=code, **figures))
+    return rows
+
+
+def settlement_rows(day: Day, business: list[Trade], member: Member) -> list[SettlementRow]:
+    """Gross. An original that was split settles as it would have, less any fraction annulled."""
+    flows = [flow for trade in _own(member, business) for flow in _flows(trade, member, 1)]
+    if flows:
+        fractions = Trade.objects.filter(
+            Q(buyer=member) | Q(seller=member), day=day, parent__isnull=False
+        )
+        for annulled in fractions.with_state().filter(state=Trade.State.ANNULLED):
+            flows += _flows(annulled, member, -1)
+    return total(flows)
+
+
+def _flows(trade: Trade, member: Member, sign: int) -> Iterator[SettlementRow]:
+    if trade.product == Trade.Product.NDF:
+        return  # it pays only a difference, against a fixing that the venue doesn't hold
+    client = f"{trade.client_name} ({trade.client_nit or trade.client_other_id})"
+    other = CLEARING if trade.cleared else str(trade.counterparty_of(member) or client)
+    buys, usd = trade.buyer_id == member.pk, sign * trade.amount
+    legs = [(trade.value_date, trade.price, buys)]
+    if trade.near_date and trade.near_price:
+        legs.append((trade.near_date, trade.near_price, not buys))
+    for on, price, gets_dollars in legs:
+        if gets_dollars:
+            yield SettlementRow(value_date=on, counterparty=other, usd_in=usd, cop_out=price * usd)
+        else:
+            yield SettlementRow(value_date=on, counterparty=other, usd_out=usd, cop_in=price * usd)
+
+
+def total(rows: list[SettlementRow]) -> list[SettlementRow]:
+    """One row per value date and counterparty."""
+    sums: dict[tuple[date, str], Counter[str]] = defaultdict(Counter)
+    for row in rows:
+        amounts = row.model_dump(exclude={"value_date", "counterparty"})
+        sums[row.value_date, row.counterparty].update(amounts)
+    return [
+        SettlementRow(value_date=on, counterparty=other, **amounts)
+        for (on, other), amounts in sorted(sums.items())
+        if any(amounts.values())
+    ]
+
+
+def netted(row: SettlementRow) -> SettlementRow:
+    """Clearing settles each currency's balance. Bilateral trades settle gross."""
+    if row.counterparty != CLEARING:
+        return row
+    usd, cop = row.usd_in - row.usd_out, row.cop_in - row.cop_out
+    balance = {
+        "usd_in": max(usd, 0),
+        "usd_out": max(-usd, 0),
+        "cop_in": max(_ZERO, cop),
+        "cop_out": max(_ZERO, -cop),
+    }
+    return row.model_copy(update=balance)

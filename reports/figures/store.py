@@ -1,0 +1,64 @@
+"""Keeps each closed day's figures, and works out those of a day that is still open."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from reports.figures import market, statement
+from reports.models import DayFigures
+from setfx.core.documents import Document, validate
+from setfx.members.models import Member
+from setfx.schedule.models import Day
+
+
+class Kind(NamedTuple):
+    row: type[Document]
+    compute: Callable[..., Sequence[Document]]
+    is_per_member: bool = False
+
+
+KINDS = {
+    "bulletin": Kind(market.BulletinRow, market.bulletin),
+    "trm": Kind(market.TrmRow, market.trm),
+    "business": Kind(statement.BusinessRow, statement.business_rows, True),
+    "use": Kind(statement.UseRow, statement.use_rows, True),
+    "settlement": Kind(statement.SettlementRow, statement.settlement_rows, True),
+}
+
+
+def build(day: Day) -> None:
+    business = market.business_of(day)
+    active = {member for trade in business for member in trade.members}
+    DayFigures.objects.bulk_create(
+        DayFigures(
+            day=day, name=name, member=member, rows=[row.model_dump(mode="json") for row in rows]
+        )
+        for name, kind in KINDS.items()
+        for member in (active if kind.is_per_member else [None])
+        for rows in [_compute(kind, day, business, member)]
+    )
+
+
+def open_days(since: date, until: date) -> list[Day]:
+    """The business days of a range whose figures may still change."""
+    closed = DayFigures.objects.filter(name="bulletin").values("day")
+    days = Day.objects.filter(date__range=(since, until), market_opens_at__isnull=False)
+    return list(days.exclude(date__in=closed).order_by("date"))
+
+
+def rows_of(name: str, since: date, until: date, member: Member | None = None) -> list[Any]:
+    kind, live = KINDS[name], open_days(since, until)
+    stored = DayFigures.objects.filter(name=name, member=member, day__date__range=(since, until))
+    # One that closes at this very moment must not be counted twice.
+    closed = stored.exclude(day__in=live).values_list("day", "rows")
+    by_day: dict[date, Sequence[Document]] = {
+        on: [validate(kind.row, row) for row in rows] for on, rows in closed
+    }
+    by_day |= {day.date: _compute(kind, day, market.business_of(day), member) for day in live}
+    return [row for on in sorted(by_day) for row in by_day[on]]
+
+
+def _compute(kind: Kind, day: Day, business: Any, member: Member | None) -> Sequence[Document]:
+    return (
+        kind.compute(day, business, member) if kind.is_per_member else kind.compute(day, business)
+    )

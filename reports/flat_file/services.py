@@ -1,0 +1,88 @@
+"""A member's TRANSMO1 for a day: so far, or as it was sealed."""
+
+import gzip
+import hashlib
+import io
+import tempfile
+from dataclasses import dataclass
+from datetime import date
+from typing import IO, Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from reports import feed
+from reports.flat_file import layout
+from reports.models import FlatFile, FlatFileFormat
+from setfx.audit import services as audit
+from setfx.core import clock
+from setfx.core.refusals import NotFound
+from setfx.core.roles import Role
+from setfx.members.access import own_member, require_role
+from setfx.members.models import Member, User
+from setfx.schedule.models import Day
+
+
+@dataclass(frozen=True)
+class Built:
+    file: IO[bytes] | Any
+    records: int
+    sha256: str
+    is_sealed: bool = False
+
+
+def format_of(member: Member) -> FlatFileFormat:
+    return FlatFileFormat.objects.filter(member=member).first() or FlatFileFormat(member=member)
+
+
+@transaction.atomic
+def choose_flags(*, flags: str, actor: User) -> FlatFileFormat:
+    require_role(actor, Role.BACKOFFICE)
+    member = Member.objects.select_for_update(no_key=True).get(pk=own_member(actor).pk)
+    chosen = format_of(member)
+    chosen.flags = flags
+    audit.save("flat_file.format", chosen, actor=actor, value=flags)
+    return chosen
+
+
+def open_file(member: Member, on: date) -> Built:
+    if on > clock.today():
+        raise NotFound("not_yet", _("That day has not come yet."))
+    if sealed := FlatFile.objects.filter(member=member, day=on).first():
+        return Built(gzip.open(io.BytesIO(sealed.gzipped)), sealed.records, sealed.sha256, True)
+    return _build(member, on)
+
+
+def seal_files(day: Day, actor: User) -> None:
+    for member in Member.objects.all():
+        built = _build(member, day.date)
+        with built.file:
+            content = gzip.compress(built.file.read())
+        sealed = FlatFile.objects.create(
+            day=day,
+            member=member,
+            records=built.records,
+            sha256=built.sha256,
+            sealed_at=clock.now(),
+            gzipped=content,
+        )
+        if built.records:
+            audit.record(
+                "flat_file.sealed", actor=actor, subject=sealed, member=member, sha256=built.sha256
+            )
+
+
+def _build(member: Member, on: date) -> Built:
+    """Written out whole before it is sent, so that a fault is an error and never a short file."""
+    shape, digits = layout.load(), format_of(member).flags == FlatFileFormat.Flags.DIGITS
+    file, digest, count = tempfile.SpooledTemporaryFile(2**20), hashlib.sha256(), 0  # noqa: SIM115
+    for message in feed.messages_of(member).filter(date=on).iterator():
+        values = feed.fields_of(message) | {
+            "clase_mensaje": feed.FLAT_FILE_CLASSES[message.event.kind]
+        }
+        record = shape.write(values, digit_flags=digits)
+        file.write(record)
+        digest.update(record)
+        count += 1
+    file.seek(0)
+    return Built(file, count, digest.hexdigest())

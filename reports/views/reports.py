@@ -1,0 +1,84 @@
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from reports import files
+from reports.catalogue import REPORTS
+from setfx.core import clock, errors
+from setfx.core.forms import DateField, Form
+from setfx.core.refusals import BadInput, TooLarge
+from setfx.core.roles import EVERYONE
+from setfx.core.tables import Button
+from setfx.core.views import Page
+from setfx.members.forms import MemberField
+from setfx.members.models import Member
+
+ROWS_ON_SCREEN = 300
+
+
+class RangeForm(Form):
+    member = MemberField(label=_("Member"), required=False)
+    since = DateField(label=_("From"))
+    until = DateField(label=_("To"))
+
+
+class ReportPage(Page):
+    roles = EVERYONE
+    template_name = "reports/report.html"
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        self.name = kwargs.get("name", "bulletin")
+        if (report := REPORTS.get(self.name)) is None:
+            raise errors.nothing_here()
+        self.title, self.intro, form = report.title, report.note, self._form()
+        context: dict[str, Any] = {"form": form}
+        try:
+            if form.is_valid():
+                asked = files.Request.by(
+                    self.user, self.name, **{"member": None} | form.cleaned_data
+                )
+                if kind := request.GET.get("export"):
+                    return files.download(asked, kind)
+                context |= _on_screen(asked)
+        except (BadInput, TooLarge) as refusal:
+            form.refuse(refusal)
+        return self.render_to_response(
+            self.get_context_data(**context), status=400 if form.errors else 200
+        )
+
+    def buttons(self) -> Sequence[Button]:
+        return [
+            Button(
+                report.title, reverse("report", args=[name]), "primary" if name == self.name else ""
+            )
+            for name, report in REPORTS.items()
+            if self.user.has_role(*report.roles)
+        ]
+
+    def _form(self) -> RangeForm:
+        today = clock.today()
+        since = today.replace(day=1) if self.name == "trm" else today
+        usual = {
+            "since": str(since),
+            "until": str(today),
+            "member": str(Member.objects.filter(is_active=True).first() or ""),
+        }
+        form = RangeForm(usual | self.request.GET.dict())
+        if self.user.member or not REPORTS[self.name].is_per_member:
+            del form.fields["member"]
+        return form
+
+
+def _on_screen(asked: files.Request) -> dict[str, Any]:
+    tables: Any = asked.content.tables.values()
+    firsts = [(table, list(table.rows[: ROWS_ON_SCREEN + 1])) for table in tables]
+    is_cut = any(len(rows) > ROWS_ON_SCREEN for _table, rows in firsts)
+    return {
+        "asked": asked,
+        "tables": [replace(table, rows=rows[:ROWS_ON_SCREEN]) for table, rows in firsts],
+        "cut_at": ROWS_ON_SCREEN if is_cut else None,
+    }
