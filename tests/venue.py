@@ -182,6 +182,28 @@ class Venue:
     def confirm(self, trade):
         return registration.confirm_trade(trade=trade, actor=self.user(f"{trade.seller}.trader"))
 
+    def ask(self, verb, trade, *codes, **body):
+        """Each member's back office asks to clear, annul or split. Gives the last answer."""
+        body = {"reason": "Wrong amount"} if verb == "annul" else body
+        url = f"/api/v1/trades/{trade}/{verb}/"
+        answers = [self.api(f"{code}.backoffice").post(url, body) for code in codes]
+        return answers[-1]
+
+    def register(self, code, **terms):
+        """Gives the trade's code. One with a member is confirmed."""
+        terms = {"product": "spot", "side": "buy", "amount": MILLION, "price": "3700.00"} | terms
+        answer = self.api(f"{code}.trader").post("/api/v1/trades/", terms)
+        assert answer.status_code == 201, answer.json()
+        if "counterparty" in terms:
+            assert self.ask("confirm", answer.json()["code"], terms["counterparty"]).data["code"]
+        return answer.json()["code"]
+
+    def feed(self, code):
+        return self.api(f"{code}.backoffice").get("/api/v1/feed/?limit=1000").json()["results"]
+
+    def flat_file(self, code, on=TODAY):
+        return self.api(f"{code}.backoffice").get(f"/api/v1/flat-files/{on}/")
+
     def partner(self, url, code="CL", currency="CLP", desks=("mesa",)):
         """Set a partner system up, and give its first user."""
         operator = self.user("operator")

@@ -122,7 +122,7 @@ class QuoteRequest(models.Model):
         """Its status, or `lapsed`: the clock alone decides that."""
         if self.answered_at or now < self.lapses_at:
             return self.status
-        return "lapsed" if self.status == self.Status.DELIVERED else self.Status.UNREACHABLE.value
+        return self.Status.UNREACHABLE.value if self.error else "lapsed"
 
     def rate(self, side: str) -> Decimal | None:
         value = getattr(self, side)

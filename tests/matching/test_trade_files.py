@@ -1,0 +1,87 @@
+from datetime import date, datetime, time
+from decimal import Decimal
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from matching.models import Client, Trade
+from matching.trade_files import read_deals
+from setfx.core.periods import moment
+from tests.curves.workbooks import xlsx
+from tests.venue import TODAY
+
+HEADER = "Producto;Punta;Monto;Precio;Contraparte;Cliente;NIT;Plazo;Puntos\n"
+GOOD = """Spot;Compra;1.250.000;3.700,50;ROBL;;;;
+Next Day;Venta;250000;3701,00;;Flores S.A.S.;800.197.268-4;T+2;
+NDF;Compra;2'000.000;3.719,00;GUAD;;;1 mes;19,00
+Swap;Venta;500000;3.738,00;ROBL;;;2M;38,00
+"""
+
+
+@pytest.fixture
+def trader(venue):
+    venue.at("09:00")
+    return venue.browser("ceib.trader")
+
+
+def upload(trader, text):
+    return trader.post("/trades/import/", {"file": SimpleUploadedFile("t.csv", text.encode())})
+
+
+def apply(trader, preview):
+    return trader.post("/trades/import/apply/", preview.context["form"].initial)
+
+
+def test_a_file_is_shown_first_and_then_registered_once(trader):
+    preview = upload(trader, HEADER + GOOD)
+    assert not Trade.objects.exists()
+    assert [apply(trader, preview).status_code for _ in range(2)] == [302, 302]
+    stored = Trade.objects.order_by("id").values_list("product", "amount", "price", "value_date")
+    assert list(stored) == [
+        ("spot", 1_250_000, Decimal("3700.50"), TODAY),
+        ("next_day", 250_000, 3701, date(2026, 3, 12)),
+        ("ndf", 2_000_000, 3719, date(2026, 4, 10)),
+        ("swap", 500_000, 3738, date(2026, 5, 11)),
+    ]
+    assert Trade.objects.get(product="swap").near_price == 3700
+    assert Client.objects.get().nit == "8001972684"
+    assert upload(trader, HEADER + GOOD).text.count("Already registered") == 4
+
+
+def test_every_fault_is_listed_and_nothing_is_registered(trader):
+    bad = "Opción;Compra;1000;3700;ROBL;;;;\nSpot;Compra;1000;3.700;ROBL;;;;\n"
+    bad += "Spot;Venta;1000;3700;XXXX;;;;"
+    answer = upload(trader, HEADER + GOOD + bad)
+    assert answer.status_code == 400
+    assert all(cause in answer.text for cause in ("Opción", "3.700", "XXXX"))
+    assert not Trade.objects.exists()
+
+
+def test_one_trade_that_has_become_impossible_stops_them_all(venue, trader):
+    preview = upload(trader, HEADER + GOOD)
+    venue.suspend("GUAD")
+    assert apply(trader, preview).status_code == 409
+    assert not Trade.objects.exists()
+
+
+def test_a_workbook_gives_its_own_dates_and_times():
+    header = ["Product", "Side", "Amount (USD millions)", "Rate", "Maturity", "Time"]
+    rows = [
+        ["Forward", "Sell", 1.5, 3720.1, date(2026, 5, 4), time(8, 45)],
+        ["Forward", "Buy", 2, 3720, "31/03/2026", datetime.fromisoformat("2026-03-09T15:00")],
+    ]
+    table, deals, _columns = read_deals(xlsx([header, *rows]), TODAY)
+    assert table.faults == []
+    assert [(deal.amount, deal.maturity, deal.executed_at) for deal in deals.values()] == [
+        (1_500_000, date(2026, 5, 4), moment(TODAY, time(8, 45))),
+        (2_000_000, date(2026, 3, 31), moment(date(2026, 3, 9), time(15))),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "code"),
+    [("Vencimiento", "04/05/2026", "bad_date"), ("Fecha", "2026-03-09", "unclear_column")],
+)
+def test_what_could_mean_two_things_is_a_fault(column, cell, code):
+    text = f"Producto;Punta;Monto;Precio;{column}\nNDF;Compra;1000;3700;{cell}"
+    assert [fault.code for fault in read_deals(text.encode(), TODAY)[0].faults] == [code]
