@@ -44,6 +44,7 @@ HEADERS = {
 TEMPLATE_HEADER = [names.split(",")[0] for names in HEADERS.values()]
 _FIELDS = {words_of(name): field for field, names in HEADERS.items() for name in names.split(",")}
 _FILLER = words_of("de del la en y in usd cop") | frozenset(SCALES)
+_REMARKS = words_of("observaciones comentarios notas remarks comments notes")
 _REQUIRED = ("product", "side", "amount", "price")
 _PRODUCTS = {name: name for name in ("spot", "forward", "ndf", "swap")} | {
     "contado": "spot",
@@ -61,9 +62,7 @@ def read_deals(data: bytes, today: date) -> tuple[Table, dict[int, Deal], dict[s
     table = tables.find_table(data, _is_header, ", ".join(TEMPLATE_HEADER[:7]))
     columns: dict[str, Header] = {}
     for header in table.headers:
-        field = _field(header)
-        # An unknown column might be the date or the time, and a trade would go in without it.
-        if header.text and (field is None or columns.setdefault(field, header) is not header):
+        if _is_unclear(header, columns):
             problem = _(
                 "This column is unknown or repeated. Name it as in the template, or remove it."
             )
@@ -90,6 +89,15 @@ def read_deals(data: bytes, today: date) -> tuple[Table, dict[int, Deal], dict[s
 
 def _field(header: Header) -> str | None:
     return _FIELDS.get(header.words - _FILLER)
+
+
+def _is_unclear(header: Header, columns: dict[str, Header]) -> bool:
+    """An unknown column might be the date or the time, and a trade would go in without it."""
+    field = _field(header)
+    if field is None:
+        return bool(header.text) and not header.words <= _REMARKS
+    is_repeated = columns.setdefault(field, header) is not header
+    return is_repeated or (field == "amount" and header.words & {"cop", "usd"} == {"cop"})
 
 
 def _is_header(headers: list[Header]) -> bool:
@@ -128,6 +136,9 @@ def _text(most: int, cell: str | Decimal) -> str:
     text = " ".join(cell.split()) if isinstance(cell, str) else f"{cell.normalize():f}"
     if len(text) > most:
         raise BadInput("too_long", _("It can have at most %(most)s characters."), most=most)
+    if re.search("[ÂÃ][¡-¿]", text):  # what UTF-8 becomes when it is read as Windows-1252
+        problem = _("“%(text)s” has garbled letters. Save the file as xlsx, or as UTF-8.")
+        raise BadInput("garbled", problem, text=excerpt(text))
     return text
 
 

@@ -80,8 +80,18 @@ def test_a_workbook_gives_its_own_dates_and_times():
 
 @pytest.mark.parametrize(
     ("column", "cell", "code"),
-    [("Vencimiento", "04/05/2026", "bad_date"), ("Fecha", "2026-03-09", "unclear_column")],
+    [
+        ("Vencimiento", "04/05/2026", "bad_date"),
+        ("Fecha", "2026-03-09", "unclear_column"),
+        ("Cliente", "CafÃ© S.A.", "garbled"),
+    ],
 )
 def test_what_could_mean_two_things_is_a_fault(column, cell, code):
     text = f"Producto;Punta;Monto;Precio;{column}\nNDF;Compra;1000;3700;{cell}"
     assert [fault.code for fault in read_deals(text.encode(), TODAY)[0].faults] == [code]
+
+
+def test_remarks_are_passed_over_but_pesos_are_not_taken_for_dollars():
+    text = "Producto;Punta;Monto COP;Precio;Notas\nNDF;Compra;37000000;3700;Urgente"
+    (fault,) = read_deals(text.encode(), TODAY)[0].faults
+    assert "Monto COP" in str(fault.message)
