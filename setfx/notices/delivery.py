@@ -36,6 +36,16 @@ def _deliver_one() -> bool:
     mail = due().first() if locks.try_to_hold(locks.Lock.MAIL) else None
     if mail is None:
         return False
+    # Older ones first, or after an outage the preliminary curve could follow the final one.
+    # One that still fails doesn't hold this one back.
+    for older in Mail.objects.filter(to=mail.to, sent_at=None, pk__lt=mail.pk).order_by("id"):
+        if not _attempt(older):
+            break
+    _attempt(mail)
+    return True
+
+
+def _attempt(mail: Mail) -> bool:
     mail.attempts += 1
     try:
         _message(mail).send()
@@ -46,7 +56,7 @@ def _deliver_one() -> bool:
     else:
         mail.error, mail.sent_at = "", Now()
     mail.save()
-    return True
+    return not mail.error
 
 
 def _message(mail: Mail) -> EmailMessage:

@@ -70,3 +70,13 @@ def test_a_subject_cannot_add_a_header(venue, inbox):
     post(["a@example.com"], "Hello\r\nBcc: b@example.com", "Text")
     delivery.deliver()
     assert (len(inbox.messages), inbox.messages[0]["Bcc"]) == (1, None)
+
+
+def test_mail_held_up_by_an_outage_arrives_in_order(venue, inbox):
+    inbox.refusing = {"a@example.com"}
+    post(["a@example.com"], "Preliminary", "Text")
+    delivery.deliver()
+    inbox.refusing = set()
+    post(["a@example.com"], "Final", "Text")
+    delivery.deliver()
+    assert [mail["Subject"].split()[-1] for mail in inbox.messages] == ["Preliminary", "Final"]
