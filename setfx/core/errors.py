@@ -27,6 +27,8 @@ def respond(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     if _is_api(request):
         return JsonResponse(body, status=refusal.status)
     context = {"title": _("That is not possible"), "detail": body["detail"]}
+    if (back := request.headers.get("Referer", "")).startswith(request.build_absolute_uri("/")):
+        context["back"] = back
     return render(request, "core/refusal.html", context, status=refusal.status)
 
 

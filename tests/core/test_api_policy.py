@@ -43,3 +43,13 @@ def test_the_schema_is_valid_and_served(venue, tmp_path):
 
 def test_the_migrations_match_the_models(venue):
     call_command("makemigrations", check=True, dry_run=True, verbosity=0)
+
+
+def test_a_page_that_refuses_a_huge_upload_leads_back_to_our_own_form(venue):
+    browser, body = venue.browser("ceib.trader"), {"pasted": " " * 7_000_000}
+    for origin, is_linked in [
+        ("http://testserver/quotes/", True),
+        ("http://other.example/", False),
+    ]:
+        answer = browser.post("/quotes/", body, headers={"Referer": origin})
+        assert (answer.status_code, f'href="{origin}"' in answer.text) == (413, is_linked)
