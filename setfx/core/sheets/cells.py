@@ -1,6 +1,6 @@
 """What a spreadsheet or text file is made of, once read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum
 
@@ -16,6 +16,8 @@ class Flaw(Enum):
     )
     PERCENT = _("The cell is formatted as a percentage. Give it as a plain number.")
     HIDDEN = _("The row is hidden. Show it, or delete it.")
+    HIDDEN_COLUMN = _("The column is hidden. Show it, or delete it.")
+    STRUCK = _("The cell is struck through. Delete it, or remove the line through it.")
 
 
 Cell = str | Decimal | Flaw
@@ -28,6 +30,10 @@ class Sheet:
     rows: list[list[Cell]]
     separator: str | None = None
     """For a text file: what this reading of it takes to part the cells."""
+    lines: list[str] = field(default_factory=list)
+    """For text laid out in columns: each row as it was written."""
+    spanned: dict[int, dict[int, Cell]] = field(default_factory=dict)
+    """By row number and column index, a figure that is merged down from a row above."""
 
 
 def column_name(index: int) -> str:

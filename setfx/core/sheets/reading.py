@@ -93,7 +93,14 @@ def _read_workbook(data: bytes) -> list[Sheet]:
     if done.returncode:
         raise _unreadable() if done.returncode == 1 else _absurd()
     sheets = json.loads(done.stdout, parse_float=Decimal, parse_int=Decimal, object_hook=_flaw)
-    return [Sheet(name, rows) for name, rows in sheets]
+    return [Sheet(name, rows, spanned=_spanned(rows, merged)) for name, rows, merged in sheets]
+
+
+def _spanned(rows: list[list[Cell]], merged: list[list[Decimal]]) -> dict[int, dict[int, Cell]]:
+    spanned: dict[int, dict[int, Cell]] = {}
+    for top, row, column in (map(int, place) for place in merged):
+        spanned.setdefault(row + 1, {})[column] = rows[top][column]
+    return spanned
 
 
 def _flaw(written: dict[str, str]) -> Flaw:
@@ -129,8 +136,9 @@ def _read_text(text: str) -> list[Sheet]:
             readings.append(Sheet("", [_trimmed(row) for row in rows], separator))
         except csv.Error:
             continue  # a cell of absurd length: this is not the file's separator
-    laid_out = [re.split(r" {2,}", line.strip(), maxsplit=50) for line in text.split("\n")]
-    return [*readings, Sheet("", [_trimmed(row) for row in laid_out], SPACES)]
+    lines = text.split("\n")
+    laid_out = [re.split(r" {2,}", line.strip(), maxsplit=50) for line in lines]
+    return [*readings, Sheet("", [_trimmed(row) for row in laid_out], SPACES, lines)]
 
 
 def _trimmed(row: list[str]) -> list[Cell]:

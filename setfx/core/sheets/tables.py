@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from setfx.core.numbers import MILLION, THOUSAND, tidy
 from setfx.core.refusals import BadInput, Fault, Refusal
+from setfx.core.sheets.aligned import cells_under
 from setfx.core.sheets.cells import Cell, Flaw, Sheet, column_name
 from setfx.core.sheets.reading import SPACES, read_sheets
 from setfx.core.words import Message, excerpt, fold
@@ -53,6 +54,8 @@ class Header:
 class Row:
     number: int
     cells: list[Cell]
+    spanned: dict[int, Cell] = field(default_factory=dict)
+    """By column index, a figure that is merged down from a row above."""
 
     def __getitem__(self, header: Header) -> Cell:
         return self.cells[header.index] if header.index < len(self.cells) else ""
@@ -67,6 +70,8 @@ class Table:
     """The words of each text above the header."""
     rows: list[Row] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    above: list[Row] = field(default_factory=list)
+    separator: str | None = None
 
     def fault(self, row: int, header: Header | None, code: str, problem: Message) -> None:
         self.faults.append(Fault(code, problem, row, header.name if header else None))
@@ -141,17 +146,30 @@ def find_table(data: bytes, is_header: Callable[[list[Header]], bool], expected:
 
 
 def _table_in(sheet: Sheet, is_header: Callable[[list[Header]], bool]) -> Table | None:
-    rows = [Row(n, cells) for n, cells in enumerate(sheet.rows, 1) if any(c != "" for c in cells)]
+    rows = [
+        Row(n, cells, sheet.spanned.get(n, {}))
+        for n, cells in enumerate(sheet.rows, 1)
+        if any(c != "" for c in cells)
+    ]
     for start in range(min(len(rows), _HEADER_DEPTH)):
         for depth, headers in _header_candidates(rows[start : start + 2], is_header):
             if is_header(headers):
                 above = (cell for row in rows[:start] for cell in row.cells[:50])
                 notes = [words_of(cell) for cell in above if isinstance(cell, str) and cell]
                 table = Table(sheet.name, headers, rows[start].number, notes)
+                table.above, table.separator = rows[:start], sheet.separator
                 for row in rows[start + depth :]:
-                    _add_row(table, row, sheet.separator, is_header)
+                    _add_row(table, _lined_up(sheet, table, row), sheet.separator, is_header)
                 return table
     return None
+
+
+def _lined_up(sheet: Sheet, table: Table, row: Row) -> Row:
+    if sheet.lines and 1 < len(row.cells) < len(table.headers):
+        cells = cells_under(sheet.lines[table.header_row - 1], sheet.lines[row.number - 1])
+        if cells and len(cells) == len(table.headers):
+            return Row(row.number, cells)
+    return row
 
 
 def _header_candidates(

@@ -7,6 +7,7 @@ import contextlib
 import io
 import json
 import math
+import re
 import resource
 import sys
 from typing import Any
@@ -20,15 +21,17 @@ MEMORY = 256 * 2**20
 CPU_SECONDS = 2
 TOO_LARGE = 3
 
+_STARTS_AS_FIGURE = re.compile(r"(usd|us)?\W*[0-9]", re.IGNORECASE)
 
-def read(data: bytes, most_rows: int, most_cells: int) -> list[tuple[str, list[list[Any]]]]:
+
+def read(data: bytes, most_rows: int, most_cells: int) -> list[tuple[str, list[list[Any]], Any]]:
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     except CalamineError:
         if stretches_far(data):  # of such an ods, calamine says only that the format is unknown
             raise MemoryError from None
         raise
-    sheets = {}
+    sheets, spans = {}, {}
     for about in workbook.sheets_metadata:
         if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet:
             sheet = workbook.get_sheet_by_name(about.name)
@@ -37,12 +40,13 @@ def read(data: bytes, most_rows: int, most_cells: int) -> list[tuple[str, list[l
             if height > most_rows or most_cells < 0:
                 raise MemoryError
             rows = [list(map(_plain, row)) for row in sheet.to_python(skip_empty_area=False)]
-            _fill_down(rows, sheet.merged_cell_ranges or [])
+            spans[about.name] = _fill_down(rows, sheet.merged_cell_ranges or [])
             sheets[about.name] = rows
     for name, row, column, flaw in find_flaws(data):
-        if name in sheets and row < len(sheets[name]):
-            _mark(sheets[name][row], column, flaw)
-    return list(sheets.items())
+        rows = sheets.get(name, [])
+        for cells in rows if row is None else rows[row : row + 1]:
+            _mark(cells, column, flaw)
+    return [(name, rows, spans[name]) for name, rows in sheets.items()]
 
 
 def _plain(value: object) -> object:
@@ -52,12 +56,16 @@ def _plain(value: object) -> object:
     return round(value, 9) if math.isfinite(value) else str(value)
 
 
-def _fill_down(rows: list[list[Any]], merged: list[Any]) -> None:
-    """A label merged over several rows belongs to each."""
+def _fill_down(rows: list[list[Any]], merged: list[Any]) -> list[tuple[int, int, int]]:
+    """A label merged over several rows belongs to each. Of a figure, only the import can tell."""
+    spans = []
     for (top, left), (bottom, _right) in merged:
         if top < len(rows) and left < len(rows[top]) and isinstance(rows[top][left], str):
             for row in rows[top + 1 : bottom + 1]:
                 row[left] = row[left] or rows[top][left]
+        elif top < len(rows) and left < len(rows[top]):
+            spans += [(top, row, left) for row in range(top + 1, min(bottom + 1, len(rows)))]
+    return spans
 
 
 def _mark(row: list[Any], column: int | None, flaw: Flaw) -> None:
@@ -65,6 +73,10 @@ def _mark(row: list[Any], column: int | None, flaw: Flaw) -> None:
         row[:] = [
             c if isinstance(c, str) and not c[:1].isdigit() else {"flaw": flaw.name} for c in row
         ]
+    elif flaw in {Flaw.HIDDEN_COLUMN, Flaw.STRUCK}:
+        cell = row[column] if column < len(row) else ""
+        if not isinstance(cell, str) or _STARTS_AS_FIGURE.match(cell):  # headers stay legible
+            row[column] = {"flaw": flaw.name}
     elif column < 1000:
         row += [""] * (column + 1 - len(row))
         row[column] = {"flaw": flaw.name}
