@@ -5,12 +5,17 @@ from dataclasses import dataclass
 
 from curves.method.evidence import SIDES, QuoteSide
 from curves.quote_files import vocabulary as words
-from setfx.core.sheets.tables import Header, Table, is_figure
-from setfx.core.words import Message
+from setfx.core.numbers import MILLION, read_amount
+from setfx.core.refusals import BadInput
+from setfx.core.sheets.cells import Cell, Flaw
+from setfx.core.sheets.tables import Header, Table, Words, is_figure, words_of
+from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 
 Role = tuple[str, QuoteSide | None]
 """`tenor`, `side`, `points` or `amount`; and for the last two, the side if the header names one."""
+
+_LIKE_AN_AMOUNT = 100_000
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,12 @@ class Layout:
     side: Header | None
     pairs: list[Pair]
 
+    @property
+    def headers(self) -> list[Header]:
+        """The columns that are read."""
+        figures = [header for pair in self.pairs for header in (pair.points, pair.amount)]
+        return [self.tenor, *([self.side] if self.side else []), *figures]
+
 
 def is_header(headers: list[Header]) -> bool:
     roles = _roles(headers)
@@ -43,6 +54,11 @@ def layout_of(table: Table) -> Layout | None:
     """The table's layout or, with faults noted on it, nothing."""
     roles, earlier = _roles(table.headers), len(table.faults)
     sides = [side for side in SIDES if roles["points", side]]
+    # Beside "Operación", a column "Tipo" may hold the product.
+    named = [h for h in roles["side", None] if any(_is_side(row[h]) for row in table.rows)]
+    roles["side", None] = named or roles["side", None]
+    for named_side in sides:
+        roles["points", named_side] = _without_rates(table, roles["points", named_side])
     for (kind, side), headers in roles.items():
         if kind == "tenor" or side or not sides:
             for header in headers[1:]:
@@ -54,21 +70,50 @@ def layout_of(table: Table) -> Layout | None:
     else:
         pairs = []
         _fault(table, roles["points", None][0], _("These points have no amount column."))
+    for header in dict.fromkeys(pair.amount for pair in pairs):
+        if words.says_pesos(header.text):
+            problem = Message(words.IN_PESOS, text=excerpt(header.text))
+            table.fault(table.header_row, header, "wrong_unit", problem)
     if len(table.faults) > earlier:
         return None
     return Layout(roles["tenor", None][0], None if sides else roles["side", None][0], pairs)
 
 
+def _without_rates(table: Table, alike: list[Header]) -> list[Header]:
+    """Of two columns with one name, headings above them may say which holds the points."""
+    above = table.above[-1].cells if table.above else []
+
+    def heading(header: Header) -> Words:
+        return words_of(next((str(c) for c in above[header.index :: -1] if c != ""), ""))
+
+    points = [h for h in alike if heading(h) & words.POINTS and heading(h) <= words.KNOWN]
+    rates = [h for h in alike if heading(h) & words.OTHER_MEASURES]
+    return points if points and len(points) + len(rates) == len(alike) else alike
+
+
+def _is_side(cell: Cell) -> bool:
+    try:
+        return isinstance(cell, str) and bool(words.read_side(cell))
+    except BadInput:
+        return False
+
+
 def _role(header: Header) -> Role | None:
     said, sides = header.words, words.sides_named(header.words)
+    if said in words.SIDE_BY_LETTERS:
+        return "side", None
     if not said or not said <= words.KNOWN:
         return None  # such as "yesterday's bid": an extra column
     side = sides[0] if len(sides) == 1 else None
     if said & words.TENOR:
         return "tenor", None
-    in_dollars = said & words.DOLLARS and said - words.DOLLARS <= (
+    in_dollars = bool(said & words.DOLLARS) and said - words.DOLLARS <= (
         words.SIDE_WORDS[side] if side else set()
     )
+    if said & words.VALUE and not said & words.AMOUNT:
+        in_dollars = words.says_dollars(header.text)
+        if not in_dollars:
+            return None
     if said & words.AMOUNT or in_dollars:
         return None if said & words.POINTS else ("amount", side)
     if side or said & words.POINTS:
@@ -97,11 +142,14 @@ def _pairs_by_side(
         _fault(
             table, amounts[side], _("No column of points goes with this amount. Check the headers.")
         )
+    unknown = [h for h in table.headers if _role(h) is None and h not in roles["tenor", None]]
     if len(sides) == 1:
-        _doubt_unknown_columns(table)
+        _doubt_unknown_columns(table, unknown)
     lacking = sorted(points.keys() - amounts.keys(), key=lambda side: points[side].index)
     unsided = roles["amount", None]
     shared = len(lacking) == 2 and len(unsided) == 1
+    if shared:
+        _doubt_other_amounts(table, unknown, _likely_scale(table, unsided[0]))
     if (
         shared
         or len(unsided) == len(lacking) == 1 == len(sides)
@@ -119,13 +167,47 @@ def _sit_beside(amounts: list[Header], points: list[Header]) -> bool:
     return all(abs(a.index - p.index) == 1 for a, p in zip(amounts, points, strict=True))
 
 
-def _doubt_unknown_columns(table: Table) -> None:
+def _doubt_unknown_columns(table: Table, unknown: list[Header]) -> None:
     """With one side only, an unknown column of figures could be the other, misspelt."""
-    for header in table.headers:
+    for header in unknown:
         is_days = header.words & words.DAYS
-        if _role(header) is None and not is_days and any(is_figure(r[header]) for r in table.rows):
+        if not is_days and any(is_figure(r[header]) for r in table.rows):
             problem = _("This column is unknown. If it holds quotes, name it bid or ask.")
             _fault(table, header, problem)
+
+
+def _doubt_other_amounts(table: Table, unknown: list[Header], scale: int) -> None:
+    """One amount serves both sides only if no other column could be the second."""
+    for header in (h for h in unknown if not h.words & words.NOT_AMOUNTS):
+        figures = [row[header] for row in table.rows if is_figure(row[header])]
+        is_counter = header.text in {"#", "No", "No.", "N°"}
+        if (
+            figures
+            and not is_counter
+            and not words.says_pesos(header.text)
+            and (
+                header.words & words.AMOUNT
+                or any(_is_like_an_amount(cell, scale) for cell in figures)
+            )
+        ):
+            problem = _(
+                "This column may hold one side's amounts. Name the side in each amount's "
+                "header, or remove this column."
+            )
+            _fault(table, header, problem)
+
+
+def _likely_scale(table: Table, amount: Header) -> int:
+    """Amounts too small to be dollars are in the millions of some note, or will be refused."""
+    in_full = any(_is_like_an_amount(row[amount], amount.scale) for row in table.rows)
+    return amount.scale if in_full else MILLION
+
+
+def _is_like_an_amount(cell: Cell, scale: int) -> bool:
+    try:
+        return not isinstance(cell, Flaw) and read_amount(cell, scale=scale) >= _LIKE_AN_AMOUNT
+    except BadInput:
+        return False
 
 
 def _fault(table: Table, header: Header, problem: str) -> None:

@@ -1,6 +1,8 @@
 import json
 
 import pytest
+import xlwt
+from openpyxl.styles import Font
 
 from curves.method.evidence import Rules
 from curves.method.submission import as_json
@@ -21,6 +23,10 @@ EXPECTED = [
 
 def read(data):
     return as_json(read_quotes(data.encode() if isinstance(data, str) else data, Rules()))
+
+
+def hide_column(sheet, letter):
+    sheet.column_dimensions[letter].hidden = True
 
 
 def faults(data):
@@ -78,6 +84,30 @@ SAME_QUOTES = {
     "a repeated header": f"{HEADER}\n12M;-0,5;5000000;;\n{HEADER}\n12M;;;4,3;7500000",
     "a row per quote": "Side,Tenor,Points,Notional\nSell,12m,4.3,7500000\nBuy,12m,-0.5,5000000",
     "aligned text": "Plazo  Compra  Monto compra  Venta  Monto venta\n12M    -0,5    5.000.000     4,3    7.500.000",
+    **{
+        header: f"{header}\n12M;-0,5;5000000;4,3;7500000"
+        for header in [
+            "Plazo;Compra;Valor compra USD;Venta;Valor venta USD",
+            "Periodo;Punta compradora;Monto;Punta vendedora;Monto",
+            "Tenor;Bid Swap Points;Bid Volume;Ask Swap Points;Ask Volume",
+            "Maturity;We buy;Qty;We sell;Qty",
+            "Plazo;Compro;Monto;Vendo;Mto",
+            "Plazo;Cpa;Mto Cpa;Vta;Mto Vta",
+            "Tenor;Bid;Amount;Offer (firm);Amount",
+        ]
+    },
+    "B/S": "Tenor,B/S,Price,Notional\n12m,B,-0.5,5000000\n12m,Sell,4.3,7500000",
+    "a product beside the side": "Plazo;Tipo;Operación;Puntos;Monto\n12M;NDF;C;-0,5;5000000\n12M;NDF;V;4,3;7500000",
+    "spot and an average": f"{HEADER}\nSpot;3700;;3701\n12M;-0,5;5000000;4,3;7500000\nPromedio;1;;2",
+    "a unit in a footnote": f"{HEADER}\n12M;-0,5;5;4,3;7,5\n* Puntos en pesos, montos en millones",
+    "harmless notes": f"TRM de ayer;3.700,10\nDevaluación 6,1 %\n{HEADER}\n12M;-0,5;5000000;;\n4M\nLargo plazo\n"
+    "12M;;;4,3;7500000\nMonto mínimo: 5 millones\nReemplaza las de ayer",
+    "harmless columns": f"Par;{HEADER};Estado;Trader;Notas\nUSD/COP;12M;-0,5;5000000;4,3;7500000;En firme;Ana;igual que ayer",
+    "aligned text with gaps": "Plazo  Compra  Venta  Monto\n12M    -0,5           5000000\n12M              4,3  7500000",
+    "a hidden extra column": xlsx(
+        [[*TEMPLATE_HEADER, "Mid"], [*ROW, 2]], change=lambda s: hide_column(s, "F")
+    ),
+    "a heading over an extra column": f";;;;;Ayer\n{HEADER};Mid\n12M;-0,5;5000000;4,3;7500000;2",
     "old line ends": f"{HEADER}\r12M;-0,5;5000000;4,3;7500000\r",
     "UTF-16 with no mark": f"{HEADER}\n1 año;-0,5;5000000;4,3;7500000".encode("utf-16-le"),
     "Windows-1252": f"{HEADER}\n1 año;–0,5;5000000;4,3;7500000".encode("cp1252"),
@@ -110,6 +140,28 @@ def test_one_amount_column_serves_both_sides():
     assert [(q["tenor"], q["amount"]) for q in quotes] == [("1W", 6e6), ("1W", 6e6), ("2W", 5e6)]
 
 
+SHARED = "Plazo;Compra;Venta;Monto"
+ONE_AMOUNT = {
+    "outright rates beside the points": ";Puntos;;Tasa forward;;\nPlazo;Compra;Venta;Compra;Venta;Monto\n"
+    "1M;18;19;3718;3719;5000000\n3M;53;54;3753;3754;5000000",
+    "whole points between commas": "Plazo,Compra,Venta,Monto\n1M,18,19,5000000\n3M,53,54,5000000",
+    "its worth in pesos": f"{SHARED};Valor COP\n1M;18;19;5000000;18500000000\n3M;53;54;5000000",
+    "other figures": f"#;{SHARED} MM;Mid;Fecha\n1;1M;18;19;5;18,5;20261218\n2;3M;53;54;5",
+    "merged": xlsx(
+        [SHARED.split(";"), ["1M", 18, 19, 5e6], ["3M", 53, 54]],
+        change=lambda sheet: sheet.merge_cells("D2:D3"),
+    ),
+}
+
+
+@pytest.mark.parametrize("data", ONE_AMOUNT.values(), ids=ONE_AMOUNT)
+def test_files_with_one_amount(data):
+    expected = [(f"{points}.00", 5e6) for points in (18, 19, 53, 54)]
+    assert [(quote["points"], quote["amount"]) for quote in read(data)] == expected
+
+
+LIVE = f"{SHARED}\n1M;18,90;19,25;5000000"
+BIDS = "COMPRA\nPlazo;Puntos;Monto\n1M;18,90;5000000"
 ODS_ERROR = '<table:table-cell office:value-type="string" office:string-value="" calcext:value-type="error"/>'
 DOUBTFUL = {
     "unquoted decimal commas": (
@@ -146,6 +198,66 @@ DOUBTFUL = {
             [*TABLE, ["1M", 1, 5e6]], change=lambda s: setattr(s.row_dimensions[3], "hidden", True)
         ),
         [("hidden", 3, "A"), ("hidden", 3, "B"), ("hidden", 3, "C")],
+    ),
+    "a block for each side": (f"{BIDS}\nVENTA\n3M;54;5000000", [("unclear_note", 4, "A")]),
+    "blocks with headers": (
+        f"{BIDS}\nVENTA\nPlazo;Puntos;Monto\n3M;54;5000000",
+        [("unclear_note", 4, "A")],
+    ),
+    "the other side in a cell": (
+        "Plazo;Compra;Monto\n1M;1;5000000;Venta",
+        [("not_a_quote", 2, "D")],
+    ),
+    "a second amount": (
+        f"{SHARED};Monto máx. venta\n1M;1;2;9000000;5000000",
+        [("unclear_column", 1, "E")],
+    ),
+    "a second amount, unnamed": (
+        f"{SHARED};Tope\n1M;1;2;9;5\nMontos en MM",
+        [("unclear_column", 1, "E")],
+    ),
+    "pesos in the header": (f"{SHARED} (millones de pesos)\n1M;1;2;20", [("wrong_unit", 1, "D")]),
+    "pesos in a note": (f"Cifras en millones de pesos\n{LIVE}", [("wrong_unit", 1, "A")]),
+    "euros in a note": (f"Montos en EUR\n{LIVE}", [("wrong_unit", 1, "A")]),
+    "rows under a date": (f"{LIVE}\n17 dic\n3M;53;54;5000000", [("unclear_note", 3, "A")]),
+    "pesos by their size": (f"{SHARED}\n1M;1;2;20.000.000.000", [("wrong_unit", 2, "D")]),
+    "rows under a note": (f"{LIVE}\nCierre\n3M;53;54;5000000", [("unclear_note", 3, "A")]),
+    "yesterday's": (f";Ayer;\n{LIVE}", [("unclear_note", 1, "B")]),
+    "a status": (f"{SHARED};Estado\n1M;1;2;5000000;Pendiente", [("not_a_quote", 2, "E")]),
+    "cancelled in a comment": (f"{LIVE};CANCELADA", [("not_a_quote", 2, "E")]),
+    "another pair": (f"Par;{SHARED}\nEUR/COP;1M;1;2;5000000", [("not_a_quote", 2, "A")]),
+    "another pair's title": (f"Curva EUR/COP\n{LIVE}", [("unclear_note", 1, "A")]),
+    "devaluation": (f";Devaluación E.A.\n{LIVE}", [("unclear_note", 1, "B")]),
+    "pips": (f"{LIVE}\nPoints in pips (1/100 COP)", [("unclear_note", 3, "A")]),
+    "an outright rate": (f"{SHARED}\n1M;3.718,90;;5000000", [("wrong_unit", 2, "B")]),
+    "a split number": (
+        "Plazo,Monto,Compra,Venta,Notas\n1M,5000000,18,90,",
+        [("ambiguous_number", 2, "C")],
+    ),
+    "a shared amount, once": (f"{SHARED} (miles)\n1M;1;2;5.000", [("ambiguous_number", 2, "D")]),
+    "text out of line": (
+        "Plazo  Compra  Venta  Monto\n3M  54.00  5000000",
+        [("misaligned", 2, None)],
+    ),
+    "xlsx struck through": (
+        xlsx(TABLE, change=lambda sheet: setattr(sheet["B2"], "font", Font(strike=True))),
+        [("struck", 2, "B")],
+    ),
+    "xls struck through": (
+        xls(TABLE, lambda sheet: sheet.write(1, 1, 1, xlwt.easyxf("font: struck_out on"))),
+        [("struck", 2, "B")],
+    ),
+    "xlsx hidden column": (
+        xlsx(TABLE, change=lambda s: hide_column(s, "B")),
+        [("hidden_column", 2, "B")],
+    ),
+    "xls hidden column": (
+        xls(TABLE, lambda s: setattr(s.col(1), "hidden", True)),
+        [("hidden_column", 2, "B")],
+    ),
+    "ods hidden column": (
+        ods(TABLE, '<table:table-column/><table:table-column table:visibility="collapse"/>'),
+        [("hidden_column", 2, "B")],
     ),
     "empty": (b"", "no_table"),
     "no header": ("1M;18,90;5000000;19,25;5000000", "no_table"),
