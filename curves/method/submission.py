@@ -12,6 +12,7 @@ from setfx.core.words import noop as _
 
 REFUSED = _("The quotes were refused. Any earlier submission still stands.")
 _UNLABELLED_BELOW = 1000
+_ON_SIDE = {"bid": _("Bid: %(problem)s"), "ask": _("Offer: %(problem)s")}
 
 
 @dataclass(frozen=True)
@@ -81,4 +82,6 @@ def _too_small(entry: Entry, rules: Rules) -> Fault:
         )
     least = rules.least_quote(entry.tenor)
     problem = Message(template, amount=entry.amount, tenor=entry.tenor, least=least)
+    if entry.place.amount_column is None:  # in the grid, no column tells the sides apart
+        problem = Message(_ON_SIDE[entry.side], problem=problem)
     return Fault("below_minimum", problem, entry.place.row, entry.place.amount_column)

@@ -63,3 +63,13 @@ def test_two_operators_correct_a_curve(venue, visit):
     expect(second.get_by_text("The corrected curve is published")).to_be_visible()
     second.goto("/curve/")
     expect(second.get_by_role("heading", name="corrected (version 3)")).to_be_visible()
+
+
+def test_the_grid_fits_a_laptop_screen(venue, visit):
+    venue.at("11:00")
+    page = visit("ceib.trader", "/quotes/", viewport={"width": 1280, "height": 720})
+    grid = page.locator(".scroll:has(.grid-form)")
+    assert grid.evaluate("box => box.scrollWidth - box.clientWidth") == 0
+    amount = page.locator("[name='1M_ask_amount']")
+    amount.fill("100.000.000")
+    assert amount.evaluate("box => box.scrollWidth - box.clientWidth") == 0
