@@ -91,6 +91,12 @@ class CorrectionAdmin(TrackedAdmin):
     def offers(self, name: str, record: Correction) -> bool:
         return record.status == Correction.Status.PROPOSED
 
+    def pages_offered(self, request: HttpRequest, record: Correction) -> dict[str, Any]:
+        pages = super().pages_offered(request, record)
+        if record.proposed_by_id == request.user.pk:
+            pages.pop("approve", None)
+        return pages
+
     def record_tables(self, request: HttpRequest, record: Any) -> list[Table]:
         return [*corrections.comparison(record), *super().record_tables(request, record)]
 

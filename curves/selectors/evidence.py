@@ -88,6 +88,17 @@ def with_trades(evidence: Evidence, at: datetime) -> Evidence:
     )
 
 
+def unconfirmed_terms(evidence: Evidence) -> dict[str | None, Trade]:
+    """By code. The evidence lists such a forward without its figures."""
+    codes = [other.code for other in evidence.other_trades if other.reason == "unconfirmed"]
+    return {
+        t.code: Trade(
+            code=t.code, tenor=t.tenor, points=t.points, amount=t.amount, at=time_of(t.executed_at)
+        )
+        for t in matching.Trade.objects.filter(code__in=codes)
+    }
+
+
 def _why_it_cannot_count(trade: Any, evidence: Evidence) -> str | None:
     flaws = {
         "with_client": bool(trade.client_name),

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from curves.method.amending import with_booked
 from curves.method.compute import cross_counts
 from curves.models import Publication, Quote
+from curves.selectors.evidence import unconfirmed_terms
 from curves.views.wording import FATES
 from setfx.audit.services import record_look
 from setfx.core.money import from_cents, to_cents
@@ -95,9 +96,10 @@ class _Story:
         )
         is_final = publication.stage == Publication.Stage.FINAL
         self.cutoff = self.rules.publication if is_final else self.rules.window[1]
+        terms = unconfirmed_terms(inputs)
         trades = [
             *map(_Row, inputs.trades, reasons.trades),
-            *(_Row(other, other.reason) for other in inputs.other_trades),
+            *(_Row(terms.get(other.code, other), other.reason) for other in inputs.other_trades),
         ]
         self.trades = [row for row in trades if row.item.tenor in {tenor, None}]
         self.crosses = [
@@ -145,6 +147,11 @@ class _Story:
             "%(cutoff)s. They price the tenor once they total USD %(total)s, or if any trade "
             "was made in the window."
         )
+        if not rules.min_traded:
+            text = _(
+                "Forwards between members count from USD %(least)s each, if confirmed before "
+                "%(cutoff)s. One is enough to price the tenor."
+            )
         columns = [_column(_("Code"), "code"), _TIME, *_TERMS, _FATE]
         yield (
             _("The day's trades"),

@@ -139,6 +139,7 @@ class ReviewDraft(ActionPage):
         return super().get_context_data(
             table=Table(columns, reviews, title=_("What we understood")),
             warnings=sum(bool(review.warning) for review in reviews),
+            is_old=self.subject.day_id != clock.today(),
             unquoted=[tenor for tenor in TENORS if tenor not in quoted],
             **window_context(),
             **kwargs,

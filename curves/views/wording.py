@@ -8,7 +8,7 @@ FATES = {
     "used": Badge(_("Used in the price"), "good"),
     "crossed": Badge(_("Crossed: it became a trade"), "good"),
     "tenor_traded": Badge(_("Not needed: trades priced the tenor")),
-    "outranked": Badge(_("A better quote was used")),
+    "outranked": Badge(_("Another quote came first, on points or on time")),
     "no_opposite": Badge(_("No usable quote on the other side")),
     "inverted": Badge(_("Dropped: inverted, and it could not trade"), "warn"),
     "serves_too_few": Badge(_("It had room with too few opposite quotes"), "warn"),

@@ -102,13 +102,16 @@ class ReadingAdmin(ModelAdmin):
         table = Table(self._all_columns(), rows.iterator(chunk_size=2000))
         return downloads.export(slugify(self.opts.verbose_name_plural), kind, table)
 
+    def pages_offered(self, request: HttpRequest, record: Any) -> dict[str, Any]:
+        return {n: page for n, page in self.record_pages.items() if self.offers(n, record)}
+
     def record_view(self, request: HttpRequest, object_id: str) -> HttpResponse:
         self._admit(request)
         record = self.get_object(request, unquote(object_id))
         if record is None:
             raise errors.nothing_here()
         self.on_look(request, record)
-        pages = {n: page for n, page in self.record_pages.items() if self.offers(n, record)}
+        pages = self.pages_offered(request, record)
         back = Button(_("Back to the list"), reverse(f"admin:{self._url_name('changelist')}"))
         context = {
             "title": f"{capfirst(self.opts.verbose_name)}: {record}",

@@ -25,6 +25,7 @@ def test_a_draft_is_prepared_early_and_binds_only_when_confirmed_in_the_window(v
 
     venue.at("12:15", date(2026, 3, 11))
     assert "another day" in trader.post(draft).text
+    assert "Confirm and send" not in trader.get(draft).text
 
 
 def test_a_refused_paste_or_grid_comes_back_as_it_was_typed(venue):
@@ -39,6 +40,8 @@ def test_a_refused_paste_or_grid_comes_back_as_it_was_typed(venue):
     page = trader.post("/quotes/", {"way": "grid", "1M_bid_points": "18,90"})
     assert list(page.context["form"].errors) == ["1M_bid_amount"]
     assert 'value="18,90"' in page.text
+    page = trader.post("/quotes/", {"way": "grid", "1M_ask_points": "19", "1M_ask_amount": "2 MM"})
+    assert "Offer: USD 2,000,000 is below the minimum for 1M" in page.text
 
 
 def test_a_quote_far_from_the_last_curve_draws_a_warning(venue):

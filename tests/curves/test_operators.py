@@ -3,6 +3,7 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import DatabaseError
+from django.urls import reverse
 
 from curves.models import Correction, Publication, Submission
 from matching.models import Trade
@@ -117,6 +118,19 @@ def test_a_correction_needs_a_second_operator_and_is_a_new_version(published):
     assert Trade.objects.count() == 1
     with pytest.raises(DatabaseError):
         Correction.objects.update(status="rejected")
+
+
+def test_approval_is_offered_only_to_a_second_operator(published):
+    page = f"/admin/curves/correction/{propose(published, WITHOUT_THE_CROSS).json()['id']}/change/"
+    own, other = (published.browser(user).get(page).text for user in ("operator", "operator2"))
+    assert "Reject" in own
+    assert "Approve and publish" not in own
+    assert "Approve and publish" in other
+
+
+def test_the_explanation_names_no_threshold_when_there_is_none(published):
+    url = reverse("admin:curves_publication_explain", args=[Publication.objects.get().pk])
+    assert "One is enough to price the tenor" in published.browser("operator").get(url).text
 
 
 def test_a_corrected_preliminary_carries_into_the_final(published):

@@ -50,6 +50,22 @@ def test_each_stage_counts_the_trades_confirmed_by_its_time(published):
     assert [again["preliminary"], again["final"]] == [stage["tenors"] for stage in stages]
 
 
+def test_the_explanation_gives_the_figures_of_an_unconfirmed_forward(published):
+    url = f"/admin/curves/publication/{Publication.objects.first().pk}/explain/?tenor=1M"
+    rows = published.browser("operator").get(url).text.split("<tr")
+    assert "90.00" in next(row for row in rows if "Not confirmed in time" in row)
+
+
+def test_a_quote_that_lost_a_tie_is_not_told_that_it_was_worse(venue):
+    venue.at("12:16")
+    two_sided(venue, _1M="19.00")
+    venue.at("12:17")
+    venue.quote("GUAD", ("1M", "bid", "18.90"))
+    venue.at("13:00")
+    venue.catch_up()
+    assert "came first, on points or on time" in venue.browser("guad.trader").get("/quotes/").text
+
+
 def test_derived_figures(published):
     details = published.api().get(CURVE).json()["details"]
     assert details["1M"] == {
