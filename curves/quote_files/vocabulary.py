@@ -46,7 +46,7 @@ NOT_AMOUNTS = (
     | RATE
     | words_of(
         "mid medio spread spot trm devaluacion ayer yesterday anterior previous fecha "
-        "date hora time"
+        "date hora time "
         "vencimiento maturity id ref referencia consecutivo codigo nit telefono tel "
         "celular phone ext"
     )
@@ -59,7 +59,7 @@ HARMLESS_HEADING = (
     | DOLLARS
     | words_of(
         "corto cortos mediano medianos medio largo largos tramo parte corta larga short "
-        "medium long"
+        "medium long "
         "end dated semanas meses anos weeks months years firme firmes firm hoy today cotizaciones "
         "quotes curva curve forward fwd cop usdcop de la en y and"
     )
