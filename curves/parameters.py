@@ -8,6 +8,7 @@ from setfx.circulars.registry import Parameter, Values, check
 from setfx.core.periods import Hours, Span, moment
 from setfx.core.refusals import BadInput
 from setfx.schedule.models import Day
+from setfx.schedule.parameters import REGISTRATION_HOURS
 
 _USUAL = Rules()
 _AMOUNT, _PERCENT = kinds.whole(0, 10**10), kinds.whole(0, 100)
@@ -70,6 +71,17 @@ def _publication_follows_the_window(values: Values) -> None:
     if _grace_ends(values, date.min) > moment(date.min, PUBLICATION.of(values)):
         problem = _("The quote window, with its grace, must end by the time of publication.")
         raise BadInput("window_after_publication", problem)
+
+
+@check
+def _crosses_are_booked_in_registration_hours(values: Values) -> None:
+    hours = REGISTRATION_HOURS.of(values).on(date.min)
+    if (
+        WINDOW.of(values).on(date.min).start < hours.start
+        or _grace_ends(values, date.min) > hours.end
+    ):
+        problem = _("The quote window, with its grace, must be within registration hours.")
+        raise BadInput("window_outside_registration", problem)
 
 
 def _grace_ends(values: Values, on: date) -> datetime:

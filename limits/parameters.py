@@ -9,4 +9,12 @@ LIMIT_WARNING = Parameter(
     "80",
     kinds.whole(1, 100),
     _("The percentage of a limit whose use sends a warning to the member's risk users."),
+    governs_limits=True,
+)
+NOTICE_DAYS = Parameter(
+    "limit_notice_days",
+    "2",
+    kinds.whole(1, 60),
+    _("The business days of notice that a change to how limits work needs."),
+    governs_limits=True,
 )

@@ -7,4 +7,5 @@ class MatchingConfig(AppConfig):
     verbose_name = _("Market")
 
     def ready(self) -> None:
+        from matching import founding  # noqa: F401 - connects its receiver
         from matching.session import controls  # noqa: F401 - connects its receivers

@@ -6,8 +6,9 @@ from django.utils.translation import gettext_lazy as _
 from limits.parameters import LOT
 from matching.engine.rules import Rules
 from setfx.circulars import kinds
-from setfx.circulars.registry import Parameter
+from setfx.circulars.registry import Parameter, Values, check
 from setfx.core.money import from_cents, to_cents
+from setfx.core.refusals import BadInput
 from setfx.schedule.models import Day
 
 _USUAL = Rules()
@@ -35,18 +36,21 @@ SHORT_CREDIT = Parameter(
     _USUAL.short_credit,
     kinds.one_of("skip", "partial"),
     _("When a match doesn't fit the limits: skip passes over it, and partial shrinks it."),
+    governs_limits=True,
 )
 CALL_AMOUNT = Parameter(
     "call_amount",
     str(kinds.Range(*_USUAL.call_amount)),
     kinds.whole_range(1, 10**10),
     _("The least and the most, in USD, for opening or joining a fixed-price call."),
+    by_bulletin=True,
 )
 CALL_SECONDS = Parameter(
     "call_seconds",
     str(kinds.Range(*_USUAL.call_seconds)),
     kinds.whole_range(1, 18_000),
     _("The shortest and the longest that a fixed-price call can last, in seconds."),
+    by_bulletin=True,
 )
 REGISTRATION_MINUTES = Parameter(
     "registration_minutes",
@@ -60,6 +64,13 @@ ANNULMENT_MINUTES = Parameter(
     kinds.whole(1, 240),
     _("How many minutes after its execution a trade can be annulled."),
 )
+
+
+@check
+def _a_call_can_take_whole_lots(values: Values) -> None:
+    lot, (least, most) = LOT.of(values), CALL_AMOUNT.of(values)
+    if most // lot * lot < least:
+        raise BadInput("no_lot_in_call", _("No multiple of the lot is within call_amount."))
 
 
 def engine_rules(day: Day) -> Rules:

@@ -19,7 +19,8 @@ from matching.services.after import annul_trade
 from matching.services.clients import Identity, save_client
 from reports.flat_file.services import choose_flags
 from setfx.audit.models import Event
-from setfx.circulars.services import set_parameters
+from setfx.circulars.regulation import Change
+from setfx.circulars.services import drafts, publishing, replies
 from setfx.members.models import ApiKey
 from setfx.notices.services import post
 from setfx.schedule import services as schedule
@@ -38,6 +39,7 @@ USERS = {
     "-": None,
 }
 ALL, PUBLIC, DESK, STAFF = "trbmocax", "trbmocax-", "trbx", "oc"
+MEMBERS = "trbmx"
 
 # Route → who may read it, and who may write to it.
 PORTAL = {
@@ -46,6 +48,26 @@ PORTAL = {
     "healthz": (PUBLIC, ""),
     "password/": (ALL, ALL),
     "parameters/": (ALL, ""),
+    "regulation/": (ALL, ""),
+    "regulation/compare/": (ALL, ""),
+    "regulation/<str:number>/": (ALL, ""),
+    "circulars/": (ALL, ""),
+    "circulars/feed.atom": (ALL, ""),
+    "circulars/preview/": ("", "o"),
+    **{f"circulars/{page}/": ("o", "o") for page in ("new", "founding", "import")},
+    "circulars/<int:pk>/": (ALL, ""),
+    "circulars/<int:pk>/pdf/": (ALL, ""),
+    "circulars/<int:pk>/file/<str:key>/": (ALL, ""),
+    "circulars/<int:pk>/comment/": (MEMBERS, MEMBERS),
+    "circulars/<int:pk>/acknowledge/": (MEMBERS, MEMBERS),
+    **{
+        f"circulars/<int:pk>/{page}/": ("o", "o")
+        for page in (
+            *("edit", "article", "articles", "parameters", "attach", "remove/<str:key>"),
+            *("bulletin", "open", "approve", "return", "discard", "publish", "remind"),
+            "answer/<int:comment>",
+        )
+    },
     "calendar/": (ALL, ""),
     "calendar/<int:year>/": (ALL, ""),
     "users/": ("m", ""),
@@ -133,7 +155,6 @@ ADMIN = {
     "curves/submission/<int:pk>/proof/": (STAFF, ""),
     "curves/subscriber/add/": ("o", "o"),
     "curves/subscriber/<int:pk>/edit/": ("o", "o"),
-    "circulars/parametervalue/add/": ("o", "o"),
     "curves/publication/<int:pk>/evidence/": (STAFF, ""),
     "curves/submission/<int:pk>/original/": (STAFF, ""),
     "limits/cut/add/": ("ro", "ro"),
@@ -186,6 +207,13 @@ API = {
     "api-keys/": ("moca", "moa"),
     "api-keys/<str:prefix>/": ("", "mo"),
     "parameters/": (ALL, ""),
+    "regulation/": (ALL, ""),
+    "circulars/": (ALL, ""),
+    "circulars/<int:id>/": (ALL, ""),
+    "circulars/<int:id>/pdf/": (ALL, ""),
+    "circulars/<int:id>/file/<str:sha256>/": (ALL, ""),
+    "circulars/<int:id>/acknowledge/": ("", MEMBERS),
+    "circulars/<int:id>/comments/": (ALL, MEMBERS),
     "calendar/": (ALL, ""),
     "calendar/<date:date>/": ("", "o"),
     "markets/<str:market>/halt/": ("", "o"),
@@ -264,7 +292,11 @@ def routes(resolver=None, prefix=""):
 def records(venue):
     """A day with one of everything, and the values that fill each route in."""
     operator = venue.user("operator")
-    set_parameters(values={"lot": "1"}, effective_on=date(2027, 1, 1), circular="1", actor=operator)
+    venue.enact([Change("1", "add", "Title", "Text", "Why")])
+    circular = venue.draft(values={"lot": "1"})
+    circular = drafts.attach_file(circular=circular, name="a.txt", content=b"a", actor=operator)
+    publishing.open_for_comments(circular=circular, until=TODAY, actor=operator)
+    comment = replies.comment_on(circular=circular, text="Why?", actor=venue.user("ceib.risk"))
     schedule.override_calendar(
         date=date(2027, 1, 4), spot=False, next_day=False, actor=operator, reason="x"
     )
@@ -317,13 +349,17 @@ def records(venue):
         "date": TODAY,
     }
     words |= {"kind": "csv", "counterparty": "ROBL", "username": "ceib.risk", "prefix": "spare"}
-    words |= {"name": "regulator"}
+    words |= {"name": "regulator", "number": "1", "comment": comment.pk}
+    words |= {"sha256": circular.files["a.txt"]}
+    ids["circular"] = circular.pk
 
     def fill(route):
         def value(parameter):
             before = route[: parameter.start()].strip("/").rpartition("/")[2].removesuffix("s")
             if parameter[1] == "kind" and before in {"drop", "request"}:
                 return "split"
+            if parameter[1] == "key":
+                return {"file": words["sha256"], "remove": "9"}[before]
             if parameter[1] == "code":
                 return {"member": "ROBL", "trade": Trade.objects.earliest("id").code}[before]
             return str(words[parameter[1]] if parameter[1] in words else ids[before])

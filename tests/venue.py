@@ -1,7 +1,7 @@
 """A small venue, and shorthand for what people do in it. It all goes through the real services."""
 
 import threading
-from datetime import date, time
+from datetime import date, time, timedelta
 from decimal import Decimal
 from itertools import count, permutations
 
@@ -22,6 +22,8 @@ from matching.services.prices import set_reference_price
 from matching.services.tickets import Ticket
 from matching.session import server
 from matching.session.session import Session
+from setfx.circulars.selectors import changes_limits
+from setfx.circulars.services import drafts, publishing
 from setfx.core import clock, models
 from setfx.core.periods import moment
 from setfx.core.refusals import Refusal
@@ -212,6 +214,34 @@ class Venue:
         blanks = [PartnerUser(partner=system, username=name, name=name) for name in desks]
         saved = [regional.save(record=blank, actor=operator) for blank in blanks]
         return saved[0]
+
+    def draft(self, changes=(), values=None, author="operator", **heading):
+        """A circular's draft. Unless told otherwise, it comes into force in a week."""
+        usual = {"subject": "Notice", "text": "Text", "signer": "General manager"}
+        usual["effective_on"] = clock.today() + timedelta(days=7)
+        actor = self.user(author)
+        draft = drafts.draft_circular(actor=actor, **usual | heading)
+        if changes:
+            draft = drafts.change_articles(circular=draft, changes=changes, actor=actor)
+        if values:
+            draft = drafts.set_parameters(circular=draft, values=values, actor=actor)
+        return draft
+
+    def approve(self, draft):
+        return publishing.approve_circular(circular=draft, actor=self.user("operator2"))
+
+    def publish(self, circular, **options):
+        return publishing.publish_circular(
+            circular=circular, actor=self.user("operator"), **options
+        )
+
+    def enact(self, *parts, **heading):
+        """Draft, approve and publish a circular, with a bulletin if it needs one."""
+        draft = self.draft(*parts, **heading)
+        if changes_limits(draft):
+            same = {"accompanies": draft, "effective_on": draft.effective_on}
+            self.approve(self.draft(kind="normative_bulletin", **same))
+        return self.publish(self.approve(draft))
 
     def catch_up(self):
         """Do what the workers would: run the session, then each step that is due."""

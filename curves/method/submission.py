@@ -84,4 +84,5 @@ def _too_small(entry: Entry, rules: Rules) -> Fault:
     problem = Message(template, amount=entry.amount, tenor=entry.tenor, least=least)
     if entry.place.amount_column is None:  # in the grid, no column tells the sides apart
         problem = Message(_ON_SIDE[entry.side], problem=problem)
-    return Fault("below_minimum", problem, entry.place.row, entry.place.amount_column)
+    cause = "curve_min_quote_18m" if entry.tenor == "18M" else "curve_min_quote"
+    return Fault("below_minimum", problem, entry.place.row, entry.place.amount_column, cause)

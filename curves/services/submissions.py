@@ -170,6 +170,7 @@ def _require_in_time(day: Day, received_at: datetime, now: datetime, *, relayed:
             "outside_window",
             _("Quotes are taken from %(start)s until %(end)s. These arrived at %(now)s."),
             field="received_at" if relayed else None,
+            parameter=parameters.WINDOW.name,
             start=time_of(window.start),
             end=time_of(window.end),
             now=to_the_second(received_at),
@@ -178,7 +179,9 @@ def _require_in_time(day: Day, received_at: datetime, now: datetime, *, relayed:
         raise BadInput("bad_time", _("That time has not come yet."), field="received_at")
     if now >= grace_ends:
         problem = _("Operators had until %(end)s. Now it takes a correction of the curve.")
-        raise Refusal("grace_over", problem, end=time_of(grace_ends))
+        raise Refusal(
+            "grace_over", problem, parameter=parameters.ENTRY_GRACE.name, end=time_of(grace_ends)
+        )
 
 
 def _keep_source(source: Source, entries: list[Entry]) -> Original:

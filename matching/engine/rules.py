@@ -57,6 +57,14 @@ REFUSALS: dict[str, tuple[type[Refusal], str]] = {
         _("The engine could not run this command. The operators have been told."),
     ),
 }
+_CAUSES = {
+    "bad_amount": "lot",
+    "bad_peak": "lot",
+    "bad_price": "tick",
+    "bad_call_amount": "call_amount",
+    "bad_call_seconds": "call_seconds",
+    "too_many_orders": "max_open_orders",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,6 +84,7 @@ class Rules:
             code,
             text,
             field=field,
+            parameter=_CAUSES.get(code),
             lot=self.lot,
             tick=from_cents(self.tick),
             most=self.max_open_orders,

@@ -72,7 +72,14 @@ def ask_quote(*, to: PartnerUser, amount: int, actor: User) -> QuoteRequest:
     least, most = day.value(parameters.AMOUNT)
     if not least <= amount <= most:
         problem = _("It must be between %(least)s and %(most)s.")
-        raise BadInput("bad_amount", problem, field="amount", least=least, most=most)
+        raise BadInput(
+            "bad_amount",
+            problem,
+            field="amount",
+            parameter=parameters.AMOUNT.name,
+            least=least,
+            most=most,
+        )
     if not (to.is_active and to.partner.is_active):
         raise Refusal("inactive_user", _("This user is inactive."), field="to")
     lapses_at = now + timedelta(seconds=day.value(parameters.SECONDS))
@@ -114,7 +121,7 @@ def take_answer(*, headers: Mapping[str, str], body: bytes) -> QuoteRequest:
                 raise Refusal("already_answered", _("The request has already been answered."))
             return request
         if (now := clock.now()) >= request.lapses_at:
-            raise Refusal("lapsed", _("The request has lapsed."))
+            raise Refusal("lapsed", _("The request has lapsed."), parameter=parameters.SECONDS.name)
         request.status = QuoteRequest.Status.QUOTED if rates else QuoteRequest.Status.REFUSED
         request.bid, request.offer, request.answered_at, request.error = (
             answer.bid,

@@ -76,7 +76,10 @@ def annul_trade(*, trade: Trade, actor: User, reason: str) -> Outcome:
     until = deadline(trade, Consent.Kind.ANNUL)
     if until is None or now >= until:
         raise Refusal(
-            "too_late", _("The trade could be annulled until %(until)s."), until=show(until)
+            "too_late",
+            _("The trade could be annulled until %(until)s."),
+            parameter=ANNULMENT_MINUTES.name,
+            until=show(until),
         )
     if not _both_ask(
         trade, Consent(kind=Consent.Kind.ANNUL, lapses_at=until, reason=reason), actor

@@ -33,6 +33,7 @@ class Gate:
                 "price_band",
                 _("The price is more than %(band)s %% away from the reference, %(reference)s."),
                 field="price",
+                parameter=PRICE_BAND.name,
                 band=band,
                 reference=reference,
             )

@@ -120,7 +120,13 @@ def registration_day(now: datetime) -> Day:
     hours = day.value(REGISTRATION_HOURS)
     if not day.is_business_day or now not in hours.on(day.date):
         problem = _("This is done on business days, from %(start)s to %(end)s.")
-        raise Refusal("registration_closed", problem, start=hours.start, end=hours.end)
+        raise Refusal(
+            "registration_closed",
+            problem,
+            parameter=REGISTRATION_HOURS.name,
+            start=hours.start,
+            end=hours.end,
+        )
     return day
 
 

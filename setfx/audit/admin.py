@@ -5,9 +5,9 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from setfx.audit import selectors, services
+from setfx.audit import services
 from setfx.audit.models import Event, Tracked
-from setfx.audit.views import HISTORY_COLUMNS
+from setfx.audit.views import history_table
 from setfx.audit.vocabulary import DETAILS
 from setfx.core.admin import ReadingAdmin
 from setfx.core.display import show
@@ -19,8 +19,7 @@ class TrackedAdmin(ReadingAdmin):
     """Shows a record's history on its page, so to just those who may see the record."""
 
     def record_tables(self, request: HttpRequest, record: Tracked) -> list[Table]:
-        keys = selectors.history_keys(record._meta.label_lower, record_id=record.pk)
-        return [Table(HISTORY_COLUMNS, list(selectors.changes(keys)), title=_("History"))]
+        return [history_table(record)]
 
 
 def _details(event: Event) -> str:

@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Any
 from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
@@ -13,7 +14,9 @@ from setfx.core.refusals import Refusal
 if TYPE_CHECKING:
     from setfx.members.models import User
 
-UNRECORDED = frozenset({"password", "hashed_key", "secret", "last_login", "version", "edits"})
+UNRECORDED = frozenset(
+    {"password", "hashed_key", "secret", "last_login", "version", "edits", "seen"}
+)
 """Fields that history leaves out: secrets, bookkeeping, and what can never change."""
 
 
@@ -37,11 +40,21 @@ class Tracked(models.Model):
     class Meta:
         abstract = True
 
+    def get_absolute_url(self) -> str:
+        return reverse(
+            f"admin:{self._meta.app_label}_{self._meta.model_name}_change", args=[self.pk]
+        )
+
     def save_as(self, actor: "User", reason: str) -> None:
         self._history_user, self._change_reason = actor, reason
         self.version += 1
         self.save()
         del self._history_user, self._change_reason
+
+    @classmethod
+    def entry_in_words(cls, field: str, entry: Any) -> object:
+        """How history shows one entry of a field that holds several by name."""
+        return entry
 
     def require_version(self, version: int | None) -> None:
         """Refuse a form that was opened before somebody else's change."""

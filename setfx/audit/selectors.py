@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any
 
 from django.db.models import OuterRef, QuerySet, Subquery, Value
@@ -13,8 +13,9 @@ from django.utils.text import capfirst
 from setfx.audit.models import Tracked, tracked_models
 from setfx.audit.vocabulary import KINDS
 from setfx.core.display import show
+from setfx.core.search import search
 from setfx.core.tables import label_of
-from setfx.core.views import search
+from setfx.core.words import excerpt
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,13 @@ class FieldChange:
     after: str
 
     def __str__(self) -> str:
-        arrow = "" if self.before is None else f"{self.before} → "
-        return f"{self.label}: {arrow}{self.after}"
+        """Of two long texts, just the stretch in which they start to differ."""
+        texts = [text for text in (self.before, self.after) if text is not None]
+        pairs = zip(self.before or "", self.after, strict=False)
+        same = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+        skip = same - 20 if same > 60 else 0
+        shown = ("…" * bool(skip) + excerpt(text[skip:], 160) for text in texts)
+        return f"{self.label}: {' → '.join(shown)}"
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,7 @@ class Change:
     model_name: str
     record_id: int
     record: str
+    url: str
     reason: str
     fields: list[FieldChange]
 
@@ -84,25 +91,27 @@ def _load(model: type[Tracked], state_ids: list[int]) -> dict[int, Change]:
     }
 
 
-def _describe(model: type[Tracked], fields: list[Any], before: Any, after: Any) -> Change:
-    def text(state: Any, field: Any) -> str:
-        return show(label_of(field, getattr(state, field.name)))
+def _in_words(model: type[Tracked], fields: list[Any], state: Any) -> dict[tuple[str, str], object]:
+    """A state's values, by field and label. Each entry of a mapping counts as a field."""
+    found: dict[tuple[str, str], object] = {}
+    for field in fields if state else ():
+        value, label = getattr(state, field.name), str(capfirst(field.verbose_name))
+        if isinstance(value, dict):
+            for key, entry in value.items():
+                found[field.name, f"{label}, {key}"] = model.entry_in_words(field.name, entry)
+        elif value not in (None, ""):
+            found[field.name, label] = label_of(field, value)
+    return found
 
-    values = {field.name: getattr(after, field.name) for field in fields}
+
+def _describe(model: type[Tracked], fields: list[Any], before: Any, after: Any) -> Change:
+    old, new = (_in_words(model, fields, state) for state in (before, after))
     changed = [
-        FieldChange(
-            field.name,
-            str(capfirst(field.verbose_name)),
-            text(before, field) if before else None,
-            text(after, field),
-        )
-        for field in fields
-        if (
-            values[field.name] != getattr(before, field.name)
-            if before
-            else values[field.name] not in (None, "")
-        )
+        FieldChange(*key, show(old.get(key)) if before else None, show(new.get(key)))
+        for key in new | old
+        if old.get(key) != new.get(key)
     ]
+    record = model(pk=after.id, **{field.name: getattr(after, field.name) for field in fields})
     reason = after.history_change_reason or ""
     return Change(
         at=after.history_date,
@@ -110,7 +119,8 @@ def _describe(model: type[Tracked], fields: list[Any], before: Any, after: Any) 
         model=model._meta.label_lower,
         model_name=str(capfirst(model._meta.verbose_name)),
         record_id=after.id,
-        record=str(model(**values | {model._meta.pk.name: after.id})),
+        record=str(record),
+        url=record.get_absolute_url(),
         reason=str(KINDS.get(reason, reason)),
         fields=changed,
     )

@@ -4,11 +4,11 @@ from typing import Any
 from django import forms
 from django.core.paginator import Paginator
 from django.http import HttpRequest
-from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from setfx.audit import selectors
+from setfx.audit.models import Tracked
 from setfx.audit.services import record_look
 from setfx.core import downloads
 from setfx.core.forms import Form
@@ -18,8 +18,7 @@ from setfx.core.views import PAGE_SIZE, Page, empty_text
 
 
 def _record_link(change: selectors.Change) -> Link:
-    page = f"admin:{change.model.replace('.', '_')}_change"
-    return Link(f"{change.model_name}: {change.record}", reverse(page, args=[change.record_id]))
+    return Link(f"{change.model_name}: {change.record}", change.url)
 
 
 HISTORY_COLUMNS = [
@@ -28,6 +27,11 @@ HISTORY_COLUMNS = [
     Column(_("Change"), lambda change: "; ".join(map(str, change.fields))),
     Column(_("Reason"), attrgetter("reason")),
 ]
+
+
+def history_table(record: Tracked) -> Table:
+    keys = selectors.history_keys(record._meta.label_lower, record_id=record.pk)
+    return Table(HISTORY_COLUMNS, list(selectors.changes(keys)), title=_("History"))
 
 
 def _model_choices() -> list[tuple[str, Any]]:

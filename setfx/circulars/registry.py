@@ -19,6 +19,10 @@ class Parameter(Generic[T]):
     default: str
     read: Callable[[str], T]
     meaning: object
+    by_bulletin: bool = False
+    """Whether a bulletin may set it, as well as a circular."""
+    governs_limits: bool = False
+    """Whether changing it is a change to how limits work."""
 
     def __post_init__(self) -> None:
         PARAMETERS[self.name] = self

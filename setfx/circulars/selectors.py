@@ -1,31 +1,113 @@
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from setfx.circulars.models import ParameterValue
-from setfx.circulars.registry import PARAMETERS, Parameter, Values
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
+
+from setfx.circulars.law import Law, State, published
+from setfx.circulars.models import Acknowledgement, Circular, Comment, File
+from setfx.circulars.registry import PARAMETERS
+from setfx.circulars.regulation import Change
+from setfx.core import clock, errors
+from setfx.core.roles import SUPERVISORS
+from setfx.members.models import Member, User
+
+SEARCHED = ("subject", "text", "signer", "board_minute", "articles", "parameters", "files")
+
+
+def circulars_seen_by(viewer: User) -> QuerySet[Circular]:
+    """With each one's `state` today. Members see a draft once it has been opened for comments."""
+    today = clock.today()
+    states = Law().states_on(today)
+    state = Case(
+        *(
+            When(pk__in=[pk for pk in states if states[pk] == state], then=Value(state.value))
+            for state in (State.IN_FORCE, State.SUPERSEDED)
+        ),
+        When(stage=Circular.Stage.DRAFT, comments_until__gte=today, then=Value(State.OPEN.value)),
+        default="stage",
+    )
+    own = Acknowledgement.objects.filter(circular=OuterRef("pk"), member=viewer.member_id or 0)
+    rows = Circular.objects.annotate(state=state, is_acknowledged=Exists(own))
+    if viewer.has_role(*SUPERVISORS):
+        return rows
+    return rows.filter(Q(stage=Circular.Stage.PUBLISHED) | Q(comments_until__isnull=False))
+
+
+def circular_for(viewer: User, pk: int) -> Circular:
+    if found := circulars_seen_by(viewer).filter(pk=pk).first():
+        return found
+    raise errors.nothing_here()
+
+
+def attachment(circular: Circular, sha256: str) -> tuple[str, bytes]:
+    for name, digest in circular.files.items():
+        if digest == sha256:
+            return name, bytes(File.objects.get(pk=digest).content)
+    raise errors.nothing_here()
+
+
+def comments_seen_by(viewer: User, circular: Circular) -> QuerySet[Comment]:
+    comments = circular.comments.select_related("member", "author")
+    return comments if viewer.has_role(*SUPERVISORS) else comments.filter(member=viewer.member)
+
+
+def own_circulars() -> QuerySet[Circular]:
+    """Those that this system published, as against those that were imported."""
+    return published().exclude(origin=Circular.Origin.IMPORTED).defer("articles")
+
+
+def to_acknowledge(member: Member) -> QuerySet[Circular]:
+    return own_circulars().exclude(acknowledgements__member=member)
+
+
+def acknowledgements(circular: Circular) -> list[tuple[Member, Acknowledgement | None]]:
+    """Every active member, and those who haven't acknowledged it first."""
+    given = {row.member_id: row for row in circular.acknowledgements.select_related("user")}
+    members = Member.objects.filter(Q(is_active=True) | Q(pk__in=given))
+    return sorted(((m, given.get(m.pk)) for m in members), key=lambda pair: bool(pair[1]))
+
+
+def changes_limits(circular: Circular) -> bool:
+    by_parameter = any(PARAMETERS[name].governs_limits for name in circular.parameters)
+    return circular.origin == Circular.Origin.ORDINARY and (circular.changes_limits or by_parameter)
+
+
+def bulletin_of(circular: Circular) -> Circular | None:
+    return circular.bulletins.exclude(stage=Circular.Stage.DISCARDED).first()
 
 
 @dataclass(frozen=True)
-class Setting:
-    """A parameter on some date: its value, what set it, and what is to come."""
-
-    parameter: Parameter
-    value: str
-    set_by: ParameterValue | None
-    coming: list[ParameterValue]
+class Rewording:
+    number: str
+    old: Change | None
+    new: Change | None
 
 
-def settings_on(day: date) -> list[Setting]:
-    changes = ParameterValue.objects.order_by("effective_on", "id")
-    standing = {(change.name, change.effective_on): change for change in changes}.values()
-    found = []
-    for name, parameter in PARAMETERS.items():
-        past = [c for c in standing if c.name == name and c.effective_on <= day]
-        coming = [c for c in standing if c.name == name and c.effective_on > day]
-        last = past[-1] if past else None
-        found.append(Setting(parameter, last.value if last else parameter.default, last, coming))
-    return found
+@dataclass(frozen=True)
+class Resetting:
+    name: str
+    old: str
+    new: str
 
 
-def values_on(day: date) -> Values:
-    return {setting.parameter.name: setting.value for setting in settings_on(day)}
+def rewordings(circular: Circular, law: Law) -> list[Rewording]:
+    """Each article that it changes, beside the wording that would otherwise stand."""
+    old = law.before(circular).articles_on(circular.effective_on)
+    return [
+        Rewording(new.number, old[new.number].change if new.number in old else None, new)
+        for new in circular.changes
+    ]
+
+
+def resettings(circular: Circular, law: Law) -> list[Resetting]:
+    old = law.before(circular).values_on(circular.effective_on)
+    return [Resetting(n, old[n], circular.parameters[n]) for n in old if n in circular.parameters]
+
+
+def differences(law: Law, since: date, until: date) -> Iterable[Rewording]:
+    old, new = ({n: v.change for n, v in law.articles_on(day).items()} for day in (since, until))
+    for number in law.versions:
+        was, now = old.get(number), new.get(number)
+        if (was and was.wording) != (now and now.wording):
+            yield Rewording(number, was, now)

@@ -23,6 +23,7 @@ from unfold.admin import ModelAdmin
 from setfx.core import downloads, errors
 from setfx.core.refusals import BadInput
 from setfx.core.roles import SUPERVISORS, Roles, user_of
+from setfx.core.search import search
 from setfx.core.tables import Button, Column, Columns, Table, resolve
 from setfx.core.templatetags.setfx import draw
 from setfx.core.views import PAGE_SIZE, Page, empty_text
@@ -80,6 +81,9 @@ class ReadingAdmin(ModelAdmin):
 
     def get_list_display(self, request: HttpRequest) -> Sequence[Any]:
         return [_displayed(column) for column in resolve(self.model, self.columns)]
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> Any:
+        return search(queryset, self.search_fields, search_term), False
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         self._admit(request)

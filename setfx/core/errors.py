@@ -5,10 +5,25 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template import loader
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from setfx.core.display import show
 from setfx.core.refusals import BadInput, Forbidden, NotFound, Refusal
+
+
+def parameter_link(refusal: Refusal) -> str | None:
+    return refusal.parameter and reverse("parameters", fragment=refusal.parameter)
+
+
+def explain(refusal: Refusal) -> list[str]:
+    """A refusal as a page shows it, line by line."""
+    lines = [show(message) for message in (refusal.message, *(f.message for f in refusal.faults))]
+    if link := parameter_link(refusal):
+        text = _("See the parameter %(name)s.") % {"name": refusal.parameter}
+        lines[-1] = format_html('{} <a class="link" href="{}">{}</a>', lines[-1], link, text)
+    return lines
 
 
 def describe(refusal: Refusal) -> dict[str, Any]:
@@ -18,15 +33,15 @@ def describe(refusal: Refusal) -> dict[str, Any]:
         for f in refusal.faults
     ]
     detail = " ".join([show(refusal.message), *(str(fault["detail"]) for fault in faults)])
-    extras = {"field": refusal.field, "faults": faults}
+    extras = {"field": refusal.field, "faults": faults, "parameter": refusal.parameter}
+    extras["link"] = parameter_link(refusal)
     return {"code": refusal.code, "detail": detail} | {k: v for k, v in extras.items() if v}
 
 
 def respond(request: HttpRequest, refusal: Refusal) -> HttpResponse:
-    body = describe(refusal)
     if _is_api(request):
-        return JsonResponse(body, status=refusal.status)
-    context = {"title": _("That is not possible"), "detail": body["detail"]}
+        return JsonResponse(describe(refusal), status=refusal.status)
+    context: dict[str, Any] = {"title": _("That is not possible"), "lines": explain(refusal)}
     if (back := request.headers.get("Referer", "")).startswith(request.build_absolute_uri("/")):
         context["back"] = back
     return render(request, "core/refusal.html", context, status=refusal.status)

@@ -8,6 +8,7 @@ from django.core import signing
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core.display import show
+from setfx.core.errors import explain
 from setfx.core.numbers import read_amount, read_price
 from setfx.core.refusals import BadInput, Refusal
 
@@ -78,8 +79,8 @@ class Form(forms.Form):
         """Show a service's refusal beside the field that it names."""
         name = refusal.field or ""
         shown = name in self.fields and not self[name].is_hidden
-        for message in [refusal.message, *(fault.message for fault in refusal.faults)]:
-            self.add_error(name if shown else None, show(message))
+        for line in explain(refusal):
+            self.add_error(name if shown else None, line)
 
 
 class ReasonForm(Form):

@@ -23,11 +23,9 @@ _MARGIN = 44
 _WIDTH = pagesizes.LETTER[0] - 2 * _MARGIN - 12
 _WIDE = pagesizes.landscape(pagesizes.LETTER)
 _ACCENT, _RULE = colors.HexColor("#0f766e"), colors.HexColor("#cbd5e1")
-_BODY = ParagraphStyle("body", fontSize=9, leading=12, spaceBefore=6, spaceAfter=6)
-_TITLE = ParagraphStyle("title", _BODY, fontName="Helvetica-Bold", fontSize=15, leading=19)
-_HEADING = ParagraphStyle(
-    "heading", _BODY, fontName="Helvetica-Bold", fontSize=11, keepWithNext=True
-)
+BODY = ParagraphStyle("body", fontSize=9, leading=12, spaceBefore=6, spaceAfter=6)
+_TITLE = ParagraphStyle("title", BODY, fontName="Helvetica-Bold", fontSize=15, leading=19)
+HEADING = ParagraphStyle("heading", BODY, fontName="Helvetica-Bold", fontSize=11, keepWithNext=True)
 _WRAP = 24
 _LOOK: list[tuple[Any, ...]] = [
     ("LINEBELOW", (0, 1), (-1, -1), 0.4, _RULE),
@@ -35,8 +33,8 @@ _LOOK: list[tuple[Any, ...]] = [
     ("LEFTPADDING", (0, 0), (-1, -1), 2),
     ("RIGHTPADDING", (0, 0), (-1, -1), 2),
 ]
-_CELL = ParagraphStyle("cell", fontSize=8, leading=10)
-_FIGURE = ParagraphStyle("figure", _CELL, alignment=TA_RIGHT)
+CELL = ParagraphStyle("cell", fontSize=8, leading=10)
+_FIGURE = ParagraphStyle("figure", CELL, alignment=TA_RIGHT)
 
 
 def build(title: str, parts: Sequence[Any], *, wide: bool = False) -> bytes:
@@ -55,12 +53,16 @@ def build(title: str, parts: Sequence[Any], *, wide: bool = False) -> bytes:
     return file.getvalue()
 
 
-def text(value: object, style: Any = _BODY) -> Any:
+def text(value: object, style: Any = BODY) -> Any:
     return platypus.Paragraph(escape(_plain(value)), style)
 
 
 def heading(value: object) -> Any:
-    return text(value, _HEADING)
+    return text(value, HEADING)
+
+
+def rule() -> Any:
+    return platypus.HRFlowable(width="100%", color=_ACCENT, spaceAfter=8)
 
 
 def _plain(value: object) -> str:
@@ -102,11 +104,17 @@ def wide_table(source: Table) -> Any:
 
 
 def table(source: Table) -> Any:
-    styles = [_FIGURE if column.numeric else _CELL for column in source.columns]
+    styles = [_FIGURE if column.numeric else CELL for column in source.columns]
     rows = [[column.label for column in source.columns]]
     rows += [[column.read(row) for column in source.columns] for row in source.rows]
-    cells = [[text(*pair) for pair in zip(row, styles, strict=True)] for row in rows]
-    return platypus.LongTable(cells, _WIDTH / len(styles), style=_LOOK, repeatRows=1)
+    return grid([[text(*pair) for pair in zip(row, styles, strict=True)] for row in rows])
+
+
+def grid(cells: list[list[Any]]) -> Any:
+    """Columns of one width. A row that is longer than a page goes on in the next."""
+    return platypus.LongTable(
+        cells, _WIDTH / len(cells[0]), style=_LOOK, repeatRows=1, splitInRow=1
+    )
 
 
 def line_chart(values: Mapping[Any, Decimal | None]) -> Any:

@@ -15,6 +15,7 @@ class Fault:
     problem: Message
     row: int | None = None
     column: str | None = None
+    parameter: str | None = None
 
     @property
     def message(self) -> Message:
@@ -41,6 +42,7 @@ class Refusal(Exception):
         *,
         field: str | None = None,
         faults: Sequence[Fault] = (),
+        parameter: str | None = None,
         **values: object,
     ) -> None:
         super().__init__(code)
@@ -48,6 +50,8 @@ class Refusal(Exception):
         self.message = Message(template, **values)
         self.field = field
         self.faults = faults
+        self.parameter = parameter or next((f.parameter for f in faults if f.parameter), None)
+        """The venue's parameter that caused it, if one did."""
 
     def __str__(self) -> str:
         return "\n".join([str(self.message), *(str(fault.message) for fault in self.faults)])

@@ -26,6 +26,19 @@ class Link:
     text: object
     url: str
 
+    def __str__(self) -> str:
+        return show(self.text)
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """A name that a link can point at."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
 
 @dataclass(frozen=True)
 class Meter:

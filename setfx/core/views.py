@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.core.paginator import Paginator
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
@@ -22,6 +22,7 @@ from setfx.core.display import show
 from setfx.core.forms import Form
 from setfx.core.refusals import NotFound, Refusal
 from setfx.core.roles import Roles, user_of
+from setfx.core.search import search
 from setfx.core.tables import Button, Column, Columns, Table, resolve
 from setfx.core.words import fold
 
@@ -177,13 +178,6 @@ class ActionPage(FormMixin, Page):
                 messages.success(request, str(outcome))
                 return redirect(self.get_success_url())
         return self.render_to_response(self.get_context_data(form=form), status=status)
-
-
-def search(rows: QuerySet[Any], fields: Iterable[str], text: str) -> QuerySet[Any]:
-    for word in text.split()[:10]:
-        matches = (Q(**{f"{field}__icontains": word}) for field in fields)
-        rows = rows.filter(Q(*matches, _connector=Q.OR))
-    return rows
 
 
 def empty_text(request: HttpRequest, when_unfiltered: object) -> object:

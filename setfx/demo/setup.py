@@ -18,7 +18,7 @@ from setfx.core.models import Venue
 from setfx.core.money import from_cents
 from setfx.core.periods import moment
 from setfx.core.roles import Role
-from setfx.demo import cast, history, robots
+from setfx.demo import cast, circulars, history, robots
 from setfx.demo.travel import set_clock
 from setfx.members.models import Member, Module, User
 from setfx.members.services import members, users
@@ -40,11 +40,13 @@ def found(*, robots: bool) -> None:
     founded = moment(first - ONE_DAY, time(18))
     Venue.objects.create(is_demo=True, clock_offset=founded - now, founded_at=founded)
     _admit_everyone()
+    circulars.found()
 
     past = [first + ONE_DAY * n for n in range((today - first).days)]
     past = [day for day in past if calendar.opening(day).next_day]
+    scenes = [*_incidents(past[-2]), *circulars.scenes(past, today)]
     for day in past:
-        extras = [_opening_price(day), *(_incidents(day) if day == past[-2] else [])]
+        extras = [_opening_price(day), *(scene for scene in scenes if scene[0].date() == day)]
         history.play(day, trading=day in past[-TRADING_DAYS:], extras=extras)
     operator = _user(cast.OPERATOR.username)
     save_subscriber(name="Proveedor de precios", email="curvas@example.com", actor=operator)

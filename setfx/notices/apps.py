@@ -5,3 +5,6 @@ from django.utils.translation import gettext_lazy as _
 class NoticesConfig(AppConfig):
     name = "setfx.notices"
     verbose_name = _("Notices")
+
+    def ready(self) -> None:
+        from setfx.notices import circulars  # noqa: F401 - connects its receivers

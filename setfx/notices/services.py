@@ -36,8 +36,15 @@ def notify(users: QuerySet[User], message: Message, *, topic: str, url: str) -> 
         (Notice(user=user, topic=topic, at=now, texts=texts, url=url) for user in untold),
         ignore_conflicts=True,
     )
+    mail(untold, message, url=url)
+
+
+def mail(
+    users: Iterable[User], message: Message, *, url: str, files: Mapping[str, bytes] | None = None
+) -> None:
+    texts = in_each_language(message)
     body = "\n\n".join([*texts.values(), settings.SITE_URL + url])
-    post({user.email for user in untold if user.email}, texts[settings.LANGUAGE_CODE], body)
+    post({user.email for user in users if user.email}, texts[settings.LANGUAGE_CODE], body, files)
 
 
 def post(

@@ -8,7 +8,9 @@ from django.utils.translation import gettext as _
 
 from limits.models import Pool
 from limits.selectors import granted
+from matching.models import Trade
 from matching.selectors.market import reference_price
+from setfx.circulars.selectors import own_circulars
 from setfx.core.roles import Role
 from setfx.members.models import Member, User
 
@@ -38,6 +40,12 @@ def setup_tasks(now: datetime) -> list[Task]:
     return [
         Task(_("Add two operators"), people(Role.OPERATOR) >= 2, *staff),
         Task(_("Add a compliance officer"), people(Role.COMPLIANCE) >= 1, *staff),
+        Task(
+            _("Publish the founding circular, with the venue's opening values"),
+            own_circulars().exists() or Trade.objects.exists(),
+            Role.OPERATOR,
+            reverse("circular-founding"),
+        ),
         by_operator(_("Admit at least two members"), Member.objects.count() >= 2, "members_member"),
         by_operator(
             _("Give two members a trader, or an administrator to add one"),

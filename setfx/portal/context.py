@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from curves import parameters as curve
+from setfx.circulars.selectors import to_acknowledge
 from setfx.core import clock
 from setfx.core.roles import user_of
 from setfx.core.tables import Badge
@@ -21,7 +22,11 @@ from setfx.schedule.selectors import market_states
 def shell(request: HttpRequest) -> dict[str, Any]:
     """Templates call these only if they use them, so a fragment pays for none."""
     user = user_of(request) if request.user.is_authenticated else None
-    return {"menu": lambda: menu_for(user), "venue_clock": lambda: _clock(user)}
+    return {
+        "menu": lambda: menu_for(user),
+        "venue_clock": lambda: _clock(user),
+        "to_acknowledge": lambda: list(to_acknowledge(user.member)) if user and user.member else [],
+    }
 
 
 def _clock(user: User | None) -> dict[str, Any]:

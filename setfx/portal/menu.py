@@ -56,6 +56,14 @@ _SECTIONS = [
         ],
     ),
     (
+        _("Rules"),
+        [
+            (_("Circulars"), "gavel", "circulars"),
+            (_("Regulation"), "menu_book", "regulation"),
+            (_("Parameters"), "tune", "parameters"),
+        ],
+    ),
+    (
         _("Supervision"),
         [
             (_("Events"), "policy", "admin:audit_event_changelist"),
@@ -88,7 +96,6 @@ _SECTIONS = [
         [
             (_("Notices"), "notifications", "notices"),
             (_("Calendar"), "calendar_month", "calendar"),
-            (_("Parameters"), "tune", "parameters"),
             (_("API documentation"), "api", "api-docs"),
         ],
     ),

@@ -19,6 +19,7 @@ from matching.models import Command
 from matching.views import market
 from matching.views.trades import to_answer
 from setfx.audit.models import Event
+from setfx.circulars.views.library import unpublished
 from setfx.core import clock
 from setfx.core.periods import time_of, to_the_second
 from setfx.core.roles import DESK, EVERYONE, OPERATORS, STAFF_ROLES, SUPERVISORS, Role
@@ -125,6 +126,7 @@ class StaffHome(Page):
             context["setup"] = None if all(task.is_done for task in tasks) else tasks
         if self.user.has_role(*SUPERVISORS):
             context |= market.figures(now, "spot")
+            context["circulars"] = unpublished(self.user)
             context["steps"] = self._steps(now)
             context["mail_stuck"] = Mail.objects.filter(
                 sent_at=None, queued_at__lt=Now() - MAIL_PATIENCE

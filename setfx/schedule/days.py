@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from django.db import transaction
 
-from setfx.circulars.selectors import values_on
+from setfx.circulars.law import values_on
 from setfx.core import locks, sql
 from setfx.core.business_days import Calendar, Opening
 from setfx.core.models import Venue

@@ -41,6 +41,7 @@ def require_hours(day: Day, market: str, now: datetime) -> None:
         raise Refusal(
             "market_closed",
             _("%(market)s is closed. Today it trades from %(start)s to %(end)s."),
+            parameter=f"{market}_hours",
             market=name,
             start=time_of(hours.start),
             end=time_of(hours.end),

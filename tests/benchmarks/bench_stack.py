@@ -94,11 +94,14 @@ def allow_a_flood(stack):
     """From tomorrow, a lot is one dollar and a member may rest 100,000 orders."""
     script = """
 from datetime import timedelta
-from setfx.circulars.services import set_parameters
+from setfx.circulars.services import drafts, publishing
 from setfx.core import clock
-values = {"lot": "1", "max_open_orders": "100000"}
-operator, tomorrow = User.objects.get(username="operator"), clock.today() + timedelta(1)
-set_parameters(values=values, effective_on=tomorrow, circular="1", actor=operator)
+one, two = User.objects.filter(username__startswith="operator")
+heading = dict(subject="Load", text="Load", signer="Load")
+draft = drafts.draft_circular(effective_on=clock.today() + timedelta(1), actor=one, **heading)
+drafts.set_parameters(circular=draft, values={"lot": "1", "max_open_orders": "100000"}, actor=one)
+publishing.approve_circular(circular=draft, actor=two)
+publishing.publish_circular(circular=draft, actor=one)
 """
     shell = [
         programs(Home(stack.home), "", 0)[0].command[0],

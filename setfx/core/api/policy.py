@@ -99,6 +99,8 @@ def document_refusals(result: dict[str, Any], **_context: Any) -> dict[str, Any]
             "code": text,
             "detail": text,
             "field": text,
+            "parameter": text,
+            "link": text,
             "faults": {"type": "array", "items": {"type": "object"}},
         },
     }

@@ -1,13 +1,15 @@
 from typing import Any
 
 from django import template
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import mark_safe
 
-from setfx.core import display
-from setfx.core.tables import Badge, Column, Countdown, Link, Meter
+from setfx.core import display, markup
+from setfx.core.tables import Anchor, Badge, Column, Countdown, Link, Meter
 
 register = template.Library()
 register.filter("show", display.show)
+register.filter("markdown", markup.to_html)
 
 
 @register.filter
@@ -18,6 +20,10 @@ def draw(value: object) -> str:
             return format_html('<span class="badge {}">{}</span>', value.tone, draw(value.text))
         case Link():
             return format_html('<a class="link" href="{}">{}</a>', value.url, draw(value.text))
+        case [Link(), *_]:
+            return format_html_join(mark_safe("<br>"), "{}", ([draw(link)] for link in value))
+        case Anchor():
+            return format_html('<span class="whole" id="{0}">{0}</span>', value.name)
         case Countdown():
             return format_html(
                 '<strong data-until="{}">{}</strong>', value.until.isoformat(), value

@@ -1,0 +1,13 @@
+from django.dispatch import Signal
+
+vetting = Signal()
+"""Asks if `circular` could be published `on` a date. To object, return a `Refusal`."""
+
+opened_for_comments = Signal()
+published = Signal()
+reminded = Signal()
+"""With `members`, those who have yet to acknowledge the `circular`."""
+answered = Signal()
+"""With the `comment`."""
+publication_failed = Signal()
+"""With the `refusal` that a scheduled `circular` met."""

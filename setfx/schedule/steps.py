@@ -1,0 +1,11 @@
+from datetime import datetime
+
+from setfx.circulars.services.publishing import due
+from setfx.circulars.tasks import publish_due
+from setfx.schedule.registry import every_tick
+
+
+@every_tick
+def publish_circulars(now: datetime) -> None:
+    if due(now).exists():
+        publish_due.apply_async(expires=5)
