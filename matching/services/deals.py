@@ -52,6 +52,7 @@ def as_trade(deal: Deal, member: Member, day: Day, now: datetime) -> Trade:
         if (value := getattr(deal, field)) is not None and value <= 0:
             raise BadInput(f"bad_{field}", _("It must be above zero."), field=field)
     _refuse_stray_terms(deal)
+    _refuse_slips(deal, reference_price(now))
     other = member_by_code(deal.counterparty, BadInput) if deal.counterparty else None
     if bool(deal.client) == bool(other) or other == member:
         raise BadInput(
@@ -90,6 +91,18 @@ def _refuse_stray_terms(deal: Deal) -> None:
     for field in stray + ([] if deal.product in DERIVATIVES else ["points"]):
         if getattr(deal, field) is not None:
             raise BadInput("stray_term", _("This product has no such term."), field=field)
+
+
+def _refuse_slips(deal: Deal, reference: Decimal | None) -> None:
+    """A misplaced digit would corrupt the TRM. A price merely off the market is a real deal."""
+    for field in ("price", "near_price"):
+        price = getattr(deal, field)
+        if reference and price and not reference / 2 <= price <= reference * 2:
+            problem = _(
+                "%(price)s is under half or over twice the reference price, %(reference)s. "
+                "Check its digits and its decimal mark."
+            )
+            raise BadInput(f"bad_{field}", problem, field=field, price=price, reference=reference)
 
 
 def _value_date(deal: Deal, start: date, calendar: Calendar) -> date:

@@ -103,6 +103,9 @@ def test_the_same_reference_registers_one_trade(market):
         ({"points": None}, "points_required"),
         ({"points": "3719.00"}, "bad_points"),
         ({"amount": 0}, "bad_amount"),
+        ({"price": "1849.99"}, "bad_price"),
+        ({"price": "7400.01"}, "bad_price"),
+        ({"product": "swap", "points": None, "near_price": "370.00"}, "bad_near_price"),
         ({"executed_at": "2026-03-10T09:30:00-05:00"}, "bad_time"),
     ],
     ids=str,
@@ -110,6 +113,13 @@ def test_the_same_reference_registers_one_trade(market):
 def test_a_bad_registration_stores_nothing(market, change, code):
     done = register(market, {k: v for k, v in (WITH_MEMBER | change).items() if v is not None})
     assert (done.status_code, done.json()["code"], Trade.objects.count()) == (400, code, 0)
+
+
+def test_a_slip_is_told_the_reference_price_but_a_price_off_the_market_stands(market):
+    slip = register(market, WITH_MEMBER | {"price": "371.90"}).json()
+    assert (slip["field"], "3,700.00" in slip["detail"]) == ("price", True)
+    for price in ("1850.00", "7400.00"):
+        assert register(market, WITH_MEMBER | {"price": price}).status_code == 201
 
 
 @pytest.mark.parametrize(("at", "status"), [("07:29:50", 409), ("07:30", 201), ("17:00", 409)])
