@@ -70,6 +70,11 @@ def read_deals(data: bytes, today: date) -> tuple[Table, dict[int, Deal], dict[s
     rows = [row for row in table.rows if _is_trade(row, columns)]
     if not 0 < len(rows) <= MOST_ROWS:
         raise BadInput("bad_file", _("A file must have from 1 to %(most)s trades."), most=MOST_ROWS)
+    for header in _unnamed(table.headers, rows):
+        problem = _(
+            "This column has values but no header. Name it as in the template, or remove it."
+        )
+        table.fault(table.header_row, header, "unclear_column", Message(problem))
     readers, name = _readers(columns["amount"].scale, today), hashlib.sha256(data).hexdigest()[:32]
     deals = {}
     for row in rows:
@@ -98,6 +103,13 @@ def _is_unclear(header: Header, columns: dict[str, Header]) -> bool:
         return bool(header.text) and not header.words <= _REMARKS
     is_repeated = columns.setdefault(field, header) is not header
     return is_repeated or (field == "amount" and header.words & {"cop", "usd"} == {"cop"})
+
+
+def _unnamed(headers: list[Header], rows: list[Row]) -> list[Header]:
+    """The columns that hold something under no header, those past the last header too."""
+    filled = {i for row in rows for i, cell in enumerate(row.cells) if not tables.is_nothing(cell)}
+    named = {header.index for header in headers if header.text}
+    return [Header(index, "", frozenset()) for index in sorted(filled - named)]
 
 
 def _is_header(headers: list[Header]) -> bool:

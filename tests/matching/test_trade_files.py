@@ -95,3 +95,17 @@ def test_remarks_are_passed_over_but_pesos_are_not_taken_for_dollars():
     text = "Producto;Punta;Monto COP;Precio;Notas\nNDF;Compra;37000000;3700;Urgente"
     (fault,) = read_deals(text.encode(), TODAY)[0].faults
     assert "Monto COP" in str(fault.message)
+
+
+@pytest.mark.parametrize(
+    ("data", "columns"),
+    [
+        (b"Producto;Punta;;Monto;Precio\nSpot;Compra;09:41;1000;3700", ["C"]),
+        (b"Producto;Punta;Monto;Precio\nSpot;Compra;1000;3700;;ayer", ["F"]),
+        (xlsx([["Producto", "Punta", "Monto", "Precio"], ["Spot", "Compra", 1, 3700, 19]]), ["E"]),
+        (b";Producto;Punta;Monto;Precio;\n;Spot;Compra;1000;3700;-\nTotal;;;1000;;", []),
+    ],
+    ids=["between headers", "past the last", "xlsx", "empty"],
+)
+def test_a_filled_column_needs_a_header(data, columns):
+    assert [fault.column for fault in read_deals(data, TODAY)[0].faults] == columns
