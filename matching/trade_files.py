@@ -119,7 +119,15 @@ def _is_header(headers: list[Header]) -> bool:
 def _is_trade(row: Row, columns: dict[str, Header]) -> bool:
     filled = sum(row[columns[field]] != "" for field in _REQUIRED)
     has_figure = any(tables.is_figure(row[columns[field]]) for field in ("amount", "price"))
-    return (has_figure or filled > 1) and not tables.is_total(row.cells[0])
+    return (has_figure or filled > 1) and not _is_totals(row, columns)
+
+
+def _is_totals(row: Row, columns: dict[str, Header]) -> bool:
+    """Its label and then only figures. A client or a reference may be called Total too."""
+    rest = (row[header] for header in columns.values() if header.index)
+    return tables.is_total(row.cells[0]) and all(
+        tables.is_nothing(cell) or tables.is_figure(cell) for cell in rest
+    )
 
 
 def _readers(scale: int, today: date) -> dict[str, Callable[[str | Decimal], Any]]:

@@ -109,3 +109,11 @@ def test_remarks_are_passed_over_but_pesos_are_not_taken_for_dollars():
 )
 def test_a_filled_column_needs_a_header(data, columns):
     assert [fault.column for fault in read_deals(data, TODAY)[0].faults] == columns
+
+
+def test_only_a_row_of_totals_is_passed_over():
+    text = "Cliente;Producto;Punta;Monto;Precio\nTOTAL;Spot;Compra;1000;3700\nTOTAL;;-;1000;3700"
+    table, deals, _columns = read_deals(text.encode(), TODAY)
+    assert (table.faults, [deal.client.name for deal in deals.values()]) == ([], ["TOTAL"])
+    table, *_ = read_deals((HEADER + GOOD + "TOTAL;Compra;1000;3700;ROBL").encode(), TODAY)
+    assert [(fault.row, fault.code) for fault in table.faults] == [(6, "bad_value")]
