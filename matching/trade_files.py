@@ -68,7 +68,7 @@ def read_deals(data: bytes, today: date) -> tuple[Table, dict[int, Deal], dict[s
             )
             table.fault(table.header_row, header, "unclear_column", Message(problem))
     rows = [row for row in table.rows if _is_trade(row, columns)]
-    if not 0 < len(rows) <= MOST_ROWS:
+    if len(rows) > MOST_ROWS or not (rows or table.faults):  # a misaligned row is only a fault
         raise BadInput("bad_file", _("A file must have from 1 to %(most)s trades."), most=MOST_ROWS)
     for header in _unnamed(table.headers, rows):
         problem = _(

@@ -126,8 +126,11 @@ def _value_date(deal: Deal, start: date, calendar: Calendar) -> date:
         raise refusal(
             _("Give a standard tenor or a maturity date. If you give both, they must agree.")
         )
-    if (maturity := given.pop()) <= start or maturity.year > LAST_YEAR:
+    if (maturity := given.pop()) <= start:
         raise refusal(_("It must mature after its execution."))
+    if maturity.year > LAST_YEAR:
+        problem = _("The calendar ends in %(year)s. Check the maturity's year.")
+        raise BadInput("bad_maturity", problem, field="maturity", year=str(LAST_YEAR))
     return maturity
 
 

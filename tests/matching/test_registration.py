@@ -126,3 +126,8 @@ def test_a_slip_is_told_the_reference_price_but_a_price_off_the_market_stands(ma
 def test_registration_hours(venue, at, status):
     venue.at(at)
     assert register(venue, WITH_MEMBER).status_code == status
+
+
+def test_a_maturity_past_the_calendar_is_told_so(market):
+    done = register(market, WITH_MEMBER | {"maturity": "2226-04-10"}).json()
+    assert (done["code"], "ends in 2090" in done["detail"]) == ("bad_maturity", True)

@@ -117,3 +117,10 @@ def test_only_a_row_of_totals_is_passed_over():
     assert (table.faults, [deal.client.name for deal in deals.values()]) == ([], ["TOTAL"])
     table, *_ = read_deals((HEADER + GOOD + "TOTAL;Compra;1000;3700;ROBL").encode(), TODAY)
     assert [(fault.row, fault.code) for fault in table.faults] == [(6, "bad_value")]
+
+
+def test_a_lone_row_with_an_extra_cell_is_told_its_own_fault(trader):
+    header = "Producto,Punta,Monto,Precio\n"
+    answer = upload(trader, header + "Spot,Compra,1000,3700,50")
+    assert (answer.status_code, "Row 2: The row has more cells" in answer.text) == (400, True)
+    assert "from 1 to 100 trades" in upload(trader, header).text
