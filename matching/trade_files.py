@@ -55,6 +55,10 @@ _PRODUCTS = {name: name for name in ("spot", "forward", "ndf", "swap")} | {
 }
 _LENGTHS = {"counterparty": 4, "name": 120, "nit": 20, "other_id": 40, "reference": 64}
 _SIDES = {"compra": "buy", "buy": "buy", "venta": "sell", "sell": "sell"}
+_WHEN = re.compile(
+    r"(?:(\S+)[ t])?([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.[0-9]+)?)?"
+    r"(?: ?([ap])\.? ?m\.?)?"
+)
 
 
 def read_deals(data: bytes, today: date) -> tuple[Table, dict[int, Deal], dict[str, Header]]:
@@ -182,11 +186,19 @@ def _date(cell: str | Decimal) -> date:
 
 
 def _when(today: date, cell: str | Decimal) -> datetime:
-    parts = re.fullmatch(
-        r"(?:(\S+)[ T])?([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.[0-9]+)?)?", str(cell)
-    )
-    if not parts:
+    parts = _WHEN.fullmatch(fold(str(cell)))
+    hour = _hour(int(parts[2]), parts[5]) if parts else None
+    if not parts or hour is None:
         problem = _("“%(text)s” is not a time. Write it like 13:00 or 13:00:30.")
         raise BadInput("bad_time", problem, text=excerpt(cell))
     on = _date(parts[1]) if parts[1] else today
-    return moment(on, time(int(parts[2]), int(parts[3]), int(parts[4] or 0)))
+    return moment(on, time(hour, int(parts[3]), int(parts[4] or 0)))
+
+
+def _hour(written: int, half: str | None) -> int | None:
+    """On the 24-hour clock. 13:00 p. m. is plain enough, but 13:00 a. m. is no time."""
+    if half == "a":
+        return written % 12 if written <= 12 else None
+    if half == "p":
+        return written % 12 + 12 if written else None
+    return written

@@ -124,3 +124,22 @@ def test_a_lone_row_with_an_extra_cell_is_told_its_own_fault(trader):
     answer = upload(trader, header + "Spot,Compra,1000,3700,50")
     assert (answer.status_code, "Row 2: The row has more cells" in answer.text) == (400, True)
     assert "from 1 to 100 trades" in upload(trader, header).text
+
+
+@pytest.mark.parametrize(
+    ("cell", "read"),
+    [
+        ("9:50 a. m.", time(9, 50)),
+        ("2026-03-10 1:05:30\u202fp.\u00a0m.", time(13, 5, 30)),
+        ("12:10 PM", time(12, 10)),
+        ("12:10 a.m.", time(0, 10)),
+        ("13:10 p. m.", time(13, 10)),
+        ("13:10 a. m.", None),
+        ("0:10 p. m.", None),
+    ],
+)
+def test_times_on_a_twelve_hour_clock(cell, read):
+    text = f"Producto;Punta;Monto;Precio;Hora\nSpot;Compra;1000;3700;{cell}"
+    table, deals, _columns = read_deals(text.encode(), TODAY)
+    assert [deal.executed_at for deal in deals.values()] == ([moment(TODAY, read)] if read else [])
+    assert [fault.code for fault in table.faults] == ([] if read else ["bad_time"])
