@@ -3,9 +3,11 @@
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from matching.models import Order, Side, Trade
+from matching.models import DERIVATIVES, Order, Side, Trade
+from setfx.core.business_days import Calendar
 from setfx.core.periods import to_the_second
 from setfx.core.tables import Badge, Column, Columns, Link, Tone
+from setfx.core.words import Message
 from setfx.members.models import Member
 
 _TONES: dict[str, Tone] = {"pending": "warn", "open": "good", "refused": "bad"}
@@ -67,6 +69,18 @@ MORE_TERMS: Columns = (
     "late",
     Column(_("Client's id"), lambda trade: trade.client_nit or trade.client_other_id),
 )
+
+
+def warning(calendar: Calendar) -> Column:
+    """Members may agree on any date, but one when nothing settles is more often a slip."""
+
+    def read(trade: Trade) -> Badge | None:
+        dates = (trade.near_date, trade.value_date) if trade.product in DERIVATIVES else ()
+        closed = [day for day in dates if day and not calendar.opening(day).spot]
+        text = Message(_("Not a Spot day: %(dates)s"), dates=closed)
+        return Badge(text, "warn") if closed else None
+
+    return Column(_("Warning"), read)
 
 
 def own_trade(member: Member, *, brief: bool = False) -> Columns:

@@ -41,6 +41,7 @@ from setfx.core.views import ActionPage, ListPage, Page
 from setfx.core.words import Message
 from setfx.members.access import own_member
 from setfx.members.forms import MemberField
+from setfx.schedule import days
 
 _DEALS = TypeAdapter(list[Deal])
 _SALT = "trades.import"
@@ -170,6 +171,8 @@ class Import(ActionPage):
             "points",
             Column(_("State"), _standing),
         ]
+        warning = columns.warning(days.calendar())
+        shown += [warning] if any(map(warning.read, trades)) else []
         signed = signing.dumps(_DEALS.dump_python(list(deals.values()), mode="json"), salt=_SALT)
         context = {
             "title": self.title,

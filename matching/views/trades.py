@@ -29,6 +29,7 @@ from setfx.core.tables import Button, Column, Countdown, Link, Table, resolve
 from setfx.core.views import ComputedListPage, ListPage, Page
 from setfx.members.access import own_member
 from setfx.members.models import Member, User
+from setfx.schedule import days
 
 
 def actions(trade: Trade, user: User, now: datetime) -> Iterator[Button]:
@@ -159,6 +160,7 @@ class OfOneTrade(Page):
     @cached_property
     def terms(self) -> list[Column]:
         every = resolve(Trade, [*columns.own_trade(own_member(self.user))[1:], *columns.MORE_TERMS])
+        every.append(columns.warning(days.calendar()))
         return [column for column in every if column.read(self.subject) not in (None, "")]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

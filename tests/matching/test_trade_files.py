@@ -143,3 +143,16 @@ def test_times_on_a_twelve_hour_clock(cell, read):
     table, deals, _columns = read_deals(text.encode(), TODAY)
     assert [deal.executed_at for deal in deals.values()] == ([moment(TODAY, read)] if read else [])
     assert [fault.code for fault in table.faults] == ([] if read else ["bad_time"])
+
+
+def test_a_maturity_on_no_spot_day_is_accepted_with_a_warning(venue, trader):
+    assert "Warning" not in upload(trader, HEADER + GOOD).text
+    text = "Producto;Punta;Monto;Precio;Contraparte;Puntos;Vencimiento\n"
+    text += "NDF;Compra;1000;3719;ROBL;19;2026-05-25\nNDF;Compra;1000;3719;ROBL;19;2026-05-26"
+    preview, warning = upload(trader, text), "Not a Spot day: 2026-05-25"  # a US holiday
+    assert (preview.text.count("Not a Spot day"), warning in preview.text) == (1, True)
+    apply(trader, preview)
+    closed, usual = Trade.objects.order_by("id")
+    assert warning in trader.get(f"/trades/{closed}/").text
+    assert warning in venue.browser("robl.trader").get(f"/trades/{closed}/confirm/").text
+    assert "Warning" not in trader.get(f"/trades/{usual}/").text
