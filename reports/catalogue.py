@@ -1,5 +1,6 @@
 """Each report as tables and a chart, for any range of dates. Screens and files all use these."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, time
@@ -162,15 +163,17 @@ def _regulator(since: date, until: date, member: Member | None) -> Content:
         Column(_("Late"), lambda trade: Badge(_("Late"), "warn") if trade.late else None),
     ]
     columns = [
-        *resolve(TradeEvent, ["at", "kind"]),
+        *resolve(TradeEvent, ["at"]),
+        Column(_("Event"), attrgetter("name")),
         *(column.within("trade") for column in resolve(Trade, terms)),
         Column(_("Clearing"), attrgetter("cleared")),
         *resolve(TradeEvent, ["reason"]),
     ]
-    counts = events.order_by("kind").values_list("kind").annotate(Count("id"))
-    chart = _bars(
-        {str(TradeEvent.Kind(kind).label): [count] for kind, count in counts}, _("Events")
-    )
+    by = ("kind", "trade__origin")
+    counts: Counter[str] = Counter()
+    for kind, origin, count in events.order_by(*by).values_list(*by).annotate(Count("id")):
+        counts[TradeEvent.name_of(kind, origin)] += count
+    chart = _bars({name: [count] for name, count in counts.items()}, _("Events"))
     rows = events.select_related("trade__buyer", "trade__seller", "trade__parent")
     return Content({"events": Table(columns, rows, _NOTHING)}, chart)
 

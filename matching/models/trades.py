@@ -199,6 +199,16 @@ class TradeEvent(models.Model):
     def __str__(self) -> str:
         return f"{self.trade} {self.kind}"
 
+    @classmethod
+    def name_of(cls, kind: str, origin: str) -> str:
+        """A fraction is made like any trade, but must not read as new business."""
+        is_fraction = kind == cls.Kind.MADE and origin == Trade.Origin.SPLIT
+        return str(_("Created by a split") if is_fraction else cls.Kind(kind).label)
+
+    @property
+    def name(self) -> str:
+        return self.name_of(self.kind, self.trade.origin)
+
 
 class Consent(Tracked):
     """One party has asked for something that needs both."""

@@ -175,8 +175,7 @@ def story(trade: Trade, viewer: User) -> Table:
         return actor if viewer.member in {None, actor.member} else actor.member or _("Venue")
 
     events = [
-        (e.at, e.get_kind_display(), who(e.actor), e.reason)
-        for e in trade.events.select_related("actor__member")
+        (e.at, e.name, who(e.actor), e.reason) for e in trade.events.select_related("actor__member")
     ]
     rows = []
     for step in (

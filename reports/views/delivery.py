@@ -54,7 +54,7 @@ class Messages(ListPage):
             _("Code"),
             lambda m: Link(m.event.trade.code, reverse("trade", args=[m.event.trade.code])),
         ),
-        Column(_("Event"), lambda message: message.event.get_kind_display()),
+        Column(_("Event"), lambda message: message.event.name),
         Column(_("Class"), lambda message: feed.CLASSES[message.event.kind], numeric=True),
         Column(
             _("Market"), lambda message: feed.MARKETS[message.event.trade.product], numeric=True

@@ -69,7 +69,10 @@ def test_a_statement_nets_clearing_and_no_other(day):
 def test_the_regulator_sees_every_event_and_what_was_late(day):
     header, *events = rows(report(day, "regulator"))
     kinds = Counter(event[1] for event in events)
-    assert (kinds["Made"], kinds["Annulled"], kinds["Split into fractions"]) == (9, 1, 1)
+    assert (kinds["Made"], kinds["Annulled"], kinds["Split into fractions"]) == (7, 1, 1)
+    assert kinds["Created by a split"] == 2
+    chart = day.browser("compliance").get("/reports/regulator/").context["asked"].content.chart
+    assert dict(zip(chart["labels"], chart["bars"][0]["data"], strict=True)) == kinds
     assert [event[8] for event in events if event[header.index("Late")]] == ["3750.00"]
 
 

@@ -96,7 +96,7 @@ def test_totals_agree_on_a_robot_day(demo, tmp_path):
 
     whole = blotter(staff)
     assert whole == sum(int(row["Volume (USD)"]) for row in report(staff, "bulletin"))
-    signs = {"Made": 1, "Annulled": -1, "Split into fractions": -1}
+    signs = {"Made": 1, "Created by a split": 1, "Annulled": -1, "Split into fractions": -1}
     events = report(staff, "regulator")
     assert whole == sum(signs.get(e["Event"], 0) * int(e["Amount (USD)"]) for e in events)
 
