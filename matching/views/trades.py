@@ -188,6 +188,8 @@ def story(trade: Trade, viewer: User) -> Table:
         rows.append((step.history_date, what, who(step.history_user), said))
     # To the second, so that an agreement comes before the event that it causes.
     in_order = events[:1] + sorted(rows + events[1:], key=lambda row: row[0].replace(microsecond=0))
+    if trade.state == Trade.State.LAPSED:  # by the clock, so no event records it
+        in_order.append((trade.day.ends_at, Trade.State.LAPSED.label, _("Venue"), ""))
     labels = [_("Time"), _("Event"), _("Who"), _("Note")]
     told = [Column(label, itemgetter(index)) for index, label in enumerate(labels)]
     return Table(told, in_order, title=_("History"))

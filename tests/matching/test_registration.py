@@ -65,6 +65,10 @@ def test_a_declined_or_lapsed_trade_cannot_be_confirmed(market):
     for code, state in ((declined, "declined"), (lapsed, "lapsed")):
         assert answer(market, "robl.trader", code, "confirm").status_code == 409
         assert market.api("ceib.risk").get(f"/api/v1/trades/{code}/").json()["state"] == state
+    for code, last in ((declined, "Declined"), (lapsed, "Never confirmed")):
+        (story,) = market.browser("ceib.risk").get(f"/trades/{code}/").context["tables"]
+        assert [row[1] for row in story.rows] == ["Registered, to be confirmed", last]
+    assert story.rows[-1][0] == moment(TODAY, time(17))
 
 
 def test_it_may_overdraw_a_limit_and_just_that_grantor_is_told(venue):
