@@ -39,26 +39,38 @@ def deadline(trade: Trade, kind: str) -> datetime | None:
     if kind == Consent.Kind.SPLIT:
         return moment(trade.value_date, time.min) if trade.product in DERIVATIVES else None
     if kind == Consent.Kind.CLEAR:
-        clears = all(Module.CLEARING in member.modules for member in trade.members)
-        if not clears or trade.cleared or trade.client_name or trade.product in DERIVATIVES:
-            return None
-        return trade.day.value(REGISTRATION_HOURS).on(trade.day_id).end
+        return None if _bar_to_clearing(trade) else _end_of_registration(trade)
     # A fraction keeps its original's time, or a split would be a way to annul any old trade.
     original = trade.original
     start = original.events.earliest("id").at if original.late else original.executed_at
     return start + timedelta(minutes=original.day.value(ANNULMENT_MINUTES))
 
 
+def _end_of_registration(trade: Trade) -> datetime:
+    return trade.day.value(REGISTRATION_HOURS).on(trade.day_id).end
+
+
+def _bar_to_clearing(trade: Trade) -> str | None:
+    if trade.cleared:
+        return _("The trade is already in clearing.")
+    if trade.product in DERIVATIVES:
+        return _("Only a Spot or Next Day trade can move to clearing.")
+    if trade.client_name:
+        return _("A trade with a client can't move to clearing.")
+    for member in trade.members:
+        if Module.CLEARING not in member.modules:
+            return _("%(member)s is not a clearing member.") % {"member": member}
+    return None
+
+
 @transaction.atomic
 def move_to_clearing(*, trade: Trade, actor: User) -> Outcome:
     trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.now()
-    until = deadline(trade, Consent.Kind.CLEAR)
-    if until is None or now >= until:
-        problem = _(
-            "Only a bilateral Spot or Next Day trade between clearing members can move to "
-            "clearing, in the registration hours of its trade date."
-        )
-        raise Refusal("cannot_clear", problem)
+    if bar := _bar_to_clearing(trade):
+        raise Refusal("cannot_clear", bar)
+    if now >= (until := _end_of_registration(trade)):
+        problem = _("The trade could move to clearing until %(until)s.")
+        raise Refusal("cannot_clear", problem, until=until)
     if not has_clearing_room(trade, now):
         raise Refusal("no_clearing_room", _("One of you has no clearing room for this trade."))
     if not _both_ask(trade, Consent(kind=Consent.Kind.CLEAR, lapses_at=until), actor):

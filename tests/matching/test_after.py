@@ -98,6 +98,20 @@ def test_a_refusal_changes_nothing(market, bilateral):
     assert everything() == before
 
 
+def test_a_trade_that_cannot_clear_is_told_why(market, bilateral):
+    causes = {
+        trade(market, MILLION): "already in clearing",
+        trade(market, MILLION, "GUAD"): "GUAD is not a clearing member",
+        market.forward(*BOTH, "19.00").code: "Only a Spot or Next Day",
+        market.register("CEIB", client=CLIENT): "with a client",
+        bilateral: "until 2026-03-10 17:00:00",
+    }
+    market.at("17:00")
+    for code, cause in causes.items():
+        refusal = market.ask("clear", code, "CEIB").json()
+        assert (refusal["code"], cause in refusal["detail"]) == ("cannot_clear", True)
+
+
 def test_the_engine_counts_registrations_and_what_annulments_give_back(market):
     registered = market.register("CEIB", counterparty="GUAD", amount=25 * MILLION)
     assert market.user("guad.risk").notices.exists()  # it overdraws the limit
