@@ -61,15 +61,15 @@ class Limits(ComputedListPage):
     def row_buttons(self, line: Line) -> Sequence[Button]:
         query = {"counterparty": line.counterparty.code, "pool": line.pool}
         past = {"q": line.counterparty.code, "pool": line.pool}
-        buttons = [Button(_("History"), reverse("limit-history", query=past))]
-        if line.pool == Pool.CLEARING or not self.user.has_role(Role.RISK):
-            return buttons
-        buttons.append(Button(_("Edit"), reverse("limit-set", query=query)))
-        if line.waiting:
-            buttons.append(Button(_("Withdraw"), reverse("limit-withdraw", args=[line.waiting.pk])))
-        if line.pool == Pool.SPOT:
+        # They line up from the right, so those that a row may lack come first.
+        buttons = []
+        if line.pool != Pool.CLEARING and self.user.has_role(Role.RISK):
+            if line.waiting:
+                withdraw = reverse("limit-withdraw", args=[line.waiting.pk])
+                buttons.append(Button(_("Withdraw"), withdraw))
+            buttons.append(Button(_("Edit"), reverse("limit-set", query=query)))
             buttons.append(Button(_("Cut"), reverse("limit-cut", query=query), "danger"))
-        return buttons
+        return [*buttons, Button(_("History"), reverse("limit-history", query=past))]
 
 
 def _state(limit: Any) -> Badge:

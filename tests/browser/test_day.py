@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 def test_compliance_sees_who_cut_a_counterparty_and_why(venue, visit):
     venue.at("09:00")
     risk = visit("ceib.risk", "/limits/")
-    risk.get_by_role("row", name="ROBL").get_by_role("link", name="Cortar").click()
+    risk.get_by_role("row", name="ROBL").first.get_by_role("link", name="Cortar").click()
     risk.get_by_label("Motivo").fill("Pago pendiente")
     risk.get_by_role("button", name="Cortar una contraparte").click()
     expect(risk.get_by_text("Cortada hoy").first).to_be_visible()

@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -109,3 +111,11 @@ def test_the_matrix_names_the_pairs_that_cannot_trade(venue):
 
     assert stuck("spot") == {("CEIB", "GUAD"): "Cut today", ("GUAD", "ROBL"): "No limit from GUAD"}
     assert stuck("forward") == {("CEIB", "GUAD"): "Cut today"}
+
+
+def test_either_pool_s_row_offers_the_cut_in_the_same_place(venue):
+    venue.at("09:00")
+    venue.limit("CEIB", "ROBL", MILLION, at_close=True)
+    table = venue.browser("ceib.risk").get("/limits/").context["table"]
+    offered = Counter(" ".join(str(b.text) for b in table.buttons(row)) for row in table.rows)
+    assert offered == {"History": 1, "Edit Cut History": 3, "Withdraw Edit Cut History": 1}
