@@ -82,3 +82,10 @@ def test_the_screen_says_when_it_has_lost_the_connection(market, visit):
     expect(page.get_by_text("Se perdió la conexión")).to_be_visible()
     page.context.set_offline(False)
     expect(page.get_by_text("Se perdió la conexión")).to_be_hidden()
+
+
+def test_all_or_none_is_marked_on_the_amount(venue, visit):
+    venue.at("09:00")
+    venue.order("ROBL", "sell", all_or_none=True)
+    cells = visit("ceib.trader", "/trading/").locator(".sell tbody td")
+    expect(cells).to_have_text(["3.700,00", "1.000.000", "", "TN 1.000.000", "3.700,00"])
