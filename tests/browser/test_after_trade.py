@@ -47,3 +47,14 @@ def test_a_trader_watches_a_regional_answer_arrive(venue, visit):
     body = json.dumps({"id": str(QuoteRequest.objects.get().uuid), "bid": "940.10"}).encode()
     services.take_answer(headers=signing.sign("answer", "CL", secret, body), body=body)
     expect(page.get_by_role("row", name="500.000 940,10")).to_be_visible()
+
+
+def test_the_bulletin_fits_a_laptop_and_names_every_bar_on_a_phone(venue, visit):
+    venue.at("09:00")
+    venue.register("CEIB", counterparty="GUAD", amount=15_000_000)
+    for product in ("forward", "ndf", "swap"):
+        venue.register("CEIB", counterparty="GUAD", product=product, tenor="1M", points="19.00")
+    laptop = visit("ceib.trader", "/reports/", viewport={"width": 1366, "height": 768})
+    assert laptop.locator(".scroll").evaluate("box => box.scrollWidth <= box.clientWidth")
+    phone = visit("ceib.trader", "/reports/", viewport={"width": 390, "height": 800})
+    assert phone.locator("canvas").evaluate("c => Chart.getChart(c).scales.x.ticks.length") == 4

@@ -29,6 +29,9 @@
 
   function options(data) {
     const grid = { color: "#94a3b833" };
+    // A date or time left out can be told from its neighbours. A name can't, so names tilt to fit.
+    const areNames = !data.lines && data.labels.some((label) => /^\D/.test(label));
+    const ticks = areNames ? { autoSkip: false, maxRotation: 60 } : { maxTicksLimit: 10, autoSkipPadding: 16, maxRotation: 0 };
     return {
       locale,
       animation: false,
@@ -36,7 +39,7 @@
       interaction: { mode: "index", intersect: false },
       plugins: { legend: { position: "bottom", labels: { boxWidth: 12 } } },
       scales: {
-        x: { type: "category", offset: !!data.bars, grid: { display: false }, ticks: { maxTicksLimit: 10, autoSkipPadding: 16, maxRotation: 0 } },
+        x: { type: "category", offset: !!data.bars, grid: { display: false }, ticks },
         y: { grid, display: !!data.lines, ticks: { format: prices } },
         amounts: { beginAtZero: true, display: !!data.bars, position: "right", grid: { display: false }, grace: data.lines ? "150%" : 0 },
       },
