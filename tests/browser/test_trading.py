@@ -89,3 +89,10 @@ def test_all_or_none_is_marked_on_the_amount(venue, visit):
     venue.order("ROBL", "sell", all_or_none=True)
     cells = visit("ceib.trader", "/trading/").locator(".sell tbody td")
     expect(cells).to_have_text(["3.700,00", "1.000.000", "", "TN 1.000.000", "3.700,00"])
+
+
+def test_a_phone_shows_the_whole_price(venue, visit):
+    venue.at("09:00")
+    venue.order("CEIB", "sell", amount=15 * MILLION, all_or_none=True)
+    page = visit("ceib.trader", "/trading/", viewport={"width": 390, "height": 800})
+    assert page.locator(".sell").evaluate("box => box.scrollWidth <= box.clientWidth")
