@@ -16,7 +16,7 @@ install: .venv/installed
 	@touch $@
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 # The engines that we compare with are installed here, and nowhere else.
 bench: install

@@ -7,6 +7,13 @@ from django.db import connection, transaction
 from tests.environment import SERVERS
 from tests.venue import Venue
 
+# One worker founds the demo while the other has plenty to do, and short files even out the end.
+FIRST = ("tests/stack/test_day.py", "tests/test_access.py", "tests/browser/", "tests/stack/")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: [not item.nodeid.startswith(path) for path in FIRST])
+
 
 @pytest.fixture(scope="session")
 def database(pytestconfig, django_db_blocker):

@@ -1,3 +1,4 @@
+import fcntl
 import subprocess
 
 import pytest
@@ -16,13 +17,20 @@ def stack(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def demo_home(tmp_path_factory):
-    stack = Stack(tmp_path_factory.mktemp("founded") / "home")
-    try:
-        stack.start("--demo", "--no-robots")
-    finally:
-        stack.clean_up()
-    return stack.home
+def demo_home(tmp_path_factory, worker_id):
+    """Founded once per run, by the first worker to need it."""
+    own = tmp_path_factory.getbasetemp()
+    home = (own if worker_id == "master" else own.parent) / "demo"
+    with home.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not home.exists():
+            stack = Stack(tmp_path_factory.mktemp("founded") / "home")
+            try:
+                stack.start("--demo", "--no-robots")
+            finally:
+                stack.clean_up()
+            stack.home.rename(home)
+    return home
 
 
 @pytest.fixture
