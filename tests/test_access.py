@@ -379,7 +379,13 @@ def test_every_route_has_an_entry():
     assert {route for route in routes() if not FRAMEWORK.match(route)} == set(ACCESS)
 
 
-def test_each_route_admits_just_its_roles(venue, records):
+def test_every_role_is_shown_a_refusal_in_the_frame(venue):
+    for username in filter(None, USERS.values()):
+        answer = venue.browser(username).post("/admin/members/member/")
+        assert (answer.status_code, "Log out" in answer.text) == (403, True)
+
+
+def test_each_route_admits_just_its_roles(venue, records, bare_refusals):
     found = {route: ["", ""] for route in ACCESS}
     for letter, username in USERS.items():
         browser, program = venue.browser(username), venue.api(username)

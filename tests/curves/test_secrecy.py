@@ -85,10 +85,15 @@ def day(venue):
 
 
 @pytest.mark.parametrize("username", [None, "ceib.trader"])
-def test_no_page_file_or_answer_names_another_participant(day, username):
+def test_no_page_file_or_answer_names_another_participant(day, username, bare_refusals):
     found = dict(collect(day.browser(username)))
     assert "19.30" in found[f"/curve/{TODAY}.pdf"]
     assert [url for url, text in found.items() if participants_in(text)] == []
+
+
+def test_nor_does_the_frame_of_a_refusal(day):
+    answer = day.browser("ceib.trader").get("/admin/curves/submission/")
+    assert (answer.status_code, participants_in(answer.text)) == (403, set())
 
 
 def test_no_mail_names_a_participant(day):
