@@ -115,7 +115,7 @@ def _pdf(publication: Publication) -> bytes:
             pdf.text(
                 about % {"at": show(publication.published_at), "spot": show(publication.spot)}
             ),
-            pdf.line_chart(points),
+            pdf.line_chart(points.items()),
             pdf.table(curve_table(publication)),
             pdf.text(METHOD),
         ],

@@ -1,3 +1,4 @@
+import json
 from decimal import Decimal
 from functools import cached_property
 
@@ -94,6 +95,8 @@ class Submission(_Sending):
     kind = models.CharField(_("kind"), max_length=12, choices=Kind)
     received_at = models.DateTimeField(_("received"))
 
+    written_at = "entered_at"
+
     class Meta:
         verbose_name = _("submission")
         verbose_name_plural = _("submissions")
@@ -157,6 +160,8 @@ class Publication(models.Model):
     evidence = models.JSONField()
     outcome = models.JSONField()
 
+    written_at = "published_at"
+
     class Meta:
         verbose_name = _("publication")
         verbose_name_plural = _("publications")
@@ -168,6 +173,14 @@ class Publication(models.Model):
 
     def __str__(self) -> str:
         return f"{self.day_id} v{self.version}"
+
+    @property
+    def evidence_name(self) -> str:
+        return f"evidence-{self.day_id}-v{self.version}.json"
+
+    @property
+    def evidence_file(self) -> bytes:
+        return json.dumps(self.evidence, indent=1).encode()
 
     @cached_property
     def inputs(self) -> Evidence:

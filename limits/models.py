@@ -40,6 +40,12 @@ class Cut(Tracked):
         return f"{self.member} → {self.counterparty}"
 
 
+class StampedField(models.DateTimeField):
+    """A trigger may move it on insert. It is read back, so that history keeps what was stored."""
+
+    db_returning = True
+
+
 class LimitQuerySet(models.QuerySet["Limit"]):
     def in_force(self, at: datetime) -> "LimitQuerySet":
         key = ("pool", "grantor_id", "counterparty_id")
@@ -70,7 +76,7 @@ class Limit(Tracked):
         Member, models.PROTECT, related_name="+", verbose_name=_("granted to")
     )
     amount = models.PositiveBigIntegerField(_("amount (USD)"))
-    effective_at = models.DateTimeField(_("in force from"), db_index=True)
+    effective_at = StampedField(_("in force from"), db_index=True)
     dropped = models.CharField(_("dropped"), max_length=9, choices=Dropped, blank=True)
     cut = models.ForeignKey(Cut, models.PROTECT, null=True, related_name="+", verbose_name=_("cut"))
 
@@ -104,6 +110,8 @@ class LimitUse(models.Model):
     seller = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     amount = models.BigIntegerField()
     trade_code = models.CharField(max_length=10)
+
+    written_on = "at"
 
     class Meta:
         triggers = [triggers.append_only()]

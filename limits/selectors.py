@@ -1,6 +1,6 @@
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import datetime, time
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
 
@@ -26,14 +26,12 @@ def clearing_limits(at: datetime) -> dict[str, int]:
     return dict(rows.values_list("counterparty__code", "amount"))
 
 
-def cuts_since(day: date) -> list[tuple[str, str]]:
-    return list(Cut.objects.filter(date__gte=day).values_list("member__code", "counterparty__code"))
-
-
-def credit_at(pool: str, at: datetime, of: Member | None = None) -> Credit:
+def credit_at(
+    pool: str, at: datetime, of: Member | None = None, *, later_cuts: bool = True
+) -> Credit:
     """A pool's limits, and the day's use of them, at a moment. Spot comes with clearing.
 
-    Cuts made later count too: work that runs late must still honour them. With `of`, it is
+    Cuts made later usually count too: work that runs late must still honour them. With `of`, it is
     right only for that member's pairs.
     """
     is_spot = pool == Pool.SPOT
@@ -47,7 +45,8 @@ def credit_at(pool: str, at: datetime, of: Member | None = None) -> Credit:
     totals = uses.values_list("pool", "buyer__code", "seller__code").annotate(total=Sum("amount"))
     for used_pool, buyer, seller, total in totals:
         credit.use(buyer, seller, total, cleared=used_pool == Pool.CLEARING)
-    for pair in cuts_since(date_of(at)):
+    cuts = Cut.objects.filter(Q() if later_cuts else Q(at__lte=at), date__gte=date_of(at))
+    for pair in cuts.values_list("member__code", "counterparty__code"):
         credit.cut(*pair)
     return credit
 

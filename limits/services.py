@@ -115,7 +115,7 @@ def cut_counterparty(*, member: Member, counterparty: Member, actor: User, reaso
             effective_at=now,
             cut=cut,
         )
-        zero.save_as(actor, reason or "limit.cut")
+        audit.save("limit.zeroed", zero, actor=actor, member=member, reason=reason)
     counterparty_cut.send(Cut, cut=cut, actor=actor)
     return cut
 

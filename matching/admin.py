@@ -1,16 +1,19 @@
 from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from matching.models import Client, Consent, JournalEntry, Order, ReferencePrice, Trade
 from matching.selectors.business import trades_seen_by
 from matching.services.changes import LIVE
 from matching.views import columns, market, trades, trading
+from matching.views.narration import replay_address
+from matching.views.replay import OrderLife
 from setfx.audit.admin import TrackedAdmin
 from setfx.core.admin import ReadingAdmin
-from setfx.core.roles import Role, user_of
-from setfx.core.tables import Column, Table, resolve
+from setfx.core.roles import COMPLIANCE, user_of
+from setfx.core.tables import Column, Link, Table, resolve
 from setfx.core.words import excerpt
 
 
@@ -18,7 +21,17 @@ from setfx.core.words import excerpt
 class OrderAdmin(ReadingAdmin):
     empty = market.Orders.empty
     columns = (*columns.ORDER[:2], "member", *columns.ORDER[2:])
-    more_columns = ("client_id", "time_in_force", "kind", "all_or_none", "peak", "min_amount")
+    more_columns = (
+        "client_id",
+        "time_in_force",
+        "kind",
+        "all_or_none",
+        "peak",
+        "min_amount",
+        Column(
+            _("Market replay"), lambda o: Link(OrderLife.title, reverse("order-life", args=[o.pk]))
+        ),
+    )
     record_pages = {"cancel": trading.CancelForMember}
     list_select_related = ("member", "user")
     list_filter = ("received_at", "status", "book", "side", "member")
@@ -36,7 +49,17 @@ class OrderAdmin(ReadingAdmin):
 @admin.register(Trade)
 class TradeAdmin(ReadingAdmin):
     empty = _("Trades appear here as orders match and curve quotes cross.")
-    more_columns = ("value_date", *columns.MORE_TERMS, "buy_order", "sell_order", "journal_seq")
+    more_columns = (
+        "value_date",
+        *columns.MORE_TERMS,
+        "buy_order",
+        "sell_order",
+        "journal_seq",
+        Column(
+            _("Market replay"),
+            lambda t: Link(_("The market then"), reverse("replay", query={"trade": t.code})),
+        ),
+    )
     columns = (
         "code",
         "executed_at",
@@ -68,7 +91,7 @@ class JournalAdmin(ReadingAdmin):
     empty = _("The journal starts when the first session opens.")
     columns = (
         "seq",
-        "at",
+        Column(_("Time"), lambda e: Link(e.at, replay_address(e.day_id, e.seq))),
         "type",
         "actor",
         Column(_("Summary"), lambda entry: excerpt(_terms(entry), 110)),
@@ -102,7 +125,7 @@ class ConsentAdmin(TrackedAdmin):
 
 @admin.register(Client)
 class ClientAdmin(TrackedAdmin):
-    roles = (Role.COMPLIANCE,)
+    roles = COMPLIANCE
     empty = _("Members' lists of clients appear here.")
     columns = ("name", "member", "nit", "other_id", "is_active")
     list_select_related = ("member",)

@@ -17,6 +17,8 @@ class FeedMessage(models.Model):
     date = models.DateField()
     event = models.ForeignKey(TradeEvent, models.PROTECT, related_name="+", db_index=False)
 
+    written_on = "date"
+
     class Meta:
         constraints = [models.UniqueConstraint(name="numbered_once", fields=["member", "seq"])]
         indexes = [models.Index(name="feed_by_day", fields=["member", "date"])]

@@ -13,7 +13,7 @@ from setfx.schedule.registry import Step
 _AFTER = ("end_session", "final_curve", "preliminary_curve")
 
 
-def _last_annulment(day: Day) -> datetime:
+def last_annulment(day: Day) -> datetime:
     """Nothing can happen to the day's trades after this, other than a split on a later day."""
     return day.ends_at + timedelta(minutes=day.value(ANNULMENT_MINUTES))
 
@@ -23,11 +23,11 @@ def _build_reports(day: Day, actor: User) -> None:
     store.build(day)
 
 
-Step("build_reports", _("The day's reports are built"), _last_annulment, _build_reports, _AFTER)
+Step("build_reports", _("The day's reports are built"), last_annulment, _build_reports, _AFTER)
 Step(
     "seal_files",
     _("The flat files are sealed"),
-    _last_annulment,
+    last_annulment,
     seal_files,
     (*_AFTER, "build_reports"),
 )

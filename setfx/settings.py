@@ -29,6 +29,8 @@ INSTALLED_APPS = [
     "matching.regional",
     "curves",
     "reports",
+    "reports.surveillance",
+    "reports.integrity",
     "setfx.portal",
     "setfx.demo",
     "unfold",

@@ -7,8 +7,11 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 
 from curves.views.board import Board
 from limits.views.matrix import Matrix
+from matching.views.replay import OrderLife, Replay
 from matching.views.trading import StaffBook
-from setfx.audit.views import HistoryPage
+from reports.integrity.views import Verify
+from reports.views.as_of import AsOf
+from setfx.audit.views import OneEvent, Trail
 from setfx.portal import views as portal
 
 handler400 = "setfx.core.errors.bad_request"
@@ -36,18 +39,24 @@ api: list[URLPattern | URLResolver] = [
         ),
         name="api-docs",
     ),
-    *(path("", include(f"{app}.api")) for app in ["setfx.audit", *_APPS]),
+    *(path("", include(f"{app}.api")) for app in ["setfx.audit", *_APPS, "reports.surveillance"]),
 ]
 
 # These come first, and so take the place of the admin's own pages at the same addresses.
-staff = [
+staff: list[URLPattern | URLResolver] = [
     path("", portal.StaffHome.as_view()),
     path("login/", portal.LogIn.as_view()),
     path("board/", Board.as_view(), name="board"),
     path("books/", StaffBook.as_view(), name="books"),
     path("books/<slug:book>/", StaffBook.as_view(), name="books"),
     path("matrix/", Matrix.as_view(), name="matrix"),
-    path("history/", HistoryPage.as_view(), name="history"),
+    path("audit/", Trail.as_view(), name="audit"),
+    path("audit/<int:pk>/", OneEvent.as_view(), name="audit-event"),
+    path("as-of/", AsOf.as_view(), name="as-of"),
+    path("verification/", Verify.as_view(), name="verification"),
+    path("replay/", Replay.as_view(), name="replay"),
+    path("replay/orders/<int:pk>/", OrderLife.as_view(), name="order-life"),
+    path("", include("reports.surveillance.urls")),
     re_path(r"^password_change/", RedirectView.as_view(pattern_name="password")),
     re_path(r"^(?!jsi18n|logout)\w+/$", RedirectView.as_view(pattern_name="admin:index")),
 ]

@@ -45,7 +45,7 @@ def bare_refusals(settings, tmp_path):
     """For crawls: a refusal's page keeps its words, without the frame that is most of its cost."""
     page = tmp_path / "templates/core/refusal.html"
     page.parent.mkdir(parents=True)
-    page.write_text("{{ title }} {{ detail }} {{ back }}")
+    page.write_text("{{ title }} {{ lines }} {{ back }}")
     (engine,) = settings.TEMPLATES
     settings.TEMPLATES = [engine | {"DIRS": [tmp_path / "templates", *engine["DIRS"]]}]
 

@@ -5,6 +5,7 @@ from datetime import date, time
 
 import pytest
 from django.contrib import admin
+from django.db import connection
 from django.urls import URLResolver, get_resolver
 
 from curves.method.amending import Edit, Edits
@@ -18,6 +19,7 @@ from matching.regional.services import ask_quote
 from matching.services.after import annul_trade
 from matching.services.clients import Identity, save_client
 from reports.flat_file.services import choose_flags
+from reports.surveillance.services import escalate_alert
 from setfx.audit.models import Event
 from setfx.circulars.regulation import Change
 from setfx.circulars.services import drafts, publishing, replies
@@ -140,7 +142,22 @@ PORTAL = {
 }
 ADMIN = {
     "": ("oca", ""),
-    "history/": ("c", ""),
+    "audit/": ("c", ""),
+    "audit/<int:pk>/": ("c", ""),
+    "as-of/": ("c", ""),
+    "verification/": (STAFF, STAFF),
+    "replay/": (STAFF, ""),
+    "replay/orders/<int:pk>/": (STAFF, ""),
+    "alerts/": ("c", ""),
+    "alerts/<int:pk>/": ("c", ""),
+    **{f"alerts/<int:pk>/{p}/": ("c", "c") for p in ("assign", "note", "dismiss", "escalate")},
+    "cases/": ("c", ""),
+    "cases/<int:pk>/": ("c", ""),
+    "cases/<int:pk>/pack/": ("c", ""),
+    "cases/<int:pk>/note/": ("c", "c"),
+    "cases/<int:pk>/close/": ("c", "c"),
+    "thresholds/": (STAFF, ""),
+    "thresholds/<slug:threshold>/": ("o", "o"),
     "books/": (STAFF, ""),
     "books/<slug:book>/": (STAFF, ""),
     "matrix/": (STAFF, ""),
@@ -184,7 +201,7 @@ ADMIN = {
     "schedule/halt/resume/": ("o", "o"),
     "schedule/steprun/<int:pk>/retry/": ("o", "o"),
 }
-_NOT_ALL_STAFF = {"audit/event": "c", "matching/client": "c"}
+_NOT_ALL_STAFF = {"matching/client": "c"}
 _NOT_ALL_STAFF |= {"members/user": "oca", "members/apikey": "oca"}
 for _model in admin.site._registry:
     _path = _model._meta.label_lower.replace(".", "/")
@@ -198,6 +215,9 @@ API = {
     "me/": (ALL, ""),
     "audit/": ("c", ""),
     "audit/history/": ("c", ""),
+    "alerts/": ("c", ""),
+    "alerts/<int:id>/dismiss/": ("", "c"),
+    "alerts/<int:id>/escalate/": ("", "c"),
     "members/": (STAFF, "o"),
     "members/<str:code>/": (STAFF, "o"),
     "members/<str:code>/suspend/": ("", "o"),
@@ -321,6 +341,7 @@ def records(venue):
     post([subscriber.email], "Subject", "Text")
     venue.at("12:30")
     venue.catch_up()
+    alert = escalate_alert(alert=venue.alert(), actor=venue.user("compliance"), reason="Odd")
     venue.start_engine()
     edits = Edits(changes=[Edit(part="quotes", index=0, excluded=True)])
     propose(base=Publication.objects.get(day=TODAY), edits=edits, actor=operator, reason="Typo")
@@ -351,7 +372,9 @@ def records(venue):
     words |= {"kind": "csv", "counterparty": "ROBL", "username": "ceib.risk", "prefix": "spare"}
     words |= {"name": "regulator", "number": "1", "comment": comment.pk}
     words |= {"sha256": circular.files["a.txt"]}
-    ids["circular"] = circular.pk
+    words["threshold"] = "annulments"
+    ids |= {"circular": circular.pk, "alert": alert.pk, "case": alert.case_id}
+    ids["audit"] = Event.objects.filter(kind="limit.cut").get().pk
 
     def fill(route):
         def value(parameter):
@@ -402,3 +425,34 @@ def test_each_route_admits_just_its_roles(venue, records, bare_refusals):
             )
     wrong = {r: who for r, who in found.items() if list(map(set, who)) != list(map(set, ACCESS[r]))}
     assert wrong == {}
+
+
+def contents():
+    with connection.cursor() as cursor:
+        for table in connection.introspection.table_names():
+            cursor.execute(f"SELECT array_agg(md5(t::text) ORDER BY t::text) FROM {table} AS t")
+            yield table, cursor.fetchone()[0]
+
+
+def test_compliance_changes_nothing_but_its_own_work_through_any_route(
+    venue, records, bare_refusals
+):
+    venue.stop_engine()
+    browser, program = venue.browser("compliance"), venue.api("compliance")
+    before, urls = dict(contents()), [records(route) for route in ACCESS]
+    # The admin's usual ways to write, which a view-only user can reach in a stock Django.
+    for route in (route for route in ACCESS if route.endswith("<str:object_id>/change/")):
+        record = records(route).removesuffix("change/")
+        urls += [record + tail for tail in ("delete/", "history/", "history/1/")]
+        urls.append(records(route.replace("<str:object_id>/change/", "add/")))
+    fields = {"reason": "Because", "text": "Note", "name": "Changed", "amount": 1, "version": 1}
+    fields |= {"action": "delete_selected", "_selected_action": 1, "post": "yes", "_save": 1}
+    for url in urls:
+        if url.startswith("/api/"):
+            for how in ("post", "put", "patch", "delete"):
+                getattr(program, how)(url, {"reason": "Because"})
+        else:
+            browser.post(url, fields)
+    changed = {table for table, rows in contents() if rows != before[table]}
+    own = {f"surveillance_{name}" for name in ("note", "case", "historicalcase")}
+    assert changed - {"integrity_verification"} == own | {"audit_event"}

@@ -22,6 +22,8 @@ from matching.services.prices import set_reference_price
 from matching.services.tickets import Ticket
 from matching.session import server
 from matching.session.session import Session
+from reports.surveillance.models import Alert
+from reports.surveillance.services import surveil
 from setfx.circulars.selectors import changes_limits
 from setfx.circulars.services import drafts, publishing
 from setfx.core import clock, models
@@ -243,11 +245,17 @@ class Venue:
             self.approve(self.draft(kind="normative_bulletin", **same))
         return self.publish(self.approve(draft))
 
+    def alert(self):
+        """Have a trade registered far from the market, and give the alert that it raises."""
+        self.register("GUAD", price="3990.00", client={"name": "Flores", "other_id": "1"})
+        surveil(on=clock.today(), actor=User.objects.system())
+        return Alert.objects.filter(detector="off_market").latest("id")
+
     def catch_up(self):
         """Do what the workers would: run the session, then each step that is due."""
         if not self._engine:
             self.drain()
-        for _ in range(6):
+        for _ in range(9):
             for run in runner.ready_steps(clock.now()):
                 runner.run_step(run.pk)
 

@@ -1,6 +1,5 @@
 """Files that show who quoted. Each download is logged."""
 
-import json
 from typing import Any
 
 from django.http import HttpRequest
@@ -21,10 +20,7 @@ class DownloadEvidence(Page):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         publication = get_object_or_404(Publication, pk=kwargs["pk"])
         record_look(request, publication)
-        name = f"evidence-{publication.day_id}-v{publication.version}.json"
-        return download(
-            name, json.dumps(publication.evidence, indent=1).encode(), "application/json"
-        )
+        return download(publication.evidence_name, publication.evidence_file, "application/json")
 
 
 class DownloadOriginal(Page):

@@ -101,7 +101,7 @@ class CurveHistory(ListPage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         tenor: Tenor = next((t for t in TENORS if t == self.request.GET.get("tenor")), "1M")
-        curves = list(kwargs["page"].paginator.object_list[:CHART_DAYS])[::-1]
+        curves = list(self.search(self.rows(), self.request.GET.get("q", ""))[:CHART_DAYS])[::-1]
         chart = {
             "labels": [curve.day_id for curve in curves],
             "lines": [{"label": tenor, "data": [curve.points[tenor].points for curve in curves]}],

@@ -1,6 +1,7 @@
 """Every limit at once, for staff."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from decimal import Decimal
 from itertools import combinations
 from typing import Any
@@ -44,37 +45,36 @@ class Matrix(Page):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         now, members = clock.now(), list(Member.objects.filter(is_active=True))
-        credit = credit_at(self.pool, now)
-        least = current_day(now).value(LOT) if self.pool == Pool.SPOT else 1
-        stuck = {
-            (first.code, second.code): why
-            for first, second in combinations(members, 2)
-            if (why := _obstacle(credit, first, second, least))
-        }
+        return super().get_context_data(
+            **matrix(self.pool, now, members, current_day(now).value(LOT))
+        )
 
-        def cell(grantor: str | None, other: str) -> dict[str, Any] | None:
-            limit, used = credit.limit(grantor, other), credit.used(grantor, other)
-            percent = Meter(used, limit).percent
-            why = stuck.get((grantor or "", other)) or stuck.get((other, grantor or ""))
-            figures = {
-                "limit": limit,
-                "used": used,
-                "millions": _millions(limit),
-                "percent": percent,
-            }
-            return None if grantor == other else figures | {"heat": -(-percent // 20), "why": why}
 
-        rows: list[tuple[object, list[Any]]] = [
-            (m, [cell(m.code, o.code) for o in members]) for m in members
-        ]
-        if self.pool == Pool.SPOT:
-            clearing = [
-                cell(None, m.code) if Module.CLEARING in m.modules else None for m in members
-            ]
-            rows.append((Pool.CLEARING.label, clearing))
-        columns = [Column(_("Pair"), lambda pair: " ↔ ".join(pair)), Column(_("Reason"), stuck.get)]
-        table = Table(columns, list(stuck), _("Every pair can trade."), _("Pairs that can't trade"))
-        return super().get_context_data(members=members, rows=rows, table=table)
+def matrix(pool: str, at: datetime, members: Sequence[Member], lot: int) -> dict[str, Any]:
+    """The context of `limits/matrix_live.html`."""
+    credit = credit_at(pool, at, later_cuts=False)
+    stuck = {
+        (first.code, second.code): why
+        for first, second in combinations(members, 2)
+        if (why := _obstacle(credit, first, second, lot if pool == Pool.SPOT else 1))
+    }
+
+    def cell(grantor: str | None, other: str) -> dict[str, Any] | None:
+        limit, used = credit.limit(grantor, other), credit.used(grantor, other)
+        percent = Meter(used, limit).percent
+        why = stuck.get((grantor or "", other)) or stuck.get((other, grantor or ""))
+        figures = {"limit": limit, "used": used, "millions": _millions(limit), "percent": percent}
+        return None if grantor == other else figures | {"heat": -(-percent // 20), "why": why}
+
+    rows: list[tuple[object, list[Any]]] = [
+        (m.code, [cell(m.code, o.code) for o in members]) for m in members
+    ]
+    if pool == Pool.SPOT:
+        clearing = [cell(None, m.code) if Module.CLEARING in m.modules else None for m in members]
+        rows.append((Pool.CLEARING.label, clearing))
+    columns = [Column(_("Pair"), lambda pair: " ↔ ".join(pair)), Column(_("Reason"), stuck.get)]
+    table = Table(columns, list(stuck), _("Every pair can trade."), _("Pairs that can't trade"))
+    return {"members": members, "rows": rows, "table": table}
 
 
 def _millions(amount: int) -> Decimal:

@@ -14,7 +14,13 @@ MICROSECONDS = 10**6
 
 
 class Exchange:
-    def __init__(self, rules: Rules, credit: Credit, access: Mapping[str, Set[str]]) -> None:
+    def __init__(
+        self,
+        rules: Rules,
+        credit: Credit,
+        access: Mapping[str, Set[str]],
+        matcher: Callable[[Rules, Credit], Matcher] = Matcher,
+    ) -> None:
         self.rules = rules
         self.credit = credit
         self.accounts: dict[str, Account] = {}
@@ -22,7 +28,7 @@ class Exchange:
         self.calls: dict[str, Book] = {}
         self.now = 0
         """Microseconds since midnight."""
-        self._matcher = Matcher(rules, credit)
+        self._matcher = matcher(rules, credit)
         self._stopped: dict[str, str] = {}
         """For each market that is halted or closed, the refusal that it gives."""
         self._owners: dict[str, Account] = {}

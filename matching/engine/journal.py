@@ -11,6 +11,7 @@ from pydantic import Field
 from limits.credit import Credit
 from matching.engine.book import Account, Order
 from matching.engine.exchange import MICROSECONDS, Exchange
+from matching.engine.matcher import Matcher
 from matching.engine.rules import BOOKS, MARKETS, MODULES, Rules
 from setfx.core.documents import Amount, Document, LocalTime, Price, validate
 from setfx.core.money import from_cents, to_cents
@@ -48,7 +49,7 @@ class _Opening(Document):
     halted: frozenset[str] = frozenset()
 
 
-def open_exchange(line: object) -> Exchange:
+def open_exchange(line: object, matcher: Callable[[Rules, Credit], Matcher] = Matcher) -> Exchange:
     """Start a day from the journal's first line."""
     try:
         opening = validate(_Opening, line)
@@ -56,7 +57,7 @@ def open_exchange(line: object) -> Exchange:
         raise MalformedLine(f"the first line must open the day ({refusal})") from None
     rules = Rules(**{**dict(opening.rules), "tick": to_cents(opening.rules.tick)})
     access = {member: opening.access.get(member, MODULES) for member in opening.members}
-    exchange = Exchange(rules, Credit(opening.bilateral, opening.clearing), access)
+    exchange = Exchange(rules, Credit(opening.bilateral, opening.clearing), access, matcher)
     for market in opening.halted:
         exchange.set_halted(market, True)
     exchange.advance(_microseconds(opening.at))

@@ -59,6 +59,8 @@ class JournalEntry(models.Model):
     )
     refusal = models.CharField(_("refusal"), max_length=20, blank=True)
 
+    written_on = "day_id"
+
     class Meta:
         verbose_name = _("journal line")
         verbose_name_plural = _("journal")

@@ -118,6 +118,7 @@ class Trade(models.Model):
     client_other_id = models.CharField(_("client's other id"), max_length=40, blank=True)
 
     objects = TradeQuerySet.as_manager()
+    written_on = "day_id"
     # Set by `with_state`.
     state: str
     cleared = False
@@ -183,6 +184,8 @@ class TradeEvent(models.Model):
         User, models.PROTECT, related_name="+", db_index=False, verbose_name=_("who")
     )
     reason = models.TextField(_("reason"), blank=True)
+
+    written_on = "at"
 
     class Meta:
         ordering = ["id"]

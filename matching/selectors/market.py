@@ -82,6 +82,10 @@ def intraday(on: date, book: str) -> list[tuple[datetime, Decimal, int]]:
     )
 
 
+def journal_entries(on: date, last: int) -> QuerySet[JournalEntry]:
+    return JournalEntry.objects.filter(day=on, seq__lte=last).order_by("seq")
+
+
 def journal_lines(on: date) -> Iterator[str]:
     """A day's journal, as `setfx replay` reads it."""
     entries = JournalEntry.objects.filter(day=on).order_by("seq")

@@ -23,7 +23,7 @@ from matching.views import columns
 from setfx.core import clock, errors, pdf
 from setfx.core.display import show
 from setfx.core.downloads import download
-from setfx.core.forms import DateField
+from setfx.core.filters import DateFilter
 from setfx.core.roles import DESK, Role
 from setfx.core.tables import Button, Column, Countdown, Link, Table, resolve
 from setfx.core.views import ComputedListPage, ListPage, Page
@@ -107,13 +107,9 @@ def to_answer(user: User) -> list[Table]:
     return [Table(inbox_columns(user), waiting, title=Inbox.title)] if waiting else []
 
 
-class _DateFilter(django_filters.DateFilter):
-    field_class = DateField
-
-
 class TradeFilter(django_filters.FilterSet):
-    since = _DateFilter("day__date", "gte", label=_("From"))
-    until = _DateFilter("day__date", "lte", label=_("To"))
+    since = DateFilter("day__date", "gte", label=_("From"))
+    until = DateFilter("day__date", "lte", label=_("To"))
     state = django_filters.ChoiceFilter(label=_("State"), choices=Trade.State.choices)
     cleared = django_filters.BooleanFilter(label=_("Clearing"))
 

@@ -14,7 +14,7 @@ from setfx.core import errors
 from setfx.core.api.fields import one_page
 from setfx.core.api.policy import Pages
 from setfx.core.api.views import Endpoint, ListEndpoint
-from setfx.core.roles import Role
+from setfx.core.roles import COMPLIANCE
 
 
 class EventSerializer(serializers.ModelSerializer):
@@ -22,23 +22,26 @@ class EventSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Event
-        fields = "__all__"
+        exclude = ("words", "state_id")
 
 
 class EventFilter(django_filters.FilterSet):
     actor = django_filters.CharFilter("actor__username")
     since = django_filters.IsoDateTimeFilter("at", "gte")
     until = django_filters.IsoDateTimeFilter("at", "lt")
+    q = django_filters.CharFilter(
+        method=lambda rows, _name, text: selectors.matching(rows, text), label="Search"
+    )
 
     class Meta:
         model = Event
-        fields = ("kind", "member")
+        fields = ("kind", "member", "subject_type", "subject_id")
 
 
 class Events(ListEndpoint):
     """The log of business events, newest first. For compliance."""
 
-    readers = (Role.COMPLIANCE,)
+    readers = COMPLIANCE
     queryset = Event.objects.select_related("actor")
     serializer_class = EventSerializer
     filterset_class = EventFilter
@@ -73,7 +76,7 @@ class HistoryQuery(serializers.Serializer):
 class History(Endpoint):
     """Every change to a record that people edit, newest first. For compliance."""
 
-    readers = (Role.COMPLIANCE,)
+    readers = COMPLIANCE
     serializer_class = ChangeSerializer
 
     @extend_schema(parameters=[HistoryQuery], responses=one_page(ChangeSerializer))
@@ -83,7 +86,7 @@ class History(Endpoint):
             raise errors.nothing_here()
         services.record_look(request)
         end = query["offset"] + Pages.page_size
-        keys = selectors.history_keys(query["model"], record_id=query["record_id"])
+        keys = selectors.history_keys(query["model"], query["record_id"])
         found = list(keys[query["offset"] : end + 1])
         response = self.answer_all(selectors.changes(found[: Pages.page_size]))
         if len(found) > Pages.page_size:

@@ -10,8 +10,9 @@ class AuditConfig(AppConfig):
     verbose_name = _("Audit")
 
     def ready(self) -> None:
-        from setfx.audit import logins  # noqa: F401 - connects its receivers
+        from setfx.audit import logins  # noqa: F401 - connects its receivers, and the services'
         from setfx.audit.models import tracked_models
 
         for model in tracked_models():
             pgtrigger.register(triggers.append_only())(model.history.model)
+            model.history.model.written_at = "history_date"

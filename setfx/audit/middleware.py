@@ -1,32 +1,60 @@
-"""Lets an event name the request that caused it, without every service passing one down."""
+"""Gives each request an id, and logs what only its answer shows: a refusal or an export."""
 
 from collections.abc import Callable
-from contextvars import ContextVar
-from typing import NamedTuple
-from uuid import UUID, uuid4
+from contextlib import suppress
+from uuid import uuid4
 
+from django.db import Error
 from django.http import HttpRequest, HttpResponse
+from django.utils.http import parse_header_parameters
+
+from setfx.audit import services
+from setfx.audit.origin import Origin, origin
+from setfx.core import errors
+from setfx.core.display import show
+from setfx.core.refusals import Refusal
+from setfx.core.roles import user_of
+from setfx.core.words import excerpt
 
 View = Callable[[HttpRequest], HttpResponse]
-
-
-class Origin(NamedTuple):
-    request_id: UUID
-    address: str | None
-
-
-origin: ContextVar[Origin | None] = ContextVar("origin", default=None)
 
 
 def remember_request(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
         current = Origin(uuid4(), request.META.get("REMOTE_ADDR") or None)
-        token = origin.set(current)
+        refusals: list[Refusal] = []
+        tokens = origin.set(current), errors.given.set(refusals)
         try:
             response = get_response(request)
+            if refusals and (response.status_code == 403 or request.method not in {"GET", "HEAD"}):
+                with suppress(Error):  # the refusal may be that the database is away
+                    _log_refusal(request, refusals)
+            _log_export(request, response)
         finally:
-            origin.reset(token)
+            origin.reset(tokens[0])
+            errors.given.reset(tokens[1])
         response["X-Request-ID"] = str(current.request_id)
         return response
 
     return middleware
+
+
+def _log_refusal(request: HttpRequest, refusals: list[Refusal]) -> None:
+    """The service's transaction is over by now, so its rollback can't take this with it."""
+    if request.user.is_authenticated:
+        first, count = refusals[0], {"count": len(refusals)} if len(refusals) > 1 else {}
+        services.record(
+            "refused",
+            actor=user_of(request),
+            subject=excerpt(f"{request.method} {request.path}", 200),
+            reason=excerpt(show(first.message), 500),
+            code=first.code,
+            **count,  # type: ignore[arg-type]
+        )
+
+
+def _log_export(request: HttpRequest, response: HttpResponse) -> None:
+    how, parts = parse_header_parameters(response.get("Content-Disposition", ""))
+    if how == "attachment" and request.user.is_authenticated:
+        name, page = parts.get("filename", ""), excerpt(request.get_full_path(), 500)
+        services.record("export", actor=user_of(request), subject=name, page=page)

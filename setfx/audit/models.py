@@ -1,9 +1,10 @@
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
+from django.contrib.postgres.indexes import GinIndex
+from django.contrib.postgres.search import SearchVector
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
@@ -36,20 +37,14 @@ class Tracked(models.Model):
 
     version = models.PositiveIntegerField(default=0, editable=False)
     history = _History(inherit=True)
+    untold: tuple[str, ...] = ()
+    """Fields that history keeps, but that are no reading matter."""
+    # django-simple-history reads these as it saves.
+    _history_user: "User"
+    _change_reason: str
 
     class Meta:
         abstract = True
-
-    def get_absolute_url(self) -> str:
-        return reverse(
-            f"admin:{self._meta.app_label}_{self._meta.model_name}_change", args=[self.pk]
-        )
-
-    def save_as(self, actor: "User", reason: str) -> None:
-        self._history_user, self._change_reason = actor, reason
-        self.version += 1
-        self.save()
-        del self._history_user, self._change_reason
 
     @classmethod
     def entry_in_words(cls, field: str, entry: Any) -> object:
@@ -65,13 +60,23 @@ class Tracked(models.Model):
             )
 
 
+WORDS = SearchVector("words", config="simple")
+
+
 class Event(models.Model):
+    """One line of the audit trail. Each state in a record's history has one."""
+
     at = models.DateTimeField(_("time"), db_index=True)
-    kind = models.CharField(_("event"), max_length=40, choices=kinds, db_index=True)
+    kind = models.CharField(_("event"), max_length=40, choices=kinds)
     actor = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("who")
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        db_index=False,
+        verbose_name=_("who"),
     )
-    member = models.CharField(_("member"), max_length=4, blank=True, db_index=True)
+    member = models.CharField(_("member"), max_length=4, blank=True)
     subject = models.TextField(_("about"), blank=True)
     subject_type = models.CharField(max_length=60, blank=True)
     subject_id = models.CharField(max_length=40, blank=True)
@@ -79,15 +84,62 @@ class Event(models.Model):
     details = models.JSONField(_("details"), default=dict, encoder=DjangoJSONEncoder)
     request_id = models.UUIDField(_("request"), null=True)
     address = models.GenericIPAddressField(_("address"), null=True)
+    state_id = models.BigIntegerField(null=True, help_text="The subject's row of history.")
+    words = models.TextField(db_default="", help_text="All that it can be searched by, folded.")
+
+    written_at = "at"
 
     class Meta:
         verbose_name = _("event")
         verbose_name_plural = _("events")
         ordering = ["-id"]
+        indexes = [
+            models.Index(name="events_by_kind", fields=["kind", "id"]),
+            models.Index(name="events_by_actor", fields=["actor", "id"]),
+            models.Index(name="events_by_member", fields=["member", "id"]),
+            models.Index(name="events_by_subject", fields=["subject_type", "subject_id", "id"]),
+            GinIndex(WORDS, name="events_by_word"),
+        ]
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:
         return str(self.get_kind_display())
+
+
+class Seal(models.Model):
+    """A link of the hash chain. Its hash covers its parts, and the seal before it."""
+
+    number = models.PositiveIntegerField(_("number"), primary_key=True)
+    at = models.DateTimeField(_("time"))
+    closes = models.DateField(_("closes the day"), null=True, unique=True)
+    hash = models.CharField(max_length=64)
+
+    class Meta:
+        verbose_name = _("seal")
+        verbose_name_plural = _("seals")
+        ordering = ["-number"]
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        """As it is mailed, and as `setfx verify` takes it."""
+        return f"{self.number}:{self.hash}"
+
+
+class SealPart(models.Model):
+    """One table's rows since its last part, up to `last_id`."""
+
+    pk = models.CompositePrimaryKey("table", "last_id")
+    seal = models.ForeignKey(Seal, models.PROTECT, related_name="parts")
+    table = models.CharField(max_length=63)
+    last_id = models.BigIntegerField()
+    columns = models.TextField(help_text="As they were then, so that a new one breaks no seal.")
+    digests = models.BinaryField(help_text="Each row's id and hash, so that a fault is located.")
+
+    class Meta:
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.table} {self.last_id}"
 
 
 def tracked_models() -> list[type[Tracked]]:

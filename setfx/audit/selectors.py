@@ -5,17 +5,17 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice, takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import OuterRef, QuerySet, Subquery, Value
+from django.contrib.postgres.search import SearchQuery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.text import capfirst
 
-from setfx.audit.models import Tracked, tracked_models
+from setfx.audit.models import WORDS, Event, Tracked, tracked_models
 from setfx.audit.vocabulary import KINDS
 from setfx.core.display import show
-from setfx.core.search import search
 from setfx.core.tables import label_of
-from setfx.core.words import excerpt
+from setfx.core.words import excerpt, tokens
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,14 @@ class Change:
     at: datetime
     actor: str | None
     model: str
-    model_name: str
     record_id: int
     record: str
-    url: str
     reason: str
+    fields: list[FieldChange]
+
+
+class Told(NamedTuple):
+    event: Event
     fields: list[FieldChange]
 
 
@@ -52,28 +55,54 @@ def models_by_label() -> dict[str, type[Tracked]]:
     return {model._meta.label_lower: model for model in tracked_models()}
 
 
-def history_keys(model: str = "", text: str = "", record_id: int | None = None) -> QuerySet[Any]:
+def history_keys(model: str = "", record_id: int | None = None) -> QuerySet[Any]:
     """Names each matching state of any record, newest first. `changes` reads a slice of them."""
-    parts = []
-    for label, kind in models_by_label().items():
-        if model in {"", label}:
-            states = search(
-                kind.history.all(), ["history_user__username", "history_change_reason"], text
-            )
-            if record_id is not None:
-                states = states.filter(id=record_id)
-            parts.append(states.order_by().values_list("history_date", "history_id", Value(label)))
-    return parts[0].union(*parts[1:], all=True).order_by("-history_date", "-history_id")
+    events = Event.objects.exclude(state_id=None)
+    if model:
+        events = events.filter(subject_type=model)
+    if record_id is not None:
+        events = events.filter(subject_id=record_id)
+    return events.values_list("subject_type", "state_id")
 
 
-def changes(keys: Iterable[tuple[datetime, int, str]]) -> Iterator[Change]:
-    remaining = iter(keys)
+def matching(events: QuerySet[Event], text: str) -> QuerySet[Event]:
+    """Those with a word that starts with each of these."""
+    if not (words := tokens(text)[:12]):
+        return events
+    query = SearchQuery(" & ".join(f"{w}:*" for w in words), config="simple", search_type="raw")
+    return events.alias(found=WORDS).filter(found=query)
+
+
+def with_changes(events: Iterable[Event]) -> Iterator[Told]:
+    remaining = iter(events)
     while chunk := list(islice(remaining, 500)):
-        wanted = defaultdict(list)
-        for _at, state_id, label in chunk:
-            wanted[label].append(state_id)
-        found = {label: _load(models_by_label()[label], ids) for label, ids in wanted.items()}
-        yield from (found[label][state_id] for _at, state_id, label in chunk)
+        found = _load_all([(e.subject_type, e.state_id) for e in chunk if e.state_id])
+        for event in chunk:
+            change = found.get((event.subject_type, event.state_id or 0))
+            yield Told(event, change.fields if change else [])
+
+
+def as_it_stood(model: type[Tracked], at: datetime) -> QuerySet[Any]:
+    """Each record's state at a moment, among those that existed."""
+    states = model.history.filter(history_date__lte=at)
+    latest = states.order_by("id", "-history_id").distinct("id").values("history_id")
+    return model.history.filter(history_id__in=latest)
+
+
+def changes(keys: Iterable[tuple[str, int]]) -> list[Change]:
+    found = _load_all(keys := list(keys))
+    return [found[key] for key in keys if key in found]
+
+
+def _load_all(keys: list[tuple[str, int]]) -> dict[tuple[str, int], Change]:
+    wanted = defaultdict(list)
+    for label, state_id in keys:
+        wanted[label].append(state_id)
+    return {
+        (label, state_id): change
+        for label, ids in wanted.items()
+        for state_id, change in _load(models_by_label()[label], ids).items()
+    }
 
 
 def _load(model: type[Tracked], state_ids: list[int]) -> dict[int, Change]:
@@ -94,7 +123,7 @@ def _load(model: type[Tracked], state_ids: list[int]) -> dict[int, Change]:
 def _in_words(model: type[Tracked], fields: list[Any], state: Any) -> dict[tuple[str, str], object]:
     """A state's values, by field and label. Each entry of a mapping counts as a field."""
     found: dict[tuple[str, str], object] = {}
-    for field in fields if state else ():
+    for field in (field for field in fields if state and field.name not in model.untold):
         value, label = getattr(state, field.name), str(capfirst(field.verbose_name))
         if isinstance(value, dict):
             for key, entry in value.items():
@@ -111,16 +140,14 @@ def _describe(model: type[Tracked], fields: list[Any], before: Any, after: Any) 
         for key in new | old
         if old.get(key) != new.get(key)
     ]
-    record = model(pk=after.id, **{field.name: getattr(after, field.name) for field in fields})
+    record = model(**{name: getattr(after, name) for name in ("id", *(f.name for f in fields))})
     reason = after.history_change_reason or ""
     return Change(
         at=after.history_date,
         actor=after.history_user.username if after.history_user else None,
         model=model._meta.label_lower,
-        model_name=str(capfirst(model._meta.verbose_name)),
         record_id=after.id,
         record=str(record),
-        url=record.get_absolute_url(),
         reason=str(KINDS.get(reason, reason)),
         fields=changed,
     )

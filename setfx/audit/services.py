@@ -1,19 +1,27 @@
 """Writes to the audit trail, in the transaction of the change that it tells of."""
 
 from datetime import timedelta
-from typing import TYPE_CHECKING
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
+from django.conf import settings
 from django.db import models
+from django.dispatch import receiver
 from django.http import HttpRequest
+from django.utils import translation
+from simple_history.signals import post_create_historical_record
 
-from setfx.audit.middleware import origin
 from setfx.audit.models import Event, Tracked
+from setfx.audit.origin import origin
 from setfx.audit.vocabulary import DETAILS, KINDS
 from setfx.core import clock
 from setfx.core.roles import user_of
+from setfx.core.words import tokens
 
 if TYPE_CHECKING:
     from setfx.members.models import Member, User
+
+_MOST_WORDS = 300
 
 
 def record(
@@ -23,6 +31,7 @@ def record(
     subject: models.Model | str = "",
     member: "Member | None" = None,
     reason: str = "",
+    state: Any = None,
     **details: object,
 ) -> Event:
     """Log an event. `member` is whom it concerns, if that is not the actor's own."""
@@ -37,11 +46,24 @@ def record(
         subject=str(subject),
         reason=reason,
         details=details,
+        state_id=state and state.history_id,
     )
     if isinstance(subject, models.Model):
         event.subject_type, event.subject_id = subject._meta.label_lower, str(subject.pk)
     if request := origin.get():
         event.request_id, event.address = request
+    said: list[object] = [
+        _names_of(kind),
+        actor,
+        member,
+        event.subject,
+        event.request_id,
+        event.address,
+    ]
+    said += [reason, *details.values()]
+    said += [getattr(state, f.attname) for f in state.tracked_fields] if state else []
+    words = dict.fromkeys(tokens(" ".join(str(part) for part in said if part)))
+    event.words = " ".join(list(words)[:_MOST_WORDS])
     event.save()
     return event
 
@@ -56,8 +78,22 @@ def save(
     **details: object,
 ) -> None:
     """Save a record with its history, and log the event. With no reason, the kind stands in."""
-    subject.save_as(actor, reason or kind)
-    record(kind, actor=actor, subject=subject, member=member, reason=reason, **details)
+    subject._history_user, subject._change_reason = actor, reason or kind
+    subject.version += 1
+    try:
+        subject.save()
+    finally:
+        del subject._history_user, subject._change_reason
+    state = vars(subject).pop("_last_state")
+    record(kind, actor=actor, subject=subject, member=member, reason=reason, state=state, **details)
+
+
+@receiver(post_create_historical_record)
+def _state_kept(instance: Tracked, history_instance: Any, **_signal: Any) -> None:
+    if hasattr(instance, "_history_user"):
+        vars(instance)["_last_state"] = history_instance
+    else:  # saved from a shell, say: the timeline must still show it
+        record("record.changed", actor=None, subject=instance, state=history_instance)
 
 
 def record_look(request: HttpRequest, subject: models.Model | None = None) -> None:
@@ -68,3 +104,12 @@ def record_look(request: HttpRequest, subject: models.Model | None = None) -> No
     if "HX-Request" in request.headers and recent.exists():
         return
     record("curve.looked", actor=user_of(request), subject=subject or "", page=request.path)
+
+
+@cache
+def _names_of(kind: str) -> str:
+    names = [kind]
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            names.append(str(KINDS[kind]))
+    return " ".join(names)

@@ -1,66 +1,164 @@
+"""The audit trail as one timeline, and a record's own history."""
+
+from collections.abc import Iterable
+from datetime import datetime
 from operator import attrgetter
 from typing import Any
 
-from django import forms
-from django.core.paginator import Paginator
+import django_filters
+from django.apps import apps
+from django.contrib import admin
+from django.contrib.auth import get_user_model
+from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from setfx.audit import selectors
-from setfx.audit.models import Tracked
+from setfx.audit.models import Event, Tracked
 from setfx.audit.services import record_look
-from setfx.core import downloads
-from setfx.core.forms import Form
-from setfx.core.roles import Role
-from setfx.core.tables import Column, Link, Table
-from setfx.core.views import PAGE_SIZE, Page, empty_text
+from setfx.audit.vocabulary import DETAILS, KINDS
+from setfx.core.display import show
+from setfx.core.filters import MomentFilter
+from setfx.core.roles import COMPLIANCE
+from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
+from setfx.core.views import ListPage, Page
 
-
-def _record_link(change: selectors.Change) -> Link:
-    return Link(f"{change.model_name}: {change.record}", change.url)
-
-
-HISTORY_COLUMNS = [
-    Column(_("Time"), attrgetter("at")),
-    Column(_("Who"), attrgetter("actor")),
-    Column(_("Change"), lambda change: "; ".join(map(str, change.fields))),
-    Column(_("Reason"), attrgetter("reason")),
-]
+_GRAVE = {"refused", "login.failed", "step.failed", "record.changed", "verification.failed"}
 
 
 def history_table(record: Tracked) -> Table:
-    keys = selectors.history_keys(record._meta.label_lower, record_id=record.pk)
-    return Table(HISTORY_COLUMNS, list(selectors.changes(keys)), title=_("History"))
+    columns = [
+        Column(_("Time"), attrgetter("at")),
+        Column(_("Who"), attrgetter("actor")),
+        Column(_("Change"), lambda change: "; ".join(map(str, change.fields))),
+        Column(_("Reason"), attrgetter("reason")),
+    ]
+    keys = selectors.history_keys(record._meta.label_lower, record.pk)
+    return Table(columns, selectors.changes(keys), title=_("History"))
 
 
-def _model_choices() -> list[tuple[str, Any]]:
-    models = selectors.models_by_label().items()
-    return [("", _("All")), *((label, capfirst(m._meta.verbose_name)) for label, m in models)]
+def _details(event: Event) -> list[str]:
+    return [
+        f"{DETAILS[name]}: {show(datetime.fromisoformat(value) if name.endswith('_at') else value)}"
+        for name, value in event.details.items()
+    ]
 
 
-class HistoryFilter(Form):
-    model = forms.ChoiceField(label=_("Record"), choices=_model_choices, required=False)
+def _subject_types() -> list[tuple[str, object]]:
+    models = {*selectors.models_by_label().values(), *admin.site._registry}
+    named = ((model._meta.label_lower, capfirst(model._meta.verbose_name)) for model in models)
+    return sorted(named, key=lambda pair: str(pair[1]))
 
 
-class HistoryPage(Page):
-    roles = (Role.COMPLIANCE,)
-    template_name = "core/list.html"
-    title = _("Change history")
-    intro = _("Every state of every record that people change. Search by user or by reason.")
+def _members() -> list[tuple[str, str]]:
+    return list(apps.get_model("members.Member").objects.values_list("code", "code"))
+
+
+class TrailFilter(django_filters.FilterSet):
+    actor = django_filters.ModelChoiceFilter(
+        label=_("Who"), queryset=lambda _request: get_user_model().objects.all()
+    )
+    member = django_filters.ChoiceFilter(label=_("Member"), choices=_members)
+    kind = django_filters.ChoiceFilter(
+        label=_("Event"), choices=lambda: sorted(KINDS.items(), key=lambda pair: str(pair[1]))
+    )
+    subject_type = django_filters.ChoiceFilter(label=_("Record"), choices=_subject_types)
+    subject_id = django_filters.CharFilter(label=_("Its id"), max_length=40)
+    since = MomentFilter("at", "gte", label=_("From"))
+    until = MomentFilter("at", "lt", label=_("To"))
+
+
+def trail_of(subject_type: str, subject_id: object) -> str:
+    return reverse("audit", query={"subject_type": subject_type, "subject_id": str(subject_id)})
+
+
+def _what(event: Event) -> Link:
+    label = event.get_kind_display()
+    address = reverse("audit-event", args=[event.pk])
+    return Link(Badge(label, "bad") if event.kind in _GRAVE else label, address)
+
+
+WHAT = Column(_("Event"), _what)
+
+
+class Trail(ListPage):
+    roles = COMPLIANCE
+    title = _("Audit trail")
+    intro = _("Who did what, when and why, newest first. Nobody can change or delete a line.")
+    empty = _("Events appear here as people and the venue act.")
+    filterset = TrailFilter
+    columns = [
+        *(c.within("event") for c in resolve(Event, ["at", WHAT, "actor", "member", "subject"])),
+        Column(_("Change"), lambda row: "; ".join(map(str, row.fields or _details(row.event)))),
+        Column(_("Reason"), lambda row: row.event.reason),
+    ]
+    more_columns = [
+        Column(_("Details"), lambda row: "; ".join(_details(row.event))),
+        *(column.within("event") for column in resolve(Event, ["request_id", "address"])),
+    ]
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        record_look(request)  # a correction's reason may say who quoted
-        filters = HistoryFilter(request.GET)
-        model = filters.cleaned_data["model"] if filters.is_valid() else ""
-        keys = selectors.history_keys(model, request.GET.get("q", ""))
-        columns = [*HISTORY_COLUMNS[:2], Column(_("Record"), _record_link), *HISTORY_COLUMNS[2:]]
-        if kind := request.GET.get("export"):
-            everything = Table(columns, selectors.changes(keys.iterator()))
-            return downloads.export("history", kind, everything)
-        page = Paginator(keys, PAGE_SIZE).get_page(request.GET.get("page"))
-        empty = empty_text(request, _("Nothing has been changed yet."))
-        table = Table(columns, list(selectors.changes(page)), empty)
-        return self.render_to_response(
-            self.get_context_data(table=table, page=page, filters=filters)
+        record_look(request)
+        return super().get(request)
+
+    def rows(self) -> QuerySet[Event]:
+        return Event.objects.select_related("actor").defer("words")
+
+    def search(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
+        return selectors.matching(rows, text)
+
+    def prepare(self, rows: Iterable[Any]) -> Iterable[Any]:
+        return selectors.with_changes(rows)
+
+
+class OneEvent(Page):
+    roles = COMPLIANCE
+    template_name = "core/record.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        event = get_object_or_404(Event, pk=self.kwargs["pk"])
+        record_look(self.request)
+        (told,) = selectors.with_changes([event])
+        details = Column(_("Details"), lambda e: "; ".join(_details(e)))
+        shown: list[str | Column] = ["at", "actor", "member", "subject", "reason", details]
+        columns = [
+            Column(_("Field"), attrgetter("label")),
+            Column(_("Before"), attrgetter("before")),
+            Column(_("After"), attrgetter("after")),
+        ]
+        return super().get_context_data(
+            title=event,
+            record=event,
+            columns=resolve(Event, [*shown, "request_id", "address"]),
+            tables=[Table(columns, told.fields)] if told.fields else [],
+            buttons=self._ways_on(event),
         )
+
+    def _ways_on(self, event: Event) -> list[Button]:
+        at = {"at": show(event.at)}
+        buttons = [
+            Button(_("The market then"), reverse("replay", query=at)),
+            Button(_("As things stood then"), reverse("as-of", query=at)),
+        ]
+        if event.request_id:
+            same = reverse("audit", query={"q": str(event.request_id)})
+            buttons.append(Button(_("All that this request did"), same))
+        if event.subject_type:
+            buttons.append(
+                Button(_("This record's trail"), trail_of(event.subject_type, event.subject_id))
+            )
+            if address := _address_of(event):
+                buttons.append(Button(_("Open the record"), address))
+        return buttons
+
+
+def _address_of(event: Event) -> str | None:
+    model = apps.get_model(event.subject_type)
+    if admin.site.is_registered(model):
+        page = f"admin:{event.subject_type.replace('.', '_')}_change"
+        return reverse(page, args=[event.subject_id])
+    record = model.objects.filter(pk=event.subject_id).first()
+    return record.get_absolute_url() if hasattr(record, "get_absolute_url") else None

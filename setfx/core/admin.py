@@ -21,12 +21,13 @@ from django.views.decorators.cache import never_cache
 from unfold.admin import ModelAdmin
 
 from setfx.core import downloads, errors
+from setfx.core.paging import PAGE_SIZE
 from setfx.core.refusals import BadInput
 from setfx.core.roles import SUPERVISORS, Roles, user_of
 from setfx.core.search import search
 from setfx.core.tables import Button, Column, Columns, Table, resolve
 from setfx.core.templatetags.setfx import draw
-from setfx.core.views import PAGE_SIZE, Page, empty_text
+from setfx.core.views import Page, empty_text
 
 
 class ReadingAdmin(ModelAdmin):

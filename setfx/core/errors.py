@@ -1,5 +1,6 @@
 """How a refusal or a failure is answered: JSON under the API, and a page elsewhere."""
 
+from contextvars import ContextVar
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -12,6 +13,9 @@ from django.utils.translation import gettext as _
 from setfx.core.display import show
 from setfx.core.refusals import BadInput, Forbidden, NotFound, Refusal
 
+given: ContextVar[list[Refusal]] = ContextVar("given")
+"""The refusals that this request has been answered with, for the audit trail."""
+
 
 def parameter_link(refusal: Refusal) -> str | None:
     return refusal.parameter and reverse("parameters", fragment=refusal.parameter)
@@ -19,6 +23,7 @@ def parameter_link(refusal: Refusal) -> str | None:
 
 def explain(refusal: Refusal) -> list[str]:
     """A refusal as a page shows it, line by line."""
+    given.get([]).append(refusal)
     lines = [show(message) for message in (refusal.message, *(f.message for f in refusal.faults))]
     if link := parameter_link(refusal):
         text = _("See the parameter %(name)s.") % {"name": refusal.parameter}
@@ -28,6 +33,7 @@ def explain(refusal: Refusal) -> list[str]:
 
 def describe(refusal: Refusal) -> dict[str, Any]:
     """A refusal as the API gives it."""
+    given.get([]).append(refusal)
     faults = [
         {"code": f.code, "row": f.row, "column": f.column, "detail": show(f.message)}
         for f in refusal.faults

@@ -24,6 +24,12 @@ class Lock(IntEnum):
     """Held while a user or a client changes, so that checks across several of them hold."""
     MAIL = 7
     """Held by whoever is sending from the outbox."""
+    SURVEILLANCE = 8
+    """Held while alerts are raised or decided."""
+    SEAL = 9
+    """Held while the hash chain grows."""
+    VERIFICATION = 10
+    """Held by the one verification that is running."""
 
 
 def hold(lock: Lock, *, shared: bool = False) -> None:
@@ -42,6 +48,10 @@ def try_to_hold(lock: Lock) -> bool:
 def claim(lock: Lock) -> bool:
     """Take a lock, if it is free, until this connection closes."""
     return bool(_ask("SELECT pg_try_advisory_lock(%s, %s)", lock))
+
+
+def release(lock: Lock) -> None:
+    _ask("SELECT pg_advisory_unlock(%s, %s)", lock)
 
 
 def is_held(lock: Lock) -> bool:

@@ -1,7 +1,7 @@
 """Builds PDFs from texts, tables and charts. Whatever is passed in is shown as text."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from html import escape
 from typing import Any
@@ -117,13 +117,16 @@ def grid(cells: list[list[Any]]) -> Any:
     )
 
 
-def line_chart(values: Mapping[Any, Decimal | None]) -> Any:
-    if all(value is None for value in values.values()):
+def line_chart(points: Iterable[tuple[Any, Decimal | None]]) -> Any:
+    labels, values = list(zip(*points, strict=True)) or ((), ())
+    if all(value is None for value in values):
         return platypus.Spacer(0, 0)
-    chart = HorizontalLineChart()
+    chart, every = HorizontalLineChart(), -(-sum(len(str(label)) + 2 for label in labels) // 100)
     chart.x, chart.y, chart.width, chart.height = 45, 30, _WIDTH - 55, 170
-    chart.data = [[None if value is None else float(value) for value in values.values()]]
-    chart.categoryAxis.categoryNames = [str(label) for label in values]
+    chart.data = [[None if value is None else float(value) for value in values]]
+    chart.categoryAxis.categoryNames = [
+        str(label) if n % every == 0 else "" for n, label in enumerate(labels)
+    ]
     chart.categoryAxis.joinAxisMode = "bottom"
     chart.valueAxis.labelTextFormat = lambda tick: show(Decimal(f"{tick:.2f}"))
     chart.valueAxis.visibleGrid, chart.valueAxis.gridStrokeColor = True, _RULE

@@ -26,6 +26,7 @@ MEMBER_ROLES: Roles = (Role.TRADER, Role.RISK, Role.BACKOFFICE, Role.MEMBER_ADMI
 STAFF_ROLES: Roles = (Role.OPERATOR, Role.COMPLIANCE, Role.ADMIN)
 EVERYONE: Roles = (*MEMBER_ROLES, *STAFF_ROLES)
 OPERATORS: Roles = (Role.OPERATOR,)
+COMPLIANCE: Roles = (Role.COMPLIANCE,)
 SUPERVISORS: Roles = (Role.OPERATOR, Role.COMPLIANCE)
 """The staff who see the whole market, with names."""
 DESK: Roles = (Role.TRADER, Role.RISK, Role.BACKOFFICE)

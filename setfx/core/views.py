@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
-from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -20,6 +19,7 @@ from django_filters.filterset import filterset_factory
 from setfx.core import downloads, errors
 from setfx.core.display import show
 from setfx.core.forms import Form
+from setfx.core.paging import page_of
 from setfx.core.refusals import NotFound, Refusal
 from setfx.core.roles import Roles, user_of
 from setfx.core.search import search
@@ -28,8 +28,6 @@ from setfx.core.words import fold
 
 if TYPE_CHECKING:
     from setfx.members.models import User
-
-PAGE_SIZE = 50
 
 
 class Page(TemplateView):
@@ -95,6 +93,13 @@ class ListPage(Page):
     def row_buttons(self, row: Any) -> Sequence[Button]:
         return ()
 
+    def search(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
+        return search(rows, self.search_fields, text)
+
+    def prepare(self, rows: Iterable[Any]) -> Iterable[Any]:
+        """What the columns read, from the rows of a page or of an export."""
+        return rows
+
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         rows = self.rows()
         filterset = self.filterset or filterset_factory(rows.model, fields=self.filter_fields)
@@ -103,13 +108,17 @@ class ListPage(Page):
             if hasattr(field.widget, "choices"):
                 (unset, _label), *choices = field.widget.choices
                 field.widget.choices = [(unset, _("All")), *choices]
-        rows = search(filters.qs, self.search_fields, request.GET.get("q", ""))
+        rows = self.search(
+            filters.qs if filters.is_valid() else rows.none(), request.GET.get("q", "")
+        )
         columns = resolve(rows.model, self.columns)
         if kind := request.GET.get("export"):
-            everything = Table([*columns, *resolve(rows.model, self.more_columns)], rows.iterator())
+            columns += resolve(rows.model, self.more_columns)
+            everything = Table(columns, self.prepare(rows.iterator(chunk_size=2000)))
             return downloads.export(slugify(str(self.title)), kind, everything)
-        page = Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page"))
-        table = Table(columns, page, empty_text(request, self.empty), buttons=self.row_buttons)
+        page = page_of(rows, request.GET.get("page", ""))
+        shown, empty = list(self.prepare(page.rows)), empty_text(request, self.empty)
+        table = Table(columns, shown, empty, buttons=self.row_buttons)
         context = self.get_context_data(table=table, page=page, filters=filters.form)
         return self.render_to_response(context)
 

@@ -1,5 +1,6 @@
 """Sentences that pure code can build and that are translated only when shown."""
 
+import re
 import unicodedata
 from collections.abc import Callable
 
@@ -44,3 +45,8 @@ def excerpt(text: object, length: int = 40) -> str:
     """Shorten somebody's input so that it can be quoted back to them on one line."""
     line = "".join(c if c.isprintable() else " " for c in str(text)[: length + 1])
     return line if len(line) <= length else f"{line[: length - 1]}…"
+
+
+def tokens(text: str) -> list[str]:
+    """Its words and figures, folded, for a search index."""
+    return [word[:40] for word in re.findall(r"[^\W_]+", fold(text))]

@@ -3,6 +3,7 @@
 from datetime import date, time
 from functools import partial
 from random import Random
+from typing import Any
 
 from django.db import connection, transaction
 from stdnum.co import nit
@@ -18,7 +19,7 @@ from setfx.core.models import Venue
 from setfx.core.money import from_cents
 from setfx.core.periods import moment
 from setfx.core.roles import Role
-from setfx.demo import cast, circulars, history, robots
+from setfx.demo import cast, circulars, episodes, history, robots
 from setfx.demo.travel import set_clock
 from setfx.members.models import Member, Module, User
 from setfx.members.services import members, users
@@ -45,6 +46,7 @@ def found(*, robots: bool) -> None:
     past = [first + ONE_DAY * n for n in range((today - first).days)]
     past = [day for day in past if calendar.opening(day).next_day]
     scenes = [*_incidents(past[-2]), *circulars.scenes(past, today)]
+    scenes += episodes.scenes(calendar.roll(past[-1], -ONE_DAY))
     for day in past:
         extras = [_opening_price(day), *(scene for scene in scenes if scene[0].date() == day)]
         history.play(day, trading=day in past[-TRADING_DAYS:], extras=extras)
@@ -67,7 +69,11 @@ def _user(username: str) -> User:
 def _admit_everyone() -> None:
     system = User.objects.system()
     for login in (login for login in cast.LOGINS if not login.member):
-        users.create_user(username=login.username, roles=[login.role], member=None, actor=system)
+        person: dict[str, Any] = {
+            "username": login.username,
+            "email": f"{login.username}@example.com",
+        }
+        users.create_user(roles=[login.role], member=None, actor=system, **person)
     operator = _user(cast.OPERATOR.username)
     for number, firm in enumerate(cast.FIRMS, start=999_000_001):
         member = members.create_member(

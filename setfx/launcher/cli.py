@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -115,6 +116,33 @@ def read_flat_file(file: BinaryIO, format: str, layout: Path | None) -> None:
     else:
         rows: list[Any] = [list(shape.fields), *(list(record.values()) for record in records)]
         click.echo("".join(csv_lines(rows)).removeprefix("\ufeff"), nl=False)
+
+
+@setfx.command()
+@click.option(
+    "--seal", multiple=True, help="A seal from a day's e-mail, or a file that holds some."
+)
+def verify(seal: tuple[str, ...]) -> None:
+    """Check the seals, and replay journals and curves against what is stored."""
+    from setfx.core.documents import decode
+
+    texts = [decode(Path(s).read_bytes()) if os.path.isfile(s) else s for s in seal]  # noqa: PTH113 - which takes any length
+    with _connected():
+        from reports.integrity import services
+        from setfx.audit.checks import read_seals
+        from setfx.audit.models import Seal
+        from setfx.core.display import show
+
+        checks = services.all_checks([copy for text in texts for copy in read_seals(text)])
+        with click.progressbar(checks, label="Verifying", file=sys.stderr) as progress:
+            faults = [show(fault) for check in progress for fault in services.run_check(check)]
+        if faults:
+            raise LaunchError("\n".join(["The record does not verify.", *faults]))
+        last = Seal.objects.first()
+        sealed = (
+            f"The latest seal, of {show(last.at)}, is {last}" if last else "Nothing is sealed yet."
+        )
+    click.echo(f"All {len(checks)} checks agree. {sealed}")
 
 
 def main() -> None:

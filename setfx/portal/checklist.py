@@ -41,7 +41,7 @@ def setup_tasks(now: datetime) -> list[Task]:
         Task(_("Add two operators"), people(Role.OPERATOR) >= 2, *staff),
         Task(_("Add a compliance officer"), people(Role.COMPLIANCE) >= 1, *staff),
         Task(
-            _("Publish the founding circular, with the venue's opening values"),
+            _("Load any past circulars, then publish the founding one with the opening values"),
             own_circulars().exists() or Trade.objects.exists(),
             Role.OPERATOR,
             reverse("circular-founding"),

@@ -7,7 +7,7 @@ from inspect import unwrap
 from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core.roles import Roles
+from setfx.core.roles import Role, Roles
 from setfx.members.models import User
 
 _SECTIONS = [
@@ -66,8 +66,13 @@ _SECTIONS = [
     (
         _("Supervision"),
         [
-            (_("Events"), "policy", "admin:audit_event_changelist"),
-            (_("Change history"), "history", "history"),
+            (_("Alerts"), "notification_important", "alerts"),
+            (_("Cases"), "folder_open", "cases"),
+            (_("Audit trail"), "policy", "audit"),
+            (_("Market replay"), "replay", "replay"),
+            (_("As things stood"), "history", "as-of"),
+            (_("Verification"), "verified_user", "verification"),
+            (_("Thresholds"), "tune", "thresholds"),
             (_("Journal"), "receipt_long", "admin:matching_journalentry_changelist"),
             (_("Steps"), "checklist", "admin:schedule_steprun_changelist"),
             (_("outgoing e-mails"), "outbox", "admin:notices_mail_changelist"),
@@ -119,6 +124,8 @@ def menu_for(user: User | None) -> list[tuple[object, list[Entry]]]:
         ]
         if shown:
             sections.append((title, shown))
+    if user and user.has_role(Role.COMPLIANCE):
+        sections.sort(key=lambda section: section[0] != _("Supervision"))
     return sections
 
 

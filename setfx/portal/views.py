@@ -18,7 +18,10 @@ from limits.views.desk import LINE_COLUMNS
 from matching.models import Command
 from matching.views import market
 from matching.views.trades import to_answer
+from reports.integrity.models import Verification
+from reports.surveillance.models import Alert
 from setfx.audit.models import Event
+from setfx.audit.views import WHAT
 from setfx.circulars.views.library import unpublished
 from setfx.core import clock
 from setfx.core.periods import time_of, to_the_second
@@ -126,6 +129,8 @@ class StaffHome(Page):
             context["setup"] = None if all(task.is_done for task in tasks) else tasks
         if self.user.has_role(*SUPERVISORS):
             context |= market.figures(now, "spot")
+            verified = Verification.objects.exclude(finished_at=None).first()
+            context["tampered"] = verified and verified.faults
             context["circulars"] = unpublished(self.user)
             context["steps"] = self._steps(now)
             context["mail_stuck"] = Mail.objects.filter(
@@ -136,6 +141,7 @@ class StaffHome(Page):
             ).count()
         if self.user.has_role(Role.COMPLIANCE):
             context["events"] = _latest_events()
+            context["alerts"] = Alert.objects.filter(status=Alert.Status.OPEN).count()
         return super().get_context_data(**context)
 
     def _steps(self, now: datetime) -> Table:
@@ -160,6 +166,8 @@ class StaffHome(Page):
 
 def _latest_events() -> Table:
     # Who quoted stays off a page that reloads itself: each look at that has to be logged.
-    events = Event.objects.exclude(kind__regex=r"^(curve\.|correction\.|step\.done)")
-    columns = resolve(Event, ["at", "kind", "actor", "subject", "reason"])
+    events = Event.objects.exclude(
+        kind__regex=r"^(curve|correction|alert|note|case|refused|export|step\.done)"
+    )
+    columns = resolve(Event, ["at", WHAT, "actor", "subject", "reason"])
     return Table(columns, events.select_related("actor")[:10], title=_("Latest events"))

@@ -8,6 +8,7 @@ from django.db.models.functions import Now
 
 from setfx.celery import app
 from setfx.core import clock, locks
+from setfx.core.sql import query
 from setfx.schedule import days
 from setfx.schedule.models import Heartbeat
 
@@ -23,6 +24,18 @@ def pulse(process: str) -> None:
         update_conflicts=True,
         unique_fields=["process"],
         update_fields=["seen_at"],
+    )
+
+
+def is_time_for(chore: str, every: timedelta) -> bool:
+    """True for one caller in each period, however many ticks ask."""
+    return bool(
+        query(
+            "INSERT INTO schedule_heartbeat AS last VALUES (%s, now()) ON CONFLICT (process) "
+            "DO UPDATE SET seen_at = now() WHERE last.seen_at <= now() - %s::interval RETURNING 1",
+            chore,
+            every,
+        )
     )
 
 

@@ -7,7 +7,7 @@ from setfx.members.services.users import set_password
 
 MACHINE_WRITTEN = {"core.Venue", "schedule.Day", "schedule.StepRun", "schedule.Heartbeat"}
 MACHINE_WRITTEN |= {"matching.Order", "matching.Command", "notices.Notice", "notices.Mail"}
-MACHINE_WRITTEN |= {"regional.QuoteRequest"}
+MACHINE_WRITTEN |= {"regional.QuoteRequest", "integrity.Verification"}
 
 
 def is_append_only(model):
@@ -32,7 +32,7 @@ def test_the_record_cannot_be_rewritten(venue):
     protected = [model for model in own_models() if is_append_only(model)]
     assert {Event, *(model.history.model for model in tracked_models())} <= set(protected)
     for model in protected:
-        table, key = model._meta.db_table, model._meta.pk.column
+        table, key = model._meta.db_table, model._meta.concrete_fields[0].column
         for statement in (
             f"UPDATE {table} SET {key} = {key}",
             f"DELETE FROM {table}",
@@ -89,8 +89,9 @@ def test_people_s_text_stays_text_on_the_compliance_pages(venue):
     record = f"/admin/members/member/{venue.member('GUAD').pk}/change/"
     for url in (
         "/admin/",
-        "/admin/history/",
-        "/admin/audit/event/",
+        "/admin/audit/",
+        f"/admin/audit/{Event.objects.get(kind='member.changed').pk}/",
+        "/admin/as-of/",
         "/admin/members/member/",
         record,
     ):

@@ -3,11 +3,8 @@ from datetime import date
 from playwright.sync_api import expect
 
 from setfx.circulars.regulation import Change
+from tests.browser.pages import press
 from tests.venue import TODAY
-
-
-def press(page, name):
-    page.locator("main").locator("a, button").get_by_text(name, exact=True).click()
 
 
 def test_a_circular_goes_from_draft_to_acknowledgement(venue, visit):

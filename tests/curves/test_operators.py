@@ -161,9 +161,9 @@ def test_each_look_at_who_quoted_is_logged(published):
     pages = [
         "/admin/board/",
         "/participation/",
-        "/admin/history/",
-        "/admin/audit/event/",
-        "/admin/audit/event/export.csv",
+        "/admin/audit/",
+        "/admin/audit/?export=csv",
+        "/admin/alerts/",
         "/admin/curves/submission/",
         "/admin/curves/correction/",
         f"/admin/curves/submission/{submission}/change/",

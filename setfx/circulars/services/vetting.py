@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from typing import Any
 
 from django.db.models import Max, Min
 from django.utils.translation import gettext as _
@@ -63,8 +64,8 @@ def heading(circular: Circular, on: date) -> Refusals:
     if circular.origin == _Origin.FOUNDING and selectors.own_circulars().exists():
         problem = _("Only a venue's first circular can be its founding one.")
         yield Refusal("already_founded", problem)
-    answers = signals.vetting.send(Circular, circular=circular, on=issued)
-    yield from (refusal for _receiver, refusal in answers if isinstance(refusal, Refusal))
+    answers: list[tuple[object, Any]] = signals.vetting.send(Circular, circular=circular, on=issued)
+    yield from (answer for _receiver, answer in answers if answer)
 
 
 def articles(circular: Circular, law: Law, numbers: Iterable[str]) -> Refusals:

@@ -74,7 +74,9 @@ def refuse(error: Exception, context: dict[str, Any]) -> Response | None:
 
 def describe_invalid(error: exceptions.ValidationError) -> dict[str, Any]:
     problems = [f"{path}: {text}" if path else text for path, text in _problems(error.detail, "")]
-    return {"code": "invalid", "detail": " ".join(problems[:50]) or _("The request is not valid.")}
+    return errors.describe(
+        BadInput("invalid", " ".join(problems[:50]) or _("The request is not valid."))
+    )
 
 
 def _problems(detail: Any, path: str) -> Iterator[tuple[str, str]]:

@@ -1,0 +1,34 @@
+import pgtrigger
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from setfx.core import triggers
+from setfx.members.models import User
+
+
+class Verification(models.Model):
+    """One run of the checks, by a worker. A command line's run is stored nowhere."""
+
+    asked_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("who"))
+    asked_at = models.DateTimeField(_("time"))
+    copies = models.JSONField(default=list, help_text="Seals that were kept outside.")
+    done = models.PositiveIntegerField(default=0)
+    total = models.PositiveIntegerField(default=0)
+    finished_at = models.DateTimeField(_("done at"), null=True)
+    faults = models.JSONField(default=list, help_text="Each one's text, by language.")
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(name="to_verify", fields=["id"], condition=Q(finished_at=None))]
+        triggers = [
+            triggers.never_deleted(),
+            pgtrigger.Protect(
+                name="result_stands",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Q(old__finished_at__isnull=False),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return str(self.pk)

@@ -1,0 +1,118 @@
+"""Seals each day, and verifies the whole record."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.urls import reverse
+
+from reports.integrity import recomputing
+from reports.integrity.models import Verification
+from setfx.audit import checks, seals
+from setfx.audit import services as audit
+from setfx.audit.checks import Faults
+from setfx.audit.models import tracked_models
+from setfx.core import clock, locks
+from setfx.core.roles import SUPERVISORS, Role
+from setfx.core.words import Message
+from setfx.core.words import noop as _
+from setfx.members.access import require_role
+from setfx.members.models import SYSTEM, User
+from setfx.notices.services import in_each_language, mail, notify, people
+from setfx.schedule.models import Day
+from setfx.schedule.registry import NotYet
+
+logger = logging.getLogger(__name__)
+
+MOST_FAULTS = 100
+"""Reported by one check. A wholesale change would otherwise name every row."""
+Check = Callable[[], Faults]
+
+
+def close_day(day: Day, actor: User) -> None:
+    try:
+        seal = seals.seal(closes=day.date)
+    except seals.Busy:
+        raise NotYet from None
+    text = _(
+        "The seal of %(date)s. Keep this e-mail: with it, the command "
+        "“setfx verify --seal %(seal)s” shows that nothing up to that day has changed."
+    )
+    mail(
+        people(None, Role.COMPLIANCE),
+        Message(text, date=day.date, seal=seal),
+        url=reverse("verification"),
+    )
+
+
+def all_checks(copies: Iterable[tuple[int, str]]) -> list[Check]:
+    found: list[Check] = [partial(checks.chain, copies), recomputing.attachments]
+    found += [partial(checks.table, model) for model in seals.sealed_models().values()]
+    found += [partial(checks.against_history, model) for model in tracked_models()]
+    for on in Day.objects.order_by("date").values_list("date", flat=True):
+        found += [partial(recomputing.day_of_trading, on), partial(recomputing.curves_of, on)]
+    return found
+
+
+def run_check(check: Check) -> list[Message]:
+    """A record that was tampered with may hold anything, and must not stop the other checks."""
+    try:
+        return list(islice(check(), MOST_FAULTS))
+    except (OperationalError, InterfaceError):
+        raise
+    except Exception as error:
+        logger.exception("A check failed")
+        return [Message(_("A check could not finish: %(error)s"), error=repr(error))]
+
+
+@transaction.atomic
+def ask_verification(*, actor: User, seal: str = "") -> Verification:
+    """A request that adds nothing to one still waiting is that one."""
+    if actor.username != SYSTEM:
+        require_role(actor, *SUPERVISORS)
+    copies = [list(copy) for copy in checks.read_seals(seal)] if seal else []
+    waiting = Verification.objects.filter(finished_at=None, total=0, copies=copies).first()
+    verification = waiting or Verification.objects.create(
+        asked_by=actor, asked_at=clock.now(), copies=copies
+    )
+    audit.record("verification.asked", actor=actor, subject=verification)
+    return verification
+
+
+def verify_waiting() -> None:
+    """If its worker dies, the lock goes with it and a later tick starts the run again."""
+    with _sole_run() as is_sole:
+        if is_sole and (run := Verification.objects.filter(finished_at=None).last()):
+            to_do, faults = all_checks(run.copies), []
+            for done, check in enumerate(to_do):
+                Verification.objects.filter(pk=run.pk).update(done=done, total=len(to_do))
+                faults += run_check(check)
+            _finish(run, len(to_do), faults)
+
+
+@contextmanager
+def _sole_run() -> Iterator[bool]:
+    is_sole = locks.claim(locks.Lock.VERIFICATION)
+    try:
+        yield is_sole
+    finally:
+        if is_sole:
+            locks.release(locks.Lock.VERIFICATION)
+
+
+@transaction.atomic
+def _finish(run: Verification, total: int, faults: list[Message]) -> None:
+    run.done = run.total = total
+    run.finished_at, run.faults = clock.now(), [in_each_language(f) for f in faults[:1000]]
+    run.save()
+    if faults:
+        audit.record(
+            "verification.failed", actor=User.objects.system(), subject=run, count=len(faults)
+        )
+        news = Message(
+            _("The record has been tampered with, or is damaged. %(first)s"), first=faults[0]
+        )
+        notify(people(None, *SUPERVISORS), news, topic=f"verify {run}", url=reverse("verification"))

@@ -1,0 +1,37 @@
+from datetime import datetime, timedelta
+
+from django.utils.translation import gettext_lazy as _
+
+from reports.integrity import services, tasks
+from reports.integrity.models import Verification
+from reports.steps import last_annulment
+from setfx.core import locks
+from setfx.members.models import User
+from setfx.schedule.health import is_time_for
+from setfx.schedule.models import Day
+from setfx.schedule.registry import Step, every_tick
+
+SEAL_EVERY = timedelta(minutes=1)
+
+
+@every_tick
+def seal_and_verify(now: datetime) -> None:
+    if is_time_for("seal", SEAL_EVERY):
+        tasks.seal.apply_async(expires=30)
+    waiting = Verification.objects.filter(finished_at=None)
+    if waiting.exists() and not locks.is_held(locks.Lock.VERIFICATION):
+        tasks.verify.apply_async(expires=5)
+
+
+def _close(day: Day, actor: User) -> None:
+    services.close_day(day, actor)
+    services.ask_verification(actor=actor)
+
+
+Step(
+    "seal_day",
+    _("The day is sealed, and the record verified"),
+    last_annulment,
+    _close,
+    ("end_session", "final_curve", "preliminary_curve", "build_reports", "seal_files", "surveil"),
+)

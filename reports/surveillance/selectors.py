@@ -1,0 +1,87 @@
+"""Gathers what the detectors read."""
+
+from dataclasses import fields, replace
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Min, OuterRef, Subquery
+
+from curves.method.figures import interpolate
+from curves.models import Publication
+from curves.selectors.published import curve_rows, previous_publication
+from matching.models import DERIVATIVES, Consent, Trade, TradeEvent
+from matching.selectors.market import journal_entries, last_line, reference_price
+from reports.surveillance.detectors.record import (
+    Annulment,
+    Deal,
+    Record,
+    Registration,
+    read_journal,
+)
+from reports.surveillance.detectors.thresholds import Thresholds
+from reports.surveillance.models import Threshold
+from setfx.core.money import to_cents
+from setfx.core.periods import date_of
+
+
+def thresholds() -> Thresholds:
+    kinds: dict[str, Any] = {field.name: type(field.default) for field in fields(Thresholds)}
+    return replace(
+        Thresholds(), **{t.name: kinds[t.name](t.value) for t in Threshold.objects.all()}
+    )
+
+
+def record_of(on: date) -> Record:
+    lines = journal_entries(on, last_line(on)).values_list("line", flat=True)
+    record = read_journal(on, lines.iterator())
+    record.registrations, record.annulments = _registrations(on), _annulments(on)
+    # As it was first published: a correction must not hide what was done.
+    if publication := Publication.objects.filter(day=on, is_correction=False).first():
+        record.curve = publication.inputs
+        record.is_curve_final = publication.stage == Publication.Stage.FINAL
+    return record
+
+
+def _registrations(on: date) -> list[Registration]:
+    made = Trade.objects.new_business().filter(day=on, origin=Trade.Origin.REGISTERED)
+    trades: Any = made.select_related("buyer", "seller", "registrant").annotate(
+        at=Min("events__at")
+    )
+    last_curve = previous_publication(on)
+    rows = curve_rows(last_curve) if last_curve else []
+    points = {0: Decimal(0)} | {row.days: row.points for row in rows if row.points is not None}
+    found = []
+    for trade in trades:
+        book = "spot" if trade.product == Trade.Product.SPOT else str(trade.value_date)
+        pair = (str(member or "") for member in (trade.buyer, trade.seller))
+        deal = Deal(
+            trade.executed_at, book, next(pair), next(pair), to_cents(trade.price), trade.amount
+        )
+        fair = _fair(trade, points)
+        found.append(
+            Registration(trade.at, trade.code, str(trade.registrant), deal, trade.late, fair)
+        )
+    return found
+
+
+def _fair(trade: Trade, curve: dict[int, Decimal]) -> int | None:
+    """The reference price, plus the last curve's points; or its own, where there is no curve."""
+    days = (trade.value_date - date_of(trade.executed_at)).days
+    points = curve[days] if days in curve else interpolate(curve, days)
+    if points is None:
+        points = trade.points if trade.product in DERIVATIVES else Decimal(0)
+    spot = reference_price(trade.executed_at)
+    return None if spot is None or points is None else to_cents(spot + points)
+
+
+def _annulments(on: date) -> list[Annulment]:
+    asked = Consent.objects.filter(trade=OuterRef("trade"), kind="annul", status="agreed")
+    events = TradeEvent.objects.filter(kind="annulled", trade__day=on).values_list(
+        "at",
+        "trade__code",
+        Subquery(asked.values("member__code")),
+        "actor__member__code",
+        "trade__amount",
+    )
+    return [Annulment(at, code, first or only, amount) for at, code, first, only, amount in events]

@@ -1,0 +1,167 @@
+"""Checks the record against its seals, and each record against its history."""
+
+import hashlib
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, timedelta
+from itertools import groupby
+from typing import Any
+
+from django.db import ProgrammingError
+
+from setfx.audit import seals
+from setfx.audit.models import Seal, SealPart, Tracked
+from setfx.core.periods import date_of
+from setfx.core.refusals import BadInput
+from setfx.core.sql import query
+from setfx.core.words import Message
+from setfx.core.words import noop as _
+
+Faults = Iterator[Message]
+_IN_FLIGHT = timedelta(minutes=1)
+"""The longest that a row may take between reading the clock and getting its id."""
+
+
+def read_seals(text: str) -> list[tuple[int, str]]:
+    """The seals in a text, which may be a whole e-mail."""
+    found = re.findall(r"\b([0-9]{1,9}):([0-9a-f]{64})\b", re.sub(r"=\r?\n", "", text).lower())
+    if not found:
+        problem = _("There is no seal in that. One is a number, a colon and 64 characters.")
+        raise BadInput("bad_seal", problem, field="seal")
+    return list(dict.fromkeys((int(number), digest) for number, digest in found))
+
+
+def chain(copies: Iterable[tuple[int, str]]) -> Faults:
+    """Each seal follows from the one before, and is as the copies kept outside have it."""
+    previous, number = "", 0
+    while chunk := list(Seal.objects.filter(number__gt=number).order_by("number")[:500]):
+        parts = defaultdict(list)
+        for p in SealPart.objects.filter(seal__in=chunk).iterator(chunk_size=50):
+            parts[p.seal_id].append(
+                (p.table, p.last_id, p.columns, hashlib.sha256(p.digests).hexdigest())
+            )
+        for seal in chunk:
+            if seal.number != number + 1:
+                yield Message(_("Seal %(seal)s is missing."), seal=str(number + 1))
+            elif seal.hash != seals.link(previous, seal, parts[seal.number]):
+                yield Message(
+                    _("Seal %(seal)s does not follow from its contents and the one before."),
+                    seal=str(seal.number),
+                )
+            previous, number = seal.hash, seal.number
+    for number, digest in copies:
+        if not Seal.objects.filter(number=number, hash=digest).exists():
+            problem = _(
+                "Seal %(seal)s is not as in your copy: the chain was rewritten or cut short."
+            )
+            yield Message(problem, seal=str(number))
+
+
+def table(model: Any) -> Faults:
+    """Its rows are just those that were sealed, and none came later than its date allows."""
+    name = model._meta.db_table
+    stamp = getattr(model, "written_at", getattr(model, "written_on", "NULL"))
+    parts = SealPart.objects.filter(table=name).select_related("seal").order_by("last_id")
+    dates, after = _Dates(model), 0
+    everything = list(parts.values_list("columns", "last_id"))
+    for columns, run in groupby(everything, key=lambda part: part[0]):
+        last = max(last_id for _columns, last_id in run)
+        rows = seals.entries(model, columns, after, last, stamp)
+        try:
+            yield from _compare(parts.filter(last_id__gt=after, last_id__lte=last), rows, dates)
+        except ProgrammingError:
+            yield Message(_("%(table)s has lost a column that was sealed."), table=name)
+        after = last
+    for row_id, _entry, stamped in seals.entries(model, model._meta.pk.column, after, 2**62, stamp):
+        yield from dates.check(row_id, stamped)
+    for row_id in model._base_manager.filter(pk__lte=0).values_list("pk", flat=True):
+        yield Message(
+            _("%(table)s, row %(row)s: inserted among sealed rows."), table=name, row=str(row_id)
+        )
+
+
+def _compare(parts: Any, rows: Iterator[tuple[int, bytes, Any]], dates: "_Dates") -> Faults:
+    row = next(rows, None)
+    for part in parts.iterator(chunk_size=50):
+        digests = bytes(part.digests)
+        sealed = {
+            int.from_bytes(digests[n : n + 8], signed=True): digests[n : n + seals.ENTRY]
+            for n in range(0, len(digests), seals.ENTRY)
+        }
+        where = {"table": part.table, "seal": str(part.seal_id), "at": part.seal.at}
+        while row and row[0] <= part.last_id:
+            row_id, entry, stamped = row
+            if row_id not in sealed:
+                yield Message(
+                    _("%(table)s, row %(row)s: inserted among sealed rows."),
+                    row=str(row_id),
+                    **where,
+                )
+            elif sealed.pop(row_id) != entry:
+                yield Message(
+                    _("%(table)s, row %(row)s: altered after seal %(seal)s, of %(at)s."),
+                    row=str(row_id),
+                    **where,
+                )
+            else:
+                yield from dates.check(row_id, stamped)
+            row = next(rows, None)
+        for row_id in sealed:
+            yield Message(
+                _("%(table)s, row %(row)s: deleted after seal %(seal)s, of %(at)s."),
+                row=str(row_id),
+                **where,
+            )
+
+
+class _Dates:
+    """A new id alone would pass for a new row, so it must not claim a time already sealed.
+
+    A model's `written_at` column is the time of writing. Its `written_on` column may be earlier,
+    as a late step's is, but never on a day that has been closed.
+    """
+
+    def __init__(self, model: Any) -> None:
+        self._table, self._is_prompt = model._meta.db_table, hasattr(model, "written_at")
+        sealed_at: dict[int, datetime] = {}
+        self._closed: dict[date, int] = {}
+        self._sealed_until: datetime | None = None
+        own = SealPart.objects.filter(table=self._table).values_list("seal_id", "last_id")
+        frontier, ends = 0, dict(own)
+        for number, at, closes in Seal.objects.reverse().values_list("number", "at", "closes"):
+            sealed_at[frontier := ends.get(number, frontier)] = at
+            if closes:
+                self._closed[closes] = frontier
+        self._marks = sorted(sealed_at.items(), reverse=True)
+
+    def check(self, row_id: int, stamp: date | datetime | None) -> Faults:
+        """Rows must come in order."""
+        if stamp is None:
+            return
+        while self._marks and self._marks[-1][0] < row_id:
+            self._sealed_until = self._marks.pop()[1]
+        if self._is_prompt:
+            is_late = self._sealed_until and stamp < self._sealed_until - _IN_FLIGHT
+        else:
+            day = date_of(stamp) if isinstance(stamp, datetime) else stamp
+            is_late = row_id > self._closed.get(day, row_id)
+        if is_late:
+            problem = _("%(table)s, row %(row)s: inserted after its date, %(at)s, had been sealed.")
+            yield Message(problem, table=self._table, row=str(row_id), at=stamp)
+
+
+def against_history(model: type[Tracked]) -> Faults:
+    """Each record is as its last state has it. One statement reads both, so they are in step."""
+    name, states = model._meta.db_table, model.history.model._meta.db_table
+    columns = [field.column for field in model.history.model.tracked_fields]
+    now, then = (", ".join(f'{row}."{column}"' for column in columns) for row in ("now", "last"))
+    differing = f"""
+        SELECT coalesce(now.id, last.id) FROM {name} AS now FULL JOIN (
+            SELECT DISTINCT ON (id) * FROM {states} ORDER BY id, history_id DESC
+        ) AS last ON last.id = now.id
+        WHERE ({now}) IS DISTINCT FROM ({then}) ORDER BY 1
+    """
+    for (row_id,) in query(differing):
+        problem = _("%(table)s, row %(row)s: it is not as its history says.")
+        yield Message(problem, table=name, row=str(row_id))

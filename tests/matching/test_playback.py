@@ -1,0 +1,71 @@
+import json
+from datetime import date
+
+import pytest
+
+from matching.engine.playback import Playback
+from matching.engine.replay import replay
+from matching.models import Trade
+from tests.support import CASES
+from tests.venue import MILLION, TODAY
+
+
+@pytest.mark.parametrize("case", sorted(CASES.glob("replay/*.jsonl")), ids=lambda case: case.stem)
+def test_explaining_changes_no_trade_and_every_crossed_pair_has_its_reason(case):
+    playback, made = Playback(explain=True), []
+    for line in map(json.loads, case.read_text().splitlines()):
+        made += [(f.maker.id, f.taker.id, f.amount) for f in playback.run(line).fills]
+        for book in playback.exchange.books.values():
+            crossed = sum(bid.price >= offer.price for bid in book.bids for offer in book.offers)
+            assert len(list(playback.crossed(book))) == crossed
+    assert made == [
+        (t["maker"], t["taker"], t["amount"]) for t in replay(case.read_text())["trades"]
+    ]
+
+
+def page(venue, **query):
+    return venue.browser("compliance").get("/admin/replay/", query)
+
+
+@pytest.mark.parametrize(
+    ("resting", "incoming", "cut", "reason"),
+    [
+        ({}, {}, True, "The pair CEIB and GUAD had been cut."),
+        ({"all_or_none": True, "amount": 2 * MILLION}, {}, False, "only USD 1,000,000 was wanted"),
+        ({}, {"all_or_none": True, "amount": 2 * MILLION}, False, "had a least amount"),
+        ({"amount": 30 * MILLION}, {"amount": 25 * MILLION}, False, "USD 20,000,000 from CEIB"),
+    ],
+)
+def test_why_two_crossing_orders_did_not_trade(venue, resting, incoming, cut, reason):
+    venue.at("10:00")
+    venue.order("CEIB", "buy", **resting)
+    if cut:
+        venue.cut("CEIB", "GUAD")
+    venue.order("GUAD", "sell", "3699.00", **incoming)
+    venue.order("ROBL", "buy", "3690.00")
+    assert reason in page(venue).text
+
+
+def test_the_book_at_a_moment_or_a_trade_and_an_order_s_life(venue):
+    venue.at("10:00")
+    drip = venue.order("CEIB", "buy", amount=5 * MILLION, peak=MILLION)
+    venue.at("10:05")
+    venue.order("ROBL", "sell", amount=MILLION // 2)
+    venue.at("13:00")
+    venue.drain()
+    venue.at("10:00", date(2026, 3, 11))
+
+    def bids(**query):
+        side = page(venue, **query).context["sides"][0]
+        return [(order.account.code, order.visible, order.remaining) for order in side.rows]
+
+    assert bids(at=f"{TODAY}T09:59") == bids(at=f"{TODAY}T13:00") == []
+    assert bids(at=f"{TODAY}T10:04") == [("CEIB", MILLION, 5 * MILLION)]
+    assert bids(trade=Trade.objects.get().code.lower()) == [("CEIB", MILLION, 4_500_000)]
+    assert "No session had opened" in page(venue, at="2026-03-09T10:00").text
+    life = venue.browser("operator").get(f"/admin/replay/orders/{drip.pk}/").context["tables"][0]
+    assert [(turn.traded, turn.remaining, turn.status) for turn in life.rows] == [
+        ([], 5 * MILLION, "open"),
+        (["ROBL USD 500,000 @ 3,700.00"], 4_500_000, "open"),
+        ([], 4_500_000, "expired"),
+    ]
