@@ -73,8 +73,8 @@ class Law:
     def before(self, circular: Circular) -> "Law":
         return Law(c for c in self.circulars if _precedence(c) < _precedence(circular))
 
-    def including(self, draft: Circular) -> "Law":
-        return Law([*self.circulars, draft])
+    def including(self, *drafts: Circular) -> "Law":
+        return Law([*self.circulars, *drafts])
 
     @cached_property
     def versions(self) -> dict[str, list[Version]]:

@@ -210,3 +210,17 @@ def test_no_founding_circular_once_members_have_traded(venue):
     venue.forward("CEIB", "ROBL", "19.00")
     with refused("already_founded"):
         venue.draft(origin="founding")
+
+
+def bulletin_for(venue, circular, **parts):
+    return venue.draft(kind="normative_bulletin", accompanies=circular, **parts)
+
+
+def test_a_circular_s_values_and_its_bulletin_s_must_fit_together(venue):
+    lot, calls = {"lot": "1000000"}, {"call_amount": "500000-900000"}
+    with refused("no_lot_in_call"):
+        bulletin_for(venue, venue.draft(values=lot, changes_limits=True), values=calls)
+    circular = venue.draft(changes_limits=True)
+    bulletin_for(venue, circular, values=calls)
+    with refused("no_lot_in_call"):
+        drafts.set_parameters(circular=circular, values=lot, actor=venue.user("operator"))

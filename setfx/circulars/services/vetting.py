@@ -92,10 +92,14 @@ def articles(circular: Circular, law: Law, numbers: Iterable[str]) -> Refusals:
 
 
 def parameters(circular: Circular, law: Law) -> Refusals:
-    """The values must fit together on its own day, and on each later day that changes any."""
+    """The values must fit together on its own day, and on each later day that changes any.
+
+    A circular and its bulletin go out as one, so the values of both count.
+    """
     if not circular.parameters:
         return
-    law = law.including(circular)
+    together = [circular.accompanies, circular, selectors.bulletin_of(circular)]
+    law = law.including(*filter(None, together))
     days = {c.effective_on for c in law.circulars if c.effective_on >= circular.effective_on}
     for day in sorted(days):
         values = law.values_on(day)
