@@ -224,3 +224,12 @@ def test_a_circular_s_values_and_its_bulletin_s_must_fit_together(venue):
     bulletin_for(venue, circular, values=calls)
     with refused("no_lot_in_call"):
         drafts.set_parameters(circular=circular, values=lot, actor=venue.user("operator"))
+
+
+def test_a_draft_with_a_bulletin_stays_a_circular(venue):
+    circular = venue.draft()
+    bulletin_for(venue, circular)
+    with refused("wrong_kind"):
+        drafts.edit_draft(
+            circular=circular, actor=venue.user("operator"), kind="information_bulletin"
+        )

@@ -123,6 +123,9 @@ def _kind(circular: Circular) -> Refusals:
         )
     if circular.kind == Circular.Kind.CIRCULAR:
         return
+    if circular.pk and (bulletin := selectors.bulletin_of(circular)):
+        problem = _("Only a circular has a bulletin with it. Discard %(bulletin)s first.")
+        yield BadInput("wrong_kind", problem, field="kind", bulletin=bulletin)
     beyond = [name for name in circular.parameters if not PARAMETERS[name].by_bulletin]
     if (
         beyond
