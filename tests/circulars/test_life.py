@@ -233,3 +233,15 @@ def test_a_draft_with_a_bulletin_stays_a_circular(venue):
         drafts.edit_draft(
             circular=circular, actor=venue.user("operator"), kind="information_bulletin"
         )
+
+
+def test_an_approved_circular_s_page_says_what_its_bulletin_lacks(venue):
+    circular, operator = venue.draft(changes_limits=True), venue.user("operator")
+    bulletin = bulletin_for(venue, circular)
+    drafts.edit_draft(circular=circular, actor=operator, effective_on=march(20))
+    browser, url = venue.browser("operator"), venue.approve(circular).get_absolute_url()
+    page = browser.get(url).text
+    assert "Its bulletin has not been approved yet." in page
+    assert "comes into force with its circular, on 2026-03-20" in page
+    publishing.discard_draft(circular=bulletin, actor=operator, reason="Wrong day")
+    assert f"{url}bulletin/" in browser.get(url).text

@@ -119,12 +119,9 @@ def _ready(circular: Circular, on: date) -> list[Circular]:
     if circular.accompanies:
         problem = _("It goes out with its circular. Publish %(circular)s.")
         raise Refusal("goes_with_circular", problem, circular=circular.accompanies)
-    together = [circular, *filter(None, [selectors.bulletin_of(circular)])]
-    for each in together:
-        if each.stage != _Stage.APPROVED:
-            raise Refusal("bulletin_required", _("Its bulletin has not been approved yet."))
-        vetting.require(vetting.obstacles(each, on))
-    return together
+    vetting.require(vetting.obstacles(circular, on))
+    vetting.require(vetting.bulletin_obstacles(circular, on))
+    return [circular, *filter(None, [selectors.bulletin_of(circular)])]
 
 
 def _publish(circular: Circular, actor: User, now: datetime) -> Circular:

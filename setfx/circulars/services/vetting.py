@@ -38,6 +38,18 @@ def obstacles(circular: Circular, on: date) -> Refusals:
         yield Refusal("bulletin_required", problem)
 
 
+def bulletin_obstacles(circular: Circular, on: date) -> Refusals:
+    """What in its bulletin would keep an approved circular from being published."""
+    bulletin = selectors.bulletin_of(circular)
+    if not bulletin or circular.stage != Circular.Stage.APPROVED:
+        return
+    if bulletin.stage != Circular.Stage.APPROVED:
+        yield Refusal("bulletin_required", _("Its bulletin has not been approved yet."))
+    for refusal in obstacles(bulletin, on):
+        problem = _("Its bulletin can't go ahead. %(why)s")
+        yield Refusal(refusal.code, problem, why=refusal.message)
+
+
 def heading(circular: Circular, on: date) -> Refusals:
     """Its kind, its dates and its place among the others."""
     yield from _kind(circular)

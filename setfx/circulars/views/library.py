@@ -124,6 +124,7 @@ class CircularPage(OfOneCircular):
                 )
         elif circular.stage == Circular.Stage.APPROVED:
             yield Button(_("Return to draft"), self.address("return"))
+            yield from self._missing_bulletin()
             if not circular.accompanies:
                 yield Button(_("Publish"), self.address("publish"), "primary")
         elif any(given is None for _member, given in self._acknowledgements):
@@ -140,7 +141,10 @@ class CircularPage(OfOneCircular):
         if not circular.is_imported:
             yield Button(_("Set parameters"), self.address("parameters"))
         yield Button(_("Attach a file"), self.address("attach"))
-        if selectors.changes_limits(circular) and not selectors.bulletin_of(circular):
+        yield from self._missing_bulletin()
+
+    def _missing_bulletin(self) -> Iterator[Button]:
+        if selectors.changes_limits(self.subject) and not selectors.bulletin_of(self.subject):
             yield Button(_("Draft its normative bulletin"), self.address("bulletin"), "primary")
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -159,7 +163,8 @@ class CircularPage(OfOneCircular):
             context["waits"] = publishing.approval_refusal(circular, self.user)
         if self.user.has_role(*SUPERVISORS) and circular.stage in {"draft", "approved"}:
             on = (circular.publish_at and date_of(circular.publish_at)) or clock.today()
-            context["obstacles"] = [errors.explain(r) for r in vetting.obstacles(circular, on)]
+            refusals = [*vetting.obstacles(circular, on), *vetting.bulletin_obstacles(circular, on)]
+            context["obstacles"] = [errors.explain(refusal) for refusal in refusals]
         return super().get_context_data(**context)
 
     def _particulars(self) -> list[Column]:
