@@ -245,3 +245,15 @@ def test_an_approved_circular_s_page_says_what_its_bulletin_lacks(venue):
     assert "comes into force with its circular, on 2026-03-20" in page
     publishing.discard_draft(circular=bulletin, actor=operator, reason="Wrong day")
     assert f"{url}bulletin/" in browser.get(url).text
+
+
+def test_one_published_ahead_of_its_schedule_no_longer_shows_it(venue):
+    circular = venue.publish(venue.approve(venue.draft()), at=moment(march(11), time(9)))
+    browser, url = venue.browser("operator"), circular.get_absolute_url()
+
+    def shows_schedule():
+        return "To be published at" in [str(c.label) for c in browser.get(url).context["columns"]]
+
+    assert shows_schedule()
+    venue.publish(circular)
+    assert not shows_schedule()

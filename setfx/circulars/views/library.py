@@ -179,7 +179,8 @@ class CircularPage(OfOneCircular):
         if other and selectors.circulars_seen_by(self.user).filter(pk=other.pk).exists():
             shown.append(Column(_("Goes with"), lambda c: link(other)))
         if self.user.has_role(*SUPERVISORS):
-            shown += ["author", "approver", "publish_at"]
+            shown += ["author", "approver"]
+            shown += [] if self.subject.is_published else ["publish_at"]
         elif given := self.subject.acknowledgements.filter(member=self.user.member).first():
             shown.append(Column(_("Acknowledged"), lambda c: [given.user, given.at]))
         return resolve(Circular, shown)
