@@ -257,3 +257,10 @@ def test_one_published_ahead_of_its_schedule_no_longer_shows_it(venue):
     assert shows_schedule()
     venue.publish(circular)
     assert not shows_schedule()
+
+
+def test_the_first_publication_warns_that_past_circulars_come_before_it(venue):
+    browser, url = venue.browser("operator"), f"/circulars/{venue.draft().pk}/publish/"
+    assert "Load any past circulars before it" in browser.get(url).text
+    venue.enact()
+    assert "Load any past circulars before it" not in browser.get(url).text

@@ -7,6 +7,7 @@ from django import forms
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_lazy as _
 
+from setfx.circulars import selectors
 from setfx.circulars.models import Comment
 from setfx.circulars.services import publishing, replies
 from setfx.circulars.views.drafting import DraftPage
@@ -78,6 +79,15 @@ class Publish(_Step):
     title = submit = _("Publish")
     intro = _("It gets its number and goes to every member. What is published never changes.")
     form_class = PublishForm
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        if not selectors.own_circulars().exists():
+            warning = _(
+                "This is the venue's first publication. Load any past circulars before it: each "
+                "series goes on from its highest number, and a higher one can't be loaded later."
+            )
+            kwargs["intro"] = f"{self.intro} {warning}"
+        return super().get_context_data(**kwargs)
 
     def perform(self, **data: Any) -> object:
         circular = publishing.publish_circular(circular=self.subject, actor=self.user, **data)
