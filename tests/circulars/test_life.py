@@ -264,3 +264,10 @@ def test_the_first_publication_warns_that_past_circulars_come_before_it(venue):
     assert "Load any past circulars before it" in browser.get(url).text
     venue.enact()
     assert "Load any past circulars before it" not in browser.get(url).text
+
+
+def test_a_file_is_attached_once_whatever_its_name(venue):
+    same = {"circular": venue.draft(), "content": b"Annex", "actor": venue.user("operator")}
+    drafts.attach_file(name="one.txt", **same)
+    with refused("bad_attachment"):
+        drafts.attach_file(name="two.txt", **same)

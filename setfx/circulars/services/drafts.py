@@ -121,7 +121,11 @@ def attach_file(*, circular: Circular, name: str, content: bytes, actor: User) -
     if name in circular.files or len(circular.files) >= MOST_FILES:
         problem = _("A circular has at most %(most)s attachments, each with a name of its own.")
         raise BadInput("bad_attachment", problem, field="file", most=MOST_FILES)
-    digest = circular.files[name] = hashlib.sha256(content).hexdigest()
+    digest = hashlib.sha256(content).hexdigest()
+    if same := [other for other in circular.files if circular.files[other] == digest]:
+        problem = _("That file is already attached, as “%(name)s”.")
+        raise BadInput("bad_attachment", problem, field="file", name=same[0])
+    circular.files[name] = digest
     File.objects.get_or_create(sha256=digest, defaults={"content": content})
     return _save(circular, actor)
 
