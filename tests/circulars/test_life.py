@@ -271,3 +271,13 @@ def test_a_file_is_attached_once_whatever_its_name(venue):
     drafts.attach_file(name="one.txt", **same)
     with refused("bad_attachment"):
         drafts.attach_file(name="two.txt", **same)
+
+
+def test_a_new_article_does_not_overwrite_one_in_the_draft(venue):
+    draft, browser = venue.draft(article("1", text="First")), venue.browser("operator")
+    url = f"/circulars/{draft.pk}/article/"
+    form = {"number": "1", "action": "add", "text": "Second", "explanation": "Why"}
+    form["version"] = draft.version
+    assert "already changes article 1" in browser.post(url, form).text
+    browser.post(f"{url}?number=1", form)
+    assert Circular.objects.get().articles["1"]["text"] == "Second"

@@ -86,11 +86,20 @@ def edit_draft(
 
 @transaction.atomic
 def change_articles(
-    *, circular: Circular, changes: Sequence[Change], actor: User, version: int | None = None
+    *,
+    circular: Circular,
+    changes: Sequence[Change],
+    actor: User,
+    version: int | None = None,
+    overwrite: bool = True,
 ) -> Circular:
+    """With `overwrite`, a change takes the place of the draft's own to the same article."""
     circular, law = locked(circular, actor, Circular.Stage.DRAFT, version), Law()
     changes = [_checked(change) for change in changes]
     for change in changes:
+        if change.number in circular.articles and not overwrite:
+            problem = _("This draft already changes article %(n)s. Edit that change instead.")
+            raise BadInput("article_twice", problem, field="number", n=change.number)
         circular.articles[change.number] = {
             k: v for k, v in asdict(change).items() if k != "number"
         }

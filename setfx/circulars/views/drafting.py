@@ -206,7 +206,11 @@ class ChangeArticle(DraftPage):
     def perform(self, **data: Any) -> object:
         version = data.pop("version")
         drafts.change_articles(
-            circular=self.subject, changes=[Change(**data)], actor=self.user, version=version
+            circular=self.subject,
+            changes=[Change(**data)],
+            actor=self.user,
+            version=version,
+            overwrite=data["number"] == self.request.GET.get("number"),
         )
         return _("The draft is saved.")
 
