@@ -18,6 +18,12 @@ _HEADING = re.compile(
     rf"|{_WORD}({_NUMBER})[º°]?(?:[.:]|\s*[-\u2013\u2014])(?:\s+(.*))?",
     re.IGNORECASE,
 )
+# Taken for text, one of these would bury its article in the one before.
+_LIKE_A_HEADING = re.compile(
+    rf"#|[*_\"“«]*(?:(?i:{_WORD}){_NUMBER}"
+    r"|(?:CAP[IÍ]TULO|T[IÍ]TULO|CHAPTER|TITLE)\s+[IVXL0-9]+\b"
+    r"|[0-9]{1,2}(?:\.[0-9]{1,2})+\.\s+[A-ZÁÉÍÓÚÑ])"
+)
 
 
 @dataclass(frozen=True)
@@ -57,14 +63,12 @@ def read_articles(text: str, explanation: str) -> list[Change]:
         faults.append(Fault(code, Message(problem, **values), row))
 
     for row, line in enumerate(text.splitlines(), start=1):
-        if heading := _HEADING.fullmatch(line.strip()):
+        if heading := _HEADING.fullmatch(re.sub(r"^\*\*([^*]+)\*\*$", r"\1", line.strip())):
             number, lines = read_number(heading[1] or heading[3]), []
             if number in found:
                 fault(row, "article_twice", _("Article %(n)s is there twice."), n=number)
             found[number] = (heading[2] or heading[4] or "", lines)
-        elif re.match(rf"#|{_WORD}{_NUMBER}", line.strip(), re.IGNORECASE) or (
-            lines is None and line.strip()
-        ):
+        elif _LIKE_A_HEADING.match(line.strip()) or (lines is None and line.strip()):
             problem = _("“%(text)s” belongs to no article. Write a heading like “# 2.1 Title”.")
             fault(row, "no_article", problem, text=excerpt(line))
             lines = []

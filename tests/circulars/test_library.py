@@ -68,12 +68,22 @@ def test_a_change_must_fit_its_article_s_history(venue):
         ("# 1 One\n## Chapter II\n# 2 Two", 2),
         ("# 1 One\nText\nArtículo 2 Two", 3),
         ("# 1 One\n\nARTICULO 01.- Again", 3),
+        ("# 1 One\n“Artículo 2. Two", 2),
+        ("# 1 One\n**Artículo 2.** Two", 2),
+        ("# 1 One\n1.1.3. Funcionalidad de los cupos", 2),
+        ("# 1 One\nCAPITULO II. MODULO", 2),
     ],
 )
 def test_a_pasted_regulation_is_never_guessed_at(text, row):
     with refused("bad_regulation") as caught:
         read_articles(text, "Why")
     assert [fault.row for fault in caught.value.faults] == [row]
+
+
+def test_a_heading_may_be_bold_and_lists_and_figures_stay_text():
+    body = "1. Uno\n- 1.1. Dos\n250.000. Tres"
+    found = read_articles(f"# 1 One\n**Artículo 2. Two**\n{body}", "Why")
+    assert [(c.number, c.title, c.text) for c in found] == [("1", "One", ""), ("2", "Two", body)]
 
 
 @pytest.mark.parametrize("words", ["modificacion", "MODIFICACIÓN cupos", "ano", "camara", "Cámara"])
@@ -162,3 +172,9 @@ def test_a_feed_reader_needs_a_person_s_own_address(venue):
     assert reader.get(address[:-1]).status_code == 403
     users.change_user(user=user, is_active=False, actor=venue.user("operator"), reason="Left")
     assert reader.get(address).status_code == 403
+
+
+def test_an_article_pasted_on_one_line_is_told_where_its_text_starts(venue):
+    with refused("bad_article") as caught:
+        venue.draft(read_articles("Artículo 1. Objeto. " + "Texto. " * 40, "Why"))
+    assert "starts on the next line" in str(caught.value)

@@ -172,14 +172,15 @@ def _checked(change: Change) -> Change:
         raise BadInput("explanation_required", _("Explain the change."), field="explanation")
     if change.action == regulation.REPEAL:
         return replace(change, title="", text="")
-    if not (
-        change.wording
-        and len(change.title) <= regulation.LONGEST_TITLE
-        and len(change.text) <= regulation.LONGEST_TEXT
-    ):
+    if not change.wording:
+        raise BadInput("bad_article", _("Article %(n)s needs a title or a text."), n=change.number)
+    if len(change.title) > regulation.LONGEST_TITLE or len(change.text) > regulation.LONGEST_TEXT:
         raise BadInput(
             "bad_article",
-            _("Article %(n)s needs a title (up to %(title)s characters) or a text (%(text)s)."),
+            _(
+                "Article %(n)s is too long. Its title can have %(title)s characters, "
+                "and its text, which starts on the next line, %(text)s."
+            ),
             n=change.number,
             title=regulation.LONGEST_TITLE,
             text=regulation.LONGEST_TEXT,
