@@ -2,7 +2,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
+from django.db.models import Case, CharField, Exists, Func, OuterRef, Q, QuerySet, Value, When
+from django.db.models.functions import Concat
 
 from setfx.circulars.law import Law, State, published
 from setfx.circulars.models import Acknowledgement, Circular, Comment, File
@@ -12,7 +13,14 @@ from setfx.core import clock, errors
 from setfx.core.roles import SUPERVISORS
 from setfx.members.models import Member, User
 
-SEARCHED = ("subject", "text", "signer", "board_minute", "articles", "parameters", "files")
+SEARCHED = ("label", "subject", "text", "signer", "board_minute", "articles", "parameters", "files")
+
+
+def _label() -> Concat:
+    """A circular's kind and number, as the reader sees them."""
+    kind = Case(*(When(kind=kind, then=Value(f"{name} ")) for kind, name in Circular.Kind.choices))
+    number = Func("number", Value("FM9999999000"), function="to_char", output_field=CharField())
+    return Concat(kind, number)
 
 
 def circulars_seen_by(viewer: User) -> QuerySet[Circular]:
@@ -28,7 +36,7 @@ def circulars_seen_by(viewer: User) -> QuerySet[Circular]:
         default="stage",
     )
     own = Acknowledgement.objects.filter(circular=OuterRef("pk"), member=viewer.member_id or 0)
-    rows = Circular.objects.annotate(state=state, is_acknowledged=Exists(own))
+    rows = Circular.objects.annotate(state=state, is_acknowledged=Exists(own), label=_label())
     if viewer.has_role(*SUPERVISORS):
         return rows
     return rows.filter(Q(stage=Circular.Stage.PUBLISHED) | Q(comments_until__isnull=False))

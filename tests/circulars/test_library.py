@@ -178,3 +178,16 @@ def test_an_article_pasted_on_one_line_is_told_where_its_text_starts(venue):
     with refused("bad_article") as caught:
         venue.draft(read_articles("Artículo 1. Objeto. " + "Texto. " * 40, "Why"))
     assert "starts on the next line" in str(caught.value)
+
+
+def test_search_finds_a_circular_by_its_kind_and_number(venue):
+    kinds = ["circular", "circular", "information_bulletin"]
+    first, second, bulletin = (venue.enact(kind=kind) for kind in kinds)
+
+    def found(words):
+        page = venue.browser("ceib.risk").get("/circulars/", {"q": words})
+        return {row.pk for row in page.context["table"].rows}
+
+    assert found("Circular 002") == {second.pk}
+    assert found("001") == {first.pk, bulletin.pk}
+    assert found("bulletin 1") == {bulletin.pk}
