@@ -21,11 +21,16 @@ def name_of(circular: Circular) -> str:
 
 def as_pdf(circular: Circular) -> bytes:
     parts = [pdf.heading(circular.subject), *_particulars(circular), *prose(circular.text)]
+    law = Law()
+    titles = {
+        pair.number: pair.old.title for pair in selectors.rewordings(circular, law) if pair.old
+    }
     for change in circular.changes:
         name = _("Article %(number)s") % {"number": change.number}
-        parts.append(pdf.heading(f"{name}. {change.title} ({Action(change.action).label})"))
+        title = titles.get(change.number, "") if change.action == Action.REPEAL else change.title
+        parts.append(pdf.heading(f"{name}. {title} ({Action(change.action).label})"))
         parts += [*prose(change.text), pdf.text(f"{_('Explanation')}: {change.explanation}")]
-    if resettings := selectors.resettings(circular, Law()):
+    if resettings := selectors.resettings(circular, law):
         parts += [pdf.heading(_("Parameters")), pdf.table(Table(RESETTINGS, resettings))]
     if circular.files:
         parts.append(pdf.heading(_("Attachments")))

@@ -11,7 +11,7 @@ from reportlab.lib.styles import ParagraphStyle
 from setfx.core import markup, pdf
 
 _MARKS = {"strong": "b", "em": "i", "s": "strike"}
-_INDENT, _MOST_COLUMNS = 16, 10
+_INDENT, _MOST_COLUMNS, _LONGEST_HEAD = 16, 10, 1500
 
 
 def prose(markdown: str) -> list[Any]:
@@ -26,8 +26,8 @@ def _blocks(parent: SyntaxTreeNode, depth: int, bullet: str | None = None) -> It
             case "heading":
                 yield platypus.Paragraph(_inline(node), pdf.HEADING)
             case "bullet_list" | "ordered_list":
-                for item in node.children:
-                    yield from _blocks(item, depth + 1, f"{item.info}." if item.info else "\u2022")
+                for number, item in enumerate(node.children, int(node.attrs.get("start", 1))):
+                    yield from _blocks(item, depth + 1, f"{number}." if item.info else "\u2022")
             case "blockquote":
                 yield from _blocks(node, depth + 1)
             case "table":
@@ -42,7 +42,11 @@ def _blocks(parent: SyntaxTreeNode, depth: int, bullet: str | None = None) -> It
 def _table(rows: list[list[SyntaxTreeNode]]) -> Iterator[Any]:
     for start in range(0, len(rows[0]), _MOST_COLUMNS):
         cells = [row[start : start + _MOST_COLUMNS] for row in rows]
-        yield pdf.grid([[platypus.Paragraph(_inline(c), pdf.CELL) for c in row] for row in cells])
+        texts = [[_inline(cell) for cell in row] for row in cells]
+        grid = pdf.grid([[platypus.Paragraph(text, pdf.CELL) for text in row] for row in texts])
+        if max(map(len, texts[0])) * len(texts[0]) > _LONGEST_HEAD:
+            grid.repeatRows = 0  # a head that repeats can't be split between pages
+        yield grid
 
 
 def _inline(node: SyntaxTreeNode) -> str:

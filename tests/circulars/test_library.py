@@ -191,3 +191,19 @@ def test_search_finds_a_circular_by_its_kind_and_number(venue):
     assert found("Circular 002") == {second.pk}
     assert found("001") == {first.pk, bulletin.pk}
     assert found("bulletin 1") == {bulletin.pk}
+
+
+def pdf_of(venue, circular):
+    return text_of(venue.browser("ceib.risk").get(f"/circulars/{circular.pk}/pdf/").content)
+
+
+def test_the_pdf_numbers_a_list_as_the_page_does_and_names_what_is_repealed(venue):
+    venue.enact([Change("1", "add", "By phone", "Text", "New")], effective_on=TODAY)
+    circular = venue.enact([Change("1", "repeal", explanation="Why")], text="3. a\n3. b\n9. c")
+    assert "3. a 4. b 5. c" in pdf_of(venue, circular)
+    assert "1. By phone (" in pdf_of(venue, circular)
+
+
+def test_a_table_whose_head_is_longer_than_a_page_is_published(venue):
+    circular = venue.enact(text=f"|{'word ' * 3000}|b|\n|-|-|\n|1|last|")
+    assert pdf_of(venue, circular).count("word") == 3000
