@@ -75,7 +75,9 @@ def line(written: Line, refusal: str, rules: Rules) -> str:
         *(text for key, text in _CONDITIONS.items() if key in written),
     ]
     told = " ".join(str(part) % words for part in parts)
-    return f"{told} {_('Refused')}: {show(rules.refusal(refusal).message)}" if refusal else told
+    if refusal:
+        told += " " + _("It was refused: %(why)s") % {"why": show(rules.refusal(refusal).message)}
+    return told
 
 
 def fill(made: Fill, own_id: str) -> str:

@@ -16,7 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from matching.engine import book as engine
 from matching.engine.playback import Miss, Playback, Step
 from matching.models import JournalEntry, Order, Trade
-from matching.models.orders import BookName
+from matching.models.orders import BookName, Side
 from matching.selectors.market import journal_entries, last_line
 from matching.views import narration
 from matching.views.narration import order_link, replay_address
@@ -143,8 +143,8 @@ class Replay(Page):
         sides = []
         for book in books:
             label = _("Fixed-price call") if book.call else BookName(name).label
-            sides.append(_side(book.bids, step.changed, f"{_('Demand')} · {label}"))
-            sides.append(_side(book.offers, step.changed, f"{_('Offer')} · {label}"))
+            sides.append(_side(book.bids, step.changed, f"{Side.BUY.label} · {label}"))
+            sides.append(_side(book.offers, step.changed, f"{Side.SELL.label} · {label}"))
         last = last_line(on)
 
         def to(text: object, seq: int, style: Any = "") -> Button | None:

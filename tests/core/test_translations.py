@@ -40,3 +40,10 @@ def test_the_browser_s_language_decides_until_it_is_switched(venue):
     assert "Pasos de hoy" in client.get("/admin/").text
     client.post("/language/", {"language": "en"})
     assert "Today&#x27;s steps" in client.get("/admin/").text
+
+
+def test_no_text_hides_from_the_catalogue_in_an_f_string():
+    known = {english for _context, english in entries(polib.pofile(ROOT / CATALOGUE))}
+    sources = (file for app in ROOT.glob("[!.t]*/") for file in app.rglob("*.py"))
+    hidden = {text for f in sources for text in re.findall(r"\{_\('(.+?)'\)", f.read_text())}
+    assert hidden - known == set()

@@ -94,6 +94,11 @@ def test_celery_runs_a_whole_day(demo):
     replayed = demo.command("replay", "-", stdin=compliance.get(f"journals/{today}/").text)
     assert [trade["seller"] for trade in json.loads(replayed.stdout)["trades"]] == ["ROBL", "GUAD"]
 
+    found = {alert["detector"] for alert in compliance.get("alerts/").json()["results"]}
+    assert found >= {"spoofing", "round_trip", "off_market", "late_registration", "outlying_quote"}
+    assert demo.command("verify").returncode == 0
+    assert "not as in your copy" in demo.command("verify", "--seal", "1:" + "0" * 64).stderr
+
     assert "never goes back" in demo.command("clock", "09:00").stderr
     demo.clock("08:00", "--next-day")
     tomorrow = demo.api("operator").get("status/").json()["now"][:10]

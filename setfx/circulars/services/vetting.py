@@ -76,7 +76,7 @@ def heading(circular: Circular, on: date) -> Refusals:
     if circular.origin == _Origin.FOUNDING and selectors.own_circulars().exists():
         problem = _("Only a venue's first circular can be its founding one.")
         yield Refusal("already_founded", problem)
-    answers: list[tuple[object, Any]] = signals.vetting.send(Circular, circular=circular, on=issued)
+    answers: list[Any] = signals.vetting.send(Circular, circular=circular, on=issued)
     yield from (answer for _receiver, answer in answers if answer)
 
 
