@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 import environ
 
@@ -14,8 +14,20 @@ HOME = Home.current()
 
 DEBUG = False
 SECRET_KEY = env.str("SETFX_SECRET_KEY", "") or HOME.secret_key()
+SITE_URL = env.str("SETFX_URL", "").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("SETFX_HOSTS", default=[])]
+ALLOWED_HOSTS += filter(None, [urlsplit(SITE_URL).hostname])
 ROOT_URLCONF = "setfx.urls"
+
+# We never end TLS ourselves, so an https address means that a proxy of yours stands in front.
+BEHIND_TLS = SITE_URL.startswith("https://")
+if BEHIND_TLS:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^metrics$"]  # asked of each process, past the proxy
+    SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    CSRF_TRUSTED_ORIGINS = [SITE_URL]
 
 INSTALLED_APPS = [
     "setfx.core",
@@ -97,7 +109,6 @@ CELERY_BEAT_SCHEDULE = {
     "tick": {"task": "setfx.schedule.tasks.tick", "schedule": 1.0, "options": {"expires": 3}}
 }
 
-SITE_URL = env.str("SETFX_URL", "").rstrip("/")
 HAS_MAIL_SERVER = bool(env.str("EMAIL_URL", ""))
 if HAS_MAIL_SERVER:
     vars().update(env.email("EMAIL_URL"))
@@ -187,8 +198,12 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"json": {"()": "setfx.audit.logs.Formatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"django": {"level": "WARNING"}, "django.request": {"level": "ERROR"}},
+    "loggers": {
+        "django": {"level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        "setfx.request": {"level": "INFO"},
+    },
 }

@@ -13,6 +13,7 @@ from reports.integrity.views import Verify
 from reports.views.as_of import AsOf
 from setfx.audit.views import OneEvent, Trail
 from setfx.portal import views as portal
+from setfx.portal.metrics import Metrics
 
 handler400 = "setfx.core.errors.bad_request"
 handler403 = "setfx.core.errors.forbidden"
@@ -63,6 +64,7 @@ staff: list[URLPattern | URLResolver] = [
 
 urlpatterns = [
     path("", portal.MemberHome.as_view(), name="home"),
+    path("metrics", Metrics.as_view()),
     path("clock/", portal.Clock.as_view(), name="clock"),
     path("login/", portal.LogIn.as_view(), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),

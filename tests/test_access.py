@@ -48,6 +48,7 @@ PORTAL = {
     "": (ALL, ""),
     "clock/": (PUBLIC, ""),
     "healthz": (PUBLIC, ""),
+    "metrics": ("oca", ""),
     "password/": (ALL, ALL),
     "parameters/": (ALL, ""),
     "regulation/": (ALL, ""),

@@ -1,5 +1,7 @@
 """Gives each request an id, and logs what only its answer shows: a refusal or an export."""
 
+import logging
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from uuid import uuid4
@@ -9,20 +11,22 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.http import parse_header_parameters
 
 from setfx.audit import services
-from setfx.audit.origin import Origin, origin
+from setfx.audit.origin import Origin, address_of, origin
 from setfx.core import errors
 from setfx.core.display import show
 from setfx.core.refusals import Refusal
 from setfx.core.roles import user_of
 from setfx.core.words import excerpt
 
+logger = logging.getLogger("setfx.request")
+
 View = Callable[[HttpRequest], HttpResponse]
 
 
 def remember_request(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
-        current = Origin(uuid4(), request.META.get("REMOTE_ADDR") or None)
-        refusals: list[Refusal] = []
+        current = Origin(uuid4(), address_of(request))
+        start, refusals = time.monotonic(), list[Refusal]()
         tokens = origin.set(current), errors.given.set(refusals)
         try:
             response = get_response(request)
@@ -30,6 +34,8 @@ def remember_request(get_response: View) -> View:
                 with suppress(Error):  # the refusal may be that the database is away
                     _log_refusal(request, refusals)
             _log_export(request, response)
+            if request.method not in {"GET", "HEAD"} or response.status_code >= 400:
+                _log_line(request, response, time.monotonic() - start)
         finally:
             origin.reset(tokens[0])
             errors.given.reset(tokens[1])
@@ -37,6 +43,14 @@ def remember_request(get_response: View) -> View:
         return response
 
     return middleware
+
+
+def _log_line(request: HttpRequest, response: HttpResponse, seconds: float) -> None:
+    """Reads that succeed are left out: live pages make several each second."""
+    facts = {"method": request.method, "path": request.path, "status": response.status_code}
+    logger.info(
+        "request", extra=facts | {"ms": round(seconds * 1000), "address": address_of(request)}
+    )
 
 
 def _log_refusal(request: HttpRequest, refusals: list[Refusal]) -> None:

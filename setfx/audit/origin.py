@@ -1,8 +1,14 @@
 """Lets an event name the request that caused it, without every service passing one down."""
 
 from contextvars import ContextVar
-from typing import NamedTuple
+from ipaddress import ip_address
+from typing import TYPE_CHECKING, NamedTuple
 from uuid import UUID
+
+from django.conf import settings
+
+if TYPE_CHECKING:
+    from django.http import HttpRequest
 
 
 class Origin(NamedTuple):
@@ -11,3 +17,13 @@ class Origin(NamedTuple):
 
 
 origin: ContextVar[Origin | None] = ContextVar("origin", default=None)
+
+
+def address_of(request: "HttpRequest") -> str | None:
+    """Behind a proxy, the last address that it added. Any before that is the client's own claim."""
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.BEHIND_TLS else ""
+    address = forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR", "")
+    try:
+        return str(ip_address(address.partition("%")[0]))
+    except ValueError:
+        return None

@@ -1,8 +1,37 @@
 from datetime import datetime
+from typing import Any
 
+from django.dispatch import receiver
+from django.urls import reverse
+
+from setfx.core import clock
+from setfx.core.roles import Role
+from setfx.core.words import Message
+from setfx.core.words import noop as _
 from setfx.notices import delivery
+from setfx.notices.services import notify, people
 from setfx.notices.tasks import deliver_mail
+from setfx.schedule.models import LATE_AFTER, StepRun
 from setfx.schedule.registry import every_tick
+from setfx.schedule.signals import step_troubled
+
+
+@every_tick
+def notice_overdue_steps(now: datetime) -> None:
+    for run in StepRun.objects.filter(status="pending", due_at__lt=now - LATE_AFTER):
+        tell_operators(run)
+
+
+@receiver(step_troubled)
+def tell_operators(run: StepRun, **_signal: Any) -> None:
+    """Once of a step's being late, whether or not it is done by then, and once of each failure."""
+    values = {"step": run, "due": run.due_at, "error": run.error}
+    if run.status == StepRun.Status.FAILED:
+        text, topic = _("“%(step)s” has failed, and needs a retry: %(error)s"), clock.now()
+    else:
+        text, topic = _("“%(step)s” did not run on time. It was due at %(due)s."), run.due_at
+    operators, news = people(None, Role.OPERATOR), Message(text, **values)
+    notify(operators, news, topic=f"step {run.pk} {topic.timestamp()}", url=reverse("admin:index"))
 
 
 @every_tick

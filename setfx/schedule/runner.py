@@ -15,6 +15,7 @@ from setfx.members.access import require_role
 from setfx.members.models import User
 from setfx.schedule.models import LATE_AFTER, StepRun
 from setfx.schedule.registry import STEPS, NotYet
+from setfx.schedule.signals import step_troubled
 
 logger = logging.getLogger(__name__)
 
@@ -73,6 +74,8 @@ def _finish(run: StepRun, system: User) -> None:
     run.status, run.finished_at, run.error = StepRun.Status.DONE, clock.now(), ""
     run.late = run.finished_at - run.due_at > LATE_AFTER
     audit.record("step.done", actor=system, subject=run, late=run.late)
+    if run.late:
+        step_troubled.send(StepRun, run=run)
 
 
 def _fail(run: StepRun, error: Exception, system: User) -> None:
@@ -81,3 +84,4 @@ def _fail(run: StepRun, error: Exception, system: User) -> None:
     if run.failures >= ATTEMPTS:
         run.status = StepRun.Status.FAILED
         audit.record("step.failed", actor=system, subject=run, error=run.error)
+        step_troubled.send(StepRun, run=run)
