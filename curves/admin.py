@@ -22,7 +22,7 @@ class SubmissionAdmin(ReadingAdmin):
     empty = _("Submissions appear here as members quote, during the window.")
     columns = quoting.RECEIPT_COLUMNS[:-1]
     more_columns = (quoting.RECEIPT_COLUMNS[-1], "entered_at", "evidence", "proof")
-    list_filter = ("received_at", "kind", "channel", "member")
+    filter_fields = ("received_at", "kind", "channel", "member")
     search_fields = ("member__code", *quoting.Sent.search_fields)
     list_pages = {"add": board.RelayQuotes, "withdraw": board.RelayWithdrawal}
     record_pages = {"original": downloads.DownloadOriginal, "proof": downloads.DownloadProof}
@@ -45,14 +45,14 @@ class SubmissionAdmin(ReadingAdmin):
 class PublicationAdmin(ReadingAdmin):
     empty = _("The first curve is published after the first quote window.")
     columns = (
-        Column(_("Date"), lambda publication: publication.day_id, order_by="day"),
+        Column(_("Date"), lambda publication: publication.day_id),
         "version",
         "stage",
         "is_correction",
         "published_at",
         "spot",
     )
-    list_filter = ("stage", "is_correction", "published_at")
+    filter_fields = ("stage", "is_correction", "published_at")
     search_fields = ("day__date",)
     record_pages = {
         "explain": explanation.Explanation,
@@ -84,7 +84,7 @@ class CorrectionAdmin(TrackedAdmin):
     columns = ("base", "status", "reason", "proposed_by", "decided_by")
     more_columns = (Column(_("Published as"), _result),)
     list_select_related = ("base", "proposed_by", "decided_by", "result")
-    list_filter = ("status",)
+    filter_fields = ("status",)
     search_fields = ("reason", "base__day__date")
     record_pages = {"approve": corrections.Approve, "reject": corrections.Reject}
 
@@ -110,7 +110,7 @@ class SubscriberAdmin(TrackedAdmin):
         "Nobody gets the curve by e-mail yet. An operator adds price vendors and others here."
     )
     columns = ("name", "email", "wants_preliminary", "is_active", "since")
-    list_filter = ("is_active",)
+    filter_fields = ("is_active",)
     search_fields = ("name", "email")
     list_pages = {"add": subscribers.AddSubscriber}
     record_pages = {"edit": subscribers.EditSubscriber}

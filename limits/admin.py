@@ -1,5 +1,6 @@
 from typing import Any
 
+import django_filters
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -13,17 +14,16 @@ from setfx.core import clock
 from setfx.core.roles import user_of
 
 
-class StateFilter(admin.SimpleListFilter):
-    title = _("state")
-    parameter_name = "state"
+class LimitFilter(django_filters.FilterSet):
+    state = django_filters.ChoiceFilter(
+        label=_("State"),
+        choices=[("is_in_force", _("In force")), ("is_waiting", _("Waiting"))],
+        method=lambda rows, _name, state: rows.filter(**{state: True}),
+    )
 
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        return [("in_force", _("In force")), ("waiting", _("Waiting"))]
-
-    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
-        if self.value() in {"in_force", "waiting"}:
-            return queryset.filter(**{f"is_{self.value()}": True})
-        return queryset
+    class Meta:
+        model = Limit
+        fields = ("pool", "grantor", "counterparty")
 
 
 @admin.register(Limit)
@@ -38,7 +38,7 @@ class LimitAdmin(TrackedAdmin):
         "effective_at",
         desk.STATE,
     )
-    list_filter = (StateFilter, "pool", "grantor", "counterparty")
+    filterset = LimitFilter
     search_fields = ("grantor__code", "counterparty__code")
     list_pages = {"add": desk.SetLimit, "clearing": desk.SetClearingLimit}
     record_pages = {"withdraw": desk.WithdrawChange}
@@ -55,6 +55,6 @@ class CutAdmin(TrackedAdmin):
     empty = _("A cut appears here when a member sets a counterparty to zero.")
     columns = ("at", "member", "counterparty")
     list_select_related = ("member", "counterparty")
-    list_filter = ("date", "member")
+    filter_fields = ("date", "member")
     search_fields = ("member__code", "counterparty__code")
     list_pages = {"add": desk.CutCounterparty}

@@ -34,7 +34,7 @@ class OrderAdmin(ReadingAdmin):
     )
     record_pages = {"cancel": trading.CancelForMember}
     list_select_related = ("member", "user")
-    list_filter = ("received_at", "status", "book", "side", "member")
+    filter_fields = ("day__date", "status", "book", "side", "member")
     search_fields = (*market.Orders.search_fields, "member__code")
 
     def offers(self, name: str, record: Order) -> bool:
@@ -70,7 +70,7 @@ class TradeAdmin(ReadingAdmin):
         "amount",
         columns.STATE,
     )
-    list_filter = ("executed_at", "product", "origin", "late")
+    filter_fields = ("day__date", "product", "origin", "late")
     search_fields = trades.Trades.search_fields
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Trade]:
@@ -99,7 +99,7 @@ class JournalAdmin(ReadingAdmin):
     )
     more_columns = (Column(_("Command"), _terms),)
     list_select_related = ("actor",)
-    list_filter = ("at", "type")
+    filter_fields = ("day__date",)
     search_fields = ("actor__username", "line", "day__date")
     list_pages = {"download": market.DownloadJournal}
 
@@ -108,7 +108,7 @@ class JournalAdmin(ReadingAdmin):
 class ReferencePriceAdmin(TrackedAdmin):
     empty = _("With no reference price there is no price band. An operator sets the first one.")
     columns = ("at", "price")
-    list_filter = ("at",)
+    filter_fields = ("at",)
     search_fields = ("price",)
     list_pages = {"add": market.SetReferencePrice}
 
@@ -119,7 +119,7 @@ class ConsentAdmin(TrackedAdmin):
     columns = ("asked_at", "trade", "kind", "member", "status", "reason")
     more_columns = ("lapses_at", "amounts")
     list_select_related = ("trade", "member")
-    list_filter = ("kind", "status", "member")
+    filter_fields = ("kind", "status", "member")
     search_fields = ("trade__code", "reason")
 
 
@@ -129,5 +129,5 @@ class ClientAdmin(TrackedAdmin):
     empty = _("Members' lists of clients appear here.")
     columns = ("name", "member", "nit", "other_id", "is_active")
     list_select_related = ("member",)
-    list_filter = ("member",)
+    filter_fields = ("member",)
     search_fields = ("name", "nit", "other_id")

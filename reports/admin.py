@@ -14,7 +14,7 @@ class FlatFileAdmin(ReadingAdmin):
     intro = delivery.FlatFiles.intro
     empty = _("The first files are sealed at the end of the first business day.")
     columns = ("day", "member", "records", "sealed_at", "sha256")
-    list_filter = ("member",)
+    filter_fields = ("member",)
     search_fields = ("member__code", *delivery.FlatFiles.search_fields)
     record_pages = {"download": delivery.DownloadSealed}
 

@@ -36,6 +36,7 @@ INSTALLED_APPS = [
     "setfx.circulars",
     "setfx.schedule",
     "setfx.notices",
+    "setfx.access",
     "limits",
     "matching",
     "matching.regional",
@@ -72,6 +73,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "setfx.audit.middleware.remember_request",
+    "setfx.access.middleware.guard",
     "setfx.core.middleware.RefusalMiddleware",
 ]
 
@@ -116,7 +118,7 @@ EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = env.str("SETFX_MAIL_FROM", "setfx@localhost")
 
 AUTH_USER_MODEL = "members.User"
-AUTHENTICATION_BACKENDS = ["setfx.members.authentication.PasswordBackend"]
+AUTHENTICATION_BACKENDS = ["setfx.access.backend.Sessions"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}", "OPTIONS": options}
     for name, options in {
@@ -126,8 +128,13 @@ AUTH_PASSWORD_VALIDATORS = [
         "NumericPasswordValidator": {},
     }.items()
 ]
+PASSWORD_RESET_TIMEOUT = 24 * 3600
+SESSION_COOKIE_AGE = 24 * 3600
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+IDLE_MINUTES = env.int("SETFX_IDLE_MINUTES", 30)
+# Requests a minute: by a user or a browser's session, and by an address that isn't logged in.
+RATES = {"user": env.int("SETFX_RATE", 6000), "anonymous": 3000, "login": 60}
 LOGIN_URL = "login"
-LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
 SIMPLE_HISTORY_HISTORY_CHANGE_REASON_USE_TEXT_FIELD = True
 
@@ -172,6 +179,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["setfx.core.api.policy.HasRole"],
+    "DEFAULT_THROTTLE_CLASSES": ["setfx.access.rates.Throttle"],
     "DEFAULT_PARSER_CLASSES": ["setfx.core.api.policy.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],

@@ -1,5 +1,4 @@
 from django.contrib import admin
-from django.contrib.auth.views import LogoutView
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 from django.views.i18n import set_language
@@ -11,6 +10,7 @@ from matching.views.replay import OrderLife, Replay
 from matching.views.trading import StaffBook
 from reports.integrity.views import Verify
 from reports.views.as_of import AsOf
+from setfx.access.views.entering import LogIn
 from setfx.audit.views import OneEvent, Trail
 from setfx.portal import views as portal
 from setfx.portal.metrics import Metrics
@@ -46,7 +46,7 @@ api: list[URLPattern | URLResolver] = [
 # These come first, and so take the place of the admin's own pages at the same addresses.
 staff: list[URLPattern | URLResolver] = [
     path("", portal.StaffHome.as_view()),
-    path("login/", portal.LogIn.as_view()),
+    path("login/", LogIn.as_view()),
     path("board/", Board.as_view(), name="board"),
     path("books/", StaffBook.as_view(), name="books"),
     path("books/<slug:book>/", StaffBook.as_view(), name="books"),
@@ -59,18 +59,19 @@ staff: list[URLPattern | URLResolver] = [
     path("replay/orders/<int:pk>/", OrderLife.as_view(), name="order-life"),
     path("", include("reports.surveillance.urls")),
     re_path(r"^password_change/", RedirectView.as_view(pattern_name="password")),
-    re_path(r"^(?!jsi18n|logout)\w+/$", RedirectView.as_view(pattern_name="admin:index")),
+    re_path(r"^\w+/$", RedirectView.as_view(pattern_name="admin:index")),
 ]
 
 urlpatterns = [
     path("", portal.MemberHome.as_view(), name="home"),
     path("metrics", Metrics.as_view()),
     path("clock/", portal.Clock.as_view(), name="clock"),
-    path("login/", portal.LogIn.as_view(), name="login"),
-    path("logout/", LogoutView.as_view(), name="logout"),
     path("language/", set_language, name="language"),
     path("api/v1/", include(api)),
     path("admin/", include(staff)),
     path("admin/", admin.site.urls),
-    *(path("", include(f"{app}.urls")) for app in [*_APPS, "setfx.notices", "setfx.demo"]),
+    *(
+        path("", include(f"{app}.urls"))
+        for app in [*_APPS, "setfx.notices", "setfx.access", "setfx.demo"]
+    ),
 ]

@@ -5,6 +5,7 @@ from django.core.management import call_command
 from django.db import connection, transaction
 
 from tests.environment import SERVERS
+from tests.records import records  # noqa: F401 - a fixture
 from tests.venue import Venue
 
 # One worker founds the demo while the other has plenty to do, and short files even out the end.
@@ -33,6 +34,7 @@ def database(pytestconfig, django_db_blocker):
 def venue(database, settings):
     """Three members with limits, on Tuesday 2026-03-10 at 06:00."""
     settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+    settings.RATES = dict.fromkeys(settings.RATES, 10**9)  # the broker outlives each test
     _restore("founded")
     venue = Venue()
     venue.at("06:00")

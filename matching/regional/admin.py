@@ -35,7 +35,7 @@ class PartnerUserAdmin(TrackedAdmin):
     empty = _("Add the partners' desks that members may ask.")
     columns = ("name", "partner", "username", "is_active")
     list_select_related = ("partner",)
-    list_filter = ("partner", "is_active")
+    filter_fields = ("partner", "is_active")
     search_fields = ("name", "username")
     list_pages = {"add": views.AddUser}
     record_pages = {"edit": views.EditUser}
@@ -47,5 +47,5 @@ class QuoteRequestAdmin(ReadingAdmin):
     columns = (*views.REQUEST_COLUMNS, "member")
     more_columns = ("user", "answered_at", "attempts", "error")
     list_select_related = ("member", "user", "to__partner")
-    list_filter = ("asked_at", "member")
+    filter_fields = ("asked_at", "member")
     search_fields = ("member__code", "to__name")

@@ -32,14 +32,14 @@ def order_state(order: Order) -> Badge:
 
 
 ORDER: Columns = (
-    Column(_("Order"), str, order_by="id"),
+    Column(_("Order"), str),
     "received_at",
     "book",
     "side",
     "price",
     "amount",
     "remaining",
-    Column(_("State"), order_state, order_by="status"),
+    Column(_("State"), order_state),
     "user",
 )
 

@@ -14,7 +14,7 @@ from setfx.audit import services
 from setfx.audit.origin import Origin, address_of, origin
 from setfx.core import errors
 from setfx.core.display import show
-from setfx.core.refusals import Refusal
+from setfx.core.refusals import Refusal, TooOften
 from setfx.core.roles import user_of
 from setfx.core.words import excerpt
 
@@ -55,7 +55,8 @@ def _log_line(request: HttpRequest, response: HttpResponse, seconds: float) -> N
 
 def _log_refusal(request: HttpRequest, refusals: list[Refusal]) -> None:
     """The service's transaction is over by now, so its rollback can't take this with it."""
-    if request.user.is_authenticated:
+    # A flood must not also fill the trail.
+    if request.user.is_authenticated and not isinstance(refusals[0], TooOften):
         first, count = refusals[0], {"count": len(refusals)} if len(refusals) > 1 else {}
         services.record(
             "refused",

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from setfx.members.models import User
 
 UNRECORDED = frozenset(
-    {"password", "hashed_key", "secret", "last_login", "version", "edits", "seen"}
+    {"password", "hashed_key", "secret", "recovery_hashes"}
+    | {"last_login", "last_step", "session_salt", "version", "edits", "seen"}
 )
 """Fields that history leaves out: secrets, bookkeeping, and what can never change."""
 

@@ -26,7 +26,14 @@ from setfx.core.roles import COMPLIANCE
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
 from setfx.core.views import ListPage, Page
 
-_GRAVE = {"refused", "login.failed", "step.failed", "record.changed", "verification.failed"}
+_GRAVE = {
+    "refused",
+    "user.locked",
+    "login.failed",
+    "step.failed",
+    "record.changed",
+    "verification.failed",
+}
 
 
 def history_table(record: Tracked) -> Table:

@@ -71,7 +71,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     text = _("The request is malformed, or names a host that is not in SETFX_HOSTS.")
-    return _bare(request, BadInput("bad_request", text), 400)
+    return bare(request, BadInput("bad_request", text), 400)
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
@@ -81,20 +81,21 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     text = _("Something failed on our side. Check whether your request went through, then retry.")
-    return _bare(request, Refusal("server_error", text), 500)
+    return bare(request, Refusal("server_error", text), 500)
 
 
 def unavailable(request: HttpRequest) -> HttpResponse:
     text = _("The venue can't reach its database. Try again in a moment.")
-    return _bare(request, Refusal("unavailable", text), 503)
+    return bare(request, Refusal("unavailable", text), 503)
 
 
-def _bare(request: HttpRequest, refusal: Refusal, status: int) -> HttpResponse:
+def bare(request: HttpRequest, refusal: Refusal, status: int) -> HttpResponse:
     """An answer that needs neither a session nor the database."""
     body = describe(refusal)
     if _is_api(request):
-        return JsonResponse(body, status=status)
-    return HttpResponse(loader.render_to_string("core/failure.html", body), status=status)
+        return JsonResponse(body, status=status, headers=refusal.headers)
+    page = loader.render_to_string("core/failure.html", body)
+    return HttpResponse(page, status=status, headers=refusal.headers)
 
 
 def _is_api(request: HttpRequest) -> bool:

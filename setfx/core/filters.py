@@ -1,6 +1,11 @@
 """Filters of a list that take their dates as the venue's forms do."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import django_filters
+from django.db import models
+from django.utils.translation import gettext_lazy as _
 
 from setfx.core.forms import DateField, DateTimeField
 
@@ -11,3 +16,17 @@ class DateFilter(django_filters.DateFilter):
 
 class MomentFilter(django_filters.DateTimeFilter):
     field_class = DateTimeField
+
+
+def filters_on(model: type[models.Model], fields: Sequence[str]) -> Any:
+    """A choice among each field's values; or, for a date or time, a range."""
+    ranges = {}
+    for name in fields:
+        field = model._meta.get_field(name.partition("__")[0])
+        if isinstance(field, models.DateField) or name == "day__date":
+            kind = MomentFilter if isinstance(field, models.DateTimeField) else DateFilter
+            ranges["since"] = kind(name, "gte", label=_("From"))
+            ranges["until"] = kind(name, "lte", label=_("To"))
+            fields = tuple(other for other in fields if other != name)
+    meta = type("Meta", (), {"model": model, "fields": fields})
+    return type("Filters", (django_filters.FilterSet,), {"Meta": meta, **ranges})

@@ -33,6 +33,7 @@ class Refusal(Exception):
     """The rules forbid this right now. `code` is for programs and the message for people."""
 
     status = 409
+    headers: dict[str, str] | None = None
 
     def __init__(
         self,
@@ -71,3 +72,12 @@ class NotFound(Refusal):
 
 class TooLarge(Refusal):
     status = 413
+
+
+class TooOften(Refusal):
+    status = 429
+
+    def __init__(self, most: int, seconds: int) -> None:
+        problem = _("The limit is %(most)s such requests a minute. Try again in %(seconds)s s.")
+        super().__init__("too_many_requests", problem, most=most, seconds=seconds)
+        self.headers = {"Retry-After": str(seconds)}

@@ -75,7 +75,6 @@ class Column:
     label: object
     read: Callable[[Any], object]
     numeric: bool = False
-    order_by: str | None = None
 
     def within(self, attribute: str) -> "Column":
         """The same column, for rows that hold its record in an attribute."""
@@ -114,6 +113,4 @@ def _field_column(model: type[models.Model], name: str) -> Column:
     field: Any = model._meta.get_field(name)
     stored = attrgetter(name)
     numeric = isinstance(field, models.IntegerField | models.DecimalField)
-    return Column(
-        capfirst(field.verbose_name), lambda row: label_of(field, stored(row)), numeric, name
-    )
+    return Column(capfirst(field.verbose_name), lambda row: label_of(field, stored(row)), numeric)

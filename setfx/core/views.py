@@ -14,13 +14,13 @@ from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import TemplateView
 from django.views.generic.edit import FormMixin
-from django_filters.filterset import filterset_factory
 
 from setfx.core import downloads, errors
 from setfx.core.display import show
+from setfx.core.filters import filters_on
 from setfx.core.forms import Form
 from setfx.core.paging import page_of
-from setfx.core.refusals import NotFound, Refusal
+from setfx.core.refusals import Forbidden, NotFound, Refusal
 from setfx.core.roles import Roles, user_of
 from setfx.core.search import search
 from setfx.core.tables import Button, Column, Columns, Table, resolve
@@ -61,6 +61,9 @@ class Page(TemplateView):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         return self.render_to_response(self.get_context_data())
 
+    def http_method_not_allowed(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        raise Forbidden("wrong_method", _("That can't be done at this address."))
+
     def get_template_names(self) -> list[str]:
         if self.live_template and self.is_refresh:
             return [self.live_template]
@@ -84,7 +87,7 @@ class ListPage(Page):
     search_fields: Sequence[str] = ()
     filter_fields: Sequence[str] = ()
     filterset: Any = None
-    """In place of `filter_fields`, for anything but a choice among a field's values."""
+    """In place of `filter_fields`, for anything but a choice of values, or a range of dates."""
     empty: object = ""
 
     def rows(self) -> QuerySet[Any]:
@@ -102,7 +105,7 @@ class ListPage(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         rows = self.rows()
-        filterset = self.filterset or filterset_factory(rows.model, fields=self.filter_fields)
+        filterset = self.filterset or filters_on(rows.model, self.filter_fields)
         filters = filterset(request.GET, rows)
         for field in filters.form.fields.values():
             if hasattr(field.widget, "choices"):
@@ -138,7 +141,7 @@ class ComputedListPage(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         def text(row: Any) -> str:
-            return fold(" ".join(show(c.read(row)) for c in self.columns[:2]))
+            return fold(" ".join(show(c.read(row)) for c in self.columns if not c.numeric))
 
         words = fold(request.GET.get("q", "")).split()
         rows = [row for row in self.items() if all(word in text(row) for word in words)]

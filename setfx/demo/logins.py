@@ -4,6 +4,7 @@ import json
 import secrets
 from contextlib import suppress
 
+from setfx.core import clock
 from setfx.demo import cast
 from setfx.home import Home
 from setfx.members.models import ApiKey, User
@@ -16,10 +17,12 @@ def credentials(home: Home) -> list[dict[str, str | None]]:
     kept: dict[str, dict[str, str]] = {}
     with suppress(FileNotFoundError):
         kept = json.loads((home.path / _FILE).read_text())
-    known = set(ApiKey.objects.values_list("prefix", flat=True))
+    known = set(ApiKey.objects.filter(expires_at__gt=clock.now()).values_list("prefix", flat=True))
     for login in cast.LOGINS:
         if kept.get(login.username, {}).get("token", "").partition(".")[0] not in known:
-            kept[login.username] = _issue(User.objects.get(username=login.username))
+            user = User.objects.get(username=login.username)
+            if user.can_log_in:
+                kept[login.username] = _issue(user)
     home.write(_FILE, json.dumps(kept))
     return [
         {"username": u.username, **kept[u.username], "role": u.role.value, "member": u.member}

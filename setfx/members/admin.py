@@ -2,12 +2,13 @@ from django.contrib import admin
 from django.contrib.auth.admin import Group  # type: ignore[attr-defined]
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from stdnum.co import nit
 
 from setfx.audit.admin import TrackedAdmin
 from setfx.core.roles import STAFF_ROLES, user_of
-from setfx.core.tables import Badge, Column
+from setfx.core.tables import Badge, Column, Link
 from setfx.members import selectors
 from setfx.members.models import ApiKey, Member, User
 from setfx.members.views import members, users
@@ -32,7 +33,7 @@ class MemberAdmin(TrackedAdmin):
         "modules",
         Column(_("State"), _standing),
     )
-    list_filter = ("kind", "is_active", "is_suspended")
+    filter_fields = ("kind", "is_active", "is_suspended")
     search_fields = ("code", "name", "nit")
     list_pages = {"add": members.AddMember}
     record_pages = {
@@ -45,13 +46,17 @@ class MemberAdmin(TrackedAdmin):
         return name != ("suspend" if record.is_suspended else "reinstate")
 
 
+def _access(user: User) -> Link:
+    return Link(_("Invitation, lock-out and second factor"), reverse("user-access", args=[user.pk]))
+
+
 @admin.register(User)
 class UserAdmin(TrackedAdmin):
     roles = STAFF_ROLES
     empty = _("No member has users yet. Give each an administrator, who can add the rest.")
     columns = ("username", "name", "member", "roles", "is_active")
-    more_columns = ("email",)
-    list_filter = ("member", "is_active")
+    more_columns = ("email", Column(_("Access"), _access))
+    filter_fields = ("member", "is_active")
     search_fields = ("username", "name", "email", "member__code")
     list_pages = {"add_staff": users.AddStaff, "add": users.AddUser}
     record_pages = {"edit": users.EditUser, "password": users.SetPassword}
@@ -65,8 +70,9 @@ class ApiKeyAdmin(TrackedAdmin):
     roles = STAFF_ROLES
     empty = users.Keys.empty
     columns = users.Keys.columns
+    more_columns = users.Keys.more_columns
     search_fields = users.Keys.search_fields
-    list_filter = ("user__member",)
+    filter_fields = ("user",)
     list_pages = {"add": users.IssueKey}
     record_pages = {"revoke": users.RevokeKey}
 

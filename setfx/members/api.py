@@ -104,6 +104,7 @@ class NewUser(_UserDetails):
     member = serializers.CharField(required=False, help_text="By default, the caller's own.")
     roles = serializers.ListField(child=serializers.ChoiceField(Role.choices))
     password = serializers.CharField(required=False, trim_whitespace=False, max_length=200)
+    invite = serializers.BooleanField(required=False, help_text="E-mail a link to set a password.")
     reason = ReasonField(required=False)
 
 
@@ -158,12 +159,15 @@ class KeySerializer(serializers.ModelSerializer):
 
     class Meta:
         model = ApiKey
-        fields = ("prefix", "name", "user", "created_at", "revoked_at")
+        exclude = ("id", "version", "hashed_key")
 
 
 class NewKey(Input):
     user = serializers.CharField()
     name = serializers.CharField()
+    roles = serializers.ListField(child=serializers.ChoiceField(Role.choices), required=False)
+    is_read_only = serializers.BooleanField(required=False)
+    days = serializers.IntegerField(required=False, help_text="Until it expires: 365 at most.")
 
 
 class IssuedKey(serializers.Serializer):
@@ -184,8 +188,8 @@ class Keys(ListEndpoint):
     @extend_schema(request=NewKey, responses={201: IssuedKey})
     def post(self, request: Request) -> Response:
         data = self.read(NewKey)
-        user = get_object_or_404(selectors.users_managed_by(self.user), username=data["user"])
-        key, token = users.issue_key(user=user, name=data["name"], actor=self.user)
+        user = get_object_or_404(selectors.users_managed_by(self.user), username=data.pop("user"))
+        key, token = users.issue_key(user=user, actor=self.user, **data)
         return Response({"prefix": key.prefix, "token": token}, 201)
 
 

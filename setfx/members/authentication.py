@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.contrib.auth.backends import ModelBackend
 from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import TokenAuthentication
@@ -13,13 +12,8 @@ from setfx.members.models import ApiKey, Member, User
 _KEY = """
     members_apikey JOIN members_user ON members_user.id = user_id
         LEFT JOIN members_member ON members_member.id = member_id
-    WHERE prefix = %s AND revoked_at IS NULL
+    WHERE prefix = %s AND revoked_at IS NULL AND expires_at > venue_now()
 """
-
-
-class PasswordBackend(ModelBackend):
-    def user_can_authenticate(self, user: Any) -> bool:
-        return user.can_log_in
 
 
 class KeyAuthentication(TokenAuthentication):
@@ -30,10 +24,10 @@ class KeyAuthentication(TokenAuthentication):
         found = sql.fetch([ApiKey, User, Member], _KEY, prefix) if prefix.isalnum() else []
         if found:
             stored, user, member = found
-            user.member = member
+            user.member, user.key = member, stored
             if user.can_log_in and KeyGenerator().verify(key, stored.hashed_key):
                 return user, stored
-        raise AuthenticationFailed(_("The API key is unknown, revoked or its user inactive."))
+        raise AuthenticationFailed(_("The API key is unknown, expired or revoked."))
 
 
 class KeyScheme(OpenApiAuthenticationExtension):

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from setfx.core.forms import EditForm, Form, ReasonField, ReasonForm
 from setfx.core.roles import Role
 from setfx.members.models import Member, Module, User
+from setfx.members.services.users import KEY_DAYS
 
 
 class MemberField(forms.ModelChoiceField):
@@ -65,7 +66,8 @@ class _UserDetails(Form):
 class NewUserForm(_UserDetails):
     member = MemberField(label=_("Member"))
     username = forms.CharField(label=_("Username"), max_length=60)
-    password = PasswordField(label=_("Password (none, for a program)"), required=False)
+    invite = forms.BooleanField(label=_("E-mail them a link to choose a password"), required=False)
+    password = PasswordField(label=_("Or give one now (none, for a program)"), required=False)
     reason = ReasonField(required=False)
     field_order = ["member", "username"]
 
@@ -78,21 +80,18 @@ class SetPasswordForm(ReasonForm):
     password = PasswordField(label=_("New password"))
 
 
-class OwnPasswordForm(Form):
-    current = forms.CharField(
-        label=_("Current password"),
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": "current-password"}),
-    )
-    password = PasswordField(label=_("New password"))
-    again = forms.CharField(label=_("New password again"), strip=False, widget=forms.PasswordInput)
-
-
 class NewKeyForm(Form):
     user = forms.ModelChoiceField(
         User.objects.none(),
         label=_("User"),
         to_field_name="username",
-        help_text=_("The key can do whatever this user's roles allow."),
     )
     name = forms.CharField(label=_("Purpose"), max_length=80)
+    roles = forms.MultipleChoiceField(
+        label=_("Roles"),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("Tick none for all that the user has now."),
+    )
+    is_read_only = forms.BooleanField(label=_("Read only"), required=False)
+    days = forms.IntegerField(label=_("Days until it expires"), initial=KEY_DAYS)

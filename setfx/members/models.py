@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import Q
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
 from stdnum.co import nit
 
@@ -119,7 +120,12 @@ class User(Tracked, AbstractBaseUser):
     )
     roles = ArrayField(models.CharField(max_length=12, choices=Role), verbose_name=_("roles"))
     is_active = models.BooleanField(_("active"), default=True)
+    session_salt = models.PositiveIntegerField(
+        db_default=0, default=0, help_text="Changing it ends every session of this user."
+    )
 
+    key: "ApiKey | None" = None
+    """The API key that this request came with, which may narrow the roles."""
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = "username"
 
@@ -148,7 +154,12 @@ class User(Tracked, AbstractBaseUser):
         ]
 
     def has_role(self, *roles: Role) -> bool:
-        return self.is_active and any(role in self.roles for role in roles)
+        held = set(self.roles) & set(self.key.roles) if self.key else self.roles
+        return self.is_active and any(role in held for role in roles)
+
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        value = f"{self.password} {self.session_salt}"
+        return salted_hmac("members.session", value, secret, algorithm="sha256").hexdigest()
 
     @property
     def can_log_in(self) -> bool:
@@ -166,13 +177,19 @@ class User(Tracked, AbstractBaseUser):
 
 
 class ApiKey(Tracked):
-    """Acts as its user. Only a hash is stored; the prefix tells keys apart."""
+    """Acts as its user, in those of its roles that the user still has.
+
+    Only a hash is stored; the prefix tells keys apart.
+    """
 
     user = models.ForeignKey(User, models.PROTECT, related_name="keys", verbose_name=_("user"))
     name = models.CharField(_("purpose"), max_length=80)
     prefix = models.CharField(_("starts with"), max_length=8, unique=True)
     hashed_key = models.CharField(max_length=150)
     created_at = models.DateTimeField(_("issued"))
+    roles = ArrayField(models.CharField(max_length=12, choices=Role), verbose_name=_("roles"))
+    is_read_only = models.BooleanField(_("read only"), default=False)
+    expires_at = models.DateTimeField(_("expires"))
     revoked_at = models.DateTimeField(_("revoked"), null=True, blank=True)
 
     class Meta:

@@ -2,3 +2,5 @@ from django.dispatch import Signal
 
 member_changed = Signal()
 """Sent with `member` and `actor`, under the credit lock, in the change's own transaction."""
+user_invited = Signal()
+"""With the `user`."""

@@ -3,7 +3,6 @@ from django.urls import path
 from setfx.members.views import users
 
 urlpatterns = [
-    path("password/", users.ChangeOwnPassword.as_view(), name="password"),
     path("users/", users.Users.as_view(), name="users"),
     path("users/add/", users.AddUser.as_view(), name="user-add"),
     path("users/<int:pk>/edit/", users.EditUser.as_view(), name="user-edit"),

@@ -1,5 +1,6 @@
 from typing import Any
 
+import django_filters
 from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -16,13 +17,20 @@ def _state(mail: Mail) -> Badge:
     return Badge(_("Retrying"), "bad") if mail.attempts else Badge(_("Queued"), "warn")
 
 
+class MailFilter(django_filters.FilterSet):
+    unsent = django_filters.BooleanFilter("sent_at", "isnull", label=_("Not yet delivered"))
+
+
 @admin.register(Mail)
 class MailAdmin(ReadingAdmin):
     intro = _("Each is retried until the server at EMAIL_URL takes it. Times here are real time.")
     empty = _("Curves for subscribers, and notices for people with an address, appear here.")
     columns = ("queued_at", "to", "subject", Column(_("State"), _state), "attempts", "error")
-    more_columns = ("sent_at", "body")
-    list_filter = ("queued_at", ("sent_at", admin.EmptyFieldListFilter))
+    more_columns = (
+        "sent_at",
+        Column(_("Text"), lambda mail: None if mail.is_secret else mail.body),
+    )
+    filterset = MailFilter
     search_fields = ("to", "subject")
 
     def on_look(self, request: HttpRequest, record: Any = None) -> None:

@@ -55,6 +55,7 @@ def _attempt(mail: Mail) -> bool:
         mail.next_attempt_at = Now() + min(pause, LONGEST_PAUSE)
     else:
         mail.error, mail.sent_at = "", Now()
+        mail.body = "" if mail.is_secret else mail.body
     mail.save()
     return not mail.error
 

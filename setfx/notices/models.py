@@ -44,6 +44,11 @@ class Mail(models.Model):
     to = models.EmailField(_("to"))
     subject = models.CharField(_("subject"), max_length=300)
     body = models.TextField(_("text"))
+    is_secret = models.BooleanField(
+        db_default=False,
+        default=False,
+        help_text="Its text is never shown, and is wiped once sent.",
+    )
     attachments = models.ManyToManyField(Attachment, related_name="+")
     queued_at = models.DateTimeField(_("queued"), db_default=Now())
     next_attempt_at = models.DateTimeField(_("next attempt"), db_default=Now())

@@ -1,6 +1,7 @@
 """Tells people things. It only stores, in the caller's transaction: the tick does the sending."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from django.conf import settings
 from django.db.models import QuerySet
@@ -39,19 +40,26 @@ def notify(users: QuerySet[User], message: Message, *, topic: str, url: str) -> 
     mail(untold, message, url=url)
 
 
-def mail(
-    users: Iterable[User], message: Message, *, url: str, files: Mapping[str, bytes] | None = None
-) -> None:
+def mail(users: Iterable[User], message: Message, *, url: str, **options: Any) -> None:
     texts = in_each_language(message)
     body = "\n\n".join([*texts.values(), settings.SITE_URL + url])
-    post({user.email for user in users if user.email}, texts[settings.LANGUAGE_CODE], body, files)
+    post(
+        {user.email for user in users if user.email}, texts[settings.LANGUAGE_CODE], body, **options
+    )
 
 
 def post(
-    addresses: Iterable[str], subject: str, body: str, files: Mapping[str, bytes] | None = None
+    addresses: Iterable[str],
+    subject: str,
+    body: str,
+    files: Mapping[str, bytes] | None = None,
+    *,
+    is_secret: bool = False,
 ) -> None:
     subject = excerpt(f"[setfx] {subject}", 150)  # which also keeps it to one header line
-    mails = Mail.objects.bulk_create(Mail(to=to, subject=subject, body=body) for to in addresses)
+    mails = Mail.objects.bulk_create(
+        Mail(to=to, subject=subject, body=body, is_secret=is_secret) for to in addresses
+    )
     if mails and files:
         attachments = [Attachment.objects.create(name=n, content=c) for n, c in files.items()]
         for mail in mails:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from inspect import unwrap
+from typing import Any
 
 from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
@@ -131,6 +131,5 @@ def menu_for(user: User | None) -> list[tuple[object, list[Entry]]]:
 
 @cache
 def _roles(name: str) -> Roles | None:
-    view = resolve(reverse(name)).func
-    page = getattr(view, "view_class", None) or unwrap(view).__self__  # or a ModelAdmin
-    return getattr(page, "roles", None)
+    view: Any = resolve(reverse(name)).func
+    return view.view_initkwargs.get("roles", getattr(view.view_class, "roles", None))

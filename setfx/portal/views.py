@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.contrib.auth.views import LoginView
 from django.db.models.functions import Now
 from django.http import HttpRequest
 from django.shortcuts import redirect
@@ -51,11 +50,6 @@ _STATES = {
     "idle": Badge(_("Outside its hours")),
     "unknown": Badge(_("Unknown"), "warn"),
 }
-
-
-class LogIn(LoginView):
-    template_name = "portal/login.html"
-    extra_context = {"title": _("Log in")}
 
 
 class Clock(Page):

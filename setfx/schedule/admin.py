@@ -11,7 +11,7 @@ from setfx.schedule.models import CalendarOverride, Halt, StepRun
 class CalendarOverrideAdmin(TrackedAdmin):
     empty = _("The usual calendar applies. An operator can add or lift a closure.")
     columns = ("date", "spot", "next_day", "reason")
-    list_filter = ("spot", "next_day")
+    filter_fields = ("spot", "next_day")
     search_fields = ("reason", "date")
     list_pages = {"add": views.OverrideCalendar}
 
@@ -20,7 +20,7 @@ class CalendarOverrideAdmin(TrackedAdmin):
 class HaltAdmin(TrackedAdmin):
     empty = _("No market has been halted. An operator can halt one, with a reason.")
     columns = ("market", "halted_at", "resumed_at", "reason")
-    list_filter = ("market", "halted_at")
+    filter_fields = ("market", "halted_at")
     search_fields = ("reason",)
     list_pages = {"halt": views.HaltMarket, "resume": views.ResumeMarket}
 
@@ -29,7 +29,7 @@ class HaltAdmin(TrackedAdmin):
 class StepRunAdmin(ReadingAdmin):
     empty = _("Each business day's steps appear here when it begins.")
     columns = ("name", "due_at", "status", "finished_at", "late", "error")
-    list_filter = ("status", "late", "due_at", "name")
+    filter_fields = ("status", "late", "due_at", "name")
     search_fields = ("name", "error", "day__date")
     record_pages = {"retry": views.RetryStep}
 

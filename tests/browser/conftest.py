@@ -5,6 +5,7 @@ import pytest
 from django.test.testcases import LiveServerThread
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.pages import barriers
 from tests.support import needs
 
 expect.set_options(timeout=20_000)
@@ -33,7 +34,10 @@ def site(database):
 
 @pytest.fixture
 def visit(chromium, site, venue):
-    """Opens the site as a user. The test fails on a script error or a request to another host."""
+    """Opens the site as a user.
+
+    The test fails on a console error, a request to another host, or a barrier on its last pages.
+    """
     contexts, problems = [], []
 
     def on_console(message):
@@ -60,5 +64,8 @@ def visit(chromium, site, venue):
 
     yield open_as
     for context in contexts:
+        for page in context.pages:
+            page.wait_for_load_state()
+            problems += barriers(page)
         context.close()
     assert problems == []

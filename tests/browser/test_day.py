@@ -11,8 +11,8 @@ def test_compliance_sees_who_cut_a_counterparty_and_why(venue, visit):
     expect(risk.get_by_text("Cortada hoy").first).to_be_visible()
 
     compliance = visit("compliance")
-    compliance.get_by_role("link", name="Eventos").click()
-    expect(compliance.get_by_role("row", name="Pago pendiente")).to_contain_text("ceib.risk")
+    compliance.get_by_role("link", name="Rastro de auditoría").click()
+    expect(compliance.get_by_role("row", name="Pago pendiente").last).to_contain_text("ceib.risk")
 
 
 def test_an_operator_moves_the_clock_and_watches_the_step_finish(venue, visit):

@@ -27,6 +27,6 @@ def test_xlsx_holds_text_as_text_and_numbers_as_numbers():
 
 
 def test_an_admin_export_follows_the_list_s_search(venue):
-    answer = venue.browser("operator").get("/admin/members/member/export.csv?q=ROBL")
+    answer = venue.browser("operator").get("/admin/members/member/?export=csv&q=ROBL")
     rows = list(csv.reader(b"".join(answer.streaming_content).decode("utf-8-sig").splitlines()))
     assert [row[0] for row in rows] == ["Code", "ROBL"]

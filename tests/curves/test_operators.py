@@ -103,7 +103,7 @@ def test_a_correction_needs_a_second_operator_and_is_a_new_version(published):
     correction = propose(
         published, WITHOUT_THE_CROSS, {"part": "quotes", "index": 1, "points": "18.20"}
     )
-    assert published.user("operator2").notices.count() == 1
+    assert published.user("operator2").notices.filter(topic__startswith="correction").count() == 1
     assert decide(published, "operator", correction).json()["code"] == "own_correction"
     assert points(published) == "19.25"
     assert decide(published, "operator2", correction).status_code == 200
@@ -162,7 +162,6 @@ def test_each_look_at_who_quoted_is_logged(published):
         "/admin/board/",
         "/participation/",
         "/admin/audit/",
-        "/admin/audit/?export=csv",
         "/admin/alerts/",
         "/admin/curves/submission/",
         "/admin/curves/correction/",

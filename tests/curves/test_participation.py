@@ -34,4 +34,4 @@ def test_members_are_reminded_and_warned_before_they_lose_eligibility(venue):
 def test_no_reminder_goes_out_once_the_window_is_over(venue):
     venue.at("12:26")
     venue.catch_up()
-    assert not Notice.objects.exists()
+    assert not Notice.objects.exclude(user__member=None).exists()

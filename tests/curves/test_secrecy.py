@@ -13,7 +13,7 @@ from curves.services import corrections
 from curves.services.subscribers import mail_publication, save_subscriber
 from setfx.members.models import User
 from setfx.notices.models import Mail
-from tests.test_access import routes
+from tests.routes import routes
 from tests.venue import TODAY
 
 # These list members whether they quoted or not: to grant limits, name a party, or pick a demo role.
@@ -37,7 +37,7 @@ def addresses():
         *Publication.objects.values_list("pk", flat=True),
     ]
     kinds = ["csv", "xlsx", "pdf", "json"]
-    values = {"date": [TODAY], "kind": kinds, "pk": ids, "id": ids, "object_id": ids}
+    values = {"date": [TODAY], "kind": kinds, "pk": ids, "id": ids}
     for route in routes():
         urls = [route]
         for name in re.findall(r"<\w+:(\w+)>", route):
@@ -109,6 +109,6 @@ def test_no_mail_names_a_participant(day):
 
 def test_the_search_would_find_one(day):
     evidence = day.browser("compliance").get(f"/api/v1/curves/{TODAY}/evidence/")
-    export = day.browser("compliance").get("/admin/curves/submission/export.xlsx")
+    export = day.browser("compliance").get("/admin/curves/submission/?export=xlsx")
     assert participants_in(evidence.text) == {"ROBL", "GUAD"}
     assert {"ROBL", "GUAD"} <= participants_in(readable(b"".join(export.streaming_content)))

@@ -75,7 +75,7 @@ def test_an_import_is_previewed_and_then_all_or_nothing(venue):
     assert risk.post("/limits/import/apply/", form | {"at_close": "on"}).status_code == 302
     venue.at("13:00")
     assert granted("spot", clock.now())["CEIB"] == {"ROBL": MILLION, "GUAD": 2 * MILLION}
-    history = risk.get("/limits/history/?q=GUAD&pool=spot").context["page"]
+    history = risk.get("/limits/history/?q=GUAD&pool=spot").context["table"].rows
     assert [(row.amount, row.author, row.is_in_force) for row in history] == [
         (2 * MILLION, "ceib.risk", True),
         (0, "ceib.risk", False),

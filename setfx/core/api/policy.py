@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from setfx.core import errors
 from setfx.core.documents import decode, parse_json
-from setfx.core.refusals import BadInput, Refusal
+from setfx.core.refusals import BadInput, Forbidden, Refusal
 from setfx.core.roles import user_of
 
 
@@ -29,6 +29,8 @@ class HasRole(BasePermission):
         roles = getattr(view, "readers" if request.method in SAFE_METHODS else "writers", ())
         if not user_of(request).has_role(*roles):
             raise errors.wrong_role()
+        if request.method not in SAFE_METHODS and getattr(request.auth, "is_read_only", False):
+            raise Forbidden("read_only_key", _("This API key can only read."))
         return True
 
 
@@ -62,7 +64,7 @@ def refuse(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Http404):
         error = errors.nothing_here()
     if isinstance(error, Refusal):
-        return Response(errors.describe(error), error.status)
+        return Response(errors.describe(error), error.status, headers=error.headers)
     if isinstance(error, exceptions.ValidationError):
         return Response(describe_invalid(error), 400)
     if isinstance(error, exceptions.APIException):

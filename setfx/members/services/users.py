@@ -1,6 +1,7 @@
 """People's accounts and their API keys."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 
 from django.contrib.auth.password_validation import validate_password
 from django.db import transaction
@@ -9,11 +10,14 @@ from rest_framework_api_key.crypto import KeyGenerator
 
 from setfx.audit import services as audit
 from setfx.core import clock, locks
-from setfx.core.refusals import Refusal
+from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import as_bad_input, require_reason
 from setfx.members.access import require_manager
 from setfx.members.models import ApiKey, Member, User
+from setfx.members.signals import user_invited
+
+KEY_DAYS = 365
 
 
 @transaction.atomic
@@ -26,14 +30,29 @@ def create_user(
     password: str | None = None,
     name: str = "",
     email: str = "",
+    invite: bool = False,
     reason: str = "",
 ) -> User:
-    """With no password, the user can act only through an API key."""
+    """With no password and no invitation, the user can act only through an API key."""
     require_manager(actor, member)
     locks.hold(locks.Lock.ACCOUNTS)
     user = User(username=username.lower(), name=name, email=email, member=member, roles=list(roles))
     _give_password(user, password or None)
-    return _save("user.created", user, actor, reason)
+    _save("user.created", user, actor, reason)
+    if invite:
+        invite_user(user=user, actor=actor)
+    return user
+
+
+@transaction.atomic
+def invite_user(*, user: User, actor: User) -> None:
+    """Have the user e-mailed a link at which to choose a password."""
+    require_manager(actor, user.member)
+    if not (user.email and user.can_log_in):
+        problem = _("Only an active user with an e-mail address can be invited.")
+        raise BadInput("cannot_invite", problem, field="email")
+    audit.record("user.invited", actor=actor, subject=user, member=user.member)
+    user_invited.send(User, user=user)
 
 
 def create_administrator(*, username: str, password: str | None, email: str = "") -> User:
@@ -70,7 +89,10 @@ def change_user(
     for field, value in changes.items():
         if value is not None:
             setattr(user, field, value)
+    user.session_salt += not user.is_active  # or reactivating would bring them back
     _save("user.changed", user, actor, reason)
+    for key in () if user.is_active else user.keys.filter(revoked_at=None):
+        revoke_key(key=key, actor=actor, reason=reason)
     administrators = User.objects.filter(is_active=True, roles__contains=[Role.ADMIN])
     if was_administrator and not administrators.exists():
         raise Refusal(
@@ -81,7 +103,7 @@ def change_user(
 
 @transaction.atomic
 def set_password(*, user: User, password: str, actor: User, reason: str = "") -> None:
-    """This also ends the user's other sessions."""
+    """This also ends the user's other sessions, and any lock-out."""
     if actor != user:
         require_manager(actor, user.member)
     _give_password(user, password)
@@ -90,13 +112,34 @@ def set_password(*, user: User, password: str, actor: User, reason: str = "") ->
 
 
 @transaction.atomic
-def issue_key(*, user: User, name: str, actor: User) -> tuple[ApiKey, str]:
-    """The key's record, and the key itself, which can't be had again."""
+def issue_key(
+    *,
+    user: User,
+    name: str,
+    actor: User,
+    roles: Iterable[str] = (),
+    is_read_only: bool = False,
+    days: int = KEY_DAYS,
+) -> tuple[ApiKey, str]:
+    """The key's record, and the key itself, which can't be had again.
+
+    With no roles given, it has those that its user has now.
+    """
     require_manager(actor, user.member)
+    locks.hold(locks.Lock.ACCOUNTS)
+    user, now = User.objects.get(pk=user.pk), clock.now()
     if not user.can_log_in:
         raise Refusal("inactive_user", _("This user is inactive."), field="user")
+    if not (scope := set(roles) or set(user.roles)) <= set(user.roles):
+        raise BadInput(
+            "bad_scope", _("A key can only have roles that its user has."), field="roles"
+        )
+    if not 1 <= days <= KEY_DAYS:
+        problem = _("A key lasts from 1 to %(most)s days.")
+        raise BadInput("bad_days", problem, field="days", most=KEY_DAYS)
     secret, prefix, hashed = KeyGenerator().generate()
-    key = ApiKey(user=user, name=name, prefix=prefix, hashed_key=hashed, created_at=clock.now())
+    key = ApiKey(user=user, name=name, prefix=prefix, hashed_key=hashed, created_at=now)
+    key.roles, key.is_read_only, key.expires_at = sorted(scope), is_read_only, now + timedelta(days)
     with as_bad_input():
         key.full_clean()
     audit.save("key.issued", key, actor=actor, member=user.member, username=user.username)

@@ -4,16 +4,14 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from django.contrib.auth import update_session_auth_hash
 from django.db.models import QuerySet
 from django.forms.models import model_to_dict
 from django.shortcuts import get_object_or_404, render
-from django.urls import reverse, reverse_lazy
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core.forms import ReasonForm
-from setfx.core.refusals import BadInput
-from setfx.core.roles import EVERYONE, MEMBER_ROLES, STAFF_ROLES, Role, Roles
+from setfx.core.roles import MEMBER_ROLES, STAFF_ROLES, Role, Roles
 from setfx.core.tables import Button
 from setfx.core.views import ActionPage, ListPage
 from setfx.members import forms, selectors
@@ -52,15 +50,15 @@ class AddStaff(AddUser):
     offered = STAFF_ROLES
 
 
-class _OneUserPage(_UserPage):
+class OneUserPage(_UserPage):
     @cached_property
     def subject(self) -> User:
         return get_object_or_404(selectors.users_managed_by(self.user), pk=self.kwargs["pk"])
 
 
-class EditUser(_OneUserPage):
+class EditUser(OneUserPage):
     title = _("Edit")
-    intro = _("An inactive user can't log in, and their sessions and keys stop working at once.")
+    intro = _("Deactivating a user ends their sessions and revokes their keys, at once.")
 
     def get_initial(self) -> dict[str, Any]:
         return model_to_dict(self.subject) | {"version": self.subject.version}
@@ -74,28 +72,12 @@ class EditUser(_OneUserPage):
         return _("The change is saved.")
 
 
-class SetPassword(_OneUserPage):
+class SetPassword(OneUserPage):
     title = _("Set a password")
     form_class = forms.SetPasswordForm
 
     def perform(self, **data: Any) -> object:
         services.set_password(user=self.subject, actor=self.user, **data)
-        return _("The password is changed.")
-
-
-class ChangeOwnPassword(ActionPage):
-    roles = EVERYONE
-    title = _("Change my password")
-    form_class = forms.OwnPasswordForm
-    success_url = reverse_lazy("home")
-
-    def perform(self, **data: Any) -> object:
-        if not self.user.check_password(data["current"]):
-            raise BadInput("wrong_password", _("This is not your password."), field="current")
-        if data["password"] != data["again"]:
-            raise BadInput("passwords_differ", _("The two passwords differ."), field="again")
-        services.set_password(user=self.user, password=data["password"], actor=self.user)
-        update_session_auth_hash(self.request, self.user)
         return _("The password is changed.")
 
 
@@ -113,6 +95,9 @@ class IssueKey(_KeyPage):
     def get_form(self, form_class: Any = None) -> Any:
         form: Any = super().get_form()
         form.fields["user"].queryset = selectors.users_managed_by(self.user).filter(is_active=True)
+        offered: Roles = STAFF_ROLES if self.user.has_role(Role.ADMIN) else ()
+        offered += MEMBER_ROLES if self.user.has_role(Role.OPERATOR, Role.MEMBER_ADMIN) else ()
+        form.fields["roles"].choices = [(role.value, role.label) for role in offered]
         return form
 
     def perform(self, **data: Any) -> object:
@@ -153,6 +138,7 @@ class Users(ListPage):
         return [
             Button(EditUser.title, reverse("user-edit", args=[row.pk])),
             Button(SetPassword.title, reverse("user-password", args=[row.pk])),
+            Button(_("Access"), reverse("user-access", args=[row.pk])),
         ]
 
 
@@ -160,7 +146,8 @@ class Keys(ListPage):
     roles = (Role.MEMBER_ADMIN,)
     title = _("API keys")
     empty = _("There are no keys yet. Issue one for each program that uses the API.")
-    columns = ("prefix", "name", "user", "created_at", "revoked_at")
+    columns = ("prefix", "name", "user", "roles", "is_read_only", "expires_at", "revoked_at")
+    more_columns = ("created_at",)
     search_fields = ("prefix", "name", "user__username")
 
     def rows(self) -> QuerySet[ApiKey]:

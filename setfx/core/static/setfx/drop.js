@@ -1,6 +1,4 @@
 // A file dropped anywhere on the page, or chosen, goes to the page's .drop box and is sent at once.
-window.fileInputUpdatePath = () => {}; // Unfold's own handler expects its own widget, and throws
-
 (() => {
   const box = document.querySelector(".drop");
   if (!box) return;

@@ -1,0 +1,66 @@
+"""The rate limits, the idle time-out and the content security policy of every page."""
+
+import time
+from collections.abc import Callable
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import logout
+from django.db import OperationalError
+from django.http import HttpRequest, HttpResponse
+from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
+
+from setfx.access import rates
+from setfx.audit.origin import address_of
+from setfx.core import errors
+from setfx.core.refusals import TooOften
+
+View = Callable[[HttpRequest], HttpResponse]
+
+LAST_ACTIVE = "last_active"
+_POLICY = (
+    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
+    "form-action 'self'; frame-ancestors 'none'"
+)
+
+
+def guard(get_response: View) -> View:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        try:
+            if request.path != "/healthz":
+                _end_if_idle(request)
+                _count(request)
+        except TooOften as refusal:
+            response = errors.bare(request, refusal, refusal.status)
+        except OperationalError:
+            response = errors.unavailable(request)
+        else:
+            response = get_response(request)
+        response["Content-Security-Policy"] = _POLICY
+        return response
+
+    return middleware
+
+
+def _count(request: HttpRequest) -> None:
+    if request.path.startswith("/api/"):
+        return  # it counts for itself, once it knows whose key that is
+    if request.user.is_authenticated:
+        rates.count("user", salted_hmac("rate", request.session.session_key or "").hexdigest())
+    else:
+        rates.count("login" if request.method == "POST" else "anonymous", address_of(request))
+
+
+def _end_if_idle(request: HttpRequest) -> None:
+    """A page that refreshes itself is no sign that anyone is there."""
+    if settings.SESSION_COOKIE_NAME not in request.COOKIES or not request.user.is_authenticated:
+        return
+    now = int(time.time())
+    idle = now - request.session.setdefault(LAST_ACTIVE, now)
+    if idle >= settings.IDLE_MINUTES * 60:
+        logout(request)
+        text = _("You were logged out after %(minutes)s minutes without activity.")
+        messages.info(request, text % {"minutes": settings.IDLE_MINUTES})
+    elif idle >= 20 and not (request.method == "GET" and "HX-Request" in request.headers):
+        request.session[LAST_ACTIVE] = now

@@ -1,0 +1,17 @@
+// Light or dark, and the menu of a narrow screen. It runs before the page is drawn, so nothing flashes.
+(() => {
+  const root = document.documentElement;
+  const usual = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+  root.classList.toggle("dark", (localStorage.getItem("theme") ?? usual) === "dark");
+
+  function showMenu(open) {
+    const isOpen = document.getElementById("page").classList.toggle("menu-open", open);
+    document.querySelector(".menu-toggle").setAttribute("aria-expanded", isOpen);
+  }
+
+  document.addEventListener("click", ({ target }) => {
+    if (target.id === "theme") localStorage.setItem("theme", root.classList.toggle("dark") ? "dark" : "light");
+    if (target.matches(".menu-toggle")) showMenu();
+  });
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && showMenu(false));
+})();

@@ -1,0 +1,60 @@
+"""Every page, as each role, in both languages, wide and narrow. SCREENSHOTS names a folder for them."""
+
+import os
+import re
+from pathlib import Path
+
+import polib
+import pytest
+from django.conf import settings
+from django.utils.text import slugify
+
+from tests.browser.pages import barriers
+from tests.routes import ACCESS, USERS, readers
+
+LOOKS = {
+    "es-wide": {"locale": "es-CO", "viewport": {"width": 1366, "height": 800}},
+    "en-narrow": {"locale": "en", "viewport": {"width": 390, "height": 800}},
+    "es-narrow-dark": {
+        "locale": "es-CO",
+        "viewport": {"width": 390, "height": 800},
+        "color_scheme": "dark",
+    },
+    "en-wide-dark": {
+        "locale": "en",
+        "viewport": {"width": 1366, "height": 800},
+        "color_scheme": "dark",
+    },
+}
+CATALOGUE = polib.pofile(settings.LOCALE_PATHS[0] / "es/LC_MESSAGES/django.po")
+ENGLISH = {e.msgid.lower() for e in CATALOGUE} - {e.msgstr.lower() for e in CATALOGUE}
+# What the fixture's people typed, and the names of its users.
+ENGLISH -= {"title", "text", "subject", "notice", "operator", "compliance", "trader"}
+RAW = re.compile(r"\bNone\b|%\(\w+\)s|\{\{|object at 0x|<\w+: ")
+
+
+def flaws(page, locale):
+    text = page.locator("body").inner_text()
+    found = RAW.findall(text)
+    if locale != "en":
+        found += {
+            part.strip() for part in re.split(r"[\t\n·]", text) if part.strip().lower() in ENGLISH
+        }
+    if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+        found.append("wider than the screen")
+    return [f"{page.url} {flaw}" for flaw in found] + barriers(page)
+
+
+@pytest.mark.parametrize("look", LOOKS)
+@pytest.mark.parametrize("username", [name for letter, name in USERS.items() if letter != "x"])
+def test_every_page(venue, records, visit, username, look):
+    page, probe, found = visit(username, "/login/", **LOOKS[look]), venue.browser(username), []
+    for route in (r for r in ACCESS if username in readers(r) and not r.startswith("api/")):
+        answer = probe.get(url := records(route))
+        if answer.status_code == 200 and b"<main" in answer.getvalue():
+            page.goto(url)
+            found += flaws(page, LOOKS[look]["locale"])
+            if folder := os.environ.get("SCREENSHOTS"):
+                name = f"{look}/{username}-{slugify(url.replace('/', ' '))}.png"
+                page.screenshot(path=Path(folder) / name, full_page=True)
+    assert found == []

@@ -1,0 +1,108 @@
+import re
+from datetime import date, time
+
+import pytest
+from django.contrib import admin
+
+from curves.method.amending import Edit, Edits
+from curves.models import Publication, Submission
+from curves.services.corrections import propose
+from curves.services.submissions import Relay, Upload, prepare_draft, submit_quotes
+from curves.services.subscribers import save_subscriber
+from limits.models import Limit
+from matching.models import Order, Trade
+from matching.regional.services import ask_quote
+from matching.services.after import annul_trade
+from matching.services.clients import Identity, save_client
+from reports.flat_file.services import choose_flags
+from reports.surveillance.services import escalate_alert
+from setfx.audit.models import Event
+from setfx.circulars.regulation import Change
+from setfx.circulars.services import drafts, publishing, replies
+from setfx.members.services.users import issue_key
+from setfx.notices.services import post
+from setfx.schedule import services as schedule
+from tests.support import CASES
+from tests.venue import TODAY
+
+
+@pytest.fixture
+def records(venue):
+    """A day with one of everything, and the values that fill each route in."""
+    operator = venue.user("operator")
+    venue.enact([Change("1", "add", "Title", "Text", "Why")])
+    circular = venue.draft(values={"lot": "1"})
+    circular = drafts.attach_file(circular=circular, name="a.txt", content=b"a", actor=operator)
+    publishing.open_for_comments(circular=circular, until=TODAY, actor=operator)
+    comment = replies.comment_on(circular=circular, text="Why?", actor=venue.user("ceib.risk"))
+    schedule.override_calendar(
+        date=date(2027, 1, 4), spot=False, next_day=False, actor=operator, reason="x"
+    )
+    venue.at("17:15", date(2026, 3, 9))
+    venue.catch_up()
+    venue.at("12:16")
+    schedule.halt_market(market="next_day", actor=operator, reason="Outage")
+    venue.order("CEIB", "buy")
+    venue.order("ROBL", "sell")
+    trader = venue.user("ceib.trader")
+    annul_trade(trade=Trade.objects.get(), actor=trader, reason="Typo")
+    save_client(identity=Identity("Flores", other_id="1"), actor=trader)
+    choose_flags(flags="digits", actor=venue.user("ceib.backoffice"))
+    asked = ask_quote(to=venue.partner("http://127.0.0.1/"), amount=250_000, actor=trader)
+    venue.cut("ROBL", "GUAD")
+    venue.quote("GUAD", ("1M", "bid", "19.00"))
+    file = Upload("quotes.csv", (CASES / "quotes/accepted/template.csv").read_bytes())
+    draft = prepare_draft(source=file, via="portal", actor=trader)
+    relay = Relay(venue.member("CEIB"), "email", time(12, 15), proof=file)
+    submit_quotes(source=file, via=relay, actor=operator)
+    subscriber = save_subscriber(name="Vendor", email="vendor@example.com", actor=operator)
+    post([subscriber.email], "Subject", "Text")
+    venue.at("12:30")
+    venue.catch_up()
+    alert = escalate_alert(alert=venue.alert(), actor=venue.user("compliance"), reason="Odd")
+    venue.start_engine()
+    edits = Edits(changes=[Edit(part="quotes", index=0, excluded=True)])
+    propose(base=Publication.objects.get(day=TODAY), edits=edits, actor=operator, reason="Typo")
+    key, _token = issue_key(user=venue.user("ceib.risk"), name="Spare", actor=operator)
+    ids = {model._meta.model_name: model.objects.first().pk for model in admin.site._registry}
+    ids |= {
+        "user": venue.user("ceib.risk").pk,
+        "apikey": key.pk,
+        "order": Order.objects.get(member__code="CEIB").pk,
+        "limit": Limit.objects.filter(grantor__code="CEIB").first().pk,
+        "submission": Submission.objects.get(member__code="CEIB").pk,
+        "publication": Publication.objects.get(day=TODAY).pk,
+    }
+    ids |= {"key": ids["apikey"], "step": ids["steprun"], "waiting": ids["limit"]}
+    ids |= {"request": asked.uuid}
+    ids |= {"draft": draft.pk, "notice": 1, "call": 1, "curve-correction": ids["correction"]}
+    words = {
+        "ref": 1,
+        "call": 1,
+        "year": 2026,
+        "book": "spot",
+        "market": "spot",
+        "pool": "spot",
+        "date": TODAY,
+    }
+    words |= {"kind": "csv", "counterparty": "ROBL", "username": "ceib.risk", "prefix": key.prefix}
+    words |= {"name": "regulator", "number": "1", "comment": comment.pk}
+    words |= {"sha256": circular.files["a.txt"]}
+    words["threshold"] = "annulments"
+    ids |= {"circular": circular.pk, "alert": alert.pk, "case": alert.case_id}
+    ids["audit"] = Event.objects.filter(kind="limit.cut").get().pk
+
+    def fill(route):
+        def value(parameter):
+            before = route[: parameter.start()].strip("/").rpartition("/")[2].removesuffix("s")
+            if parameter[1] == "kind" and before in {"drop", "request"}:
+                return "split"
+            if parameter[1] == "key":
+                return {"file": words["sha256"], "remove": "9"}[before]
+            if parameter[1] == "code":
+                return {"member": "ROBL", "trade": Trade.objects.earliest("id").code}[before]
+            return str(words[parameter[1]] if parameter[1] in words else ids[before])
+
+        return "/" + re.sub(r"<\w+:(\w+)>", value, route)
+
+    return fill
