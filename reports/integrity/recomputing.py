@@ -80,7 +80,8 @@ def _orders(on: date, replayed: dict[str, tuple[Any, ...]]) -> Faults:
 def curves_of(on: date) -> Faults:
     for publication in Publication.objects.filter(day=on):
         try:
-            agrees = compute(publication.inputs) == publication.result
+            # As it is stored: a correction's crosses are of a subclass until they are written.
+            agrees = compute(publication.inputs).model_dump() == publication.result.model_dump()
         except Refusal:
             agrees = False
         if not agrees:

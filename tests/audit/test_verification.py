@@ -8,7 +8,9 @@ import pytest
 from django.db import connection, transaction
 from django.utils import translation
 
+from curves.method.amending import Edit, Edits
 from curves.models import Publication
+from curves.services import corrections
 from matching.models import JournalEntry, Order, Trade
 from reports.integrity import services
 from reports.integrity.models import Verification
@@ -195,3 +197,13 @@ def test_the_nightly_run_tells_the_staff_what_it_found(day):
     assert (clean.faults, clean.done, clean.asked_by.username) == ([], clean.total, "system")
     assert tampered.faults[0]["en"] in day.browser("operator").get("/admin/verification/").text
     assert Notice.objects.filter(topic__startswith="verify").count() == 3
+
+
+@pytest.mark.parametrize("part", ["quotes", "booked_crosses"])
+def test_correcting_a_curve_that_had_a_cross_is_no_fault(day, part):
+    edits = Edits(changes=(Edit(part=part, index=0, excluded=True),))
+    proposed = corrections.propose(
+        base=Publication.objects.first(), edits=edits, actor=day.user("operator"), reason="Typo"
+    )
+    corrections.approve(correction=proposed, actor=day.user("operator2"))
+    assert faults() == []
