@@ -127,9 +127,11 @@ class _Dates:
         sealed_at: dict[int, datetime] = {}
         self._closed: dict[date, int] = {}
         self._sealed_until: datetime | None = None
+        # The seals first: one that is made meanwhile must not be seen without its part.
+        chained = list(Seal.objects.reverse().values_list("number", "at", "closes"))
         own = SealPart.objects.filter(table=self._table).values_list("seal_id", "last_id")
         frontier, ends = 0, dict(own)
-        for number, at, closes in Seal.objects.reverse().values_list("number", "at", "closes"):
+        for number, at, closes in chained:
             sealed_at[frontier := ends.get(number, frontier)] = at
             if closes:
                 self._closed[closes] = frontier

@@ -79,6 +79,7 @@ def seal(*, closes: date | None = None) -> Seal | None:
     """Seal what is new. With nothing new, only a day's closing makes a seal."""
     locks.hold(locks.Lock.SEAL)
     tables, sealed, now = sealed_models(), frontiers(), clock.now()
+    _await_writers(list(tables))  # no row written before `now` may be left for a later seal
     maxima = (f"(SELECT coalesce(max({m._meta.pk.column}), 0) FROM {t})" for t, m in tables.items())
     latest = dict(zip(tables, query(f"SELECT {', '.join(maxima)}")[0], strict=True))
     grown = [table for table in tables if latest[table] > sealed[table]]

@@ -2,6 +2,7 @@
 
 import hashlib
 import threading
+from contextlib import suppress
 from datetime import date
 
 import pytest
@@ -207,3 +208,40 @@ def test_correcting_a_curve_that_had_a_cross_is_no_fault(day, part):
     )
     corrections.approve(correction=proposed, actor=day.user("operator2"))
     assert faults() == []
+
+
+def test_a_long_transaction_is_not_taken_for_a_backdated_row(venue):
+    venue.at("10:00")
+    seals.seal()
+    written, go = threading.Event(), threading.Event()
+
+    @transaction.atomic
+    def write_slowly():
+        audit.record("login", actor=None)
+        written.set()
+        go.wait(30)
+
+    slow = in_thread(write_slowly)
+    written.wait(30)
+    venue.at("10:05")
+    sealing = in_thread(lambda: seals.seal(closes=TODAY))
+    with suppress(TimeoutError):
+        sealing.result(0.5)
+    go.set()
+    slow.result()
+    sealing.result()
+    assert faults() == []
+
+
+def test_a_seal_made_during_a_check_is_no_fault(venue):
+    venue.at("10:00")
+    audit.record("login", actor=None)
+    venue.at("10:05")
+
+    def seal_first(execute, sql, *rest):
+        if 'FROM "audit_seal" ' in sql:
+            in_thread(seals.seal).result()
+        return execute(sql, *rest)
+
+    with connection.execute_wrapper(seal_first):
+        assert list(checks.table(Event)) == []
