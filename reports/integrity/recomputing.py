@@ -21,15 +21,15 @@ from setfx.core.refusals import Refusal
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 
-_ORDER = ("status", "price", "remaining", "filled")
+_ORDER = ("user", "member__code", "book", "side", "status", "price", "remaining", "filled")
 
 
 def day_of_trading(on: date) -> Faults:
     last, playback = last_line(on), Playback()
     made: list[tuple[Any, ...]] = []
     orders: dict[str, tuple[Any, ...]] = {}
-    for seq, line, refusal in (
-        journal_entries(on, last).values_list("seq", "line", "refusal").iterator()
+    for seq, line, refusal, actor in (
+        journal_entries(on, last).values_list("seq", "line", "refusal", "actor").iterator()
     ):
         try:
             step = playback.run(line)
@@ -44,7 +44,9 @@ def day_of_trading(on: date) -> Faults:
             terms = from_cents(f.price), f.amount, f.maker.side.book.name, f.cleared
             made.append((seq, buy.id, sell.id, buy.account.code, sell.account.code, *terms))
         for o in step.changed:
-            orders[o.id] = o.status, from_cents(o.price), o.remaining, o.filled
+            user = orders[o.id][0] if o.id in orders else actor
+            whose = user, o.account.code, o.side.book.name, "buy" if o.side.buy else "sell"
+            orders[o.id] = *whose, o.status, from_cents(o.price), o.remaining, o.filled
     yield from _trades(on, last, Counter(made))
     if JournalEntry.objects.filter(day=on, type="end", seq__lte=last).exists():
         yield from _orders(on, orders)

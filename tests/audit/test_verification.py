@@ -245,3 +245,13 @@ def test_a_seal_made_during_a_check_is_no_fault(venue):
 
     with connection.execute_wrapper(seal_first):
         assert list(checks.table(Event)) == []
+
+
+@pytest.mark.parametrize(
+    "change",
+    ["user_id = user_id - 1", "member_id = member_id - 1", "side = 'buy'", "book = 'next_day_1'"],
+)
+def test_an_order_passed_off_as_another_is_found(day, change):
+    order = Order.objects.get(member__code="GUAD")
+    as_owner(f"UPDATE matching_order SET {change} WHERE id = {order.pk}")
+    assert faults() == [f"Order {order} is not as the journal of {TODAY} leaves it."]
