@@ -25,7 +25,7 @@ _LINES = {
     "hit": _("%(member)s hits order %(order)s for USD %(amount)s."),
     "call": _("%(member)s opens call %(id)s, %(side)s USD %(amount)s at %(price)s on %(book)s."),
     "join": _("%(member)s joins call %(call)s, %(side)s USD %(amount)s."),
-    "amend": _("%(member)s amends order %(order)s. New price: %(price)s. New amount: %(amount)s."),
+    "amend": _("%(member)s amends order %(order)s."),
     "cancel": _("Order %(order)s of %(member)s is cancelled."),
     "cancel_all": _("%(member)s cancels all its orders."),
     "cut": _("%(member)s cuts %(counterparty)s."),
@@ -45,6 +45,7 @@ _CONDITIONS = {
     "time_in_force": _("It is immediate."),
     "min_amount": _("It accepts no less than USD %(min_amount)s."),
 }
+_AMENDED = {"price": _("New price: %(price)s."), "amount": _("New open amount: USD %(amount)s.")}
 _WHY_NOT = {
     "own": _("Both are orders of %(maker)s."),
     "cut": _("The pair %(maker)s and %(taker)s had been cut."),
@@ -70,10 +71,8 @@ def order_link(order: Order) -> Link:
 
 def line(written: Line, refusal: str, rules: Rules) -> str:
     words = defaultdict(lambda: NOTHING, {key: _in_words(key, v) for key, v in written.items()})
-    parts = [
-        _LINES[written["type"]],
-        *(text for key, text in _CONDITIONS.items() if key in written),
-    ]
+    terms = _AMENDED if written["type"] == "amend" else _CONDITIONS
+    parts = [_LINES[written["type"]], *(text for key, text in terms.items() if written.get(key))]
     told = " ".join(str(part) % words for part in parts)
     if refusal:
         told += " " + _("It was refused: %(why)s") % {"why": show(rules.refusal(refusal).message)}

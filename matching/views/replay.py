@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 from itertools import islice
 from operator import attrgetter
 from typing import Any
@@ -55,10 +55,10 @@ def _locate(asked: dict[str, Any]) -> JournalEntry:
     entries = JournalEntry.objects.select_related("actor").order_by("-seq")
     if line and on:
         entries = entries.filter(day=on, seq__lte=line)
-    else:  # a moment is given to the second, and takes in all of that second
-        end = at.replace(microsecond=0) + timedelta(seconds=1)
+    else:  # a moment that is given to the second takes in all of that second
+        end = at.replace(microsecond=at.microsecond or 999_999)
         days = {"day": date_of(at)} if asked["at"] or asked["trade"] else {"day__lte": date_of(at)}
-        entries = entries.filter(at__lt=end, **days).order_by("-day", "-seq")
+        entries = entries.filter(at__lte=end, **days).order_by("-day", "-seq")
     if entry := entries.first():
         return entry
     raise BadInput("no_journal", _("No session had opened by then on that date."), field="at")
@@ -76,7 +76,9 @@ def _misses(misses: Sequence[Miss], on: date, title: object) -> Table:
         Column(_("Line"), lambda miss: Link(str(miss.seq), replay_address(on, miss.seq))),
         Column(_("Reason"), narration.why_not),
     ]
-    return Table(columns, misses, title=title)
+    # A drip is met once for each of its peaks.
+    once = {(miss.seq, miss.maker, miss.taker, miss.why): miss for miss in misses}
+    return Table(columns, list(once.values()), title=title)
 
 
 def _trades(entry: JournalEntry) -> Table:

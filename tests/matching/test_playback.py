@@ -6,6 +6,7 @@ import pytest
 from matching.engine.playback import Playback
 from matching.engine.replay import replay
 from matching.models import Trade
+from matching.services.changes import amend_order
 from tests.support import CASES
 from tests.venue import MILLION, TODAY
 
@@ -69,3 +70,20 @@ def test_the_book_at_a_moment_or_a_trade_and_an_order_s_life(venue):
         (["ROBL USD 500,000 @ 3,700.00"], 4_500_000, "open"),
         ([], 4_500_000, "expired"),
     ]
+
+
+def test_the_end_of_time_has_no_session(venue):
+    assert "No session had opened" in page(venue, at="9999-12-31T23:59:59").text
+
+
+def test_an_amendment_tells_only_what_it_changes_and_a_drip_is_missed_once(venue):
+    venue.at("10:00")
+    drip = venue.order("CEIB", "buy", amount=5 * MILLION, peak=MILLION)
+    venue.start_engine()
+    amend_order(order=drip, amount=3 * MILLION, actor=drip.user)
+    venue.stop_engine()
+    venue.order("ROBL", "sell", amount=4 * MILLION, all_or_none=True)
+    life = venue.browser("compliance").get(f"/admin/replay/orders/{drip.pk}/")
+    turns, misses = life.context["tables"]
+    assert turns.rows[1].told == f"CEIB amends order {drip}. New open amount: USD 3,000,000."
+    assert [miss.why for miss in misses.rows] == ["too_little"]
