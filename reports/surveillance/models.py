@@ -7,6 +7,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from matching.models.orders import BookName
 from reports.surveillance.detectors.catalogue import DETECTORS
 from setfx.audit.models import Tracked
 from setfx.core import triggers
@@ -75,7 +76,7 @@ class Alert(Tracked):
     )
     reason = models.TextField(_("reason"), blank=True)
 
-    untold = ("chart", "figures")
+    untold = ("chart", "figures", "topic")
 
     class Meta:
         verbose_name = _("alert")
@@ -92,6 +93,11 @@ class Alert(Tracked):
 
     def get_absolute_url(self) -> str:
         return reverse("alert", args=[self.pk])
+
+    @property
+    def about(self) -> object:
+        """Its book, tenor, trade or value date, if it has one."""
+        return dict(BookName.choices).get(self.topic, self.topic)
 
     @property
     def sentence(self) -> Message:

@@ -6,23 +6,36 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import IO, Any
 
+from django.urls import reverse
 from django.utils.translation import gettext as _
+from reportlab.platypus import KeepTogether
 
 from curves.models import Publication
+from matching.models import Trade
 from matching.selectors.market import journal_lines
 from reports.surveillance.detectors.catalogue import DETECTORS
 from reports.surveillance.models import Alert, Case, Note
+from reports.surveillance.selectors import trades_of
 from setfx.audit.models import Seal
 from setfx.audit.views import history_table
 from setfx.core import clock, pdf
 from setfx.core.display import show
-from setfx.core.tables import Column, Table, resolve
+from setfx.core.tables import Column, Link, Table, resolve
 from setfx.members.models import User
 
 
 def notes_table(on: Alert | Case) -> Table:
     columns = resolve(Note, ["at", "author", "text"])
     return Table(columns, on.notes.select_related("author"), _("There are no notes."), _("Notes"))
+
+
+def trades_table(alert: Alert) -> Table:
+    def link(trade: Trade) -> Link:
+        return Link(trade.code, reverse("admin:matching_trade_change", args=[trade.pk]))
+
+    terms = ["executed_at", "product", "buyer", "seller", "price", "amount"]
+    columns = resolve(Trade, [Column(_("Code"), link), *terms])
+    return Table(columns, trades_of(alert), title=_("Trades"))
 
 
 def write(case: Case, actor: User, file: IO[bytes]) -> None:
@@ -50,15 +63,10 @@ def _report(case: Case, actor: User, hashes: dict[str, str]) -> Iterator[Any]:
     yield pdf.text(
         made % {"user": actor, "at": show(clock.now()), "seal": show(Seal.objects.first())}
     )
-    yield from _dealings(case)
+    yield from _tables(notes_table(case), history_table(case))
     for alert in case.alerts.order_by("started_at"):
-        yield pdf.heading(f"{alert} · {show(alert.started_at)}")
-        yield pdf.text(alert.sentence)
-        detector, column = DETECTORS[alert.detector], 1 if DETECTORS[alert.detector].line else 2
-        yield pdf.text(_(detector.line or detector.bars))
-        points = [(point[0], Decimal(point[column])) for point in alert.chart]
-        yield pdf.line_chart(points)
-        yield from _dealings(alert)
+        yield KeepTogether(list(_episode(alert)))
+        yield from _tables(trades_table(alert), notes_table(alert), history_table(alert))
     yield pdf.heading(_("Files"))
     yield pdf.text(
         _(
@@ -70,7 +78,16 @@ def _report(case: Case, actor: User, hashes: dict[str, str]) -> Iterator[Any]:
     yield pdf.table(Table(columns, hashes))
 
 
-def _dealings(record: Alert | Case) -> Iterator[Any]:
-    for table in (notes_table(record), history_table(record)):
+def _episode(alert: Alert) -> Iterator[Any]:
+    detector = DETECTORS[alert.detector]
+    yield pdf.heading(" · ".join(map(show, filter(None, [alert, alert.about, alert.started_at]))))
+    yield pdf.text(alert.sentence)
+    yield pdf.text(_(detector.line or detector.bars))
+    column = 1 if detector.line else 2
+    yield pdf.line_chart((point[0], Decimal(point[column])) for point in alert.chart)
+
+
+def _tables(*tables: Table) -> Iterator[Any]:
+    for table in tables:
         if table.rows:
             yield from (pdf.text(table.title), pdf.table(table))

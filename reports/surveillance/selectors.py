@@ -5,11 +5,12 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Min, OuterRef, Subquery
+from django.db.models import Min, OuterRef, Q, QuerySet, Subquery
 
 from curves.method.figures import interpolate
 from curves.models import Publication
 from curves.selectors.published import curve_rows, previous_publication
+from matching.engine.rules import BOOKS
 from matching.models import DERIVATIVES, Consent, Trade, TradeEvent
 from matching.selectors.market import journal_entries, last_line, reference_price
 from reports.surveillance.detectors.record import (
@@ -20,7 +21,7 @@ from reports.surveillance.detectors.record import (
     read_journal,
 )
 from reports.surveillance.detectors.thresholds import Thresholds
-from reports.surveillance.models import Threshold
+from reports.surveillance.models import Alert, Threshold
 from setfx.core.money import to_cents
 from setfx.core.periods import date_of
 
@@ -36,11 +37,29 @@ def record_of(on: date) -> Record:
     lines = journal_entries(on, last_line(on)).values_list("line", flat=True)
     record = read_journal(on, lines.iterator())
     record.registrations, record.annulments = _registrations(on), _annulments(on)
-    # As it was first published: a correction must not hide what was done.
-    if publication := Publication.objects.filter(day=on, is_correction=False).first():
+    if publication := uncorrected_curve(on):
         record.curve = publication.inputs
         record.is_curve_final = publication.stage == Publication.Stage.FINAL
     return record
+
+
+def uncorrected_curve(on: date) -> Publication | None:
+    """As it was first published: a correction must not hide what was done."""
+    return Publication.objects.filter(day=on, is_correction=False).first()
+
+
+def trades_of(alert: Alert) -> QuerySet[Trade]:
+    """The trades that it speaks of, oldest first."""
+    bought, sold = Q(buyer__code__in=alert.members), Q(seller__code__in=alert.members)
+    during = Q(executed_at__range=(alert.started_at, alert.ended_at))
+    if alert.detector == "round_trip":
+        which = during & bought & sold
+    elif alert.topic in BOOKS:
+        which = during & (bought | sold) & Q(book=alert.topic)
+    else:
+        which = Q(code__in=[label for label, _line, _bar in alert.chart])
+    trades = Trade.objects.filter(which, day=alert.day_id, parent=None)
+    return trades.select_related("buyer", "seller").order_by("executed_at", "id")
 
 
 def _registrations(on: date) -> list[Registration]:

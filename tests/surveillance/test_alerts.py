@@ -6,6 +6,8 @@ from datetime import date
 
 from pypdf import PdfReader
 
+from curves.models import Publication
+from matching.models import Trade
 from matching.services.changes import submit_cancellation
 from reports.surveillance import services
 from reports.surveillance.detectors.catalogue import DETECTORS, detect
@@ -23,6 +25,14 @@ from tests.venue import MILLION, TODAY
 def surveil(venue):
     services.surveil(on=clock.today(), actor=User.objects.system())
     return venue.api("compliance").get("/api/v1/alerts/").json()["results"]
+
+
+def page_of(venue, alert):
+    return venue.browser("compliance").get(f"/admin/alerts/{alert['id']}/")
+
+
+def trades_shown(venue, alert):
+    return list(page_of(venue, alert).context["tables"][0].rows)
 
 
 def test_each_detector_finds_its_episode_and_can_tell_of_it():
@@ -59,7 +69,10 @@ def test_layering_is_found_in_the_real_journal_once(venue):
         "CEIB showed USD 6,000,000 on one side (orders: 3; prices: 3), traded USD 1,000,000"
     )
     assert surveil(venue) == [alert]
-    assert "CEIB" in venue.browser("compliance").get(alert["replay"]).context["told"]
+    assert alert["summary"].endswith("within 1 s.")
+    told = venue.browser("compliance").get(alert["replay"]).context["told"]
+    assert told.startswith(f"CEIB enters order {layers[0]},")
+    assert trades_shown(venue, alert) == [Trade.objects.get()]
 
 
 def test_an_episode_that_goes_on_is_one_alert_that_comes_back(venue):
@@ -87,6 +100,8 @@ def test_a_forward_is_judged_against_the_last_curve_and_a_tenor_by_the_method(ve
     venue.catch_up()
     (moved,) = surveil(venue)
     assert "moved 12M from 200.00 to 205.00 (2.50 %)" in moved["summary"]
+    assert trades_shown(venue, moved) == [Trade.objects.first()]
+    assert f"/{Publication.objects.first().pk}/explain/" in page_of(venue, moved).text
     venue.at("10:00", date(2026, 3, 11))
     venue.forward("CEIB", "ROBL", "206.00", tenor="6M", confirm=False)
     venue.forward("CEIB", "ROBL", "103.00", tenor="6M")
@@ -142,3 +157,21 @@ def test_a_case_s_pack_checks_and_recomputes_by_itself(venue, tmp_path):
         assert part in text
     logged = set(Event.objects.filter(actor=actor).values_list("kind", flat=True))
     assert logged >= {"alert.assigned", "note.added", "alert.escalated", "case.closed", "export"}
+
+
+def test_an_alert_names_its_book_and_its_trades(venue):
+    venue.at("10:00")
+    for buyer, seller in ("CEIB", "ROBL"), ("GUAD", "ROBL"), ("ROBL", "CEIB"):
+        venue.order(buyer, "buy", amount=2 * MILLION, book="next_day_1")
+        venue.order(seller, "sell", amount=2 * MILLION, book="next_day_1")
+    (alert,) = surveil(venue)
+    assert [str(trade.buyer) for trade in trades_shown(venue, alert)] == ["CEIB", "ROBL"]
+    text = page_of(venue, alert).text
+    assert "Next Day T+1" in text
+    assert "About: next_day_1" not in text
+
+
+def test_the_alerts_filters_are_in_spanish(venue):
+    venue.api("compliance").get("/api/v1/schema/")  # an unlabelled filter then keeps its raw name
+    page = venue.browser("compliance").get("/admin/alerts/", headers={"Accept-Language": "es"})
+    assert ("Estado" in page.text, "Status" in page.text) == (True, False)

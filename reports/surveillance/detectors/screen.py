@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from itertools import accumulate
+from math import ceil
 from operator import attrgetter
 
 from matching.engine.rules import BOOKS
@@ -47,9 +48,9 @@ def spoofing(record: Record, limits: Thresholds) -> Iterator[Finding]:
             beside = (s for s in recent if s.buy == bought and (s.end or told[1]) >= told[0])
             honest = traded + sum(max(0, s.shown - s.traded) for s in beside)
             if size >= limits.spoof_ratio * honest:
-                told_until = told[1]
+                told_until, seconds = told[1], ceil((told[1] - told[0]).total_seconds()) or 1
                 figures = {"orders": len(bait), "levels": len({s.price for s in bait})}
-                figures |= {"shown": size, "traded": traded, "seconds": (told[1] - told[0]).seconds}
+                figures |= {"shown": size, "traded": traded, "seconds": seconds}
                 yield Finding((member,), book, *told, dict(figures), _spoof_chart(bait, gains))
 
 

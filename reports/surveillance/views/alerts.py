@@ -11,15 +11,16 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from matching.engine.rules import BOOKS
-from reports.surveillance import services
+from reports.surveillance import selectors, services
+from reports.surveillance.detectors import curve
 from reports.surveillance.detectors.catalogue import DETECTORS
 from reports.surveillance.models import Alert, Case, detector_choices
-from reports.surveillance.pack import notes_table
+from reports.surveillance.pack import notes_table, trades_table
 from setfx.audit.services import record_look
 from setfx.audit.views import history_table
-from setfx.core.display import show
 from setfx.core.filters import DateFilter
 from setfx.core.forms import Form, ReasonForm
+from setfx.core.periods import BOGOTA
 from setfx.core.roles import COMPLIANCE, Role
 from setfx.core.tables import Badge, Button, Column, Link, Tone, resolve
 from setfx.core.views import ActionPage, ListPage, Page
@@ -53,16 +54,13 @@ class Watching(Page):
 
 
 class AlertFilter(django_filters.FilterSet):
+    status = django_filters.ChoiceFilter(label=_("State"), choices=Alert.Status.choices)
     detector = django_filters.ChoiceFilter(label=_("Detector"), choices=detector_choices)
     assignee = django_filters.ModelChoiceFilter(
         label=_("Assigned to"), queryset=lambda _request: people(None, Role.COMPLIANCE)
     )
     since = DateFilter("day__date", "gte", label=_("From"))
     until = DateFilter("day__date", "lte", label=_("To"))
-
-    class Meta:
-        model = Alert
-        fields = ("status",)
 
 
 class Alerts(Watching, ListPage):
@@ -93,7 +91,17 @@ def replay_of(alert: Alert) -> str:
     if "code" in alert.figures:
         return reverse("replay", query={"trade": alert.figures["code"]})
     book = {"book": alert.topic} if alert.topic in BOOKS else {}
-    return reverse("replay", query={"at": show(alert.started_at), **book})
+    # To the microsecond, since a whole episode may fit in one second.
+    at = alert.started_at.astimezone(BOGOTA).replace(tzinfo=None).isoformat()
+    return reverse("replay", query={"at": at, **book})
+
+
+def _to_the_curve(alert: Alert) -> list[Button]:
+    if DETECTORS[alert.detector].find not in {curve.outlying_quotes, curve.moving_a_tenor}:
+        return []
+    read = selectors.uncorrected_curve(alert.day_id)
+    page = "admin:curves_publication_explain"
+    return [Button(_("Explain each tenor"), reverse(page, args=[read.pk]))] if read else []
 
 
 class AlertPage(Watching, OfOneAlert):
@@ -106,6 +114,7 @@ class AlertPage(Watching, OfOneAlert):
         status = self.subject.status
         return [
             Button(_("Open in the replay"), replay_of(self.subject), "primary"),
+            *_to_the_curve(self.subject),
             step(Assign, "assign"),
             step(Annotate, "note"),
             *([step(Dismiss, "dismiss")] if status == Alert.Status.OPEN else []),
@@ -119,13 +128,15 @@ class AlertPage(Watching, OfOneAlert):
         for kind, label, data in [("lines", detector.line, line), ("bars", detector.bars, bars)]:
             chart |= {kind: [{"label": _(label), "data": data}]} if label else {}
         case = Column(_("Case"), lambda a: a.case and Link(str(a.case), a.case.get_absolute_url()))
-        columns: list[str | Column] = [STATE, "members", "started_at", "ended_at", "assignee", case]
+        about = Column(_("About"), lambda a: a.about)
+        columns: list[str | Column] = [STATE, "members", about, "started_at", "ended_at"]
+        trades = trades_table(alert)
         return super().get_context_data(
             title=alert,
             record=alert,
-            columns=resolve(Alert, [*columns, "reason"]),
+            columns=resolve(Alert, [*columns, "assignee", case, "reason"]),
             chart=chart,
-            tables=[notes_table(alert), history_table(alert)],
+            tables=[*([trades] if trades.rows else []), notes_table(alert), history_table(alert)],
         )
 
 
