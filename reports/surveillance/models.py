@@ -1,4 +1,5 @@
 import re
+from dataclasses import fields
 from decimal import Decimal
 
 from django.contrib.postgres.fields import ArrayField
@@ -9,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.models.orders import BookName
 from reports.surveillance.detectors.catalogue import DETECTORS
+from reports.surveillance.detectors.thresholds import Thresholds
 from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.words import Message
@@ -20,18 +22,30 @@ def detector_choices() -> list[tuple[str, object]]:
     return [(name, _(detector.label)) for name, detector in DETECTORS.items()]
 
 
+def detector_of(threshold: str) -> object:
+    return next(_(d.label) for d in DETECTORS.values() if threshold.startswith(d.prefix))
+
+
 class Threshold(Tracked):
     """One that an operator has set. Any other has its default."""
 
     name = models.CharField(_("name"), max_length=30, unique=True)
     value = models.DecimalField(_("value"), max_digits=15, decimal_places=2)
 
+    untold = ("name",)
+
     class Meta:
         verbose_name = _("threshold")
         triggers = [triggers.never_deleted()]
 
     def __str__(self) -> str:
+        for field in fields(Thresholds):
+            if field.name == self.name:
+                return f"{detector_of(self.name)} · {_(field.metadata['meaning'])}"
         return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("thresholds")
 
 
 class Case(Tracked):

@@ -1,5 +1,6 @@
 """The audit trail as one timeline, and a record's own history."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from operator import attrgetter
@@ -54,6 +55,12 @@ def _details(event: Event) -> list[str]:
     ]
 
 
+def _in_brief(row: selectors.Told) -> str:
+    """A whole hash can't wrap, and would push the reason off the screen."""
+    told = "; ".join(map(str, row.fields or _details(row.event)))
+    return re.sub(r"\b([0-9a-f]{12})[0-9a-f]{52}\b", r"\1…", told)
+
+
 def _subject_types() -> list[tuple[str, object]]:
     models = {*selectors.models_by_label().values(), *admin.site._registry}
     named = ((model._meta.label_lower, capfirst(model._meta.verbose_name)) for model in models)
@@ -99,7 +106,7 @@ class Trail(ListPage):
     filterset = TrailFilter
     columns = [
         *(c.within("event") for c in resolve(Event, ["at", WHAT, "actor", "member", "subject"])),
-        Column(_("Change"), lambda row: "; ".join(map(str, row.fields or _details(row.event)))),
+        Column(_("Change"), _in_brief),
         Column(_("Reason"), lambda row: row.event.reason),
     ]
     more_columns = [

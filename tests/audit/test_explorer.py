@@ -6,6 +6,7 @@ import pytest
 from django.db import transaction
 
 from setfx.audit.models import Event
+from setfx.audit.services import record
 from setfx.members.models import Member
 from tests.venue import MILLION
 
@@ -113,3 +114,10 @@ def test_things_as_they_stood(venue, at, name, limit, stuck, lot):
     assert [s.value for s in then("parameters")["tables"][0].rows if s.parameter.name == "lot"] == [
         lot
     ]
+
+
+def test_a_hash_is_short_on_the_timeline_and_whole_in_the_export(venue):
+    digest, browser = "ab" * 32, venue.browser("compliance")
+    record("flat_file.sealed", actor=None, sha256=digest)
+    assert f"SHA-256: {digest[:12]}…" in browser.get("/admin/audit/").text
+    assert digest.encode() in browser.get("/admin/audit/", {"export": "csv"}).getvalue()

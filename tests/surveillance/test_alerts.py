@@ -117,7 +117,9 @@ def test_operators_set_thresholds_with_a_reason(venue):
     assert operator.post(url, {"off_market_clients": "0", "reason": "x"}).status_code == 400
     operator.post(url, {"off_market_clients": "1.00", "reason": "Margins fell"})
     assert [alert["figures"]["away"] for alert in surveil(venue)] == ["1.08"]
-    assert Event.objects.get(kind="threshold.set").reason == "Margins fell"
+    event = Event.objects.get(kind="threshold.set")
+    assert event.reason == "Margins fell"
+    assert event.subject.startswith("Trade away from the market · The same with a client")
 
 
 def test_a_case_s_pack_checks_and_recomputes_by_itself(venue, tmp_path):

@@ -6,8 +6,8 @@ from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from reports.surveillance import selectors, services
-from reports.surveillance.detectors.catalogue import DETECTORS
 from reports.surveillance.detectors.thresholds import Thresholds
+from reports.surveillance.models import detector_of
 from setfx.core import errors
 from setfx.core.forms import AmountField, PriceField, ReasonForm
 from setfx.core.roles import OPERATORS, SUPERVISORS
@@ -17,10 +17,6 @@ from setfx.core.views import ActionPage, ComputedListPage
 _FIELDS = {field.name: field for field in fields(Thresholds)}
 
 
-def _detector(field: Field[Any]) -> object:
-    return next(_(d.label) for d in DETECTORS.values() if field.name.startswith(d.prefix))
-
-
 class ThresholdList(ComputedListPage):
     roles = SUPERVISORS
     title = _("Thresholds")
@@ -28,7 +24,7 @@ class ThresholdList(ComputedListPage):
         "What each detector takes for suspicious. Operators set these; members never see them."
     )
     columns = [
-        Column(_("Detector"), lambda row: _detector(row[0])),
+        Column(_("Detector"), lambda row: detector_of(row[0].name)),
         Column(_("Meaning"), lambda row: _(row[0].metadata["meaning"])),
         Column(_("Value"), lambda row: row[1], numeric=True),
         Column(_("Default"), lambda row: row[0].default, numeric=True),
@@ -56,7 +52,7 @@ class SetThreshold(ActionPage):
 
     @property
     def subject(self) -> object:
-        return _detector(self.field)
+        return detector_of(self.field.name)
 
     def get_form(self, form_class: Any = None) -> ReasonForm:
         form, name = ReasonForm(**self.get_form_kwargs()), self.field.name
