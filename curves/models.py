@@ -101,6 +101,7 @@ class Submission(_Sending):
         verbose_name = _("submission")
         verbose_name_plural = _("submissions")
         ordering = ["-received_at", "-id"]
+        indexes = [models.Index(name="submissions_in_order", fields=["received_at", "id"])]
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:

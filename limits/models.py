@@ -94,6 +94,14 @@ class Limit(Tracked):
             ),
             models.CheckConstraint(name="grant_another", condition=~Q(grantor=F("counterparty"))),
         ]
+        indexes = [
+            models.Index(
+                name="latest_limits",
+                fields=["pool", "grantor", "counterparty", "-effective_at", "-id"],
+                include=["amount"],
+                condition=Q(dropped=""),
+            )
+        ]
         triggers = [triggers.never_deleted(), *lock.TRIGGERS]
 
     def __str__(self) -> str:

@@ -72,7 +72,8 @@ class Line:
 def lines_of(member: Member, now: datetime) -> list[Line]:
     """What a member grants everyone else, after its own clearing limit if it has one."""
     others = list(Member.objects.filter(is_active=True).exclude(pk=member.pk))
-    waiting = {(c.pool, c.counterparty_id): c for c in _own_limits(member).waiting(now)}
+    filed = _own_limits(member).waiting(now).select_related("grantor", "counterparty")
+    waiting = {(change.pool, change.counterparty_id): change for change in filed}
     cuts = Cut.objects.filter(member=member, date=date_of(now))
     cut = set(cuts.values_list("counterparty", flat=True))
     pools = {pool: credit_at(pool, now, member) for pool in BILATERAL}

@@ -1,20 +1,25 @@
+import json
+from typing import Any
+
+import django_filters
 from django.contrib import admin
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from matching.models import Client, Consent, JournalEntry, Order, ReferencePrice, Trade
+from matching.parameters import engine_rules
 from matching.selectors.business import trades_seen_by
 from matching.services.changes import LIVE
-from matching.views import columns, market, trades, trading
+from matching.views import columns, market, narration, trades, trading
 from matching.views.narration import replay_address
 from matching.views.replay import OrderLife
 from setfx.audit.admin import TrackedAdmin
 from setfx.core.admin import ReadingAdmin
+from setfx.core.filters import DateFilter
 from setfx.core.roles import COMPLIANCE, user_of
 from setfx.core.tables import Column, Link, Table, resolve
-from setfx.core.words import excerpt
 
 
 @admin.register(Order)
@@ -35,7 +40,7 @@ class OrderAdmin(ReadingAdmin):
     record_pages = {"cancel": trading.CancelForMember}
     list_select_related = ("member", "user")
     filter_fields = ("day__date", "status", "book", "side", "member")
-    search_fields = (*market.Orders.search_fields, "member__code")
+    search_fields, search_hint = market.Orders.search_fields, market.Orders.search_hint
 
     def offers(self, name: str, record: Order) -> bool:
         return record.status in LIVE
@@ -71,7 +76,7 @@ class TradeAdmin(ReadingAdmin):
         columns.STATE,
     )
     filter_fields = ("day__date", "product", "origin", "late")
-    search_fields = trades.Trades.search_fields
+    search_fields, search_hint = trades.Trades.search_fields, trades.Trades.search_hint
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Trade]:
         return trades_seen_by(user_of(request)).select_related("buy_order", "sell_order")
@@ -81,8 +86,18 @@ class TradeAdmin(ReadingAdmin):
         return [trades.story(record, viewer), *trades.family(record, viewer)]
 
 
-def _terms(entry: JournalEntry) -> str:
-    return " ".join(f"{k}={v}" for k, v in entry.line.items() if k not in {"type", "at"})
+def _told(entry: JournalEntry) -> str:
+    return narration.line(entry.line, entry.refusal, engine_rules(entry.day))
+
+
+class JournalFilter(django_filters.FilterSet):
+    """One day at a time, since a search reads every line."""
+
+    day = DateFilter("day__date", label=_("Date"))
+
+    def __init__(self, data: Any, queryset: QuerySet[JournalEntry]) -> None:
+        last = JournalEntry.objects.aggregate(day=Max("day"))["day"]
+        super().__init__({"day": data.get("day") or last}, queryset.order_by("-seq"))
 
 
 @admin.register(JournalEntry)
@@ -92,15 +107,13 @@ class JournalAdmin(ReadingAdmin):
     columns = (
         "seq",
         Column(_("Time"), lambda e: Link(e.at, replay_address(e.day_id, e.seq))),
-        "type",
         "actor",
-        Column(_("Summary"), lambda entry: excerpt(_terms(entry), 110)),
-        "refusal",
+        Column(_("What happened"), _told),
     )
-    more_columns = (Column(_("Command"), _terms),)
-    list_select_related = ("actor",)
-    filter_fields = ("day__date",)
-    search_fields = ("actor__username", "line", "day__date")
+    more_columns = (Column(_("Command"), lambda entry: json.dumps(entry.line)),)
+    list_select_related = ("actor", "day")
+    filterset = JournalFilter
+    search_fields = ("actor__username", "line")
     list_pages = {"download": market.DownloadJournal}
 
 

@@ -15,7 +15,7 @@ class FeedMessage(models.Model):
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     seq = models.PositiveBigIntegerField(_("number"))
     date = models.DateField()
-    event = models.ForeignKey(TradeEvent, models.PROTECT, related_name="+", db_index=False)
+    event = models.ForeignKey(TradeEvent, models.PROTECT, related_name="+")
 
     written_on = "date"
 

@@ -1,6 +1,5 @@
 """Every route in the URL configuration, tried as every role. A route with no entry here fails."""
 
-
 from django.db import connection
 
 from tests.routes import ACCESS, FRAMEWORK, USERS, routes

@@ -1,6 +1,7 @@
 from typing import Any
 
 import pgtrigger
+from django.contrib.postgres.indexes import GinIndex
 from django.db import models
 from django.db.models import Case, Exists, F, OuterRef, Q, Value, When
 from django.db.models.expressions import RawSQL
@@ -11,11 +12,15 @@ from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.clock import VenueNow
 from setfx.core.models import PriceField
+from setfx.core.search import Folded, Words
 from setfx.members.models import Member, Module, User
 from setfx.schedule.models import Day
 
 FORWARDS = ("forward", "ndf")
 DERIVATIVES = (*FORWARDS, "swap")
+
+
+CLIENT_WORDS = Words(*map(Folded, ["client_name", "client_nit", "client_other_id"]))
 
 
 def happened(**event: object) -> Exists:
@@ -36,6 +41,14 @@ class TradeQuerySet(models.QuerySet["Trade"]):
                 default=Value("lapsed"),
             ),
         )
+
+    def in_state(self, state: str) -> Any:
+        """Of rows `with_state`. A rare one is first narrowed down, by an index."""
+        ended = TradeEvent.objects.filter(kind=state).values("trade")
+        if state in {"annulled", "split", "declined"}:
+            return self.filter(pk__in=ended)
+        asked = Q(origin="registered", client_name="") if state != "standing" else Q()
+        return self.filter(asked, state=state)  # type: ignore[misc]
 
     def new_business(self) -> "TradeQuerySet":
         """What statistics count. A split original stays, and its fractions are nothing new."""
@@ -140,7 +153,17 @@ class Trade(models.Model):
                 condition=~Q(reference=""),
             ),
         ]
-        indexes = [models.Index(name="tape", fields=["book", "executed_at", "id"])]
+        indexes = [
+            models.Index(name="tape", fields=["book", "executed_at", "id"]),
+            # What a filter may find few of. A trade made on screen adds to none of them.
+            *(
+                models.Index(
+                    name=f"trades_by_{field}", fields=[field, "id"], condition=~Q(**{field: usual})
+                )
+                for field, usual in {"product": "spot", "origin": "screen", "late": False}.items()
+            ),
+            GinIndex(CLIENT_WORDS, name="trades_by_client", condition=~Q(client_name="")),
+        ]
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:

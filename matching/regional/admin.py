@@ -1,10 +1,13 @@
 from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from matching.regional import selectors, views
 from matching.regional.models import Partner, PartnerUser, QuoteRequest
 from setfx.audit.admin import TrackedAdmin
 from setfx.core.admin import ReadingAdmin
+from setfx.core.roles import user_of
 from setfx.core.tables import Badge, Column
 
 _LINK = {
@@ -23,11 +26,14 @@ class PartnerAdmin(TrackedAdmin):
         "currency",
         "url",
         "is_active",
-        Column(_("Link"), lambda p: _LINK[selectors.is_reachable(p)]),
+        Column(_("Link"), lambda p: _LINK[None if p.last_error is None else not p.last_error]),
     )
     search_fields = ("code", "name")
     list_pages = {"add": views.AddPartner}
     record_pages = {"edit": views.EditPartner, "secret": views.ReplaceSecret}
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Partner]:
+        return selectors.partners()
 
 
 @admin.register(PartnerUser)
@@ -46,6 +52,8 @@ class QuoteRequestAdmin(ReadingAdmin):
     empty = _("Members' requests for regional quotes appear here.")
     columns = (*views.REQUEST_COLUMNS, "member")
     more_columns = ("user", "answered_at", "attempts", "error")
-    list_select_related = ("member", "user", "to__partner")
     filter_fields = ("asked_at", "member")
     search_fields = ("member__code", "to__name")
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[QuoteRequest]:
+        return selectors.requests_seen_by(user_of(request))

@@ -11,7 +11,6 @@ from rest_framework.response import Response
 
 from matching.regional import selectors, services
 from matching.regional.models import PartnerUser, QuoteRequest
-from setfx.core import clock
 from setfx.core.api.fields import AmountField, Input
 from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.refusals import BadInput
@@ -47,7 +46,7 @@ class RegionalQuoteSerializer(serializers.Serializer):
     offer = serializers.SerializerMethodField()
 
     def get_state(self, request: QuoteRequest) -> str:
-        return request.state(clock.now())
+        return request.state(request.read_at)
 
     def get_bid(self, request: QuoteRequest) -> str | None:
         return str(request.rate("bid")) if request.bid else None

@@ -1,5 +1,6 @@
 from datetime import datetime
 from decimal import Decimal
+from functools import cached_property
 from uuid import uuid4
 
 import pgtrigger
@@ -10,7 +11,7 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
 from setfx.audit.models import Tracked
-from setfx.core import triggers
+from setfx.core import clock, triggers
 from setfx.core.models import TAKEN
 from setfx.members.models import Member, User
 
@@ -117,6 +118,11 @@ class QuoteRequest(models.Model):
 
     def __str__(self) -> str:
         return f"{self.member} → {self.to}"
+
+    @cached_property
+    def read_at(self) -> datetime:
+        """A list sets it for all its rows at once."""
+        return clock.now()
 
     def state(self, now: datetime) -> str:
         """Its status, or `lapsed`: the clock alone decides that."""

@@ -1,6 +1,7 @@
-from django.db.models import QuerySet
+from django.db.models import OuterRef, QuerySet, Subquery
 
 from matching.regional.models import Partner, PartnerUser, QuoteRequest
+from setfx.core.clock import VenueNow
 from setfx.members.models import User
 
 
@@ -12,14 +13,13 @@ def askable() -> QuerySet[PartnerUser]:
 
 def requests_seen_by(viewer: User) -> QuerySet[QuoteRequest]:
     requests = QuoteRequest.objects.select_related("member", "user", "to__partner")
+    requests = requests.annotate(read_at=VenueNow())  # type: ignore[no-redef]
     return requests.filter(member=viewer.member) if viewer.member else requests
 
 
-def is_reachable(partner: Partner) -> bool | None:
-    """As the latest attempt found it. With none yet, unknown."""
-    tried = (
-        QuoteRequest.objects.filter(to__partner=partner)
-        .exclude(attempts=0, answered_at=None)
-        .first()
+def partners() -> QuerySet[Partner]:
+    """With `last_error`: that of the latest attempt, which is empty if it got through."""
+    tried = QuoteRequest.objects.filter(to__partner=OuterRef("pk")).exclude(
+        attempts=0, answered_at=None
     )
-    return None if tried is None else not tried.error
+    return Partner.objects.annotate(last_error=Subquery(tried.values("error")[:1]))

@@ -24,7 +24,7 @@ _TONES: dict[str, Tone] = {
 
 
 def _state(request: QuoteRequest) -> Badge:
-    state = request.state(clock.now())
+    state = request.state(request.read_at)
     if state == QuoteRequest.Status.SENDING and request.attempts:
         return Badge(_("The partner is slow: trying again"), "bad")
     text = _("Lapsed, with no answer") if state == "lapsed" else QuoteRequest.Status(state).label

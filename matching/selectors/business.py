@@ -27,13 +27,15 @@ def trades_seen_by(viewer: User) -> QuerySet[Trade]:
 def awaiting_confirmation(viewer: User, today: date) -> QuerySet[Trade]:
     """What others have registered with the viewer's member, and it has yet to answer."""
     registered: Any = trades_seen_by(viewer).filter(day=today, origin=Trade.Origin.REGISTERED)
-    return registered.filter(state=Trade.State.UNCONFIRMED).exclude(registrant=viewer.member)
+    unconfirmed = registered.filter(state=Trade.State.UNCONFIRMED).select_related("day")
+    return unconfirmed.exclude(registrant=viewer.member)
 
 
 def awaiting_consent(viewer: User, now: datetime) -> QuerySet[Consent]:
     asked = Consent.objects.filter(status=Consent.Status.ASKED, lapses_at__gt=now)
     ours = asked.filter(Q(trade__buyer=viewer.member) | Q(trade__seller=viewer.member))
-    return ours.exclude(member=own_member(viewer)).select_related("trade__buyer", "trade__seller")
+    related = ("member", "trade__buyer", "trade__seller", "trade__registrant")
+    return ours.exclude(member=own_member(viewer)).select_related(*related)
 
 
 def trades_of(orders: Iterable[Order], viewer: User) -> dict[int | None, list[Trade]]:

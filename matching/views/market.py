@@ -8,6 +8,7 @@ from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from matching.models import JournalEntry, Order, Trade
+from matching.selectors import finding
 from matching.selectors.business import orders_seen_by, trades_seen_by
 from matching.selectors.market import intraday, journal_lines, reference_price, summary
 from matching.services.prices import set_reference_price
@@ -51,7 +52,8 @@ class Orders(ListPage):
     title = _("Orders")
     empty = _("Orders appear here once a trader enters them, on screen or by API.")
     columns = columns.ORDER
-    search_fields = ("id", "client_id", "user__username", "day__date")
+    search_fields = finding.ORDERS
+    search_hint = _("Number, reference, user, date")
     filter_fields = ("book", "side", "status")
 
     def rows(self) -> QuerySet[Order]:

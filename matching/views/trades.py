@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from stdnum.co import nit
 
 from matching.models import Consent, Trade
+from matching.selectors import finding
 from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
 from matching.services.after import deadline
 from matching.services.clients import POST_TRADE
@@ -110,7 +111,11 @@ def to_answer(user: User) -> list[Table]:
 class TradeFilter(django_filters.FilterSet):
     since = DateFilter("day__date", "gte", label=_("From"))
     until = DateFilter("day__date", "lte", label=_("To"))
-    state = django_filters.ChoiceFilter(label=_("State"), choices=Trade.State.choices)
+    state = django_filters.ChoiceFilter(
+        label=_("State"),
+        choices=Trade.State.choices,
+        method=lambda rows, _name, state: rows.in_state(state),
+    )
     cleared = django_filters.BooleanFilter(label=_("Clearing"))
 
     class Meta:
@@ -122,14 +127,8 @@ class Trades(ListPage):
     roles = DESK
     title = _("Trades")
     empty = _("Trades appear here as your orders match, your quotes cross, or you register them.")
-    search_fields = (
-        "code",
-        "buyer__code",
-        "seller__code",
-        "client_name",
-        "client_nit",
-        "day__date",
-    )
+    search_fields = finding.TRADES
+    search_hint = _("Code, member, client, date")
     filterset = TradeFilter
 
     def rows(self) -> QuerySet[Trade]:

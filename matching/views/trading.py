@@ -1,18 +1,22 @@
 """The trading screen, and the same books with names for staff."""
 
+import threading
 from functools import cached_property
 from typing import Any
 
+from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from matching.engine.rules import BOOKS
 from matching.models import BookName, Order
 from matching.selectors.books import BookRow, BookView, calls_seen_by
 from matching.selectors.business import orders_seen_by
-from matching.selectors.market import last_line, tape
+from matching.selectors.market import journal_mark, tape
 from matching.services import changes
 from matching.views import market
 from matching.views.tickets import STORED, OfOneBook, blank_ticket
@@ -26,6 +30,7 @@ from setfx.schedule.days import current_day
 from setfx.schedule.selectors import market_states
 
 DEPTH, TAPE_LENGTH = 12, 8
+_DRAWING = threading.Lock()
 _TAPE = [
     Column(_("Time"), lambda trade: to_the_second(trade.executed_at)),
     Column(_("Price"), lambda trade: trade.price, numeric=True),
@@ -34,17 +39,34 @@ _TAPE = [
 
 
 class _Screen(OfOneBook):
-    live_template = "matching/screen.html"
+    live_template: str = "matching/screen.html"
     page = ""
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         self.now = clock.now()
         self.day = current_day(self.now)
         self.state = market_states(self.day, self.now)[BOOKS[self.book]]
-        self.version = f"{self.day} {last_line(self.day.date)} {self.state}"
-        if self.is_refresh and request.GET.get("seen") == self.version:
-            return HttpResponse(status=204)  # nothing has happened, so there is nothing to draw
-        return super().get(request)
+        self.version = f"{self.day} {journal_mark()} {self.state}"
+        return (
+            self._refresh(request.GET.get("seen", "")) if self.is_refresh else super().get(request)
+        )
+
+    def _refresh(self, seen: str) -> HttpResponse:
+        """Screens must not slow orders down, so under load they are drawn less often.
+
+        A member's screens share each drawing, and a process draws one at a time. Any other asks
+        again in half a second.
+        """
+        key = f"screen:{self.user.member_id}:{self.book}:{get_language()}"
+        version, html = cache.get(key, (seen, ""))
+        if self.version not in {seen, version} and _DRAWING.acquire(blocking=False):
+            try:
+                version = self.version
+                html = render_to_string(self.live_template, self.get_context_data(), self.request)
+                cache.set(key, (version, html), 2)
+            finally:
+                _DRAWING.release()
+        return HttpResponse(status=204) if seen in {version, self.version} else HttpResponse(html)
 
     def row_url(self, row: BookRow, is_first_dealable: bool) -> str | None:
         raise NotImplementedError

@@ -12,6 +12,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
+from matching.selectors.finding import by_code
 from reports import feed
 from reports.flat_file import services
 from reports.models import FeedMessage, FlatFile, FlatFileFormat
@@ -19,6 +20,7 @@ from setfx.core import clock
 from setfx.core.downloads import download
 from setfx.core.forms import Form
 from setfx.core.roles import SUPERVISORS, Role
+from setfx.core.search import by_date
 from setfx.core.tables import Button, Column, Link
 from setfx.core.views import ActionPage, ListPage, Page
 from setfx.members.access import own_member
@@ -61,7 +63,8 @@ class Messages(ListPage):
         ),
         Column(_("Flags"), lambda message: feed.CLEARED * message.event.cleared, numeric=True),
     )
-    search_fields = ("event__trade__code", "date")
+    search_fields = (by_code("event__trade"), by_date("date"))
+    search_hint = _("Code or date")
 
     def rows(self) -> QuerySet[FeedMessage]:
         return feed.messages_of(own_member(self.user)).reverse()

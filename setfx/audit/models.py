@@ -99,6 +99,7 @@ class Event(models.Model):
             models.Index(name="events_by_actor", fields=["actor", "id"]),
             models.Index(name="events_by_member", fields=["member", "id"]),
             models.Index(name="events_by_subject", fields=["subject_type", "subject_id", "id"]),
+            models.Index(name="events_by_member_and_kind", fields=["member", "kind", "id"]),
             GinIndex(WORDS, name="events_by_word"),
         ]
         triggers = [triggers.append_only()]

@@ -7,13 +7,14 @@ from datetime import datetime
 from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
-from django.contrib.postgres.search import SearchQuery
+from django.contrib.postgres.search import SearchVectorExact
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.text import capfirst
 
 from setfx.audit.models import WORDS, Event, Tracked, tracked_models
 from setfx.audit.vocabulary import KINDS
 from setfx.core.display import show
+from setfx.core.search import Rare, starting_words
 from setfx.core.tables import label_of
 from setfx.core.words import excerpt, tokens
 
@@ -67,10 +68,8 @@ def history_keys(model: str = "", record_id: int | None = None) -> QuerySet[Any]
 
 def matching(events: QuerySet[Event], text: str) -> QuerySet[Event]:
     """Those with a word that starts with each of these."""
-    if not (words := tokens(text)[:12]):
-        return events
-    query = SearchQuery(" & ".join(f"{w}:*" for w in words), config="simple", search_type="raw")
-    return events.alias(found=WORDS).filter(found=query)
+    found = Rare(SearchVectorExact(WORDS, starting_words(text)))
+    return events.filter(found.in_table(Event)) if tokens(text) else events
 
 
 def with_changes(events: Iterable[Event]) -> Iterator[Told]:
@@ -107,9 +106,15 @@ def _load_all(keys: list[tuple[str, int]]) -> dict[tuple[str, int], Change]:
 
 def _load(model: type[Tracked], state_ids: list[int]) -> dict[int, Change]:
     fields = [field for field in model.history.model.tracked_fields if not field.primary_key]
-    states = model.history.select_related(
-        "history_user", *(field.name for field in fields if field.is_relation)
-    )
+    related = [field for field in fields if field.is_relation]
+    # A related record's name may itself come from a relation, as a cut's does.
+    further = [
+        f"{field.name}__{inner.name}"
+        for field in related
+        for inner in field.related_model._meta.fields
+        if inner.is_relation
+    ]
+    states = model.history.select_related("history_user", *(f.name for f in related), *further)
     earlier = model.history.filter(id=OuterRef("id"), history_id__lt=OuterRef("history_id"))
     previous = Subquery(earlier.order_by("-history_id").values("history_id")[:1])
     after = states.annotate(previous_id=previous).in_bulk(state_ids)

@@ -38,12 +38,14 @@ def record(
     if kind not in KINDS or details.keys() - DETAILS.keys():
         raise ValueError(f"The audit vocabulary has no words for {kind} with {list(details)}")
     member = member or (actor.member if actor else None)
+    with translation.override(settings.LANGUAGE_CODE):  # whichever its actor was reading in
+        name = str(subject)
     event = Event(
         at=clock.now(),
         kind=kind,
         actor=actor,
         member=member.code if member else "",
-        subject=str(subject),
+        subject=name,
         reason=reason,
         details=details,
         state_id=state and state.history_id,

@@ -6,7 +6,7 @@ admin's own ways round a rule exist: bulk deletes, inlines, editable lists, reve
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 from django.contrib.admin import ModelAdmin
 from django.db.models import QuerySet
@@ -17,7 +17,6 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from setfx.core.roles import SUPERVISORS, Roles, user_of
-from setfx.core.search import search
 from setfx.core.tables import Button, Columns, Link, Table, resolve
 from setfx.core.views import ListPage, Page
 
@@ -28,6 +27,8 @@ class ReadingAdmin(ModelAdmin):
     """The first is the link to a record's page."""
     more_columns: Columns = ()
     """Shown on a record's page and in exports, but not in the list."""
+    search_fields: ClassVar[Any] = ()
+    search_hint: object = ""
     filter_fields: Sequence[str] = ()
     filterset: Any = None
     intro: object = ""
@@ -47,9 +48,6 @@ class ReadingAdmin(ModelAdmin):
     def record_tables(self, request: HttpRequest, record: Any) -> list[Table]:
         return []
 
-    def search(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
-        return search(rows, self.search_fields, text)
-
     def on_look(self, request: HttpRequest, record: Any = None) -> None:
         """Called each time that somebody reads the list, an export or a record."""
 
@@ -58,7 +56,8 @@ class ReadingAdmin(ModelAdmin):
         return False
 
     def get_urls(self) -> list[URLPattern]:
-        same = ("roles", "more_columns", "filter_fields", "filterset", "intro", "empty")
+        same = ["roles", "more_columns", "intro", "empty"]
+        same += ["search_fields", "search_hint", "filter_fields", "filterset"]
         listing = _List.as_view(admin=self, **{name: getattr(self, name) for name in same})
         routes: dict[str, tuple[str, Callable[..., Any]]] = {
             "changelist": ("", listing),
@@ -106,9 +105,6 @@ class _List(ListPage):
 
     def rows(self) -> QuerySet[Any]:
         return self.admin.rows(self.request)
-
-    def search(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
-        return self.admin.search(rows, text)
 
     def buttons(self) -> Sequence[Button]:
         return self.admin.buttons(self.request, self.admin.list_pages)

@@ -2,9 +2,10 @@
 
 from datetime import date, datetime, time
 from decimal import Decimal
+from functools import lru_cache
 
 from django.utils.formats import number_format
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 
 from setfx.core.periods import BOGOTA, short_time
 from setfx.core.words import Message
@@ -19,7 +20,7 @@ def show(value: object) -> str:
         case bool():
             return gettext("Yes") if value else gettext("No")
         case int() | Decimal():
-            return number_format(value, force_grouping=True)
+            return _number(str(value), get_language())
         case datetime():
             return f"{value.astimezone(BOGOTA):%Y-%m-%d %H:%M:%S}"
         case date():
@@ -33,3 +34,9 @@ def show(value: object) -> str:
         case Message():
             return value.render(gettext, show)
     return str(value)
+
+
+@lru_cache(20_000)
+def _number(figure: str, language: str) -> str:
+    """A book or a matrix shows the same few figures thousands of times."""
+    return number_format(Decimal(figure), force_grouping=True)

@@ -5,16 +5,25 @@ from typing import Any
 
 import django_filters
 from django.db import models
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core.forms import DateField, DateTimeField
 
 
-class DateFilter(django_filters.DateFilter):
+class _InItsOrder(django_filters.Filter):
+    def filter(self, rows: QuerySet[Any], value: Any) -> QuerySet[Any]:
+        """In the order of the date's index, or an old date is reached only past each newer row."""
+        found = super().filter(rows, value)
+        is_range = value and self.lookup_expr != "exact"
+        return found.order_by(f"-{self.field_name}", "-pk") if is_range else found
+
+
+class DateFilter(_InItsOrder, django_filters.DateFilter):
     field_class = DateField
 
 
-class MomentFilter(django_filters.DateTimeFilter):
+class MomentFilter(_InItsOrder, django_filters.DateTimeFilter):
     field_class = DateTimeField
 
 

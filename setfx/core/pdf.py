@@ -54,7 +54,7 @@ def build(title: str, parts: Sequence[Any], *, wide: bool = False) -> bytes:
 
 
 def text(value: object, style: Any = BODY) -> Any:
-    return platypus.Paragraph(escape(_plain(value)), style)
+    return platypus.Paragraph(escape(_plain(value)).replace("\n", "<br/>"), style)
 
 
 def heading(value: object) -> Any:

@@ -22,7 +22,7 @@ from setfx.core.forms import Form
 from setfx.core.paging import page_of
 from setfx.core.refusals import Forbidden, NotFound, Refusal
 from setfx.core.roles import Roles, user_of
-from setfx.core.search import search
+from setfx.core.search import Fields, search
 from setfx.core.tables import Button, Column, Columns, Table, resolve
 from setfx.core.words import fold
 
@@ -84,7 +84,8 @@ class ListPage(Page):
     columns: Columns = ()
     more_columns: Columns = ()
     """In exports only."""
-    search_fields: Sequence[str] = ()
+    search_fields: Fields = ()
+    search_hint: object = ""
     filter_fields: Sequence[str] = ()
     filterset: Any = None
     """In place of `filter_fields`, for anything but a choice of values, or a range of dates."""

@@ -3,9 +3,12 @@
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from decimal import Decimal
+from http.client import HTTPConnection
 from random import Random
 from statistics import quantiles
+from urllib.parse import quote
 from uuid import uuid4
 
 import httpx
@@ -16,7 +19,7 @@ from tests.benchmarks import years
 from tests.routes import ACCESS, readers
 from tests.support import eventually
 
-ROUNDS, SCREENS = 20, 100
+ROUNDS, SCREENS, DESKS = 20, 100, 20
 ASKED = {
     "compliance": [
         "/admin/audit/?q=registered+ceib",
@@ -95,38 +98,47 @@ def p95_of_each_page(stack, first, rounds=ROUNDS):
     return found
 
 
-def p99_of_orders(stack, price, screens):
-    """One trader sends five orders a second. Each screen asks as a browser's does."""
-    trader, dice, stop, taken, waits = (
-        stack.api("robl.trader"),
-        Random(2),
-        threading.Event(),
-        [],
-        [],
-    )
-    names = [f"{code}.trader" for code in ("ceib", "robl", "guad")]
-    sessions = [browser(stack, names[n % 3]) for n in range(min(screens, 30))]
+def desks(stack):
+    """A logged-in trader at each of twenty members."""
+    operator, sessions = stack.api("operator"), []
+    for member in operator.get("members/").json()["results"][:DESKS]:
+        login = {"username": f"desk.{uuid4().hex[:8]}", "password": uuid4().hex}
+        operator.post("users/", json=login | {"member": member["code"], "roles": ["trader"]})
+        client = browser(stack, None)
+        client.post(
+            "/login/",
+            data=login | {"csrfmiddlewaretoken": client.get("/login/").cookies["csrftoken"]},
+        )
+        sessions.append(client.cookies["sessionid"])
+    return sessions
+
+
+def p99_of_orders(stack, price, sessions, screens):
+    """Of five orders a second; and the p95 of the time between a screen's redrawings."""
+    trader, dice, stop, taken, gaps = stack.api("robl.trader"), Random(2), threading.Event(), [], []
 
     def watch(number):
-        cookies, seen, turn = sessions[number % len(sessions)].cookies, "", 0
-        headers = {"HX-Request": "true"}
-        with httpx.Client(
-            base_url=stack.url,
-            cookies=cookies,
-            headers=headers,
-            trust_env=False,
-            timeout=60,
-            verify=False,
-        ) as screen:
+        """It asks as a browser's does."""
+        headers = {"HX-Request": "true", "Cookie": f"sessionid={sessions[number % len(sessions)]}"}
+        seen, turn, drawn = "", 0, None
+        with closing(HTTPConnection("127.0.0.1", stack.port)) as web:
+
+            def get(url):
+                web.request("GET", url, headers=headers)
+                answer = web.getresponse()
+                assert answer.status in {200, 204}
+                return answer.read().decode()
+
             stop.wait(number / screens)
             while not stop.is_set():
                 start, turn = time.monotonic(), turn + 1
-                text = screen.get("/trading/spot/", params={"seen": seen}).text
-                seen = text.partition('name="seen" value="')[2].partition('"')[0] or seen
-                waits.append(time.monotonic() - start)
+                if text := get(f"/trading/spot/?seen={quote(seen)}"):
+                    seen = text.partition('name="seen" value="')[2].partition('"')[0]
+                    gaps.append(time.monotonic() - (drawn or start))
+                    drawn = time.monotonic()
                 if turn % 6 == 0:
-                    screen.get("/clock/")
-                stop.wait(0.5 - waits[-1])
+                    get("/clock/")
+                stop.wait(start + 0.5 - time.monotonic())
 
     with ThreadPoolExecutor(screens or 1) as pool:
         watchers = [pool.submit(watch, number) for number in range(screens)]
@@ -138,7 +150,7 @@ def p99_of_orders(stack, price, screens):
         stop.set()
     assert not any(watcher.exception() for watcher in watchers)
     trader.post("orders/cancel-all/")
-    return quantiles(taken, n=100)[98], quantiles(waits, n=20)[-1] if waits else 0
+    return quantiles(taken, n=100)[98], quantiles(gaps, n=20)[-1] if gaps else 0
 
 
 def export_growth(stack, url):
@@ -201,8 +213,9 @@ def test_scale(demo):
                 *export_growth(demo, url)
             )
         )
-    (alone, _none), (watched, refresh) = (p99_of_orders(demo, price, n) for n in (0, SCREENS))
-    print(f"An order's p99: {alone:.0f} ms alone, {watched:.0f} ms with {SCREENS} screens open,")
-    print(
-        f"  {watched / alone:.1f} times (target 2). A screen's refresh took {refresh:.2f} s at p95"
+    sessions = desks(demo)
+    (alone, _none), (watched, refresh) = (
+        p99_of_orders(demo, price, sessions, n) for n in (0, SCREENS)
     )
+    print(f"An order's p99: {alone:.0f} ms alone, {watched:.0f} ms with {SCREENS} screens open,")
+    print(f"  {watched / alone:.1f} times (target 2). Screens redrew within {refresh:.1f} s (p95)")

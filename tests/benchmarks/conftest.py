@@ -1,3 +1,3 @@
-from tests.stack.conftest import stack
+from tests.stack.conftest import demo, demo_home, stack
 
-__all__ = ["stack"]
+__all__ = ["demo", "demo_home", "stack"]

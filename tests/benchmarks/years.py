@@ -83,7 +83,7 @@ INSERT INTO audit_event (at, kind, actor_id, member, subject, subject_type, subj
     SELECT {_AT}, kind, u[2 + n % 20], c[1 + n % {MEMBERS}], 'T' || n, 'matching.trade', n, '', '{{}}',
         replace(kind, '.', ' ') || ' t' || n || ' ' || lower(c[1 + n % {MEMBERS}]) || ' ' || md5(day || ' ' || n)
     FROM who, days, generate_series(1, {EVENTS // DAYS}) n,
-        LATERAL (SELECT (array['login', 'trade.registered', 'refused', 'export'])[1 + n % 4] AS kind) k
+        LATERAL (SELECT (array['login', 'trade.registered', 'refused', 'export'])[1 + n / 7 % 4] AS kind) k
     ORDER BY day, n;
 INSERT INTO surveillance_alert (version, day_id, detector, members, topic, started_at, ended_at, figures, chart,
         status, reason)

@@ -1,4 +1,4 @@
-"""Every page, as each role, in both languages, wide and narrow. SCREENSHOTS names a folder for them."""
+"""Every page, as each role, in both languages, wide and narrow. SCREENSHOTS names a folder."""
 
 import os
 import re
@@ -30,11 +30,18 @@ CATALOGUE = polib.pofile(settings.LOCALE_PATHS[0] / "es/LC_MESSAGES/django.po")
 ENGLISH = {e.msgid.lower() for e in CATALOGUE} - {e.msgstr.lower() for e in CATALOGUE}
 # What the fixture's people typed, and the names of its users.
 ENGLISH -= {"title", "text", "subject", "notice", "operator", "compliance", "trader"}
+WITHOUT_ICONS = """() => {
+    const icons = [...document.querySelectorAll(".material-symbols-outlined")];
+    icons.forEach((icon) => (icon.style.display = "none"));
+    const text = document.body.innerText;
+    icons.forEach((icon) => (icon.style.display = ""));
+    return text;
+}"""
 RAW = re.compile(r"\bNone\b|%\(\w+\)s|\{\{|object at 0x|<\w+: ")
 
 
 def flaws(page, locale):
-    text = page.locator("body").inner_text()
+    text = page.evaluate(WITHOUT_ICONS)
     found = RAW.findall(text)
     if locale != "en":
         found += {
@@ -57,4 +64,4 @@ def test_every_page(venue, records, visit, username, look):
             if folder := os.environ.get("SCREENSHOTS"):
                 name = f"{look}/{username}-{slugify(url.replace('/', ' '))}.png"
                 page.screenshot(path=Path(folder) / name, full_page=True)
-    assert found == []
+    assert not found, "\n".join(found)

@@ -11,7 +11,7 @@ def test_compliance_sees_who_cut_a_counterparty_and_why(venue, visit):
     expect(risk.get_by_text("Cortada hoy").first).to_be_visible()
 
     compliance = visit("compliance")
-    compliance.get_by_role("link", name="Rastro de auditoría").click()
+    compliance.get_by_role("link", name="Pista de auditoría").click()
     expect(compliance.get_by_role("row", name="Pago pendiente").last).to_contain_text("ceib.risk")
 
 

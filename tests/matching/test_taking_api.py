@@ -157,3 +157,19 @@ def test_calls_need_the_fixed_price_module(market):
     assert (
         post(market, f"calls/{call}/join", "ROBL", side="sell", amount=MILLION).status_code == 403
     )
+
+
+def test_a_member_s_screens_share_a_drawing_that_no_other_member_gets(venue):
+    venue.at("10:00")
+    venue.order("CEIB", "buy")
+
+    def refresh(username, seen=""):
+        live = {"HX-Request": "true"}
+        return venue.browser(username).get("/trading/spot/", {"seen": seen}, headers=live)
+
+    own = refresh("ceib.trader").text
+    assert ("CEIB" in own, "CEIB" in refresh("robl.trader").text) == (True, False)
+    seen = own.partition('name="seen" value="')[2].partition('"')[0]
+    assert refresh("ceib.trader", seen).status_code == 204
+    venue.order("ROBL", "sell", "3701.00")
+    assert "3,701.00" in refresh("ceib.trader", seen).text

@@ -138,11 +138,13 @@ class Access(Page):
             "unlock": (Unlock, lockout.locked_until(user)),
             "remove-factor": (RemoveFactor, user != self.user and factors.factor_of(user)),
         }
-        return [
+        actions = [
             Button(page.title, reverse(f"user-{name}", args=[user.pk]))
             for name, (page, applies) in offered.items()
             if applies and user in users_managed_by(self.user)
         ]
+        back = reverse("admin:members_user_changelist" if self.user.is_staff else "users")
+        return [*actions, Button(_("Back to the list"), back)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         columns: list[str | Column] = [

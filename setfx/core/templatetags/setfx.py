@@ -33,7 +33,7 @@ def draw(value: object) -> str:
             return format_html(markup, value.percent)
     text = display.show(value)
     # Short values, such as times and codes, read badly when they wrap.
-    return format_html('<span class="whole">{}</span>' if len(text) < 25 else "{}", text)
+    return format_html('<span class="{}">{}</span>', "whole" if len(text) < 25 else "long", text)
 
 
 @register.simple_tag

@@ -24,6 +24,11 @@
     document.getElementById("offline").hidden = !!detail.successful;
   });
 
+  // Nobody is looking at a hidden tab, so it asks for nothing.
+  document.addEventListener("htmx:beforeRequest", (event) => {
+    if (document.hidden && event.detail.elt.matches("[hx-trigger*=every]")) event.preventDefault();
+  });
+
   // A refresh must not send a wide table back to its left edge.
   let scrolled = [];
   const tables = (area) => [...area.querySelectorAll(".scroll")];
