@@ -180,6 +180,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["setfx.core.api.policy.HasRole"],
     "DEFAULT_THROTTLE_CLASSES": ["setfx.access.rates.Throttle"],
+    "DEFAULT_METADATA_CLASS": None,  # the schema describes the API, and OPTIONS need not
     "DEFAULT_PARSER_CLASSES": ["setfx.core.api.policy.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
