@@ -6,6 +6,10 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+SECRET_KEY, DEMO_SECRETS = "secret_key", "demo-secrets.json"
+SECRET_FILES = (SECRET_KEY, DEMO_SECRETS)
+"""All that a home holds and that can't be made again, other than its database."""
+
 
 @dataclass(frozen=True)
 class Home:
@@ -19,6 +23,11 @@ class Home:
     @property
     def logs(self) -> Path:
         return self.path / "logs"
+
+    @property
+    def cluster(self) -> Path:
+        """The embedded PostgreSQL's data."""
+        return self.path / "postgres"
 
     @property
     def sockets(self) -> Path:
@@ -35,7 +44,7 @@ class Home:
         Path(new.name).replace(self.path / name)
 
     def secret_key(self) -> str:
-        file = self.path / "secret_key"
+        file = self.path / SECRET_KEY
         if not file.exists():
             self.create()
             self.write(file.name, secrets.token_urlsafe(50))

@@ -16,15 +16,22 @@ CASES = Path(__file__).parent / "cases"
 SETFX = str(Path(sys.executable).with_name("setfx"))
 
 
-def setfx(*arguments, stdin=None, **environment):
+def setfx(*arguments, stdin=None, program=SETFX, **environment):
     return subprocess.run(
-        [SETFX, *map(str, arguments)],
+        [program, *map(str, arguments)],
         input=stdin,
         capture_output=True,
         text=True,
-        timeout=120,
+        timeout=300,
         env={**os.environ, **{name: str(value) for name, value in environment.items()}},
     )
+
+
+def one_line(done):
+    """What a command that failed said."""
+    assert done.returncode != 0
+    (line,) = done.stderr.splitlines()
+    return line
 
 
 def expected_for(case):

@@ -6,24 +6,22 @@ from contextlib import suppress
 
 from setfx.core import clock
 from setfx.demo import cast
-from setfx.home import Home
+from setfx.home import DEMO_SECRETS, Home
 from setfx.members.models import ApiKey, User
 from setfx.members.services import users
-
-_FILE = "demo-secrets.json"
 
 
 def credentials(home: Home) -> list[dict[str, str | None]]:
     kept: dict[str, dict[str, str]] = {}
     with suppress(FileNotFoundError):
-        kept = json.loads((home.path / _FILE).read_text())
+        kept = json.loads((home.path / DEMO_SECRETS).read_text())
     known = set(ApiKey.objects.filter(expires_at__gt=clock.now()).values_list("prefix", flat=True))
     for login in cast.LOGINS:
         if kept.get(login.username, {}).get("token", "").partition(".")[0] not in known:
             user = User.objects.get(username=login.username)
             if user.can_log_in:
                 kept[login.username] = _issue(user)
-    home.write(_FILE, json.dumps(kept))
+    home.write(DEMO_SECRETS, json.dumps(kept))
     return [
         {"username": u.username, **kept[u.username], "role": u.role.value, "member": u.member}
         for u in cast.LOGINS

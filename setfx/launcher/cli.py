@@ -11,8 +11,18 @@ from typing import Any, BinaryIO
 import click
 
 from setfx.core.refusals import Refusal
-from setfx.launcher import venue
-from setfx.launcher.errors import LaunchError, first_line
+from setfx.home import Home
+from setfx.launcher import announce, processes, schema, venue
+from setfx.launcher.errors import LaunchError
+
+_demo = click.option("--demo", is_flag=True, help="A demo, with invented members and history.")
+_no_robots = click.option(
+    "--no-robots", is_flag=True, help="In a demo, leave today's trading to people."
+)
+_host = click.option(
+    "--host", default="127.0.0.1", show_default=True, help="The address to listen on."
+)
+_port = click.option("--port", default=8000, show_default=True, type=click.IntRange(1, 65535))
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -22,15 +32,37 @@ def setfx() -> None:
 
 
 @setfx.command()
-@click.option("--demo", is_flag=True, help="Run a demo, with invented members and history.")
-@click.option("--no-robots", is_flag=True, help="In a demo, leave today's trading to people.")
-@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
-@click.option("--port", default=8000, show_default=True, type=click.IntRange(1, 65535))
+@_demo
+@_no_robots
+@_host
+@_port
 def up(demo: bool, no_robots: bool, host: str, port: int) -> None:
     """Run the whole venue in the foreground."""
     from setfx.launcher.up import run
 
     run(demo=demo, robots=not no_robots, host=host, port=port)
+
+
+@setfx.command()
+@_demo
+@_no_robots
+def migrate(demo: bool, no_robots: bool) -> None:
+    """Found a venue on DATABASE_URL, or bring its tables up to this version."""
+    if not os.environ.get("DATABASE_URL"):
+        raise LaunchError("Set DATABASE_URL. An embedded database is migrated by setfx up.")
+    with _connected(any_version=True):
+        venue.prepare(demo=demo, robots=not no_robots)
+        url = os.environ.get("SETFX_URL", "").rstrip("/") or "http://127.0.0.1:8000"
+        click.echo("\n".join(["The database is ready.", *announce.way_in(Home.current(), url)]))
+
+
+@setfx.command()
+@click.argument("process", type=click.Choice(processes.NAMES))
+@_host
+@_port
+def run(process: str, host: str, port: int) -> None:
+    """Run one process, on your own PostgreSQL and broker. Only web listens."""
+    processes.become(process, host, port)
 
 
 @setfx.command("create-admin")
@@ -127,7 +159,7 @@ def verify(seal: tuple[str, ...]) -> None:
     from setfx.core.documents import decode
 
     texts = [decode(Path(s).read_bytes()) if os.path.isfile(s) else s for s in seal]  # noqa: PTH113 - which takes any length
-    with _connected():
+    with _at_hand():
         from reports.integrity import services
         from setfx.audit.checks import read_seals
         from setfx.audit.models import Seal
@@ -166,19 +198,26 @@ def manage() -> None:
 
 
 @contextlib.contextmanager
-def _connected() -> Iterator[None]:
-    from django.db import DatabaseError
+def _connected(*, any_version: bool = False) -> Iterator[None]:
     from django.utils import translation
 
-    venue.connect()
-    try:
-        with translation.override("en"):
+    with venue.connected(), translation.override("en"):
+        if not any_version:
+            schema.require_current()
+        try:
             yield
-    except DatabaseError as error:
-        raise LaunchError(f"The database refused: {first_line(error)}") from None
-    except Refusal as refusal:
-        with translation.override("en"):
+        except Refusal as refusal:
             raise LaunchError(str(refusal)) from None
+
+
+@contextlib.contextmanager
+def _at_hand(*, any_version: bool = False) -> Iterator[None]:
+    """Connected, whether or not the venue is running."""
+    from setfx.launcher import tenancy
+
+    tenancy.unwind_on_signals()
+    with tenancy.database(Home.current()), _connected(any_version=any_version):
+        yield
 
 
 @contextlib.contextmanager

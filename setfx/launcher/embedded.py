@@ -23,6 +23,18 @@ from setfx.launcher.supervisor import Program, Supervisor
 _PREFIX = "setfx-"
 
 
+def postgres_answers(home: Home) -> bool:
+    """It may, with no launcher alive: one that was killed leaves its venue running."""
+    with contextlib.suppress(psycopg.OperationalError), _connect(home.sockets.resolve()):
+        return True
+    return False
+
+
+def _connect(sockets: Path) -> psycopg.Connection:
+    address: dict[str, Any] = {"host": str(sockets), "port": 5432, "user": "setfx"}
+    return psycopg.connect(**address, dbname="postgres", autocommit=True, connect_timeout=5)
+
+
 class Servers:
     """As root, the servers run as `nobody`, and no folder's permissions are opened for that."""
 
@@ -50,7 +62,7 @@ class Servers:
             self._home.sockets.unlink()
 
     def start_postgres(self, settings: Sequence[str] = ()) -> None:
-        programs, data = self._postgres_programs(), self._home.path / "postgres"
+        programs, data = self._postgres_programs(), self._home.cluster
         if not data.exists():
             self._create_cluster(programs, data)
         usual = [
@@ -127,9 +139,8 @@ class Servers:
         draft.rename(data)
 
     def _has_database(self) -> bool:
-        address: dict[str, Any] = {"host": str(self._sockets), "port": 5432, "user": "setfx"}
         try:
-            with psycopg.connect(**address, dbname="postgres", autocommit=True) as server:
+            with _connect(self._sockets) as server:
                 if not server.execute("SELECT FROM pg_database WHERE datname = 'setfx'").rowcount:
                     server.execute("CREATE DATABASE setfx")
         except psycopg.OperationalError:

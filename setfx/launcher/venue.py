@@ -1,11 +1,15 @@
 """Connects this process to the venue, and gets its database ready to serve."""
 
+import contextlib
 import os
+from collections.abc import Iterator
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import click
 
 from setfx.home import Home
+from setfx.launcher import schema
 from setfx.launcher.errors import LaunchError, first_line
 
 OLDEST_POSTGRES = 15
@@ -18,7 +22,22 @@ def configure() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "setfx.settings"
 
 
-def connect() -> None:
+@contextlib.contextmanager
+def connected() -> Iterator[None]:
+    """Within it, whatever the database refuses is told in one line."""
+    from django.db import Error, connection
+    from django.db.migrations.exceptions import MigrationSchemaMissing
+
+    _connect()
+    try:
+        yield
+    except (Error, MigrationSchemaMissing) as error:
+        raise LaunchError(f"The database refused: {first_line(error)}") from None
+    finally:
+        connection.close()
+
+
+def _connect() -> None:
     import django
     from django.db import OperationalError, connection
 
@@ -32,6 +51,8 @@ def connect() -> None:
         raise unreachable(error) from None
     if connection.connection.info.server_version < OLDEST_POSTGRES * 10_000:
         raise LaunchError(f"DATABASE_URL must name PostgreSQL {OLDEST_POSTGRES} or later.")
+    if connection.connection.info.parameter_status("server_encoding") != "UTF8":
+        raise LaunchError("DATABASE_URL must name a database whose encoding is UTF8.")
 
 
 def unreachable(error: Exception | None) -> LaunchError:
@@ -42,21 +63,45 @@ def unreachable(error: Exception | None) -> LaunchError:
     )
 
 
+def require_broker() -> None:
+    from setfx.schedule import health
+
+    if error := health.broker_error():
+        raise LaunchError(f"The broker at CELERY_BROKER_URL can't be reached: {first_line(error)}")
+
+
+def require_founded() -> None:
+    from django.db import connection
+
+    from setfx.core.models import Venue
+
+    if (
+        Venue._meta.db_table not in connection.introspection.table_names()
+        or not Venue.objects.exists()
+    ):
+        cure = "setfx migrate" if os.environ.get("DATABASE_URL") else "setfx up"
+        raise LaunchError(f"The database holds no venue yet. Run {cure}.")
+
+
+def check_layout() -> None:
+    """A wrong one must show now, and not when the day's files are sealed."""
+    from reports.flat_file import layout
+
+    layout.load()
+    if own := os.environ.get("SETFX_FLAT_FILE_LAYOUT"):
+        os.environ["SETFX_FLAT_FILE_LAYOUT"] = str(Path(own).resolve())  # others run elsewhere
+
+
 def prepare(*, demo: bool, robots: bool) -> None:
     """Migrate, and found the venue if it is new. A demo and a real venue never become the other."""
-    from django.core.management import call_command
-
-    from reports.flat_file import layout
     from setfx.core import clock
     from setfx.core.models import Venue
     from setfx.demo import setup
     from setfx.members.models import SYSTEM, User
     from setfx.schedule import health
 
-    if error := health.broker_error():
-        raise LaunchError(f"The broker at CELERY_BROKER_URL can't be reached: {first_line(error)}")
-    layout.load()  # a wrong one must show now, and not when the day's files are sealed
-    call_command("migrate", verbosity=0)
+    check_layout()
+    schema.migrate()
     venue = Venue.objects.first()
     if venue is None and demo and not User.objects.exclude(username=SYSTEM).exists():
         click.echo(

@@ -3,12 +3,7 @@ import socket
 import pytest
 
 from tests.stack.running import Stack, free_port
-
-
-def one_line(done):
-    assert done.returncode != 0
-    (line,) = done.stderr.splitlines()
-    return line
+from tests.support import one_line
 
 
 def test_an_empty_venue_is_real_and_stays_so(stack):
@@ -54,3 +49,10 @@ def test_a_server_that_cannot_be_reached(tmp_path, name, address):
         line = one_line(Stack(tmp_path / "home").command("up", "--port", free_port(), **setting))
     assert name in line
     assert "hunter2" not in line
+
+
+def test_run_and_migrate_say_which_settings_they_lack(stack):
+    line = one_line(stack.command("run", "engine", SETFX_URL="https://setfx.example.com"))
+    assert "Set DATABASE_URL, CELERY_BROKER_URL, SETFX_SECRET_KEY." in line
+    assert "Set DATABASE_URL." in one_line(stack.command("migrate"))
+    assert not stack.home.exists()
