@@ -65,6 +65,29 @@ def run(process: str, host: str, port: int) -> None:
     processes.become(process, host, port)
 
 
+@setfx.command()
+@click.argument("file", type=click.Path(path_type=Path))
+def backup(file: Path) -> None:
+    """Write the whole venue, secrets included, to one file. Trading goes on."""
+    with _at_hand(any_version=True):
+        from setfx.launcher.backup.dump import back_up
+
+        manifest = back_up(Home.current(), file)
+    click.echo(f"Backed up {manifest} to {file}")
+
+
+@setfx.command()
+@click.argument("file", type=click.Path(path_type=Path))
+def restore(file: Path) -> None:
+    """Make a venue from a backup, in an empty home."""
+    from setfx.launcher import tenancy
+    from setfx.launcher.backup.restore import restore
+
+    tenancy.unwind_on_signals()
+    home = Home.current()
+    click.echo(f"Restored {restore(home, file)} to {home.path}. Check it with setfx verify.")
+
+
 @setfx.command("create-admin")
 @click.argument("username")
 @click.option("--email", default="")
