@@ -17,9 +17,19 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def everything(client, url):
+    while url:
+        page = client.get(url).raise_for_status().json()
+        yield from page["results"]
+        url = page["next"]
+
+
 class Stack:
-    def __init__(self, home):
-        self.home = home
+    verify_tls = True
+
+    def __init__(self, home, program=SETFX):
+        self.home, self.program = home, program
+        self.settings = {"SETFX_HOME": str(home)}
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.launcher = None
@@ -29,8 +39,8 @@ class Stack:
     def start(self, *flags):
         with self._log.open("w") as log:
             self.launcher = subprocess.Popen(
-                [SETFX, "up", "--port", str(self.port), *flags],
-                env={**os.environ, "SETFX_HOME": str(self.home)},
+                [self.program, "up", "--port", str(self.port), *flags],
+                env=os.environ | self.settings,
                 stdout=log,
                 stderr=log,
             )
@@ -48,21 +58,38 @@ class Stack:
         return json.loads((self.home / "demo.json").read_text())
 
     def command(self, *arguments, **options):
-        return setfx(*arguments, SETFX_HOME=self.home, **options)
+        return setfx(*arguments, program=self.program, **self.settings | options)
+
+    def succeed(self, *arguments, **options):
+        done = self.command(*arguments, **options)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
 
     def clock(self, *arguments):
-        done = self.command("clock", *arguments)
-        assert done.returncode == 0, done.stderr
+        self.succeed("clock", *arguments)
 
     def api(self, username=None):
         tokens = {user["username"]: user["token"] for user in self.demo["users"]}
         headers = {"Authorization": f"Bearer {tokens[username]}"} if username else {}
-        return httpx.Client(
-            base_url=f"{self.url}/api/v1/", headers=headers, timeout=30, trust_env=False
-        )
+        return self.client("/api/v1/", headers)
+
+    def browser(self, username, language="es"):
+        """Logged in through the form."""
+        browser = self.client(headers={"Accept-Language": language, "Origin": self.url})
+        browser.get("/login/")
+        password = next(u["password"] for u in self.demo["users"] if u["username"] == username)
+        form = {"username": username, "password": password}
+        form["csrfmiddlewaretoken"] = browser.cookies["csrftoken"]
+        assert browser.post("/login/", data=form).status_code == 302
+        return browser
+
+    def client(self, prefix="", headers=None):
+        options = {"timeout": 30, "trust_env": False, "verify": self.verify_tls}
+        return httpx.Client(base_url=self.url + prefix, headers=headers, **options)
 
     def get(self, path):
-        return httpx.get(self.url + path, timeout=30, trust_env=False)
+        with self.client() as client:
+            return client.get(path)
 
     def is_healthy(self):
         try:

@@ -10,16 +10,10 @@ from pathlib import Path
 from random import Random
 from threading import Event
 
+from tests.stack.running import everything
 from tests.support import eventually
 
 CONSUMER = Path(__file__).parents[2] / "docs/feed_consumer.py"
-
-
-def everything(client, url):
-    while url:
-        page = client.get(url).json()
-        yield from page["results"]
-        url = page["next"]
 
 
 def test_a_consumer_killed_again_and_again_under_load_gets_each_message_once(demo, tmp_path):
