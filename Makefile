@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install test bench lint messages lock
+.PHONY: demo install test drills bench lint messages lock
 
 demo: install
 	$(BIN)/setfx up --demo
@@ -17,6 +17,9 @@ install: .venv/installed
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+drills: install
+	$(BIN)/pytest --verbose --override-ini python_files='drill_*.py' tests/drills
 
 # The engines that we compare with are installed here, and nowhere else.
 bench: install
