@@ -19,7 +19,7 @@ test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 drills: install
-	$(BIN)/pytest --verbose --override-ini python_files='drill_*.py' tests/drills
+	$(BIN)/pytest --verbose --override-ini python_files='drill_*.py' tests/drills tests/browser
 
 # The engines that we compare with are installed here, and nowhere else.
 bench: install
