@@ -27,11 +27,16 @@ _LONGEST = {"minutes": 1440, "seconds": 3600, "share": 100}
 
 
 @transaction.atomic
-def surveil(*, on: date, actor: User) -> None:
+def surveil(*, on: date, actor: User, wait: bool = True) -> None:
     """A finding that overlaps an alert on the same thing is that alert, perhaps grown since."""
+    if wait:
+        locks.hold(locks.Lock.DETECTORS)
+    elif not locks.try_to_hold(locks.Lock.DETECTORS):
+        return  # on a heavy day, runs must not pile up and take every worker
+    findings = list(detect(selectors.record_of(on), selectors.thresholds()))
     locks.hold(locks.Lock.SURVEILLANCE)
     known = list(Alert.objects.filter(day=on))
-    for name, finding in detect(selectors.record_of(on), selectors.thresholds()):
+    for name, finding in findings:
         key = name, list(finding.members), finding.topic
         same = [a for a in known if (a.detector, a.members, a.topic) == key]
         old = next(

@@ -6,4 +6,4 @@ from setfx.members.models import User
 
 @app.task
 def surveil() -> None:
-    services.surveil(on=clock.today(), actor=User.objects.system())
+    services.surveil(on=clock.today(), actor=User.objects.system(), wait=False)

@@ -24,11 +24,13 @@ class Lock(IntEnum):
     """Held while a user or a client changes, so that checks across several of them hold."""
     MAIL = 7
     """Held by whoever is sending from the outbox."""
-    SURVEILLANCE = 8
+    DETECTORS = 8
+    """Held while the detectors read a day."""
+    SURVEILLANCE = 9
     """Held while alerts are raised or decided."""
-    SEAL = 9
+    SEAL = 10
     """Held while the hash chain grows."""
-    VERIFICATION = 10
+    VERIFICATION = 11
     """Held by the one verification that is running."""
 
 

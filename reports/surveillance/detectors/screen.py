@@ -2,11 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
 from itertools import accumulate
 from math import ceil
 from operator import attrgetter
+from statistics import median_high
+from typing import TypeVar
 
 from matching.engine.rules import BOOKS
 from reports.surveillance.detectors.record import Deal, Finding, Point, Record, Spell, percent
@@ -14,7 +16,10 @@ from reports.surveillance.detectors.thresholds import Thresholds
 from setfx.core.money import from_cents
 from setfx.core.periods import to_the_second
 
+T = TypeVar("T")
 _AT, _START = attrgetter("at"), attrgetter("start")
+_FLOOD = 500
+"""Past this many recent orders, one trade a second is examined, or the work would be squared."""
 
 
 def spoofing(record: Record, limits: Thresholds) -> Iterator[Finding]:
@@ -30,28 +35,32 @@ def spoofing(record: Record, limits: Thresholds) -> Iterator[Finding]:
         deals[deal.buyer, deal.book, True].append(deal)
         deals[deal.seller, deal.book, False].append(deal)
     for (member, book, bought), own in deals.items():
-        shown, told_until = spells[member, book], None
+        shown, looked_until = spells[member, book], None
         for deal in own:
-            if told_until and deal.at <= told_until:
+            if looked_until and deal.at <= looked_until:
                 continue
-            recent = shown[
-                bisect_left(shown, deal.at - reach, key=_START) : bisect_right(
-                    shown, deal.at, key=_START
-                )
-            ]
+            recent = _between(shown, deal.at - reach, deal.at, _START)
+            if len(recent) > _FLOOD:
+                looked_until = deal.at + timedelta(seconds=1)
             bait = [s for s in recent if s.buy != bought and _is_pulled(s, deal.at, reach)]
             if (size := sum(s.shown for s in bait)) < limits.spoof_amount:
                 continue
             told = bait[0].start, max(s.end or deal.at for s in bait)
-            gains = own[bisect_left(own, told[0], key=_AT) : bisect_right(own, told[1], key=_AT)]
+            gains = _between(own, *told, _AT)
             traded = sum(gain.amount for gain in gains)
             beside = (s for s in recent if s.buy == bought and (s.end or told[1]) >= told[0])
             honest = traded + sum(max(0, s.shown - s.traded) for s in beside)
             if size >= limits.spoof_ratio * honest:
-                told_until, seconds = told[1], ceil((told[1] - told[0]).total_seconds()) or 1
+                looked_until, seconds = told[1], ceil((told[1] - told[0]).total_seconds()) or 1
                 figures = {"orders": len(bait), "levels": len({s.price for s in bait})}
                 figures |= {"shown": size, "traded": traded, "seconds": seconds}
                 yield Finding((member,), book, *told, dict(figures), _spoof_chart(bait, gains))
+
+
+def _between(
+    items: list[T], start: datetime, end: datetime, time_of: Callable[[T], datetime]
+) -> list[T]:
+    return items[bisect_left(items, start, key=time_of) : bisect_right(items, end, key=time_of)]
 
 
 def _is_pulled(spell: Spell, after: datetime, reach: timedelta) -> bool:
@@ -81,13 +90,9 @@ def stuffing(record: Record, limits: Thresholds) -> Iterator[Finding]:
                     bursts.append([first, last])
         for first, last in bursts:
             start, end, count = times[first], times[last], last - first + 1
-            during = record.prints[
-                bisect_left(record.prints, start, key=_AT) : bisect_right(
-                    record.prints, end, key=_AT
-                )
-            ]
+            during = _between(record.prints, start, end, _AT)
             trades = sum(member in {deal.buyer, deal.seller} for deal in during)
-            placed = [s for s in record.spells if s.member == member and start <= s.start <= end]
+            placed = [s for s in _between(record.spells, start, end, _START) if s.member == member]
             gone = sum(spell.withdrawn and (spell.end or end) <= end for spell in placed)
             if trades * 10 <= count and gone * 4 >= count:
                 seconds = Counter(map(to_the_second, times[first : last + 1]))
@@ -110,10 +115,7 @@ def marking_the_close(record: Record, limits: Thresholds) -> Iterator[Finding]:
         before, last = prints[: (cut := bisect_left(prints, start, key=_AT))][-5:], prints[cut:]
         if not (before and last):
             continue
-        was, volume = (
-            sorted(deal.price for deal in before)[len(before) // 2],
-            sum(d.amount for d in last),
-        )
+        was, volume = median_high(d.price for d in before), sum(d.amount for d in last)
         taken: Counter[str] = Counter()
         for deal in last:
             taken[deal.taker] += deal.amount * (1 if deal.taker == deal.buyer else -1)

@@ -1,6 +1,6 @@
 """Detectors that read trades, on screen or registered."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from datetime import timedelta
 
@@ -8,6 +8,9 @@ from reports.surveillance.detectors.record import Deal, Finding, Point, Record, 
 from reports.surveillance.detectors.thresholds import Thresholds
 from setfx.core.money import from_cents, to_cents
 from setfx.core.periods import to_the_second
+
+
+_LOOK_BACK = 100
 
 
 def round_trips(record: Record, limits: Thresholds) -> Iterator[Finding]:
@@ -35,17 +38,17 @@ def round_trips(record: Record, limits: Thresholds) -> Iterator[Finding]:
 
 
 def _trips(deals: list[Deal], reach: timedelta, spread: int) -> Iterator[tuple[Deal, Deal]]:
-    unmatched: list[Deal] = []
+    """Each deal is matched with the latest like one that went the other way."""
+    unmatched: dict[str, deque[Deal]] = defaultdict(lambda: deque(maxlen=_LOOK_BACK))
     for back in deals:
-        unmatched = [out for out in unmatched if back.at - out.at <= reach]
-        for out in reversed(unmatched):
+        for out in reversed(unmatched[back.seller]):
             is_alike = abs(out.amount - back.amount) * 10 <= out.amount
-            if out.buyer == back.seller and is_alike and abs(out.price - back.price) <= spread:
-                unmatched.remove(out)
+            if back.at - out.at <= reach and is_alike and abs(out.price - back.price) <= spread:
+                unmatched[back.seller].remove(out)
                 yield out, back
                 break
         else:
-            unmatched.append(back)
+            unmatched[back.buyer].append(back)
 
 
 def off_market(record: Record, limits: Thresholds) -> Iterator[Finding]:
