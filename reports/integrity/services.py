@@ -16,12 +16,13 @@ from setfx.audit import services as audit
 from setfx.audit.checks import Faults
 from setfx.audit.models import tracked_models
 from setfx.core import clock, locks
+from setfx.core.display import in_each_language
 from setfx.core.roles import SUPERVISORS, Role
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 from setfx.members.access import require_role
 from setfx.members.models import SYSTEM, User
-from setfx.notices.services import in_each_language, mail, notify, people
+from setfx.notices.services import mail, notify, people
 from setfx.schedule.models import Day
 from setfx.schedule.registry import NotYet
 

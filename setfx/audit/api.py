@@ -22,7 +22,7 @@ class EventSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Event
-        exclude = ("words", "state_id")
+        exclude = ("words", "state_id", "subject_names")
 
 
 class EventFilter(django_filters.FilterSet):

@@ -5,6 +5,7 @@ from django.contrib.postgres.indexes import GinIndex
 from django.contrib.postgres.search import SearchVector
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
@@ -79,6 +80,7 @@ class Event(models.Model):
     )
     member = models.CharField(_("member"), max_length=4, blank=True)
     subject = models.TextField(_("about"), blank=True)
+    subject_names = models.JSONField(db_default={}, help_text="By language, if they differ.")
     subject_type = models.CharField(max_length=60, blank=True)
     subject_id = models.CharField(max_length=40, blank=True)
     reason = models.TextField(_("reason"), blank=True)
@@ -106,6 +108,10 @@ class Event(models.Model):
 
     def __str__(self) -> str:
         return str(self.get_kind_display())
+
+    @property
+    def about(self) -> str:
+        return self.subject_names.get(get_language(), self.subject)
 
 
 class Seal(models.Model):

@@ -8,13 +8,13 @@ from django.conf import settings
 from django.db import models
 from django.dispatch import receiver
 from django.http import HttpRequest
-from django.utils import translation
 from simple_history.signals import post_create_historical_record
 
 from setfx.audit.models import Event, Tracked
 from setfx.audit.origin import origin
 from setfx.audit.vocabulary import DETAILS, KINDS
 from setfx.core import clock
+from setfx.core.display import in_each_language
 from setfx.core.roles import user_of
 from setfx.core.words import tokens
 
@@ -38,14 +38,14 @@ def record(
     if kind not in KINDS or details.keys() - DETAILS.keys():
         raise ValueError(f"The audit vocabulary has no words for {kind} with {list(details)}")
     member = member or (actor.member if actor else None)
-    with translation.override(settings.LANGUAGE_CODE):  # whichever its actor was reading in
-        name = str(subject)
+    names = in_each_language(subject)
     event = Event(
         at=clock.now(),
         kind=kind,
         actor=actor,
         member=member.code if member else "",
-        subject=name,
+        subject=names[settings.LANGUAGE_CODE],
+        subject_names=names if len(set(names.values())) > 1 else {},
         reason=reason,
         details=details,
         state_id=state and state.history_id,
@@ -110,8 +110,4 @@ def record_look(request: HttpRequest, subject: models.Model | None = None) -> No
 
 @cache
 def _names_of(kind: str) -> str:
-    names = [kind]
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            names.append(str(KINDS[kind]))
-    return " ".join(names)
+    return " ".join([kind, *in_each_language(KINDS[kind]).values()])

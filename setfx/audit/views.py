@@ -96,6 +96,7 @@ def _what(event: Event) -> Link:
 
 
 WHAT = Column(_("Event"), _what)
+ABOUT = Column(capfirst(_("about")), attrgetter("about"))
 
 
 class Trail(ListPage):
@@ -105,7 +106,7 @@ class Trail(ListPage):
     empty = _("Events appear here as people and the venue act.")
     filterset = TrailFilter
     columns = [
-        *(c.within("event") for c in resolve(Event, ["at", WHAT, "actor", "member", "subject"])),
+        *(c.within("event") for c in resolve(Event, ["at", WHAT, "actor", "member", ABOUT])),
         Column(_("Change"), _in_brief),
         Column(_("Reason"), lambda row: row.event.reason),
     ]
@@ -137,7 +138,7 @@ class OneEvent(Page):
         record_look(self.request)
         (told,) = selectors.with_changes([event])
         details = Column(_("Details"), lambda e: "; ".join(_details(e)))
-        shown: list[str | Column] = ["at", "actor", "member", "subject", "reason", details]
+        shown: list[str | Column] = ["at", "actor", "member", ABOUT, "reason", details]
         columns = [
             Column(_("Field"), attrgetter("label")),
             Column(_("Before"), attrgetter("before")),

@@ -4,8 +4,9 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from functools import lru_cache
 
+from django.conf import settings
 from django.utils.formats import number_format
-from django.utils.translation import get_language, gettext
+from django.utils.translation import get_language, gettext, override
 
 from setfx.core.periods import BOGOTA, short_time
 from setfx.core.words import Message
@@ -34,6 +35,14 @@ def show(value: object) -> str:
         case Message():
             return value.render(gettext, show)
     return str(value)
+
+
+def in_each_language(value: object) -> dict[str, str]:
+    texts = {}
+    for language, _name in settings.LANGUAGES:
+        with override(language):
+            texts[language] = show(value) if value else ""
+    return texts
 
 
 @lru_cache(20_000)

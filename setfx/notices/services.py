@@ -5,10 +5,9 @@ from typing import Any
 
 from django.conf import settings
 from django.db.models import QuerySet
-from django.utils import translation
 
 from setfx.core import clock
-from setfx.core.display import show
+from setfx.core.display import in_each_language
 from setfx.core.roles import Role
 from setfx.core.words import Message, excerpt
 from setfx.members.models import Member, User
@@ -17,14 +16,6 @@ from setfx.notices.models import Attachment, Mail, Notice
 
 def people(member: Member | None, *roles: Role) -> QuerySet[User]:
     return User.objects.filter(member=member, is_active=True, roles__overlap=list(roles))
-
-
-def in_each_language(message: Message) -> dict[str, str]:
-    texts = {}
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            texts[language] = show(message)
-    return texts
 
 
 def notify(users: QuerySet[User], message: Message, *, topic: str, url: str) -> None:

@@ -20,7 +20,7 @@ from matching.views.trades import to_answer
 from reports.integrity.models import Verification
 from reports.surveillance.models import Alert
 from setfx.audit.models import Event
-from setfx.audit.views import WHAT
+from setfx.audit.views import ABOUT, WHAT
 from setfx.circulars.views.library import unpublished
 from setfx.core import clock
 from setfx.core.periods import time_of, to_the_second
@@ -163,5 +163,5 @@ def _latest_events() -> Table:
     events = Event.objects.exclude(
         kind__regex=r"^(curve|correction|alert|note|case|refused|export|step\.done)"
     )
-    columns = resolve(Event, ["at", WHAT, "actor", "subject", "reason"])
+    columns = resolve(Event, ["at", WHAT, "actor", ABOUT, "reason"])
     return Table(columns, events.select_related("actor")[:10], title=_("Latest events"))

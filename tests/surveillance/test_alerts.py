@@ -119,7 +119,9 @@ def test_operators_set_thresholds_with_a_reason(venue):
     assert [alert["figures"]["away"] for alert in surveil(venue)] == ["1.08"]
     event = Event.objects.get(kind="threshold.set")
     assert event.reason == "Margins fell"
-    assert event.subject.startswith("Trade away from the market · The same with a client")
+    assert event.subject_names["en"].startswith(
+        "Trade away from the market · The same with a client"
+    )
 
 
 def test_a_case_s_pack_checks_and_recomputes_by_itself(venue, tmp_path):

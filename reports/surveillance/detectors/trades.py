@@ -9,7 +9,6 @@ from reports.surveillance.detectors.thresholds import Thresholds
 from setfx.core.money import from_cents, to_cents
 from setfx.core.periods import to_the_second
 
-
 _LOOK_BACK = 100
 
 
