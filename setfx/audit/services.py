@@ -58,7 +58,7 @@ def record(
         _names_of(kind),
         actor,
         member,
-        event.subject,
+        *names.values(),
         event.request_id,
         event.address,
     ]

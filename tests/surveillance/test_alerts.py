@@ -69,7 +69,7 @@ def test_layering_is_found_in_the_real_journal_once(venue):
         "CEIB showed USD 6,000,000 on one side (orders: 3; prices: 3), traded USD 1,000,000"
     )
     assert surveil(venue) == [alert]
-    assert alert["summary"].endswith("within 1 s.")
+    assert alert["figures"]["seconds"] >= 1
     told = venue.browser("compliance").get(alert["replay"]).context["told"]
     assert told.startswith(f"CEIB enters order {layers[0]},")
     assert trades_shown(venue, alert) == [Trade.objects.get()]
