@@ -17,6 +17,7 @@ from setfx.core import clock
 from setfx.core.api.fields import Input, one_page
 from setfx.core.api.policy import Pages
 from setfx.core.api.views import Endpoint
+from setfx.core.downloads import XLSX
 from setfx.core.refusals import BadInput
 from setfx.core.roles import EVERYONE
 from setfx.members.access import own_member
@@ -100,12 +101,15 @@ class Range(serializers.Serializer):
     member = serializers.CharField(default=None, help_text="For staff: whose statement.")
 
 
+_KINDS = ("text/csv", XLSX, "application/pdf")
+
+
 class ReportFile(Endpoint):
     """`bulletin`, `trm`, `statement` or `regulator`, as `csv`, `xlsx` or `pdf`."""
 
     readers = EVERYONE
 
-    @extend_schema(parameters=[Range], responses={(200, "application/octet-stream"): bytes})
+    @extend_schema(parameters=[Range], responses={(200, kind): bytes for kind in _KINDS})
     def get(self, request: Request, name: str, kind: str) -> Any:
         query = self.read(Range, request.query_params)
         since = query["since"] or query["until"] or clock.today()

@@ -16,6 +16,8 @@ from setfx.core.refusals import BadInput
 from setfx.core.sheets import writing
 from setfx.core.tables import Badge, Link, Meter, Table
 
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
 
 def download(
     name: str, content: bytes | Iterator[str] | Iterator[bytes], content_type: str
@@ -34,7 +36,7 @@ def spreadsheet(name: str, kind: str, rows: Iterable[Sequence[writing.Cell]]) ->
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
     writing.write_xlsx(file, rows)
     file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=f"{name}.xlsx")
+    return FileResponse(file, as_attachment=True, filename=f"{name}.xlsx", content_type=XLSX)
 
 
 def export(name: str, kind: str, table: Table) -> HttpResponseBase:
