@@ -32,7 +32,11 @@ def attempt(user: User, is_right: Callable[[], bool]) -> bool:
     """One at a time, so that guesses sent together are counted too. A lock is never prolonged."""
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
     is_locked = locked_until(user) is not None
-    if is_right() and not is_locked:
+    with transaction.atomic():
+        # Checked even when locked, so as to take as long; but then no code may be spent.
+        passes = is_right() and not is_locked
+        transaction.set_rollback(is_locked)
+    if passes:
         return True
     code = "locked" if is_locked else "wrong"
     audit.record("login.failed", actor=None, subject=user, member=user.member, code=code)

@@ -1,6 +1,6 @@
 from django.contrib import admin
 from django.contrib.auth.admin import Group  # type: ignore[attr-defined]
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -34,7 +34,7 @@ class MemberAdmin(TrackedAdmin):
         Column(_("State"), _standing),
     )
     filter_fields = ("kind", "is_active", "is_suspended")
-    search_fields = ("code", "name", "nit")
+    search_fields = ("code", "name", lambda word: Q(nit__contains=nit.compact(word) or word))
     list_pages = {"add": members.AddMember}
     record_pages = {
         "edit": members.EditMember,

@@ -115,13 +115,17 @@ class UserChange(_UserDetails, Reason):
 
 
 class Me(Endpoint):
-    """The user that this key or session acts as."""
+    """The user that this key or session acts as, with the roles that it can use."""
 
     readers = EVERYONE
     serializer_class = UserSerializer
 
     def get(self, request: Request) -> Response:
-        return self.answer(self.user)
+        response = self.answer(self.user)
+        response.data["roles"] = [
+            role for role in self.user.roles if self.user.has_role(Role(role))
+        ]
+        return response
 
 
 class Users(ListEndpoint):

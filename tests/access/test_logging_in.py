@@ -115,12 +115,24 @@ def test_five_failures_lock_an_account_for_a_while_or_until_it_is_lifted(venue):
 
 
 def test_the_right_password_does_not_buy_more_guesses_at_the_code(venue):
-    app, _codes = enrol(with_password(venue, "ceib.trader"))
+    app, codes = enrol(with_password(venue, "ceib.trader"))
     for _ in range(5):
         browser, answer = log_in(venue, "ceib.trader")
         browser.post(answer.url, {"code": "1"})
-    browser.post(answer.url, {"code": app.at(time.time() + 30)})
-    assert not is_in(browser)
+    for code in (app.at(time.time() + 30), codes[0]):
+        browser.post(answer.url, {"code": code})
+        assert not is_in(browser)
+    venue.at("06:16")
+    browser.post(answer.url, {"code": codes[0]})  # the lock did not use it up
+    assert is_in(browser)
+
+
+def test_a_manager_has_no_short_cut_to_their_own_account(venue):
+    admin, browser = venue.user("ceib.member_admin"), venue.browser("ceib.member_admin")
+    new = {"password": PASSWORD, "reason": "Mine"}
+    assert browser.post(f"/users/{admin.pk}/password/", new).status_code == 409
+    with refused("own_account"):
+        users.change_user(user=admin, is_active=False, actor=admin, reason="Leaving")
 
 
 def link_in(mail):
@@ -204,6 +216,7 @@ def test_a_key_is_scoped_and_expires(venue):
     )
     assert can(key(roles=["backoffice"])) == can(key(is_read_only=True)) == (200, 403)
     assert can(venue.api("ceib.risk")) == (403, 201)  # a role gained later is not the old key's
+    assert key(roles=["risk"]).get("/api/v1/me/").json()["roles"] == ["risk"]
     brief = key(days=1)
     assert can(brief) == (200, 201)
     venue.at("06:01", date(2026, 3, 11))

@@ -8,9 +8,9 @@ def press(page, name):
 
 
 def barriers(page):
-    """What axe-core finds serious or critical."""
+    """What axe-core finds serious or critical. Swagger UI's own markup is not ours to mend."""
     return [
         f"{page.url} {found['id']}: {found['nodes'][0]['html'][:150]}"
-        for found in _AXE.run(page).response["violations"]
+        for found in _AXE.run(page, {"exclude": ["#swagger-ui"]}).response["violations"]
         if found["impact"] in {"serious", "critical"}
     ]

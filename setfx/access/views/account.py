@@ -134,7 +134,7 @@ class Access(Page):
     def buttons(self) -> Sequence[Button]:
         user = self.subject
         offered = {
-            "invite": (Invite, user.email),
+            "invite": (Invite, user.email and user.can_log_in),
             "unlock": (Unlock, lockout.locked_until(user)),
             "remove-factor": (RemoveFactor, user != self.user and factors.factor_of(user)),
         }

@@ -90,6 +90,11 @@ def change_user(
         if value is not None:
             setattr(user, field, value)
     user.session_salt += not user.is_active  # or reactivating would bring them back
+    if user == actor and user.member and not user.has_role(Role.MEMBER_ADMIN):
+        problem = _(
+            "You would shut yourself out. Have another administrator, or an operator, do it."
+        )
+        raise Refusal("own_account", problem)
     _save("user.changed", user, actor, reason)
     for key in () if user.is_active else user.keys.filter(revoked_at=None):
         revoke_key(key=key, actor=actor, reason=reason)

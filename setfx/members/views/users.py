@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core.forms import ReasonForm
+from setfx.core.refusals import Refusal
 from setfx.core.roles import MEMBER_ROLES, STAFF_ROLES, Role, Roles
 from setfx.core.tables import Button
 from setfx.core.views import ActionPage, ListPage
@@ -77,6 +78,8 @@ class SetPassword(OneUserPage):
     form_class = forms.SetPasswordForm
 
     def perform(self, **data: Any) -> object:
+        if self.subject == self.user:  # that page asks for the present one
+            raise Refusal("own_password", _("Change your own under “Password”, in the menu."))
         services.set_password(user=self.subject, actor=self.user, **data)
         return _("The password is changed.")
 
