@@ -1,3 +1,5 @@
+from typing import Any, ClassVar
+
 from django.contrib import admin
 from django.contrib.auth.admin import Group  # type: ignore[attr-defined]
 from django.db.models import Q, QuerySet
@@ -34,7 +36,11 @@ class MemberAdmin(TrackedAdmin):
         Column(_("State"), _standing),
     )
     filter_fields = ("kind", "is_active", "is_suspended")
-    search_fields = ("code", "name", lambda word: Q(nit__contains=nit.compact(word) or word))
+    search_fields: ClassVar[Any] = (
+        "code",
+        "name",
+        lambda word: Q(nit__contains=nit.compact(word) or word),
+    )
     list_pages = {"add": members.AddMember}
     record_pages = {
         "edit": members.EditMember,
