@@ -29,7 +29,7 @@ def build():
             fields = "__all__"
 
     class Insert(generics.CreateAPIView):
-        authentication_classes = permission_classes = ()
+        authentication_classes = permission_classes = throttle_classes = ()
         serializer_class = RowSerializer
 
     with connection.schema_editor() as editor:

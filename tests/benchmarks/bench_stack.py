@@ -114,7 +114,8 @@ publishing.publish_circular(circular=draft, actor=one)
     subprocess.run(shell, env={**os.environ, "SETFX_HOME": str(stack.home)}, check=True)
 
 
-def test_stack(stack):
+def test_stack(stack, monkeypatch):
+    monkeypatch.setenv("SETFX_RATE", "1000000")  # requests are still counted, and none is refused
     print(f"\nFirst start of the demo: {timed(lambda: stack.start('--demo')):.0f} s")
     stack.clock("12:27")
     stack.clock("12:59:55")
