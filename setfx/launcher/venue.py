@@ -104,9 +104,7 @@ def prepare(*, demo: bool, robots: bool) -> None:
     schema.migrate()
     venue = Venue.objects.first()
     if venue is None and demo and not User.objects.exclude(username=SYSTEM).exists():
-        click.echo(
-            "Playing the demo's past weeks. This happens once, and takes about half a minute."
-        )
+        click.echo("Playing the demo's past weeks. This happens once, and takes about a minute.")
         setup.found(robots=robots)
     elif venue is None:
         Venue.objects.create(founded_at=clock.now())
