@@ -25,6 +25,12 @@ class Credit:
         for member, amount in (clearing or {}).items():
             self.grant(None, member, amount)
 
+    def copy(self) -> "Credit":
+        other = Credit({})
+        other._limits, other._unused = self._limits.copy(), self._unused.copy()
+        other._cut = self._cut.copy()
+        return other
+
     def grant(self, grantor: str | None, counterparty: str, amount: int) -> None:
         self._unused[grantor, counterparty] += amount - self.limit(grantor, counterparty)
         self._limits[grantor, counterparty] = amount

@@ -26,16 +26,26 @@ def clearing_limits(at: datetime) -> dict[str, int]:
     return dict(rows.values_list("counterparty__code", "amount"))
 
 
+def limits_at(pool: str, at: datetime, of: Member | None = None) -> Credit:
+    """With nothing used."""
+    return Credit(granted(pool, at, of), clearing_limits(at) if pool == Pool.SPOT else None)
+
+
 def credit_at(
-    pool: str, at: datetime, of: Member | None = None, *, later_cuts: bool = True
+    pool: str,
+    at: datetime,
+    of: Member | None = None,
+    *,
+    later_cuts: bool = True,
+    limits: Credit | None = None,
 ) -> Credit:
     """A pool's limits, and the day's use of them, at a moment. Spot comes with clearing.
 
     Cuts made later usually count too: work that runs late must still honour them. With `of`, it is
-    right only for that member's pairs.
+    right only for that member's pairs. A caller that has kept `limits_at` passes it as `limits`.
     """
     is_spot = pool == Pool.SPOT
-    credit = Credit(granted(pool, at, of), clearing_limits(at) if is_spot else None)
+    credit = limits.copy() if limits else limits_at(pool, at, of)
     uses = LimitUse.objects.filter(
         Q(buyer=of) | Q(seller=of) | Q(pool=Pool.CLEARING) if of else Q(),
         at__gte=moment(date_of(at), time.min),

@@ -11,7 +11,6 @@ from django.utils.translation import gettext_lazy as _
 from matching.models import Client, Consent, JournalEntry, Order, ReferencePrice, Trade
 from matching.parameters import engine_rules
 from matching.selectors.business import trades_seen_by
-from matching.services.changes import LIVE
 from matching.views import columns, market, narration, trades, trading
 from matching.views.narration import replay_address
 from matching.views.replay import OrderLife
@@ -43,7 +42,7 @@ class OrderAdmin(ReadingAdmin):
     search_fields, search_hint = market.Orders.search_fields, market.Orders.search_hint
 
     def offers(self, name: str, record: Order) -> bool:
-        return record.status in LIVE
+        return record.status in Order.LIVE
 
     def record_tables(self, request: HttpRequest, record: Order) -> list[Table]:
         made = trades_seen_by(user_of(request)).filter(Q(buy_order=record) | Q(sell_order=record))

@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from matching.engine.rules import BOOKS
 from matching.models import JournalEntry, Side, Trade
-from matching.selectors.books import BookView
+from matching.selectors import books
 from matching.selectors.market import reference_price, tape
 from matching.services.prices import set_reference_price
 from matching.views.market import journal_file
@@ -103,8 +103,8 @@ class Book(Endpoint):
 
     def get(self, request: Request, book: str) -> Response:
         now = clock.now()
-        view = BookView(self.user, _known(book), current_day(now), now)
-        return self.answer({side: view.rows(side) for side in Side.values})
+        view = books.BookView(self.user, books.Book(_known(book), current_day(now), now))
+        return self.answer({side: list(view.rows(side)) for side in Side.values})
 
 
 class PrintSerializer(serializers.Serializer):

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 
 from matching.api.orders import ENTERED, Entry, OrderEndpoint, Terms
 from matching.models import Side
-from matching.selectors.books import BookView, calls_seen_by
+from matching.selectors.books import Book, BookView, calls_seen_by
 from matching.services import tickets
 from setfx.core import clock
 from setfx.core.api.fields import AmountField, PriceField, one_page
@@ -73,7 +73,7 @@ class SweepPreview(Endpoint):
     @extend_schema(request=Terms)
     def post(self, request: Request) -> Response:
         terms, now = self.read(Terms), clock.now()
-        view = BookView(self.user, terms.pop("book"), current_day(now), now)
+        view = BookView(self.user, Book(terms.pop("book"), current_day(now), now))
         return self.answer(view.preview(**terms))
 
 

@@ -49,6 +49,9 @@ class Order(models.Model):
         DAY = "day", _("Until the close")
         IOC = "ioc", _("Immediate")
 
+    LIVE = (Status.PENDING, Status.OPEN)
+    IN_CALLS = (Kind.CALL, Kind.JOIN)
+
     day = models.ForeignKey(Day, models.PROTECT, related_name="+", verbose_name=_("date"))
     received_at = models.DateTimeField(_("received"))
     member = models.ForeignKey(

@@ -4,14 +4,17 @@ What a member can deal is worked out by the engine's own matcher, on a copy of t
 only the amounts shown. So a preview follows the real rules, and can't betray a hidden amount.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 from django.db.models import QuerySet
+from django.db.models.functions import Least
 
+from limits.credit import Credit
 from limits.models import Pool
 from limits.selectors import credit_at
 from matching.engine import book as engine
@@ -23,7 +26,6 @@ from setfx.core.money import MAX_AMOUNT, divide, from_cents, to_cents, weighted_
 from setfx.members.models import Member, Module, User
 from setfx.schedule.models import Day
 
-_IN_CALLS = (Order.Kind.CALL, Order.Kind.JOIN)
 
 
 def _resting(day: Day) -> QuerySet[Order]:
@@ -31,7 +33,7 @@ def _resting(day: Day) -> QuerySet[Order]:
 
 
 def resting_at(day: Day, ref: int) -> Order | None:
-    return _resting(day).exclude(kind__in=_IN_CALLS).filter(place=ref).first()
+    return _resting(day).exclude(kind__in=Order.IN_CALLS).filter(place=ref).first()
 
 
 def _is_open(day: Day, book: str, now: datetime) -> bool:
@@ -39,8 +41,7 @@ def _is_open(day: Day, book: str, now: datetime) -> bool:
     return hours is not None and now in hours
 
 
-@dataclass(frozen=True)
-class BookRow:
+class BookRow(NamedTuple):
     """Another member's order has no id and no name: only a `ref` for hitting it where it stands."""
 
     ref: int
@@ -64,45 +65,74 @@ class Preview:
     lowest: Decimal | None = None
 
 
+class Resting(NamedTuple):
+    """As much of an order as a book needs. A model's instance costs ten times more to read."""
+
+    id: int
+    member_id: int
+    side: str
+    price: Decimal
+    remaining: int
+    visible: int
+    all_or_none: bool
+    place: int
+
+
+class Book:
+    """One book as it stands, for any number of viewers.
+
+    It is right even if the engine has yet to hear of a close or a suspension.
+    """
+
+    def __init__(self, name: str, day: Day, now: datetime) -> None:
+        self.now, self.market, self.rules = now, BOOKS[name], engine_rules(day)
+        self.members = Member.objects.in_bulk()
+        resting = _resting(day).filter(book=name).exclude(kind__in=Order.IN_CALLS)
+        rows = resting.annotate(visible=Least("peak", "remaining")).values_list(*Resting._fields)
+        orders = sorted(map(Resting._make, rows if _is_open(day, name, now) else ()), key=_priority)
+        self.accounts = {
+            pk: engine.Account(member.code, 1 << pk, frozenset(member.modules))
+            for pk, member in self.members.items()
+            if self.market in member.usable_modules
+        }
+        self.sides = {
+            side: [o for o in orders if o.side == side and o.member_id in self.accounts]
+            for side in Side.values
+        }
+
+
 class BookView:
-    """It is right even if the engine has yet to hear of a close or a suspension."""
+    def __init__(self, viewer: User, book: Book, credit: Credit | None = None) -> None:
+        """Views may share the whole pool's `credit`, but only one at a time may use it."""
+        self._member_id, self._book, self._credit = viewer.member_id, book, credit
+        self._dealable: dict[tuple[int, int, bool], bool] = {}
 
-    def __init__(self, viewer: User, book: str, day: Day, now: datetime) -> None:
-        self._member, self._day, self._now, self._market = viewer.member, day, now, BOOKS[book]
-        self._members = Member.objects.in_bulk()
-        resting = _resting(day).filter(book=book).exclude(kind__in=_IN_CALLS).order_by("place")
-        self._orders = [
-            order
-            for order in (resting if _is_open(day, book, now) else ())
-            if self._market in self._members[order.member_id].usable_modules
-        ]
-
-    def rows(self, side: str) -> list[BookRow]:
+    def rows(self, side: str) -> Iterator[BookRow]:
         """Best first, with the running total and average."""
-        rows, total, pesos = [], 0, 0
-        for order in self._in_priority(side):
+        total = pesos = 0
+        for order in self._book.sides[side]:
             total, pesos = total + order.visible, pesos + order.visible * to_cents(order.price)
-            owner = self._members[order.member_id]
-            named = self._member in {None, owner}
-            rows.append(
-                BookRow(
-                    ref=order.place,
-                    price=order.price,
-                    visible=order.visible,
-                    all_or_none=order.all_or_none,
-                    total=total,
-                    average=from_cents(divide(pesos, total)),
-                    dealable=self._is_dealable(order) if self._member else None,
-                    order=order.pk if named else None,
-                    member=owner.code if named else None,
-                    hidden=order.remaining - order.visible if named else None,
-                )
+            named = self._member_id in {None, order.member_id}
+            yield BookRow(
+                ref=order.place,
+                price=order.price,
+                visible=order.visible,
+                all_or_none=order.all_or_none,
+                total=total,
+                average=from_cents(divide(pesos, total)),
+                dealable=self._is_dealable(order) if self._member_id else None,
+                order=order.id if named else None,
+                member=self._book.members[order.member_id].code if named else None,
+                hidden=order.remaining - order.visible if named else None,
             )
-        return rows
+
+    def first_dealable(self, side: str) -> int | None:
+        """Its row's number, from 0."""
+        return next((n for n, o in enumerate(self._book.sides[side]) if self._is_dealable(o)), None)
 
     def preview(self, side: str, price: Decimal, amount: int) -> Preview:
         """Of a net sweep."""
-        opposite = self._in_priority(Side.SELL if side == Side.BUY else Side.BUY)
+        opposite = self._book.sides[Side.SELL if side == Side.BUY else Side.BUY]
         fills = [(from_cents(f.price), f.amount) for f in self._trial(opposite, price, amount)]
         if not fills:
             return Preview(amount, 0)
@@ -110,46 +140,41 @@ class BookView:
         return Preview(amount, available, max(prices), weighted_mean(fills), min(prices))
 
     def dealable_down_to(self, row: Order) -> int:
-        above = [o for o in self._in_priority(row.side) if _priority(o) <= _priority(row)]
+        above = [o for o in self._book.sides[row.side] if _priority(o) <= _priority(row)]
         return sum(fill.amount for fill in self._trial(above, row.price, MAX_AMOUNT))
 
-    def _in_priority(self, side: str) -> list[Order]:
-        return sorted((order for order in self._orders if order.side == side), key=_priority)
-
-    def _is_dealable(self, order: Order) -> bool:
+    def _is_dealable(self, order: Resting) -> bool:
         """For any amount at all: a lot, or the whole of an all-or-none order."""
-        least = order.remaining if order.all_or_none else self._day_lot
-        return bool(self._trial([order], order.price, least))
-
-    @cached_property
-    def _day_lot(self) -> int:
-        return engine_rules(self._day).lot
+        least = order.remaining if order.all_or_none else self._book.rules.lot
+        case = order.member_id, least, order.all_or_none
+        if case not in self._dealable:
+            self._dealable[case] = bool(self._trial([order], order.price, least))
+        return self._dealable[case]
 
     @cached_property
     def _matcher(self) -> Matcher:
-        return Matcher(engine_rules(self._day), credit_at(Pool.SPOT, self._now, self._member))
+        book = self._book
+        credit = self._credit or credit_at(Pool.SPOT, book.now, book.members[self._member_id])
+        return Matcher(book.rules, credit)
 
-    def _trial(self, orders: Sequence[Order], price: Decimal, amount: int) -> list[engine.Fill]:
-        if not (orders and self._member and self._market in self._member.usable_modules):
+    def _trial(self, orders: Sequence[Resting], price: Decimal, amount: int) -> list[engine.Fill]:
+        accounts = self._book.accounts
+        if not (orders and (own := accounts.get(self._member_id))):
             return []
-        side = engine.Book("", self._market).side(orders[0].side == Side.BUY)
+        side = engine.Book("", self._book.market).side(orders[0].side == Side.BUY)
         for order in orders:
-            account, cents = _account(self._members[order.member_id]), to_cents(order.price)
+            account, cents = accounts[order.member_id], to_cents(order.price)
             side.append(
                 engine.Order("", account, side, cents, order.visible, None, order.all_or_none)
             )
-        taker = engine.Order("", _account(self._member), side.opposite, to_cents(price), amount)
-        fills = self._matcher.plan(taker)
+        own.blocked = 0  # so that no trial leans on what an earlier one learnt
+        fills = self._matcher.plan(engine.Order("", own, side.opposite, to_cents(price), amount))
         self._matcher.release(fills)
         return fills
 
 
-def _account(member: Member) -> engine.Account:
-    return engine.Account(member.code, 1 << member.pk, frozenset(member.modules))
-
-
-def _priority(order: Order) -> tuple[Decimal, int]:
-    return -order.price if order.side == Side.BUY else order.price, order.place
+def _priority(order: Order | Resting) -> tuple[Decimal, int]:
+    return -order.price if order.side == "buy" else order.price, order.place
 
 
 def open_calls(day: Day, now: datetime) -> list[Order]:
@@ -180,9 +205,20 @@ class CallRow:
 
 
 def calls_seen_by(viewer: User, day: Day, now: datetime) -> list[CallRow]:
-    member = viewer.member
-    calls = open_calls(day, now) if not member or Module.FIXED_PRICE in member.modules else []
-    orders = list(_resting(day).filter(kind__in=_IN_CALLS)) if calls else []
+    return as_seen_by(viewer, named_calls(day, now))
+
+
+def as_seen_by(viewer: User, calls: list[CallRow]) -> list[CallRow]:
+    if (member := viewer.member) is None:
+        return calls
+    if Module.FIXED_PRICE not in member.modules:
+        return []
+    return [c if c.convener == member.code else replace(c, convener=None) for c in calls]
+
+
+def named_calls(day: Day, now: datetime) -> list[CallRow]:
+    calls = open_calls(day, now)
+    orders = list(_resting(day).filter(kind__in=Order.IN_CALLS)) if calls else []
 
     def waiting(call: Order, side: str) -> int:
         return sum(o.remaining for o in orders if (o.call_id, o.side) == (call.pk, side))
@@ -196,7 +232,7 @@ def calls_seen_by(viewer: User, day: Day, now: datetime) -> list[CallRow]:
             ends_at=call.call_ends_at,
             buying=waiting(call, Side.BUY),
             selling=waiting(call, Side.SELL),
-            convener=call.member.code if not member or member.pk == call.member_id else None,
+            convener=call.member.code,
         )
         for call in calls
     ]

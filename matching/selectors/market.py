@@ -37,11 +37,6 @@ def tape(on: date, book: str) -> QuerySet[Any]:
     return trades.values_list("id", "executed_at", "price", "amount", named=True)
 
 
-def journal_mark() -> int:
-    """Grows with everything that the engine does."""
-    return query("SELECT coalesce(max(id), 0) FROM matching_journalentry")[0][0]
-
-
 def last_line(on: date) -> int:
     return JournalEntry.objects.filter(day=on).aggregate(last=Max("seq"))["last"] or 0
 

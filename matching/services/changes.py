@@ -21,7 +21,6 @@ from setfx.notices.services import notify, people
 from setfx.schedule.days import current_day
 from setfx.schedule.selectors import require_hours
 
-LIVE = (Order.Status.PENDING, Order.Status.OPEN)
 
 
 def amend_order(
@@ -31,7 +30,7 @@ def amend_order(
     require_role(actor, Role.TRADER, of=order.member)
     if price is None and amount is None:
         raise BadInput("no_change", _("Give a new price, a new amount, or both."))
-    if order.status not in LIVE:
+    if order.status not in Order.LIVE:
         raise _is_over(order)
     with transaction.atomic():
         gate = Gate(actor, inbox.stamp())
@@ -65,7 +64,7 @@ def cancel_order(*, order: Order, actor: User, reason: str = "") -> bool:
 def submit_cancellation(*, order: Order, actor: User, reason: str = "") -> int | None:
     """Store a cancellation, unless the order is already over. A halt doesn't stop it."""
     require_role(actor, Role.TRADER, Role.OPERATOR, of=order.member)
-    if order.status not in LIVE:
+    if order.status not in Order.LIVE:
         return None
     now = inbox.stamp()
     require_hours(order.day, order.market, now)

@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from matching.models import Order, Side
-from matching.selectors.books import BookView, open_calls, resting_at
+from matching.selectors.books import Book, BookView, open_calls, resting_at
 from matching.services.gate import Gate
 from setfx.core.refusals import BadInput, Refusal
 from setfx.members.access import check_module
@@ -65,7 +65,7 @@ class SweepDown:
 
     def terms(self, gate: Gate) -> Terms:
         row = _row(self.ref, gate)
-        amount = BookView(gate.actor, row.book, gate.day, gate.now).dealable_down_to(row)
+        amount = BookView(gate.actor, Book(row.book, gate.day, gate.now)).dealable_down_to(row)
         if not amount:
             raise Refusal("nothing_dealable", _("You can't deal with any order down to that row."))
         sweep = Sweep(

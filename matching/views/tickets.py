@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.engine.rules import BOOKS
 from matching.models import Order, Side
-from matching.selectors.books import BookView, open_calls, resting_at
+from matching.selectors.books import Book, BookView, open_calls, resting_at
 from matching.selectors.business import orders_seen_by
 from matching.services import changes, orders, tickets
 from matching.views import columns
@@ -151,7 +151,7 @@ class NewSweep(_Ticket):
         row = self.row
         if row is None:
             return {}
-        amount = BookView(self.user, self.book, row.day, clock.now()).dealable_down_to(row)
+        amount = BookView(self.user, Book(self.book, row.day, clock.now())).dealable_down_to(row)
         return {"side": tickets.opposite(row.side), "price": row.price, "amount": amount}
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -171,7 +171,7 @@ class SweepPreview(OfOneBook):
         terms, now = _Terms(self.request.GET), clock.now()
         if not terms.is_valid():
             return {}
-        view = BookView(self.user, self.book, current_day(now), now)
+        view = BookView(self.user, Book(self.book, current_day(now), now))
         return {"preview": view.preview(**terms.cleaned_data)}
 
 

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
 from setfx.core import clock
@@ -15,7 +16,7 @@ from setfx.schedule.days import current_day
 
 
 def demo(request: HttpRequest) -> dict[str, Any]:
-    return {"demo": {"logins": _logins, "stops": _stops} if is_demo() else None}
+    return {"demo": SimpleLazyObject(lambda: {"logins": _logins, "stops": _stops} if is_demo() else {})}
 
 
 def _logins() -> list[tuple[str | None, list[cast.Login]]]:

@@ -1,6 +1,6 @@
 """What the frame around every page needs: the menu, the clock and the day's phase."""
 
-from datetime import datetime
+from datetime import datetime, time
 from typing import Any
 
 from django.http import HttpRequest
@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 
 from curves import parameters as curve
 from setfx.circulars.selectors import to_acknowledge
-from setfx.core import clock
+from setfx.core import clock, sql
+from setfx.core.periods import moment
 from setfx.core.roles import user_of
 from setfx.core.tables import Badge
 from setfx.members.models import User
@@ -17,6 +18,11 @@ from setfx.portal.menu import menu_for
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Market
 from setfx.schedule.selectors import market_states
+
+# Every open page asks for the clock every few seconds.
+_LAST_UNREAD = """
+    notices_notice WHERE user_id = %s AND at >= %s AND NOT is_read ORDER BY at DESC, id DESC LIMIT 1
+"""
 
 
 def shell(request: HttpRequest) -> dict[str, Any]:
@@ -31,8 +37,8 @@ def shell(request: HttpRequest) -> dict[str, Any]:
 
 def _clock(user: User | None) -> dict[str, Any]:
     now = clock.now()
-    unread = user and Notice.objects.filter(user=user, is_read=False, at__date=now.date())
-    return {"now": now, "phases": _phases(now), "notice": unread and unread.first()}
+    unread = user and sql.fetch([Notice], _LAST_UNREAD, user.pk, moment(now.date(), time.min))
+    return {"now": now, "phases": _phases(now), "notice": unread and unread[0]}
 
 
 def _phases(now: datetime) -> list[Badge]:

@@ -1,21 +1,16 @@
 """Every page and list, on the demo's data and then on five years'. Both get the same morning."""
 
-import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from decimal import Decimal
-from http.client import HTTPConnection
 from random import Random
-from statistics import quantiles
-from urllib.parse import quote
+from statistics import median, quantiles
 from uuid import uuid4
 
 import httpx
 import psutil
 import psycopg
 
-from tests.benchmarks import years
+from tests.benchmarks import screens, years
 from tests.routes import ACCESS, readers
 from tests.support import eventually
 
@@ -99,7 +94,7 @@ def p95_of_each_page(stack, first, rounds=ROUNDS):
 
 
 def desks(stack):
-    """A logged-in trader at each of twenty members."""
+    """The sessions of a hundred screens: five of a trader at each of twenty members."""
     operator, sessions = stack.api("operator"), []
     for member in operator.get("members/").json()["results"][:DESKS]:
         login = {"username": f"desk.{uuid4().hex[:8]}", "password": uuid4().hex}
@@ -110,47 +105,42 @@ def desks(stack):
             data=login | {"csrfmiddlewaretoken": client.get("/login/").cookies["csrftoken"]},
         )
         sessions.append(client.cookies["sessionid"])
-    return sessions
+    return [sessions[n % len(sessions)] for n in range(SCREENS)]
 
 
-def p99_of_orders(stack, price, sessions, screens):
-    """Of five orders a second; and the p95 of the time between a screen's redrawings."""
-    trader, dice, stop, taken, gaps = stack.api("robl.trader"), Random(2), threading.Event(), [], []
+def send_orders(stack, price, count):
+    """Five a second. Gives each one's time in ms, and when the day reached each count of trades."""
+    traders, dice = [stack.api(f"{code}.trader") for code in ("ceib", "robl", "guad")], Random(2)
+    page = browser(stack, "ceib.trader").get("/trading/spot/", headers={"Accept-Language": "en"})
+    trades, taken, made = screens.trades_on(page.content), [], []
+    for _ in range(count):
+        start = time.monotonic()
+        answer = order(dice.choice(traders), price, dice).raise_for_status()
+        taken.append((time.monotonic() - start) * 1000)
+        if new := len(answer.json()["trades"]):
+            made.append((time.monotonic(), trades := trades + new))
+        time.sleep(max(0, dice.uniform(0.1, 0.3) - taken[-1] / 1000))
+    return taken, made
 
-    def watch(number):
-        """It asks as a browser's does."""
-        headers = {"HX-Request": "true", "Cookie": f"sessionid={sessions[number % len(sessions)]}"}
-        seen, turn, drawn = "", 0, None
-        with closing(HTTPConnection("127.0.0.1", stack.port)) as web:
 
-            def get(url):
-                web.request("GET", url, headers=headers)
-                answer = web.getresponse()
-                assert answer.status in {200, 204}
-                return answer.read().decode()
+def orders_beside_screens(stack, price, rounds=3, count=200):
+    """With and without screens in turn, so that both meet the same book and the same machine."""
+    sessions, alone, watched, lags = desks(stack), [], [], []
+    for _ in range(rounds):
+        alone += send_orders(stack, price, count)[0]
+        with screens.watching(stack.port, sessions) as shown:
+            taken, made = send_orders(stack, price, count)
+        watched += taken
+        for screen in shown:
+            lags += [next(at for at, n in screen if n >= total) - then for then, total in made]
+    for name, times in {"alone": alone, f"with {SCREENS} screens": watched}.items():
+        print(f"An order {name}: median {median(times):.0f} ms, p99 {p99(times):.0f} ms")
+    print(f"  {p99(watched) / p99(alone):.2f} times (target 2)")
+    print(f"A trade reaches a screen in {median(lags):.2f} s; p99 {p99(lags):.2f} s")
 
-            stop.wait(number / screens)
-            while not stop.is_set():
-                start, turn = time.monotonic(), turn + 1
-                if text := get(f"/trading/spot/?seen={quote(seen)}"):
-                    seen = text.partition('name="seen" value="')[2].partition('"')[0]
-                    gaps.append(time.monotonic() - (drawn or start))
-                    drawn = time.monotonic()
-                if turn % 6 == 0:
-                    get("/clock/")
-                stop.wait(start + 0.5 - time.monotonic())
 
-    with ThreadPoolExecutor(screens or 1) as pool:
-        watchers = [pool.submit(watch, number) for number in range(screens)]
-        for _ in range(200):
-            start = time.monotonic()
-            order(trader, price, dice)
-            taken.append((time.monotonic() - start) * 1000)
-            time.sleep(max(0, 0.2 - taken[-1] / 1000))
-        stop.set()
-    assert not any(watcher.exception() for watcher in watchers)
-    trader.post("orders/cancel-all/")
-    return quantiles(taken, n=100)[98], quantiles(gaps, n=20)[-1] if gaps else 0
+def p99(values):
+    return quantiles(values, n=100)[98]
 
 
 def export_growth(stack, url):
@@ -213,9 +203,4 @@ def test_scale(demo):
                 *export_growth(demo, url)
             )
         )
-    sessions = desks(demo)
-    (alone, _none), (watched, refresh) = (
-        p99_of_orders(demo, price, sessions, n) for n in (0, SCREENS)
-    )
-    print(f"An order's p99: {alone:.0f} ms alone, {watched:.0f} ms with {SCREENS} screens open,")
-    print(f"  {watched / alone:.1f} times (target 2). Screens redrew within {refresh:.1f} s (p95)")
+    orders_beside_screens(demo, price)

@@ -1,0 +1,186 @@
+"""Draws the live part of a trading screen, at a cost that doesn't grow with the screens open.
+
+A process reads each book once for all of them, and draws it once per member and language. A
+drawing is put together from pieces, most of which other members, or earlier drawings, have made.
+"""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import islice
+from typing import Any, NamedTuple
+from zlib import crc32
+
+from django.core.cache import cache
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from matching.models import BookName, Order, Side
+from matching.selectors.books import BookView, as_seen_by
+from matching.selectors.market import tape
+from matching.selectors.snapshot import LiveOrder, Snapshot, marks_of
+from matching.views import market
+from setfx.core import clock
+from setfx.core.periods import to_the_second
+from setfx.core.tables import Column, Table
+from setfx.members.models import User
+from setfx.schedule.days import current_day
+
+DEPTH, TAPE_LENGTH = 12, 8
+_TRUSTED = 0.4
+"""Seconds for which a reading serves unchecked. With a screen's half second, that is under one."""
+_OLDEST = 5
+"""Seconds. Ids are not in order of commit, so the marks can miss a change."""
+_PATIENCE = 0.15
+"""Seconds that a screen waits for its turn to be drawn. It must leave the threads to orders."""
+_TAPE = [
+    Column(_("Time"), lambda trade: to_the_second(trade.executed_at)),
+    Column(_("Price"), lambda trade: trade.price, numeric=True),
+    Column(_("Amount (USD)"), lambda trade: trade.amount, numeric=True),
+]
+
+
+class Drawing(NamedTuple):
+    html: SafeString
+    version: str
+    """When it was read, and a digest. Neither tells a member more than the drawing does."""
+
+    def is_news_to(self, seen: str) -> bool:
+        """Another process may have given the screen a later one."""
+        (at, _dot, digest), (seen_at, _dot, seen_digest) = (
+            self.version.partition("."),
+            seen.partition("."),
+        )
+        return digest != seen_digest and at > seen_at
+
+
+class _Easel:
+    """One book's latest snapshot in this process, and what has been drawn of it."""
+
+    def __init__(self, book: str) -> None:
+        self._book, self._lock = book, threading.Lock()
+        self._snapshot: Snapshot | None = None
+        self._drawings: dict[object, Drawing] = {}
+        self._read_at = self._checked_at = 0.0
+
+    def recent(self, viewer: User) -> Drawing | None:
+        """Nothing, if the process is too busy: the screen asks again in half a second."""
+        if self._is_trusted() and (drawing := self._drawings.get(_audience(viewer))):
+            return drawing
+        if not self._lock.acquire(timeout=_PATIENCE):
+            return None
+        try:
+            return self._drawing(viewer, self._is_trusted())
+        finally:
+            self._lock.release()
+
+    def current(self, viewer: User) -> Drawing:
+        with self._lock:
+            return self._drawing(viewer, False)
+
+    def _is_trusted(self) -> bool:
+        return time.monotonic() - self._checked_at < _TRUSTED
+
+    def _drawing(self, viewer: User, is_trusted: bool) -> Drawing:
+        snapshot = self._snapshot if is_trusted and self._snapshot else self._check()
+        if (audience := _audience(viewer)) not in self._drawings:
+            self._drawings[audience] = _draw(snapshot, viewer)
+        return self._drawings[audience]
+
+    def _check(self) -> Snapshot:
+        start, now, last = time.monotonic(), clock.now(), self._snapshot
+        day = current_day(now)
+        marks = marks_of(self._book, day, now)
+        if last is None or last.marks != marks or start - self._read_at > _OLDEST:
+            last = self._snapshot = Snapshot(self._book, day, now, marks, last)
+            self._drawings, self._read_at = {}, start
+        self._checked_at = start
+        return last
+
+
+EASELS = {book: _Easel(book) for book in BookName.values}
+
+
+def _audience(viewer: User) -> object:
+    return viewer.member_id, get_language()
+
+
+def _draw(snapshot: Snapshot, viewer: User) -> Drawing:
+    name, marks, member, language = snapshot.name, snapshot.marks, viewer.member_id, get_language()
+    view = BookView(viewer, snapshot.book, snapshot.credit if member else None)
+    calls = tuple(as_seen_by(viewer, snapshot.calls))
+    shared = f"{name}.{language}.{marks.date}.{marks.trades}.{marks.audit}"
+    figures, history = _kept(shared, lambda: _figures_and_history(snapshot))
+    context = {
+        "state": marks.state,
+        "figures": figures,
+        "sides": [_side(snapshot, view, side, member is None, language) for side in Side.values],
+        "calls": calls and _piece("calls", language, calls=calls, book=name, can_join=bool(member)),
+        "history": history,
+    }
+    if member:
+        orders = tuple(snapshot.orders.get(member, ()))
+        context["orders"] = _own_orders(orders, name, language)
+        context["trades"] = _kept(
+            f"{member}.{language}.{marks.date}.{snapshot.dealings.get(member)}",
+            lambda: render_to_string(
+                "core/table.html", {"table": market.latest_trades(viewer, marks.date)}
+            ),
+        )
+    html = render_to_string("matching/screen.html", context)
+    return Drawing(html, f"{snapshot.now:%Y%m%d%H%M%S%f}.{crc32(html.encode())}")
+
+
+def _kept(key: str, draw: Callable[[], object]) -> Any:
+    return cache.get_or_set(f"screen.{key}", draw, _OLDEST * 6)
+
+
+@lru_cache(4000)
+def _piece(template: str, _language: str, **context: object) -> SafeString:
+    return render_to_string(f"matching/{template}.html", context)
+
+
+def _figures_and_history(snapshot: Snapshot) -> list[SafeString]:
+    prints = tape(snapshot.marks.date, snapshot.name)[:TAPE_LENGTH]
+    context = market.figures(snapshot.now, snapshot.name) | {
+        "table": Table(_TAPE, prints, _("Nothing has traded in this book today."), _("Tape"))
+    }
+    return [render_to_string(f"matching/{part}.html", context) for part in ("figures", "history")]
+
+
+def _side(snapshot: Snapshot, view: BookView, side: str, is_staff: bool, language: str) -> str:
+    first, count = view.first_dealable(side), len(snapshot.book.sides[side])
+    # Deep enough to reach what can be dealt, however many rows can't.
+    shown = islice(view.rows(side), count if is_staff else DEPTH + (first or 0))
+    rows = tuple(
+        _piece("book_row", language, row=row, book=snapshot.name, is_first=n == first)
+        for n, row in enumerate(shown)
+    )
+    return _side_of(rows, side, count - len(rows), language)
+
+
+@lru_cache(100)
+def _side_of(rows: tuple[str, ...], side: str, more: int, _language: str) -> SafeString:
+    context = {"rows": mark_safe("".join(rows)), "side": side, "more": more}
+    return render_to_string("matching/side.html", context)
+
+
+@lru_cache(200)
+def _own_orders(orders: tuple[LiveOrder, ...], book: str, language: str) -> SafeString:
+    rows = "".join(_own_order(order, book, language) for order in orders)
+    return render_to_string("matching/own_orders.html", {"rows": mark_safe(rows), "book": book})
+
+
+@lru_cache(8000)
+def _own_order(order: LiveOrder, book: str, _language: str) -> SafeString:
+    context = {
+        "order": order,
+        "book": book,
+        "own_book": BookName(order.book).label,
+        "side": Side(order.side).label,
+        "in_call": order.kind in Order.IN_CALLS and Order.Kind(order.kind).label,
+    }
+    return render_to_string("matching/own_order.html", context)
