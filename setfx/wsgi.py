@@ -1,3 +1,4 @@
+import gc
 import os
 from collections.abc import Iterable
 from contextlib import suppress
@@ -5,10 +6,15 @@ from typing import Any
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.urls import reverse
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "setfx.settings")
 
 _django = get_wsgi_application()
+
+reverse("home")  # which imports every view, so that no request waits for that
+# A full collection would walk all that was just loaded, while every thread waits.
+gc.freeze()
 
 
 def _behind_a_proxy(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:

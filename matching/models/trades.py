@@ -3,14 +3,13 @@ from typing import Any
 import pgtrigger
 from django.contrib.postgres.indexes import GinIndex
 from django.db import models
-from django.db.models import Case, Exists, F, OuterRef, Q, Value, When
+from django.db.models import Exists, F, OuterRef, Q
 from django.db.models.expressions import RawSQL
 from django.utils.translation import gettext_lazy as _
 
 from matching.models.orders import BookName, Order
 from setfx.audit.models import Tracked
 from setfx.core import triggers
-from setfx.core.clock import VenueNow
 from setfx.core.models import PriceField
 from setfx.core.search import Folded, Words
 from setfx.members.models import Member, Module, User
@@ -27,20 +26,35 @@ def happened(**event: object) -> Exists:
     return Exists(TradeEvent.objects.filter(trade=OuterRef("pk"), **event))
 
 
+# In SQL: every order that trades is answered with these, and the ORM is slow to word them.
+class _IsCleared(models.Func):
+    template = (
+        "EXISTS (SELECT FROM matching_tradeevent WHERE trade_id = %(expressions)s AND cleared)"
+    )
+    output_field = models.BooleanField()
+
+
+class _State(models.Func):
+    template = """(
+        SELECT CASE
+            WHEN bool_or(kind = 'annulled') THEN 'annulled'
+            WHEN bool_or(kind = 'split') THEN 'split'
+            WHEN bool_or(kind = 'made') THEN 'standing'
+            WHEN bool_or(kind = 'declined') THEN 'declined'
+            WHEN (SELECT venue_now()) < (
+                SELECT ends_at FROM matching_trade AS own JOIN schedule_day ON date = own.day_id
+                WHERE own.id = %(expressions)s
+            ) THEN 'unconfirmed'
+            ELSE 'lapsed'
+        END FROM matching_tradeevent WHERE trade_id = %(expressions)s
+    )"""
+    output_field = models.CharField()
+
+
 class TradeQuerySet(models.QuerySet["Trade"]):
     def with_state(self) -> Any:
         """A trade's state and route are read from its events and the clock, and stored nowhere."""
-        return self.annotate(  # type: ignore[no-redef]
-            cleared=happened(cleared=True),
-            state=Case(
-                When(happened(kind="annulled"), then=Value("annulled")),
-                When(happened(kind="split"), then=Value("split")),
-                When(happened(kind="made"), then=Value("standing")),
-                When(happened(kind="declined"), then=Value("declined")),
-                When(day__ends_at__gt=VenueNow(), then=Value("unconfirmed")),
-                default=Value("lapsed"),
-            ),
-        )
+        return self.annotate(cleared=_IsCleared("pk"), state=_State("pk"))  # type: ignore[no-redef]
 
     def in_state(self, state: str) -> Any:
         """Of rows `with_state`. A rare one is first narrowed down, by an index."""

@@ -13,7 +13,7 @@ from setfx.core import clock
 from setfx.core.forms import AmountField, EditForm, Form, ReasonForm
 from setfx.core.roles import OPERATORS, Role
 from setfx.core.tables import Badge, Column, Columns, Countdown, Table, Tone, resolve
-from setfx.core.views import ActionPage
+from setfx.core.views import ActionPage, SecretPage
 
 _TONES: dict[str, Tone] = {
     "quoted": "good",
@@ -135,7 +135,7 @@ class _SetUp(ActionPage):
         )
 
 
-class AddPartner(_SetUp):
+class AddPartner(_SetUp, SecretPage):
     title = _("Add a partner system")
     form_class = NewPartnerForm
 
@@ -148,7 +148,7 @@ class EditPartner(_SetUp):
     form_class = EditPartnerForm
 
 
-class ReplaceSecret(_SetUp):
+class ReplaceSecret(_SetUp, SecretPage):
     title = submit = _("Replace the secret")
     intro = _("The old one stops working at once.")
     form_class = ReasonForm

@@ -12,7 +12,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 from django.db.models import QuerySet
-from django.db.models.functions import Least
 
 from limits.credit import Credit
 from limits.models import Pool
@@ -23,9 +22,9 @@ from matching.engine.rules import BOOKS
 from matching.models import BookName, Order, Side
 from matching.parameters import engine_rules
 from setfx.core.money import MAX_AMOUNT, divide, from_cents, to_cents, weighted_mean
+from setfx.core.sql import query
 from setfx.members.models import Member, Module, User
 from setfx.schedule.models import Day
-
 
 
 def _resting(day: Day) -> QuerySet[Order]:
@@ -78,6 +77,14 @@ class Resting(NamedTuple):
     place: int
 
 
+_BOOK = """
+    SELECT id, member_id, side, price, remaining, least(peak, remaining), all_or_none, place
+    FROM matching_order
+    WHERE day_id = %s AND book = %s AND status = 'open' AND kind NOT IN ('call', 'join')
+    ORDER BY CASE side WHEN 'buy' THEN -price ELSE price END, place
+"""
+
+
 class Book:
     """One book as it stands, for any number of viewers.
 
@@ -87,18 +94,16 @@ class Book:
     def __init__(self, name: str, day: Day, now: datetime) -> None:
         self.now, self.market, self.rules = now, BOOKS[name], engine_rules(day)
         self.members = Member.objects.in_bulk()
-        resting = _resting(day).filter(book=name).exclude(kind__in=Order.IN_CALLS)
-        rows = resting.annotate(visible=Least("peak", "remaining")).values_list(*Resting._fields)
-        orders = sorted(map(Resting._make, rows if _is_open(day, name, now) else ()), key=_priority)
+        orders = query(_BOOK, day.date, name) if _is_open(day, name, now) else []
         self.accounts = {
             pk: engine.Account(member.code, 1 << pk, frozenset(member.modules))
             for pk, member in self.members.items()
             if self.market in member.usable_modules
         }
-        self.sides = {
-            side: [o for o in orders if o.side == side and o.member_id in self.accounts]
-            for side in Side.values
-        }
+        self.sides: dict[str, list[Resting]] = {"buy": [], "sell": []}
+        for order in map(Resting._make, orders):
+            if order.member_id in self.accounts:
+                self.sides[order.side].append(order)
 
 
 class BookView:

@@ -1,8 +1,6 @@
 """All that the trading screens show of one book, read once for every viewer."""
 
-from collections import defaultdict
 from datetime import date, datetime
-from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +18,10 @@ _LAST_IDS = "SELECT " + ", ".join(
     f"(SELECT max(id) FROM {table})"
     for table in ("matching_journalentry", "audit_event", "matching_tradeevent", "limits_limit")
 )
+_ORDERS = """
+    SELECT member_id, md5(array_agg((id, price, remaining, filled) ORDER BY id)::text)
+    FROM matching_order WHERE day_id = %s AND status = ANY(%s) GROUP BY member_id
+"""
 _DEALINGS = """
     SELECT member, sum(event.id) FROM matching_trade AS trade
         JOIN matching_tradeevent AS event ON trade_id = trade.id,
@@ -47,18 +49,6 @@ def marks_of(book: str, day: Day, now: datetime) -> Marks:
     return Marks(day.date, market_states(day, now)[BOOKS[book]], *query(_LAST_IDS)[0])
 
 
-class LiveOrder(NamedTuple):
-    id: int
-    member_id: int
-    book: str
-    kind: str
-    side: str
-    price: Decimal
-    remaining: int
-    filled: int
-    username: str
-
-
 class Snapshot:
     def __init__(
         self, name: str, day: Day, now: datetime, marks: Marks, before: "Snapshot | None" = None
@@ -75,14 +65,9 @@ class Snapshot:
         return credit_at(Pool.SPOT, self.now, limits=self._limits)
 
     @cached_property
-    def orders(self) -> dict[int, list[LiveOrder]]:
-        """By member, in every book."""
-        live = Order.objects.filter(day=self.marks.date, status__in=Order.LIVE)
-        found = defaultdict(list)
-        for row in live.values_list(*LiveOrder._fields[:-1], "user__username"):
-            order = LiveOrder(*row)
-            found[order.member_id].append(order)
-        return found
+    def orders(self) -> dict[int, str]:
+        """By member, a digest of its live orders in every book."""
+        return dict(query(_ORDERS, self.marks.date, [status.value for status in Order.LIVE]))
 
     @cached_property
     def dealings(self) -> dict[int | None, int]:

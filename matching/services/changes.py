@@ -22,7 +22,6 @@ from setfx.schedule.days import current_day
 from setfx.schedule.selectors import require_hours
 
 
-
 def amend_order(
     *, order: Order, actor: User, price: Decimal | None = None, amount: int | None = None
 ) -> bool:

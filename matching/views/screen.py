@@ -7,21 +7,26 @@ drawing is put together from pieces, most of which other members, or earlier dra
 import threading
 import time
 from collections.abc import Callable
+from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 from zlib import crc32
 
 from django.core.cache import cache
+from django.http import HttpResponse
 from django.template.loader import render_to_string
+from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from matching.models import BookName, Order, Side
 from matching.selectors.books import BookView, as_seen_by
+from matching.selectors.business import orders_seen_by
 from matching.selectors.market import tape
-from matching.selectors.snapshot import LiveOrder, Snapshot, marks_of
+from matching.selectors.snapshot import Snapshot, marks_of
 from matching.views import market
 from setfx.core import clock
 from setfx.core.periods import to_the_second
@@ -47,14 +52,23 @@ class Drawing(NamedTuple):
     html: SafeString
     version: str
     """When it was read, and a digest. Neither tells a member more than the drawing does."""
+    audit_mark: int | None
 
     def is_news_to(self, seen: str) -> bool:
         """Another process may have given the screen a later one."""
-        (at, _dot, digest), (seen_at, _dot, seen_digest) = (
-            self.version.partition("."),
-            seen.partition("."),
-        )
-        return digest != seen_digest and at > seen_at
+        ours, theirs = self.version.partition("."), seen.partition(".")
+        return ours[0] > theirs[0] and ours[2] != theirs[2]
+
+
+class Answer(HttpResponse):
+    """To a screen's poll."""
+
+    def __init__(
+        self, book: str, drawing: Drawing | None, seen: str, headers: dict[str, str] | None = None
+    ) -> None:
+        html = drawing.html if drawing and drawing.is_news_to(seen) else ""
+        super().__init__(html, status=200 if html else 204, headers=headers)
+        self.book, self["Content-Length"] = book, len(self.content)
 
 
 class _Easel:
@@ -65,6 +79,10 @@ class _Easel:
         self._snapshot: Snapshot | None = None
         self._drawings: dict[object, Drawing] = {}
         self._read_at = self._checked_at = 0.0
+
+    @property
+    def audit_mark(self) -> int | None:
+        return self._snapshot.marks.audit if self._snapshot else None
 
     def recent(self, viewer: User) -> Drawing | None:
         """Nothing, if the process is too busy: the screen asks again in half a second."""
@@ -122,8 +140,10 @@ def _draw(snapshot: Snapshot, viewer: User) -> Drawing:
         "history": history,
     }
     if member:
-        orders = tuple(snapshot.orders.get(member, ()))
-        context["orders"] = _own_orders(orders, name, language)
+        context["orders"] = _kept(
+            f"{member}.{language}.{name}.{snapshot.orders.get(member)}",
+            lambda: _own_orders(viewer, marks.date, name, language),
+        )
         context["trades"] = _kept(
             f"{member}.{language}.{marks.date}.{snapshot.dealings.get(member)}",
             lambda: render_to_string(
@@ -131,7 +151,9 @@ def _draw(snapshot: Snapshot, viewer: User) -> Drawing:
             ),
         )
     html = render_to_string("matching/screen.html", context)
-    return Drawing(html, f"{snapshot.now:%Y%m%d%H%M%S%f}.{crc32(html.encode())}")
+    version = f"{snapshot.now:%Y%m%d%H%M%S%f}.{crc32(html.encode())}"
+    field = format_html('<input id="seen" type="hidden" name="seen" value="{}">', version)
+    return Drawing(field + html, version, marks.audit)
 
 
 def _kept(key: str, draw: Callable[[], object]) -> Any:
@@ -168,14 +190,26 @@ def _side_of(rows: tuple[str, ...], side: str, more: int, _language: str) -> Saf
     return render_to_string("matching/side.html", context)
 
 
-@lru_cache(200)
-def _own_orders(orders: tuple[LiveOrder, ...], book: str, language: str) -> SafeString:
-    rows = "".join(_own_order(order, book, language) for order in orders)
+class _OwnOrder(NamedTuple):
+    id: int
+    book: str
+    kind: str
+    side: str
+    price: Decimal
+    remaining: int
+    filled: int
+    user__username: str
+
+
+def _own_orders(viewer: User, on: date, book: str, language: str) -> SafeString:
+    live = orders_seen_by(viewer).filter(day=on, status__in=Order.LIVE)
+    rows = "".join(_own_order(row, book, language) for row in live.values_list(*_OwnOrder._fields))
     return render_to_string("matching/own_orders.html", {"rows": mark_safe(rows), "book": book})
 
 
 @lru_cache(8000)
-def _own_order(order: LiveOrder, book: str, _language: str) -> SafeString:
+def _own_order(row: tuple[Any, ...], book: str, _language: str) -> SafeString:
+    order = _OwnOrder(*row)
     context = {
         "order": order,
         "book": book,

@@ -6,22 +6,16 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from matching.models import BookName, Order
 from matching.selectors.business import orders_seen_by
 from matching.services import changes
-from matching.views.screen import EASELS, Drawing
+from matching.views.screen import EASELS, Answer
 from matching.views.tickets import STORED, OfOneBook, blank_ticket
 from setfx.core.forms import ReasonForm
 from setfx.core.roles import OPERATORS, SUPERVISORS, Role, Roles
 from setfx.core.views import ActionPage
-
-
-def _with_its_version(drawing: Drawing) -> str:
-    field = '<input id="seen" type="hidden" name="seen" value="{}">{}'
-    return format_html(field, drawing.version, drawing.html)
 
 
 class _Screen(OfOneBook):
@@ -31,10 +25,7 @@ class _Screen(OfOneBook):
         if not self.is_refresh:
             return super().get(request)
         easel, seen = EASELS[self.book], request.GET.get("seen", "")
-        drawing = easel.recent(self.user) if seen else easel.current(self.user)
-        if drawing and drawing.is_news_to(seen):
-            return HttpResponse(_with_its_version(drawing))
-        return HttpResponse(status=204)
+        return Answer(self.book, (easel.recent if seen else easel.current)(self.user), seen)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(
@@ -42,7 +33,7 @@ class _Screen(OfOneBook):
                 (label, reverse(self.page, args=[name]), name == self.book)
                 for name, label in BookName.choices
             ],
-            screen=_with_its_version(EASELS[self.book].current(self.user)),
+            screen=EASELS[self.book].current(self.user).html,
             **{"book": self.book} | kwargs,
         )
 

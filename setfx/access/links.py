@@ -9,13 +9,14 @@ from django.db.models import Q
 from django.dispatch import receiver
 from django.urls import reverse
 
+from setfx.access.lockout import events_about
 from setfx.audit import services as audit
-from setfx.audit.models import Event
 from setfx.core import clock
 from setfx.core.refusals import BadInput
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 from setfx.members.models import User
+from setfx.members.selectors import claimed_user
 from setfx.members.services.users import set_password
 from setfx.members.signals import user_invited
 from setfx.notices.services import mail
@@ -32,7 +33,7 @@ def _invited(user: User, **_signal: Any) -> None:
 def ask_for_reset(*, name: str) -> None:
     """By username or address. The caller never learns whether there is such a user."""
     for user in User.objects.filter(Q(username=name.lower()) | Q(email__iexact=name)):
-        own = Event.objects.filter(subject_type="members.user", subject_id=user.pk)
+        own = events_about(user)
         recent = own.filter(kind="user.reset_asked", at__gt=clock.now() - _NO_MORE_OFTEN)
         if user.email and user.can_log_in and user.has_usable_password() and not recent.exists():
             audit.record("user.reset_asked", actor=None, subject=user, member=user.member)
@@ -45,8 +46,8 @@ def ask_for_reset(*, name: str) -> None:
 
 def holder_of(token: str) -> User:
     number, _dot, proof = token.partition(".")
-    user = User.objects.filter(pk=number[:18]).first() if number.isdecimal() else None
-    if user is None or not (user.can_log_in and tokens.check_token(user, proof)):
+    user = claimed_user(number)
+    if user is None or not tokens.check_token(user, proof):
         raise BadInput("bad_link", _("This link has expired, or has been used. Ask for a new one."))
     return user
 

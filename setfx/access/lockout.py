@@ -16,8 +16,12 @@ ATTEMPTS, PAUSE = 5, timedelta(minutes=15)
 _FRESH_START = ("login", "user.password", "user.unlocked")
 
 
+def events_about(user: User) -> QuerySet[Event]:
+    return Event.objects.filter(subject_type="members.user", subject_id=user.pk)
+
+
 def _since_a_fresh_start(user: User) -> QuerySet[Event]:
-    own = Event.objects.filter(subject_type="members.user", subject_id=user.pk)
+    own = events_about(user)
     start = own.filter(kind__in=_FRESH_START).values_list("id", flat=True).first() or 0
     return own.filter(id__gt=start, at__gt=clock.now() - PAUSE)
 

@@ -1,7 +1,6 @@
 """The rate limits, the idle time-out and the content security policy of every page."""
 
 import time
-from collections.abc import Callable
 
 from django.conf import settings
 from django.contrib import messages
@@ -14,9 +13,8 @@ from django.utils.translation import gettext as _
 from setfx.access import rates
 from setfx.audit.origin import address_of
 from setfx.core import errors
+from setfx.core.middleware import View
 from setfx.core.refusals import TooOften
-
-View = Callable[[HttpRequest], HttpResponse]
 
 LAST_ACTIVE = "last_active"
 _POLICY = (
@@ -31,12 +29,13 @@ def guard(get_response: View) -> View:
             if request.path != "/healthz":
                 _end_if_idle(request)
                 _count(request)
+            response = get_response(request)
+            if response.status_code == 401:  # the API counts only those whom it lets in
+                rates.count("anonymous", address_of(request))
         except TooOften as refusal:
             response = errors.bare(request, refusal, refusal.status)
         except OperationalError:
             response = errors.unavailable(request)
-        else:
-            response = get_response(request)
         response["Content-Security-Policy"] = _POLICY
         return response
 

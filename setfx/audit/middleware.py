@@ -2,7 +2,6 @@
 
 import logging
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from uuid import uuid4
 
@@ -14,13 +13,12 @@ from setfx.audit import services
 from setfx.audit.origin import Origin, address_of, origin
 from setfx.core import errors
 from setfx.core.display import show
+from setfx.core.middleware import View
 from setfx.core.refusals import Refusal, TooOften
 from setfx.core.roles import user_of
 from setfx.core.words import excerpt
 
 logger = logging.getLogger("setfx.request")
-
-View = Callable[[HttpRequest], HttpResponse]
 
 
 def remember_request(get_response: View) -> View:
@@ -35,7 +33,7 @@ def remember_request(get_response: View) -> View:
                     _log_refusal(request, refusals)
             _log_export(request, response)
             if request.method not in {"GET", "HEAD"} or response.status_code >= 400:
-                _log_line(request, response, time.monotonic() - start)
+                _log_line(request, response, current, time.monotonic() - start)
         finally:
             origin.reset(tokens[0])
             errors.given.reset(tokens[1])
@@ -45,12 +43,12 @@ def remember_request(get_response: View) -> View:
     return middleware
 
 
-def _log_line(request: HttpRequest, response: HttpResponse, seconds: float) -> None:
+def _log_line(
+    request: HttpRequest, response: HttpResponse, current: Origin, seconds: float
+) -> None:
     """Reads that succeed are left out: live pages make several each second."""
     facts = {"method": request.method, "path": request.path, "status": response.status_code}
-    logger.info(
-        "request", extra=facts | {"ms": round(seconds * 1000), "address": address_of(request)}
-    )
+    logger.info("request", extra=facts | {"ms": round(seconds * 1000), "address": current.address})
 
 
 def _log_refusal(request: HttpRequest, refusals: list[Refusal]) -> None:

@@ -61,6 +61,11 @@ def _in_brief(row: selectors.Told) -> str:
     return re.sub(r"\b([0-9a-f]{12})[0-9a-f]{52}\b", r"\1…", told)
 
 
+def _the_rest(row: selectors.Told) -> str:
+    whole = "; ".join(_details(row.event))
+    return "" if whole == _in_brief(row) else whole
+
+
 def _subject_types() -> list[tuple[str, object]]:
     models = {*selectors.models_by_label().values(), *admin.site._registry}
     named = ((model._meta.label_lower, capfirst(model._meta.verbose_name)) for model in models)
@@ -111,7 +116,7 @@ class Trail(ListPage):
         Column(_("Reason"), lambda row: row.event.reason),
     ]
     more_columns = [
-        Column(_("Details"), lambda row: "; ".join(_details(row.event))),
+        Column(_("Details"), _the_rest),
         *(column.within("event") for column in resolve(Event, ["request_id", "address"])),
     ]
 

@@ -45,6 +45,9 @@ class ReadingAdmin(ModelAdmin):
     def pages_offered(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         return {n: page for n, page in self.record_pages.items() if self.offers(n, record)}
 
+    def record_links(self, record: Any) -> list[Button]:
+        return []
+
     def record_tables(self, request: HttpRequest, record: Any) -> list[Table]:
         return []
 
@@ -119,6 +122,7 @@ class _Record(Page):
         record = get_object_or_404(admin.rows(request), pk=self.kwargs["pk"])
         admin.on_look(request, record)
         actions = admin.buttons(request, admin.pages_offered(request, record), record.pk)
+        actions += admin.record_links(record)
         return super().get_context_data(
             title=f"{capfirst(admin.opts.verbose_name)}: {record}",
             buttons=[*actions, Button(_("Back to the list"), admin.address("changelist"))],

@@ -13,11 +13,13 @@ from setfx.core.sheets.reading import too_large
 
 logger = logging.getLogger(__name__)
 
+View = Callable[[HttpRequest], HttpResponse]
+
 
 class RefusalMiddleware:
     """Turns away what no view could take, and answers the refusals that views let through."""
 
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+    def __init__(self, get_response: View) -> None:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:

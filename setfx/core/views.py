@@ -1,7 +1,8 @@
-"""The kinds of page: one that shows, two that list and one that acts."""
+"""The kinds of page: one that shows, two that list and two that act."""
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
+from uuid import uuid4
 
 from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
@@ -191,6 +192,22 @@ class ActionPage(FormMixin, Page):
                 messages.success(request, str(outcome))
                 return redirect(self.get_success_url())
         return self.render_to_response(self.get_context_data(form=form), status=status)
+
+
+class SecretPage(ActionPage):
+    """It answers with a new secret, so it can't redirect. A reload must not make another."""
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(once=uuid4().hex, **kwargs)
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        once, spent = request.POST.get("once", "")[:32], request.session.get("spent_forms", [])
+        if once and once in spent:
+            text = _("This form was sent already, and its secret is shown only once.")
+            messages.info(request, str(text))
+            return redirect(self.get_success_url())
+        request.session["spent_forms"] = [*spent[-19:], once]
+        return super().post(request, *args, **kwargs)
 
 
 def empty_text(request: HttpRequest, when_unfiltered: object) -> object:

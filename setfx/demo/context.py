@@ -16,7 +16,9 @@ from setfx.schedule.days import current_day
 
 
 def demo(request: HttpRequest) -> dict[str, Any]:
-    return {"demo": SimpleLazyObject(lambda: {"logins": _logins, "stops": _stops} if is_demo() else {})}
+    return {
+        "demo": SimpleLazyObject(lambda: {"logins": _logins, "stops": _stops} if is_demo() else {})
+    }
 
 
 def _logins() -> list[tuple[str | None, list[cast.Login]]]:

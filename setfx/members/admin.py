@@ -10,7 +10,7 @@ from stdnum.co import nit
 
 from setfx.audit.admin import TrackedAdmin
 from setfx.core.roles import STAFF_ROLES, user_of
-from setfx.core.tables import Badge, Column, Link
+from setfx.core.tables import Badge, Button, Column
 from setfx.members import selectors
 from setfx.members.models import ApiKey, Member, User
 from setfx.members.views import members, users
@@ -52,16 +52,12 @@ class MemberAdmin(TrackedAdmin):
         return name != ("suspend" if record.is_suspended else "reinstate")
 
 
-def _access(user: User) -> Link:
-    return Link(_("Invitation, lock-out and second factor"), reverse("user-access", args=[user.pk]))
-
-
 @admin.register(User)
 class UserAdmin(TrackedAdmin):
     roles = STAFF_ROLES
     empty = _("No member has users yet. Give each an administrator, who can add the rest.")
     columns = ("username", "name", "member", "roles", "is_active")
-    more_columns = ("email", Column(_("Access"), _access))
+    more_columns = ("email",)
     filter_fields = ("member", "is_active")
     search_fields = ("username", "name", "email", "member__code")
     list_pages = {"add_staff": users.AddStaff, "add": users.AddUser}
@@ -69,6 +65,9 @@ class UserAdmin(TrackedAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return selectors.users_seen_by(user_of(request))
+
+    def record_links(self, record: User) -> list[Button]:
+        return [Button(_("Access"), reverse("user-access", args=[record.pk]))]
 
 
 @admin.register(ApiKey)

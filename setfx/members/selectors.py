@@ -15,6 +15,12 @@ def member_by_code(code: str, refusal: type[Refusal] = NotFound) -> Member:
     return member
 
 
+def claimed_user(number: str) -> User | None:
+    """Whom a token names, if they may log in. The token's proof has yet to be checked."""
+    user = User.objects.filter(pk=number[:18]).first() if number.isdecimal() else None
+    return user if user and user.can_log_in else None
+
+
 def users_managed_by(actor: User) -> QuerySet[User]:
     scope = Q(pk=None)
     if actor.has_role(Role.ADMIN):

@@ -61,7 +61,8 @@ def test_staff_must_enrol_and_then_give_a_code_on_every_way_in(real, url):
     assert (is_in(browser), len(shown["codes"]), shown["onward"]) == (True, 10, "/circulars/")
 
     browser, answer = log_in(real, "operator", url=url)
-    other = pyotp.TOTP(browser.get("/login/enrol/").context["view"].secret)
+    assert browser.get("/login/enrol/").url == "/login/code/"
+    other = pyotp.TOTP(browser.post("/login/enrol/").context["view"].secret)
     assert browser.post("/login/enrol/", {"code": other.now()}).status_code == 409
     assert browser.post(answer.url, {"code": first}).status_code == 400
     assert not is_in(browser)
@@ -225,11 +226,12 @@ def test_a_key_is_scoped_and_expires(venue):
 
 def test_a_flood_is_refused_with_when_to_come_back(venue, settings):
     venue.hire("flooder", "trader", venue.member("CEIB"))
-    settings.RATES = settings.RATES | {"user": 3, "login": 3}
+    settings.RATES = settings.RATES | {"user": 3, "login": 3, "anonymous": 3}
     program, browser = venue.api("flooder"), venue.browser()
     for send in (
         lambda: program.get("/api/v1/me/"),
         lambda: browser.post("/login/", REMOTE_ADDR="192.0.2.1"),
+        lambda: browser.get("/api/v1/me/", REMOTE_ADDR="192.0.2.1", HTTP_AUTHORIZATION="Bearer x"),
     ):
         answers = [send() for _ in range(8)]  # enough, even if a new minute starts among them
         assert answers[0].status_code != 429

@@ -120,6 +120,8 @@ def send_orders(stack, price, count):
         if new := len(answer.json()["trades"]):
             made.append((time.monotonic(), trades := trades + new))
         time.sleep(max(0, dice.uniform(0.1, 0.3) - taken[-1] / 1000))
+    for trader in traders:
+        trader.post("orders/cancel-all/").raise_for_status()
     return taken, made
 
 

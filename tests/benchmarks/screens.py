@@ -46,7 +46,9 @@ def _run(port, sessions, pipe):
 
 async def _watch(port, session, delay, stop):
     reader, writer = await asyncio.open_connection("127.0.0.1", port)
-    headers = f"Host: 127.0.0.1\r\nHX-Request: true\r\nAccept-Language: en\r\nCookie: sessionid={session}"
+    headers = (
+        f"Host: 127.0.0.1\r\nHX-Request: true\r\nAccept-Language: en\r\nCookie: sessionid={session}"
+    )
 
     async def get(url):
         writer.write(f"GET {url} HTTP/1.1\r\n{headers}\r\n\r\n".encode())

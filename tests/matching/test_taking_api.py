@@ -4,6 +4,7 @@ import pytest
 
 from matching.models import Order, Trade
 from setfx.audit.models import Event
+from setfx.members.services.users import change_user
 from tests.support import eventually
 from tests.venue import MILLION
 
@@ -172,4 +173,45 @@ def test_a_member_s_screens_share_a_drawing_that_no_other_member_gets(venue):
     seen = own.partition('name="seen" value="')[2].partition('"')[0]
     assert refresh("ceib.trader", seen).status_code == 204
     venue.order("ROBL", "sell", "3701.00")
-    assert "3,701.00" in refresh("ceib.trader", seen).text
+    eventually(lambda: "3,701.00" in refresh("ceib.trader", seen).text)
+    # A screen that another process has given a later drawing must not step back.
+    assert refresh("ceib.trader", "29990101.0").status_code == 204
+
+
+def test_a_screen_follows_what_the_engine_has_not_seen(venue):
+    def screen():
+        return trader.get("/trading/spot/", headers={"HX-Request": "true"}).text
+
+    venue.at("10:00")
+    trader = venue.browser("ceib.trader")
+    venue.order("ROBL", "sell", "3701.00")
+    venue.stop_engine()
+    assert "undealable" not in screen()
+    venue.cut("ROBL", "CEIB")
+    assert "undealable" in screen()
+    venue.api("operator").put("/api/v1/reference-price/", {"price": "3712.34", "reason": "Fixing"})
+    assert "3,712.34" in screen()
+    venue.at("13:00")
+    assert ("The market is closed" in screen(), "3,701.00" in screen()) == (True, False)
+
+
+def test_a_screen_s_pass_skips_the_session_until_its_holder_loses_access(venue):
+    def poll():
+        return trader.get("/trading/spot/", {"seen": "0.0"}, headers={"HX-Request": "true"})
+
+    venue.at("10:00")
+    trader = venue.browser("ceib.trader")
+    checked = poll()
+    passed = eventually(lambda: "X-Request-ID" not in (answer := poll()) and answer)
+    assert dict(passed.items()).keys() == dict(checked.items()).keys() - {"X-Request-ID"}
+    assert "Bids" in passed.text
+    change_user(
+        user=venue.user("ceib.trader"), is_active=False, actor=venue.user("operator"), reason="Left"
+    )
+    venue.order("ROBL", "sell", "3701.00")
+
+    def is_sent_to_log_in():
+        assert "3,701.00" not in (answer := poll()).text
+        return "HX-Refresh" in answer
+
+    eventually(is_sent_to_log_in)

@@ -80,3 +80,12 @@ def test_createsuperuser_makes_an_administrator(venue, monkeypatch):
     monkeypatch.setenv("DJANGO_SUPERUSER_PASSWORD", PASSWORD)
     call_command("createsuperuser", username="root", interactive=False, verbosity=0)
     assert venue.user("root").roles == ["admin"]
+
+
+def test_reloading_the_page_that_shows_a_key_issues_no_other(venue):
+    browser, before = venue.browser("operator"), ApiKey.objects.count()
+    url, form = "/admin/members/apikey/add/", {"name": "Feed", "days": 30}
+    form |= {"user": venue.user("ceib.trader").pk, "once": browser.get(url).context["once"]}
+    assert browser.post(url, form).context["secret"]
+    assert "shown only once" in browser.post(url, form, follow=True).text
+    assert ApiKey.objects.count() == before + 1

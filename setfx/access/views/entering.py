@@ -164,6 +164,9 @@ class Enrolling(ActionPage):
 class EnrolFirst(_Halfway, Enrolling):
     intro = _("The venue's staff need one to log in.")
 
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return redirect("login-code") if factors.factor_of(self.person) else super().get(request)
+
     def perform(self, **data: Any) -> object:
         codes = factors.enrol(actor=self.person, secret=self.secret, code=data["code"])
         self.let_in()

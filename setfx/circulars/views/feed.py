@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from setfx.circulars.models import Circular
 from setfx.core import errors, markup
 from setfx.members.models import User
+from setfx.members.selectors import claimed_user
 
 
 def _key(user: User) -> str:
@@ -36,9 +37,8 @@ class LibraryFeed(Feed):
 
     def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
         key = request.GET.get("key", "")
-        number = key.partition("-")[0][:18]
-        user = User.objects.filter(pk=number).first() if number.isdecimal() else None
-        is_known = user and user.can_log_in and constant_time_compare(key, _key(user))
+        user = claimed_user(key.partition("-")[0])
+        is_known = user and constant_time_compare(key, _key(user))
         if request.method not in {"GET", "HEAD"} or not (is_known or request.user.is_authenticated):
             raise errors.wrong_role()
 

@@ -14,7 +14,7 @@ from setfx.core.forms import ReasonForm
 from setfx.core.refusals import Refusal
 from setfx.core.roles import MEMBER_ROLES, STAFF_ROLES, Role, Roles
 from setfx.core.tables import Button
-from setfx.core.views import ActionPage, ListPage
+from setfx.core.views import ActionPage, ListPage, SecretPage
 from setfx.members import forms, selectors
 from setfx.members.models import ApiKey, User
 from setfx.members.services import users as services
@@ -91,7 +91,7 @@ class _KeyPage(ActionPage):
         return reverse("admin:members_apikey_changelist" if self.user.is_staff else "keys")
 
 
-class IssueKey(_KeyPage):
+class IssueKey(_KeyPage, SecretPage):
     title = submit = _("Issue an API key")
     form_class = forms.NewKeyForm
 
