@@ -191,7 +191,7 @@ class Publication(models.Model):
     def result(self) -> Outcome:
         return validate(Outcome, self.outcome)
 
-    @property
+    @cached_property
     def points(self) -> dict[Tenor, Point]:
         curve = self.result.final if self.stage == self.Stage.FINAL else self.result.preliminary
         return {tenor: curve[tenor] for tenor in TENORS}

@@ -14,11 +14,16 @@ from setfx.core import clock
 from setfx.core.roles import user_of
 
 
+def _in_state(rows: QuerySet[Limit], _name: str, state: str) -> QuerySet[Limit]:
+    find = Limit.objects.waiting if state == "is_waiting" else Limit.objects.in_force
+    return rows.filter(pk__in=find(clock.now()).values("pk"))
+
+
 class LimitFilter(django_filters.FilterSet):
     state = django_filters.ChoiceFilter(
         label=_("State"),
         choices=[("is_in_force", _("In force")), ("is_waiting", _("Waiting"))],
-        method=lambda rows, _name, state: rows.filter(**{state: True}),
+        method=_in_state,
     )
 
     class Meta:

@@ -2,7 +2,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, time
 
-from django.db.models import OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import BigIntegerField, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
 
 from limits.credit import Credit
 from limits.models import BILATERAL, Cut, Limit, LimitQuerySet, LimitUse, Pool
@@ -16,8 +17,11 @@ def granted(pool: str, at: datetime, of: Member | None = None) -> dict[str, dict
     rows = Limit.objects.filter(
         Q(grantor=of) | Q(counterparty=of) if of else Q(), pool=pool
     ).in_force(at)
-    for grantor, other, amount in rows.values_list("grantor__code", "counterparty__code", "amount"):
-        matrix[grantor][other] = amount
+    # With no join, the index alone answers, however long the history.
+    found = list(rows.values_list("grantor", "counterparty", "amount"))
+    codes = dict(Member.objects.values_list("pk", "code"))
+    for grantor, other, amount in found:
+        matrix[codes[grantor]][codes[other]] = amount
     return dict(matrix)
 
 
@@ -108,8 +112,13 @@ def limit_history(viewer: User, now: datetime) -> QuerySet[Limit]:
     """Every limit ever filed, with who filed it, why, and how it stands now."""
     seen = limits_seen_by(viewer)
     filing = Limit.history.filter(id=OuterRef("pk"), history_type="+")
+    same = Limit.objects.filter(pool=OuterRef("pool"), counterparty=OuterRef("counterparty"))
+    bilateral, clearing = (
+        Subquery(same.filter(grantor=grantor).in_force(now).values("pk"))
+        for grantor in (OuterRef("grantor"), None)
+    )
     return seen.annotate(
-        is_in_force=Q(pk__in=seen.in_force(now).values("pk")),
+        is_in_force=Q(pk=Coalesce(bilateral, clearing, 0, output_field=BigIntegerField())),
         is_waiting=Q(effective_at__gt=now, dropped=""),
         author=Subquery(filing.values("history_user__username")),
         reason=Subquery(filing.values("history_change_reason")),

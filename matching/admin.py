@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.models import Client, Consent, JournalEntry, Order, ReferencePrice, Trade
 from matching.parameters import engine_rules
+from matching.selectors import finding
 from matching.selectors.business import trades_seen_by
 from matching.views import columns, market, narration, trades, trading
 from matching.views.narration import replay_address
@@ -112,7 +113,7 @@ class JournalAdmin(ReadingAdmin):
     more_columns = (Column(_("Command"), lambda entry: json.dumps(entry.line)),)
     list_select_related = ("actor", "day")
     filterset = JournalFilter
-    search_fields = ("actor__username", "line")
+    search_fields = finding.JOURNAL
     list_pages = {"download": market.DownloadJournal}
 
 

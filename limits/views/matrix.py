@@ -3,10 +3,14 @@
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
+from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
 from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import mark_safe
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from limits.credit import Credit
@@ -14,12 +18,15 @@ from limits.models import Pool
 from limits.parameters import LOT
 from limits.selectors import credit_at
 from setfx.core import clock
+from setfx.core.display import show
 from setfx.core.money import divide
 from setfx.core.roles import SUPERVISORS
 from setfx.core.tables import Button, Column, Meter, Table
 from setfx.core.views import Page
 from setfx.members.models import Member, Module
 from setfx.schedule.days import current_day
+
+_EMPTY = "<td></td>"
 
 
 class Matrix(Page):
@@ -59,22 +66,38 @@ def matrix(pool: str, at: datetime, members: Sequence[Member], lot: int) -> dict
         if (why := _obstacle(credit, first, second, lot if pool == Pool.SPOT else 1))
     }
 
-    def cell(grantor: str | None, other: str) -> dict[str, Any] | None:
-        limit, used = credit.limit(grantor, other), credit.used(grantor, other)
-        percent = Meter(used, limit).percent
+    def cell(grantor: str | None, other: str) -> str:
+        if grantor == other:
+            return _EMPTY
         why = stuck.get((grantor or "", other)) or stuck.get((other, grantor or ""))
-        figures = {"limit": limit, "used": used, "millions": _millions(limit), "percent": percent}
-        return None if grantor == other else figures | {"heat": -(-percent // 20), "why": why}
+        figures = credit.limit(grantor, other), credit.used(grantor, other)
+        return _cell(*figures, str(why or ""), language)
 
-    rows: list[tuple[object, list[Any]]] = [
-        (m.code, [cell(m.code, o.code) for o in members]) for m in members
-    ]
+    language, codes = get_language(), [member.code for member in members]
+    rows: list[tuple[object, list[str]]] = [(a, [cell(a, b) for b in codes]) for a in codes]
     if pool == Pool.SPOT:
-        clearing = [cell(None, m.code) if Module.CLEARING in m.modules else None for m in members]
+        clearing = [cell(None, m.code) if Module.CLEARING in m.modules else _EMPTY for m in members]
         rows.append((Pool.CLEARING.label, clearing))
     columns = [Column(_("Pair"), lambda pair: " ↔ ".join(pair)), Column(_("Reason"), stuck.get)]
     table = Table(columns, list(stuck), _("Every pair can trade."), _("Pairs that can't trade"))
-    return {"members": members, "rows": rows, "table": table}
+    drawn = [(name, mark_safe("".join(cells))) for name, cells in rows]
+    return {"members": members, "rows": drawn, "table": table}
+
+
+@lru_cache(8000)
+def _cell(limit: int, used: int, why: str, _language: str) -> str:
+    """Sixty members make 3,600 cells, and few of them change from one refresh to the next."""
+    percent = Meter(used, limit).percent
+    return format_html(
+        '<td class="heat-{} {}" title="USD {} / {} {}">{}<small>{} %</small></td>',
+        -(-percent // 20),
+        "stuck" if why else "",
+        show(used),
+        show(limit),
+        why,
+        show(_millions(limit)),
+        percent,
+    )
 
 
 def _millions(amount: int) -> Decimal:

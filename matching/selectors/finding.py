@@ -47,3 +47,7 @@ ORDERS = (
     by_name(User, "username", "user"),
     _by_reference,
 )
+JOURNAL = (
+    lambda word: Q(actor__in=User.objects.filter(username__icontains=word)),
+    lambda word: Q(line__icontains=word),  # it has no accents to fold
+)

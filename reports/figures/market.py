@@ -4,10 +4,13 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
+from django.db.models import Q
+
 from matching.models import Trade
 from reports.parameters import TRM_HOURS
 from setfx.core.documents import Document
 from setfx.core.money import weighted_mean
+from setfx.members.models import Member
 from setfx.schedule.models import Day
 
 
@@ -33,9 +36,10 @@ class TrmRow(Document):
     volume: int
 
 
-def business_of(day: Day) -> list[Trade]:
+def business_of(day: Day, member: Member | None = None) -> list[Trade]:
     """In order of execution."""
     trades = Trade.objects.new_business().filter(day=day).with_state()
+    trades = trades.filter(Q(buyer=member) | Q(seller=member)) if member else trades
     return list(trades.select_related("buyer", "seller").order_by("executed_at", "id"))
 
 

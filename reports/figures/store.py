@@ -54,7 +54,9 @@ def rows_of(name: str, since: date, until: date, member: Member | None = None) -
     by_day: dict[date, Sequence[Document]] = {
         on: [validate(kind.row, row) for row in rows] for on, rows in closed
     }
-    by_day |= {day.date: _compute(kind, day, market.business_of(day), member) for day in live}
+    by_day |= {
+        day.date: _compute(kind, day, market.business_of(day, member), member) for day in live
+    }
     return [row for on in sorted(by_day) for row in by_day[on]]
 
 

@@ -9,7 +9,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from setfx.audit.vocabulary import kinds
+from setfx.audit.vocabulary import KINDS, kinds
 from setfx.core import clock, triggers
 from setfx.core.refusals import Refusal
 
@@ -102,12 +102,13 @@ class Event(models.Model):
             models.Index(name="events_by_member", fields=["member", "id"]),
             models.Index(name="events_by_subject", fields=["subject_type", "subject_id", "id"]),
             models.Index(name="events_by_member_and_kind", fields=["member", "kind", "id"]),
+            models.Index(name="changes", fields=["id"], condition=models.Q(state_id__isnull=False)),
             GinIndex(WORDS, name="events_by_word"),
         ]
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:
-        return str(self.get_kind_display())
+        return str(KINDS.get(self.kind, self.kind))  # Django's own would translate every kind
 
     @property
     def about(self) -> str:

@@ -58,7 +58,7 @@ def models_by_label() -> dict[str, type[Tracked]]:
 
 def history_keys(model: str = "", record_id: int | None = None) -> QuerySet[Any]:
     """Names each matching state of any record, newest first. `changes` reads a slice of them."""
-    events = Event.objects.exclude(state_id=None)
+    events = Event.objects.filter(state_id__isnull=False)
     if model:
         events = events.filter(subject_type=model)
     if record_id is not None:

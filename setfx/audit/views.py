@@ -95,7 +95,7 @@ def trail_of(subject_type: str, subject_id: object) -> str:
 
 
 def _what(event: Event) -> Link:
-    label = event.get_kind_display()
+    label = str(event)
     address = reverse("audit-event", args=[event.pk])
     return Link(Badge(label, "bad") if event.kind in _GRAVE else label, address)
 

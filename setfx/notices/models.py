@@ -21,6 +21,9 @@ class Notice(models.Model):
     class Meta:
         ordering = ["-id"]
         constraints = [models.UniqueConstraint(name="told_once", fields=["user", "topic"])]
+        indexes = [
+            models.Index(name="unread", fields=["user", "at", "id"], condition=Q(is_read=False))
+        ]
         triggers = [triggers.never_deleted()]
 
     def __str__(self) -> str:

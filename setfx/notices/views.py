@@ -29,7 +29,7 @@ class Notices(ListPage):
         return Notice.objects.filter(user=self.user)
 
     def buttons(self) -> Sequence[Button]:
-        unread = self.rows().filter(is_read=False)[:1]
+        unread = self.rows().filter(is_read=False).order_by("-at", "-id")[:1]
         return [
             Button(MarkRead.title, reverse("notices-read", args=[n.pk]), post=True) for n in unread
         ]

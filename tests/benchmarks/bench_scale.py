@@ -1,5 +1,6 @@
-"""Every page and list, on the demo's data and then on five years'. Both get the same morning."""
+"""Every page and list, on the demo's data and on five years'. Both get the same morning."""
 
+import subprocess
 import time
 from decimal import Decimal
 from random import Random
@@ -12,9 +13,10 @@ import psycopg
 
 from tests.benchmarks import screens, years
 from tests.routes import ACCESS, readers
+from tests.stack.running import Stack
 from tests.support import eventually
 
-ROUNDS, SCREENS, DESKS = 20, 100, 20
+ROUNDS, SCREENS, DESKS = 40, 100, 20
 ASKED = {
     "compliance": [
         "/admin/audit/?q=registered+ceib",
@@ -78,19 +80,36 @@ def a_morning(stack):
     return price
 
 
-def p95_of_each_page(stack, first, rounds=ROUNDS):
+def p95_of_each_page(stacks, first, rounds=ROUNDS):
+    """Each is asked in turn, so that a slow spell of the machine falls on all of them."""
     plain = [route for route in ACCESS if readers(route) and "<" not in route]
     pages = [(readers(route)[0], f"/{route}") for route in plain if "schema" not in route]
     pages += [(name, url.format(first=first)) for name, urls in ASKED.items() for url in urls]
-    clients, found = {name: browser(stack, name) for name, _url in dict(pages).items()}, {}
+    clients = {name: [browser(stack, name) for stack in stacks] for name in dict(pages)}
+
+    def time_of(client, url):
+        start = time.monotonic()
+        assert client.get(url).status_code < 500, url
+        return (time.monotonic() - start) * 1000
+
+    found = {}
     for username, url in pages:
-        taken = []
-        while len(taken) < rounds + 2 and (len(taken) < 4 or sum(taken) < 8000):
-            start = time.monotonic()
-            assert clients[username].get(url).status_code < 500, url
-            taken.append((time.monotonic() - start) * 1000)
-        found[url] = quantiles(taken[2:], n=20, method="inclusive")[-1]
+        taken = [[time_of(client, url) for client in clients[username]] for _ in range(rounds + 2)]
+        columns = zip(*taken[2:], strict=True)
+        found[url] = [quantiles(times, n=20, method="inclusive")[-1] for times in columns]
     return found
+
+
+def compare_pages(small, large, first):
+    times = p95_of_each_page([small, large], first)
+    slow = [url for url, (_before, after) in times.items() if after >= 300]
+    grown = [url for url, (before, after) in times.items() if after > 2 * before]
+    print(
+        f"\n{len(times)} pages: {len(slow)} over 300 ms at p95; {len(grown)} over twice the demo's"
+    )
+    by_time = sorted(times, key=lambda url: -times[url][1])
+    for url in (url for url in by_time if url in {*slow, *grown, *by_time[:3]}):
+        print("  {:<62}{:>6.0f} ms{:>7.0f} ms".format(url, *times[url]))
 
 
 def desks(stack):
@@ -184,21 +203,17 @@ def five_years_on(stack):
     stack.start("--demo", "--no-robots")  # which renews the expired keys
 
 
-def test_scale(demo):
+def test_scale(demo, demo_home, tmp_path):
     first = demo.start("--demo", "--no-robots").demo["date"]
     a_morning(demo)
-    small = p95_of_each_page(demo, first)
     five_years_on(demo)
-    price = a_morning(demo)
-    large = p95_of_each_page(demo, first)
-
-    slow = [url for url in large if large[url] >= 300]
-    grown = [url for url in large if large[url] > 2 * small[url]]
-    print(
-        f"\n{len(large)} pages: {len(slow)} over 300 ms at p95; {len(grown)} over twice the demo's"
-    )
-    for url in sorted({*slow, *grown, max(large, key=large.get)}, key=large.get, reverse=True):
-        print(f"  {url:<62}{small[url]:>6.0f} ms{large[url]:>7.0f} ms")
+    price, small = a_morning(demo), Stack(tmp_path / "small")
+    subprocess.run(["cp", "-a", demo_home, small.home], check=True)
+    try:
+        a_morning(small.start("--demo", "--no-robots"))
+        compare_pages(small, demo, first)
+    finally:
+        small.clean_up()
     for url in ("/admin/audit/?export=csv&member=GUAD", "/admin/audit/?export=csv&kind=login"):
         print(
             "Exporting {:,} events grew the web processes by {:.0f} MB".format(

@@ -211,7 +211,8 @@ def test_a_screen_s_pass_skips_the_session_until_its_holder_loses_access(venue):
     venue.order("ROBL", "sell", "3701.00")
 
     def is_sent_to_log_in():
-        assert "3,701.00" not in (answer := poll()).text
+        answer = poll()
+        assert "3,701.00" not in answer.text
         return "HX-Refresh" in answer
 
     eventually(is_sent_to_log_in)
