@@ -114,8 +114,8 @@ def limit_history(viewer: User, now: datetime) -> QuerySet[Limit]:
     filing = Limit.history.filter(id=OuterRef("pk"), history_type="+")
     same = Limit.objects.filter(pool=OuterRef("pool"), counterparty=OuterRef("counterparty"))
     bilateral, clearing = (
-        Subquery(same.filter(grantor=grantor).in_force(now).values("pk"))
-        for grantor in (OuterRef("grantor"), None)
+        Subquery(same.filter(whose).in_force(now).values("pk"))
+        for whose in (Q(grantor=OuterRef("grantor")), Q(grantor=None))
     )
     return seen.annotate(
         is_in_force=Q(pk=Coalesce(bilateral, clearing, 0, output_field=BigIntegerField())),

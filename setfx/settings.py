@@ -1,5 +1,6 @@
 """Settings. What may differ between venues comes from the environment: see docs/running.md."""
 
+import gc
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -7,6 +8,9 @@ from urllib.parse import unquote, urlsplit
 import environ
 
 from setfx.home import Home
+
+# Python's default looks for cycles every 700 objects, which takes a fifth of a process's start.
+gc.set_threshold(20_000)
 
 env = environ.Env()
 PACKAGE = Path(__file__).parent

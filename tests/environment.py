@@ -23,6 +23,7 @@ def pytest_load_initial_conftests(early_config):
     home = Home(Path(tempfile.mkdtemp(prefix="setfx-tests-")).resolve())
     for name in [n for n in os.environ if n.startswith(("SETFX_", "DATABASE_", "CELERY_"))]:
         del os.environ[name]
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a run starts hundreds of processes
     os.environ["SETFX_HOME"] = str(home.path)
     os.environ["DJANGO_SETTINGS_MODULE"] = "setfx.settings"
     os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"  # Playwright keeps an event loop in this thread

@@ -50,12 +50,13 @@ def open_file(member: Member, on: date) -> Built:
         raise NotFound("not_yet", _("That day has not come yet."))
     if sealed := FlatFile.objects.filter(member=member, day=on).first():
         return Built(gzip.open(io.BytesIO(sealed.gzipped)), sealed.records, sealed.sha256, True)
-    return _build(member, on)
+    return _build(member, on, layout.load())
 
 
 def seal_files(day: Day, actor: User) -> None:
+    shape = layout.load()
     for member in Member.objects.all():
-        built = _build(member, day.date)
+        built = _build(member, day.date, shape)
         with built.file:
             content = gzip.compress(built.file.read())
         sealed = FlatFile.objects.create(
@@ -72,11 +73,12 @@ def seal_files(day: Day, actor: User) -> None:
             )
 
 
-def _build(member: Member, on: date) -> Built:
+def _build(member: Member, on: date, shape: layout.Layout) -> Built:
     """Written out whole before it is sent, so that a fault is an error and never a short file."""
-    shape, digits = layout.load(), format_of(member).flags == FlatFileFormat.Flags.DIGITS
+    digits = format_of(member).flags == FlatFileFormat.Flags.DIGITS
     file, digest, count = tempfile.SpooledTemporaryFile(2**20), hashlib.sha256(), 0  # noqa: SIM115
-    for message in feed.messages_of(member).filter(date=on).iterator():
+    messages = feed.messages_of(member).filter(date=on)
+    for message in messages.iterator() if messages.exists() else ():
         values = feed.fields_of(message) | {
             "clase_mensaje": feed.FLAT_FILE_CLASSES[message.event.kind]
         }

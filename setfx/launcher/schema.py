@@ -43,16 +43,16 @@ def refuse_newer(migrations: Iterable[Key], what: str = "This database") -> None
 def migrate() -> None:
     from django.core.management import call_command
 
-    refuse_newer(applied())
-    call_command("migrate", verbosity=0)
+    if _is_behind():
+        call_command("migrate", verbosity=0)
+
+
+def _is_behind() -> bool:
+    refuse_newer(done := applied())
+    return bool(known() - set(done))
 
 
 def require_current() -> None:
-    from django.db import connection
-    from django.db.migrations.executor import MigrationExecutor
-
-    refuse_newer(applied())
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if _is_behind():
         cure = "setfx migrate" if os.environ.get("DATABASE_URL") else "setfx up"
         raise LaunchError(f"The database isn't migrated to this version of setfx. Run {cure}.")

@@ -109,7 +109,7 @@ def test_things_as_they_stood(venue, at, name, limit, stuck, lot):
         return venue.browser("compliance").get("/admin/as-of/", {"at": at, "what": what}).context
 
     assert [m.name for m in then("members")["tables"][0].rows if m.code == "GUAD"] == [name]
-    assert dict(then("spot")["rows"])["CEIB"][2]["limit"] == limit
+    assert f"/ {limit:,} " in dict(then("spot")["rows"])["CEIB"].split("</td>")[2]
     assert then("spot")["table"].rows == stuck
     assert [s.value for s in then("parameters")["tables"][0].rows if s.parameter.name == "lot"] == [
         lot

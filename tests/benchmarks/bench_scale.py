@@ -1,6 +1,5 @@
 """Every page and list, on the demo's data and on five years'. Both get the same morning."""
 
-import subprocess
 import time
 from decimal import Decimal
 from random import Random
@@ -207,8 +206,7 @@ def test_scale(demo, demo_home, tmp_path):
     first = demo.start("--demo", "--no-robots").demo["date"]
     a_morning(demo)
     five_years_on(demo)
-    price, small = a_morning(demo), Stack(tmp_path / "small")
-    subprocess.run(["cp", "-a", demo_home, small.home], check=True)
+    price, small = a_morning(demo), Stack(tmp_path / "small").copy_of(demo_home)
     try:
         a_morning(small.start("--demo", "--no-robots"))
         compare_pages(small, demo, first)

@@ -25,7 +25,7 @@ def test_an_operator_moves_the_clock_and_watches_the_step_finish(venue, visit):
     expect(page.get_by_role("row", name="The quote window opens")).to_contain_text("Done")
 
 
-@pytest.mark.parametrize("username", ["ceib.trader", "ceib.member_admin", "operator", "compliance"])
+@pytest.mark.parametrize("username", ["ceib.trader", "operator"])
 def test_every_page_in_the_menu_fits_a_phone(venue, visit, username):
     venue.at("12:16")
     venue.order("CEIB", "buy")

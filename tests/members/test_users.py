@@ -85,7 +85,7 @@ def test_createsuperuser_makes_an_administrator(venue, monkeypatch):
 def test_reloading_the_page_that_shows_a_key_issues_no_other(venue):
     browser, before = venue.browser("operator"), ApiKey.objects.count()
     url, form = "/admin/members/apikey/add/", {"name": "Feed", "days": 30}
-    form |= {"user": venue.user("ceib.trader").pk, "once": browser.get(url).context["once"]}
+    form |= {"user": "ceib.trader", "once": browser.get(url).context["once"]}
     assert browser.post(url, form).context["secret"]
     assert "shown only once" in browser.post(url, form, follow=True).text
     assert ApiKey.objects.count() == before + 1

@@ -1,5 +1,4 @@
 import fcntl
-import subprocess
 
 import pytest
 
@@ -36,5 +35,14 @@ def demo_home(tmp_path_factory, worker_id):
 @pytest.fixture
 def demo(stack, demo_home):
     """A copy of a demo just founded, not yet started."""
-    subprocess.run(["cp", "-a", demo_home, stack.home], check=True)
-    return stack
+    return stack.copy_of(demo_home)
+
+
+@pytest.fixture(scope="module")
+def running_demo(tmp_path_factory, demo_home):
+    """For tests that don't mind each other's trades, and leave the clock alone."""
+    stack = Stack(tmp_path_factory.mktemp("running") / "home").copy_of(demo_home)
+    try:
+        yield stack.start("--demo", "--no-robots")
+    finally:
+        stack.clean_up()

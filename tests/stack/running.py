@@ -36,6 +36,10 @@ class Stack:
         self._log = home.with_suffix(".log")
         self._seen = set()
 
+    def copy_of(self, home):
+        subprocess.run(["cp", "-a", home, self.home], check=True)
+        return self
+
     def start(self, *flags):
         with self._log.open("w") as log:
             self.launcher = subprocess.Popen(

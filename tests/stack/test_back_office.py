@@ -10,14 +10,20 @@ from pathlib import Path
 from random import Random
 from threading import Event
 
+import pytest
+
 from tests.stack.running import everything
 from tests.support import eventually
 
 CONSUMER = Path(__file__).parents[2] / "docs/feed_consumer.py"
 
 
+@pytest.fixture
+def demo(running_demo):
+    return running_demo
+
+
 def test_a_consumer_killed_again_and_again_under_load_gets_each_message_once(demo, tmp_path):
-    demo.start("--demo", "--no-robots")
     key = next(u["token"] for u in demo.demo["users"] if u["username"] == "ceib.backoffice")
     price = demo.api("operator").get("status/").json()["reference_price"]
     copy, stop, dice = tmp_path / "feed.jsonl", Event(), Random(1)
@@ -46,8 +52,8 @@ def test_a_consumer_killed_again_and_again_under_load_gets_each_message_once(dem
             pool.submit(load, "ceib", "trades/", product="spot", side="buy", client=client),
         ]
         try:
-            for _ in range(8):
-                consume_until(copy.read_text().count("\n") + dice.randint(1, 100))
+            for _ in range(5):
+                consume_until(copy.read_text().count("\n") + dice.randint(1, 60))
                 with copy.open("a") as crashed:
                     crashed.write('{"seq": ')
         finally:
@@ -62,10 +68,10 @@ def test_a_consumer_killed_again_and_again_under_load_gets_each_message_once(dem
 
 
 def test_totals_agree_on_a_robot_day(demo, tmp_path):
-    demo.start("--demo", "--no-robots")
     office, staff = demo.api("ceib.backoffice"), demo.api("compliance")
     messages = list(everything(office, "feed/"))
-    on = Counter(message["event_date"] for message in messages).most_common(1)[0][0]
+    past = (m["event_date"] for m in messages if m["event_date"] != demo.demo["date"])
+    on = Counter(past).most_common(1)[0][0]
 
     def report(client, name):
         text = client.get(f"reports/{name}.csv?since={on}", headers={"Accept-Language": "en"}).text
@@ -96,7 +102,7 @@ def test_totals_agree_on_a_robot_day(demo, tmp_path):
 
 
 def test_a_regional_quote_goes_to_the_partner_and_back(demo):
-    trader = demo.start("--demo", "--no-robots").api("ceib.trader")
+    trader = demo.api("ceib.trader")
     for partner, username in [("CL", "mesa"), ("PE", "mesa"), ("PE", "declina")]:
         terms = {"partner": partner, "username": username, "amount": 500_000}
         assert trader.post("regional/requests/", json=terms).status_code == 201

@@ -13,11 +13,13 @@ from tests.stack.day import order
 from tests.stack.running import Stack, free_port
 from tests.support import one_line
 
-# The last line stands for a release that had yet to bring a table.
+# Two apps go back to their first migration, and one loses its table altogether.
 OLDER = """
 from django.core.management import call_command
 from setfx.audit import seals
 print(seals.seal())
+call_command("migrate", "audit", "0001", verbosity=0)
+call_command("migrate", "notices", "0001", verbosity=0)
 call_command("migrate", "sessions", "zero", verbosity=0)
 """
 NEWER = """
@@ -65,7 +67,7 @@ def test_an_older_venue_is_backed_up_restored_and_upgraded_and_a_newer_refused(d
     demo.stop()
     demo.succeed("backup", backup)
     before = contents(backup)
-    assert ["sessions", "0001_initial"] in before[0]["migrations"]
+    assert ["audit", "0002_index_changes"] in before[0]["migrations"]
     assert "newer version" in one_line(demo.command("up", "--demo", "--port", free_port()))
     demo.succeed("backup", backup)
     assert contents(backup) == before
