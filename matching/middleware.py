@@ -19,6 +19,7 @@ from setfx.core.roles import user_of
 from setfx.members.models import User
 
 _SECONDS, _POLLS, _MOST_PASSES = 5, 50, 2000
+_OF_ONE_SCREEN = "HTTP_COOKIE", "HTTP_ACCEPT_LANGUAGE", "HTTP_X_DRAWN_FOR"
 _OF_ONE_ANSWER = {"Content-Length", "X-Request-ID"}
 
 
@@ -51,7 +52,7 @@ def screen_passes(get_response: View) -> View:
         is_poll = request.method == "GET" and "HTTP_HX_REQUEST" in meta
         if not (is_poll and (seen := request.GET.get("seen"))):
             return get_response(request)
-        key = request.path, meta.get("HTTP_COOKIE"), meta.get("HTTP_ACCEPT_LANGUAGE")
+        key = request.path, *map(meta.get, _OF_ONE_SCREEN)
         if (held := passes.get(key)) and (response := held.use(seen)):
             return response
         passes.pop(key, None)

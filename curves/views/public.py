@@ -16,6 +16,7 @@ from curves.selectors import published
 from setfx.core import errors
 from setfx.core.downloads import download
 from setfx.core.refusals import NotFound
+from setfx.core.roles import SUPERVISORS
 from setfx.core.tables import Button, Column, Link
 from setfx.core.tenors import TENORS, Tenor
 from setfx.core.views import ListPage, Page
@@ -40,7 +41,11 @@ class Curve(Page):
         return found[0]
 
     def buttons(self) -> Sequence[Button]:
-        return [Button(CurveHistory.title, reverse("curve-history"))]
+        buttons = [Button(CurveHistory.title, reverse("curve-history"))]
+        if self.publication and self.user.is_authenticated and self.user.has_role(*SUPERVISORS):
+            url = reverse("admin:curves_publication_explain", args=[self.publication.pk])
+            buttons.append(Button(_("Explain each tenor"), url))
+        return buttons
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         publication = self.publication

@@ -183,7 +183,8 @@ class NewHit(_Ticket):
         return {"amount": self.row and self.row.visible}
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        intro = _("The order is no longer in the book.")
+        # Once the hit is sent, its refusal says so.
+        intro = "" if "form" in kwargs else _("The order is no longer in the book.")
         if self.row:
             intro = (
                 _("You sell at %(price)s.")

@@ -12,6 +12,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.cache import add_never_cache_headers
 from django.utils.text import slugify
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import TemplateView
 from django.views.generic.edit import FormMixin
@@ -31,6 +32,11 @@ if TYPE_CHECKING:
     from setfx.members.models import User
 
 
+def drawn_for(request: HttpRequest) -> str:
+    """Another tab can change either. A page sends this back with each request that it makes."""
+    return f"{request.user.pk or 0}.{get_language()}"
+
+
 class Page(TemplateView):
     roles: Roles | None = ()
     """Who may open it. `None` means anyone, with no login."""
@@ -48,6 +54,8 @@ class Page(TemplateView):
         return "HX-Request" in self.request.headers
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if request.headers.get("X-Drawn-For", "") not in {"", drawn_for(request)}:
+            return HttpResponse(headers={"HX-Refresh": "true"})
         if self.roles is not None:
             if not request.user.is_authenticated:
                 if self.is_refresh:

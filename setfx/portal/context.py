@@ -12,6 +12,7 @@ from setfx.core import clock, sql
 from setfx.core.periods import moment
 from setfx.core.roles import user_of
 from setfx.core.tables import Badge
+from setfx.core.views import drawn_for
 from setfx.members.models import User
 from setfx.notices.models import Notice
 from setfx.portal.menu import menu_for
@@ -29,6 +30,7 @@ def shell(request: HttpRequest) -> dict[str, Any]:
     """Templates call these only if they use them, so a fragment pays for none."""
     user = user_of(request) if request.user.is_authenticated else None
     return {
+        "drawn_for": lambda: drawn_for(request),
         "menu": lambda: menu_for(user),
         "venue_clock": lambda: _clock(user),
         "to_acknowledge": lambda: list(to_acknowledge(user.member)) if user and user.member else [],

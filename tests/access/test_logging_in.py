@@ -59,6 +59,7 @@ def test_staff_must_enrol_and_then_give_a_code_on_every_way_in(real, url):
     first = app.now()
     shown = browser.post(answer.url, {"code": first}).context
     assert (is_in(browser), len(shown["codes"]), shown["onward"]) == (True, 10, "/circulars/")
+    assert browser.get(answer.url).url == "/second-factor/"
 
     browser, answer = log_in(real, "operator", url=url)
     assert browser.get("/login/enrol/").url == "/login/code/"

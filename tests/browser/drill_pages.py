@@ -37,12 +37,16 @@ WITHOUT_ICONS = """() => {
     icons.forEach((icon) => (icon.style.display = ""));
     return text;
 }"""
+# The limit matrix has a column for each member, so it alone may scroll.
+CLIPPED = """() => [...document.querySelectorAll(".scroll:not(:has(.matrix))")]
+    .filter((box) => box.scrollWidth > box.clientWidth + 1)
+    .map((box) => `clipped by ${box.scrollWidth - box.clientWidth} px`)"""
 RAW = re.compile(r"\bNone\b|%\(\w+\)s|\{\{|object at 0x|<\w+: ")
 
 
 def flaws(page, locale):
     text = page.evaluate(WITHOUT_ICONS)
-    found = RAW.findall(text)
+    found = RAW.findall(text) + page.evaluate(CLIPPED)
     if locale != "en":
         found += {
             part.strip() for part in re.split(r"[\t\n·]", text) if part.strip().lower() in ENGLISH

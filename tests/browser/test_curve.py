@@ -2,7 +2,6 @@ import hashlib
 
 from playwright.sync_api import expect
 
-from curves.models import Publication
 from tests.support import CASES
 
 FILE = CASES / "quotes/accepted/cover-sheet-and-title.xlsx"
@@ -48,8 +47,9 @@ def test_two_operators_correct_a_curve(venue, visit):
     venue.quote("ROBL", ("1M", "ask", "20.00"))
     venue.at("13:00")
     venue.catch_up()
-    url = f"/admin/curves/publication/{Publication.objects.first().pk}/explain/?tenor=1M"
-    first = visit("operator", url, locale="en")
+    first = visit("operator", "/curve/", locale="en")
+    first.get_by_role("link", name="Explain each tenor").click()
+    first.get_by_role("link", name="1M", exact=True).click()
     first.get_by_role("link", name="Propose a correction").click()
     first.get_by_label("CEIB · Bid").fill("19.00")
     first.get_by_label("Reason").fill("Keyed wrongly")

@@ -96,3 +96,37 @@ def test_a_phone_shows_the_whole_price(venue, visit):
     venue.order("CEIB", "sell", amount=15 * MILLION, all_or_none=True)
     page = visit("ceib.trader", "/trading/", viewport={"width": 390, "height": 800})
     assert page.locator(".sell").evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+def test_a_screen_follows_what_another_tab_does_to_its_session(market, visit):
+    screen = visit("ceib.trader", "/trading/", locale="en")
+    other = screen.context.new_page()
+    other.goto("/login/")
+    other.locator('button[value="guad.trader"]').click()
+    expect(screen.locator(".sidebar-foot")).to_contain_text("guad.trader")
+    other.get_by_role("button", name="Español").click()
+    expect(screen.locator("#ticket")).to_contain_text("Nueva postura")
+
+
+def test_a_ticket_drawn_for_one_user_sends_nothing_as_another(market):
+    answer = market.browser("guad.trader").post(
+        "/trading/spot/order/",
+        {
+            "client_id": "1",
+            "side": "buy",
+            "price": "3700",
+            "amount": MILLION,
+            "time_in_force": "day",
+        },
+        headers={"HX-Request": "true", "X-Drawn-For": f"{market.user('ceib.trader').pk}.en"},
+    )
+    assert answer["HX-Refresh"] == "true"
+    assert not Order.objects.filter(member__code="GUAD")
+
+
+def test_the_notice_of_a_suspension_comes_and_goes_by_itself(market, visit):
+    notice = visit("ceib.trader", "/trading/", locale="en").get_by_text("member is suspended:")
+    market.suspend("CEIB")
+    expect(notice).to_be_visible()
+    market.suspend("CEIB", False)
+    expect(notice).to_be_hidden()

@@ -108,7 +108,7 @@ class _Halfway(ActionPage):
         pk, proof, since, self.onward = request.session.get(_HALFWAY, [0, "", 0, ""])
         user = User.objects.filter(pk=pk).first() if time.time() - since < _PATIENCE else None
         if not (user and user.can_log_in and user.get_session_auth_hash() == proof):
-            return redirect("login")
+            return redirect("second-factor" if request.user.is_authenticated else "login")
         self.person = user
         return super().dispatch(request, *args, **kwargs)
 

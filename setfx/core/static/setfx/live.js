@@ -24,6 +24,9 @@
     document.getElementById("offline").hidden = !!detail.successful;
   });
 
+  // A reload must not send the spent form again.
+  if (document.getElementById("recovery-codes")) history.replaceState(null, "", location.href);
+
   // Nobody is looking at a hidden tab, so it asks for nothing.
   document.addEventListener("htmx:beforeRequest", (event) => {
     if (document.hidden && event.detail.elt.matches("[hx-trigger*=every]")) event.preventDefault();

@@ -1,0 +1,17 @@
+import pyotp
+from playwright.sync_api import expect
+
+from tests.access.test_logging_in import PASSWORD, with_password
+
+
+def test_reloading_the_recovery_codes_neither_shows_them_nor_complains(venue, visit):
+    with_password(venue, "ceib.trader")
+    page = visit("ceib.trader", "/second-factor/", locale="en")
+    app = pyotp.TOTP(page.locator(".secret").inner_text().replace(" ", ""))
+    page.get_by_label("The code that the app shows").fill(app.now())
+    page.get_by_label("Current password").fill(PASSWORD)
+    page.get_by_role("button", name="Confirm").click()
+    expect(page.locator("#recovery-codes")).to_be_visible()
+    page.wait_for_load_state()
+    assert page.reload().request.method == "GET"
+    expect(page.locator("#recovery-codes, .notice.bad, .errorlist")).to_have_count(0)
