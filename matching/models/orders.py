@@ -8,6 +8,7 @@ from django.utils.translation import pgettext_lazy
 from matching.engine.rules import BOOKS
 from setfx.audit.models import Tracked
 from setfx.core import triggers
+from setfx.core.display import show
 from setfx.core.models import PriceField
 from setfx.members.models import Member, User
 from setfx.schedule.models import Day
@@ -136,4 +137,4 @@ class ReferencePrice(Tracked):
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:
-        return str(self.price)
+        return show(self.price)

@@ -43,6 +43,10 @@ ORDER: Columns = (
     "user",
 )
 
+PARTIES = (
+    Column(_("Buyer"), lambda trade: trade.buyer or trade.client_name),
+    Column(_("Seller"), lambda trade: trade.seller or trade.client_name),
+)
 PRODUCT = Column(
     _("Product"),
     lambda trade: trade.get_book_display() or f"{trade.get_product_display()} {trade.tenor}",

@@ -13,6 +13,7 @@ from reportlab.platypus import KeepTogether
 from curves.models import Publication
 from matching.models import Trade
 from matching.selectors.market import journal_lines
+from matching.views.columns import PARTIES
 from reports.surveillance.detectors.catalogue import DETECTORS
 from reports.surveillance.models import Alert, Case, Note
 from reports.surveillance.selectors import trades_of
@@ -33,8 +34,8 @@ def trades_table(alert: Alert) -> Table:
     def link(trade: Trade) -> Link:
         return Link(trade.code, reverse("admin:matching_trade_change", args=[trade.pk]))
 
-    terms = ["executed_at", "product", "buyer", "seller", "price", "amount"]
-    columns = resolve(Trade, [Column(_("Code"), link), *terms])
+    code = Column(_("Code"), link)
+    columns = resolve(Trade, [code, "executed_at", "product", *PARTIES, "price", "amount"])
     return Table(columns, trades_of(alert), title=_("Trades"))
 
 

@@ -6,6 +6,7 @@ from django.test.testcases import LiveServerThread
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.pages import barriers
+from tests.stack.conftest import demo_home, running_demo  # noqa: F401 - fixtures
 from tests.support import needs
 
 expect.set_options(timeout=20_000)

@@ -69,3 +69,19 @@ def test_every_page(venue, records, visit, username, look):
                 name = f"{look}/{username}-{slugify(url.replace('/', ' '))}.png"
                 page.screenshot(path=Path(folder) / name, full_page=True)
     assert not found, "\n".join(found)
+
+
+@pytest.mark.parametrize("username", ["ceib.trader", "ceib.backoffice", "operator", "compliance"])
+def test_a_month_of_data_fits_a_laptop_and_a_phone(running_demo, chromium, username):
+    with chromium.new_context(base_url=running_demo.url, locale="es-CO") as context:
+        page, found = context.new_page(), []
+        page.goto("/login/")
+        page.locator(f'button[value="{username}"]').click()
+        menu = page.locator(".sidebar-links a:not([href^='/api/'])")
+        menu.first.wait_for()
+        for url in menu.evaluate_all("links => links.map((link) => link.href)"):
+            for width in (1280, 390):
+                page.set_viewport_size({"width": width, "height": 800})
+                page.goto(url)
+                found += [f"{url} at {width}: {flaw}" for flaw in page.evaluate(CLIPPED)]
+    assert not found, "\n".join(found)

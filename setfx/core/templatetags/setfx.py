@@ -39,7 +39,7 @@ def draw(value: object) -> str:
             return format_html(markup, value.percent)
     text = display.show(value)
     # Short values, such as times and codes, read badly when they wrap.
-    return SafeString(f'<span class="{"whole" if len(text) < 25 else "long"}">{_safe(text)}</span>')
+    return SafeString(f'<span class="{"whole" if len(text) < 20 else "long"}">{_safe(text)}</span>')
 
 
 def _safe(text: object) -> str:
