@@ -49,8 +49,9 @@ PORTAL = {
     },
     "calendar/": (ALL, ""),
     "calendar/<int:year>/": (ALL, ""),
-    "login/code/": ("", ""),  # only between a password and its code
-    "login/enrol/": ("", ""),
+    # For between a password and its code. Whoever is logged in is sent on to their own factor.
+    "login/code/": (ALL, ALL),
+    "login/enrol/": (ALL, ALL),
     "password/forgot/": (PUBLIC, PUBLIC),
     "password/choose/": (PUBLIC, PUBLIC),
     "second-factor/": (ALL, ALL),
