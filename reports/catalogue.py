@@ -64,7 +64,7 @@ def _bars(totals: dict[str, list[int]], *labels: object) -> dict[str, Any]:
 
 
 def _bulletin(since: date, until: date, member: Member | None) -> Content:
-    rows, product = rows_of("bulletin", since, until), _product("market")
+    [rows], product = rows_of(["bulletin"], since, until), _product("market")
     columns = [
         _DATE,
         product,
@@ -86,7 +86,7 @@ def _bulletin(since: date, until: date, member: Member | None) -> Content:
 
 
 def _trm(since: date, until: date, member: Member | None) -> Content:
-    rows, label = rows_of("trm", since, until), _("Indicative TRM (not official)")
+    [rows], label = rows_of(["trm"], since, until), _("Indicative TRM (not official)")
     columns = [_DATE, *_figures(rate=label, count=_("Trades"), volume=_("Volume (USD)"))]
     chart = {
         "labels": [row.date for row in rows],
@@ -96,9 +96,7 @@ def _trm(since: date, until: date, member: Member | None) -> Content:
 
 
 def _statement(since: date, until: date, member: Member | None) -> Content:
-    business, uses, flows = (
-        rows_of(name, since, until, member) for name in ("business", "use", "settlement")
-    )
+    business, uses, flows = rows_of(["business", "use", "settlement"], since, until, member)
     side = Column(_("Side"), lambda row: Side(row.side).label)
     traded = [
         _DATE,

@@ -40,7 +40,10 @@ def business_of(day: Day, member: Member | None = None) -> list[Trade]:
     """In order of execution."""
     trades = Trade.objects.new_business().filter(day=day).with_state()
     trades = trades.filter(Q(buyer=member) | Q(seller=member)) if member else trades
-    return list(trades.select_related("buyer", "seller").order_by("executed_at", "id"))
+    found, members = list(trades.order_by("executed_at", "id")), Member.objects.in_bulk()
+    for trade in found:  # a join would build two members for each of thousands of trades
+        trade.buyer, trade.seller = members.get(trade.buyer_id), members.get(trade.seller_id)
+    return found
 
 
 def bulletin(day: Day, business: list[Trade]) -> list[BulletinRow]:

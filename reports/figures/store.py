@@ -1,6 +1,6 @@
 """Keeps each closed day's figures, and works out those of a day that is still open."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -46,18 +46,21 @@ def open_days(since: date, until: date) -> list[Day]:
     return list(days.exclude(date__in=closed).order_by("date"))
 
 
-def rows_of(name: str, since: date, until: date, member: Member | None = None) -> list[Any]:
-    kind, live = KINDS[name], open_days(since, until)
-    stored = DayFigures.objects.filter(name=name, member=member, day__date__range=(since, until))
-    # One that closes at this very moment must not be counted twice.
-    closed = stored.exclude(day__in=live).values_list("day", "rows")
-    by_day: dict[date, Sequence[Document]] = {
-        on: [validate(kind.row, row) for row in rows] for on, rows in closed
-    }
-    by_day |= {
-        day.date: _compute(kind, day, market.business_of(day, member), member) for day in live
-    }
-    return [row for on in sorted(by_day) for row in by_day[on]]
+def rows_of(
+    names: Sequence[str], since: date, until: date, member: Member | None = None
+) -> Iterator[list[Any]]:
+    """The rows of each kind named, in order of date."""
+    live = {day: market.business_of(day, member) for day in open_days(since, until)}
+    stored = DayFigures.objects.filter(member=member, day__date__range=(since, until))
+    for name in names:
+        # One that closes at this very moment must not be counted twice.
+        closed = stored.filter(name=name).exclude(day__in=live).values_list("day", "rows")
+        kind = KINDS[name]
+        by_day: dict[date, Sequence[Document]] = {
+            on: [validate(kind.row, row) for row in rows] for on, rows in closed
+        }
+        by_day |= {day.date: _compute(kind, day, live[day], member) for day in live}
+        yield [row for on in sorted(by_day) for row in by_day[on]]
 
 
 def _compute(kind: Kind, day: Day, business: Any, member: Member | None) -> Sequence[Document]:

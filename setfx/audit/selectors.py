@@ -7,6 +7,7 @@ from datetime import datetime
 from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
+from django.contrib.auth import get_user_model
 from django.contrib.postgres.search import SearchVectorExact
 from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils.text import capfirst
@@ -105,31 +106,38 @@ def _load_all(keys: list[tuple[str, int]]) -> dict[tuple[str, int], Change]:
 
 
 def _load(model: type[Tracked], state_ids: list[int]) -> dict[int, Change]:
-    fields = [field for field in model.history.model.tracked_fields if not field.primary_key]
+    history = model.history.order_by()
+    fields = {
+        field: str(capfirst(field.verbose_name))
+        for field in history.model.tracked_fields
+        if not field.primary_key
+    }
     related = [field for field in fields if field.is_relation]
-    # A related record's name may itself come from a relation, as a cut's does.
+    # A related record's name may itself come from a relation, as a cut's does. A user's doesn't.
     further = [
         f"{field.name}__{inner.name}"
         for field in related
         for inner in field.related_model._meta.fields
-        if inner.is_relation
+        if inner.is_relation and field.related_model is not get_user_model()
     ]
-    states = model.history.select_related("history_user", *(f.name for f in related), *further)
-    earlier = model.history.filter(id=OuterRef("id"), history_id__lt=OuterRef("history_id"))
-    previous = Subquery(earlier.order_by("-history_id").values("history_id")[:1])
-    after = states.annotate(previous_id=previous).in_bulk(state_ids)
-    before = states.in_bulk([state.previous_id for state in after.values() if state.previous_id])
+    earlier = history.filter(id=OuterRef("id"), history_id__lt=OuterRef("history_id"))
+    last = Subquery(earlier.order_by("-history_id").values("history_id")[:1])
+    previous = dict(history.filter(pk__in=state_ids).values_list("pk", last))
+    joined = history.select_related("history_user", *(f.name for f in related), *further)
+    states = joined.in_bulk({*previous, *filter(None, previous.values())})
     return {
-        state_id: _describe(model, fields, before.get(state.previous_id), state)
-        for state_id, state in after.items()
+        state_id: _describe(model, fields, states.get(before), states[state_id])
+        for state_id, before in previous.items()
     }
 
 
-def _in_words(model: type[Tracked], fields: list[Any], state: Any) -> dict[tuple[str, str], object]:
+def _in_words(
+    model: type[Tracked], fields: dict[Any, str], state: Any
+) -> dict[tuple[str, str], object]:
     """A state's values, by field and label. Each entry of a mapping counts as a field."""
     found: dict[tuple[str, str], object] = {}
     for field in (field for field in fields if state and field.name not in model.untold):
-        value, label = getattr(state, field.name), str(capfirst(field.verbose_name))
+        value, label = getattr(state, field.name), fields[field]
         if isinstance(value, dict):
             for key, entry in value.items():
                 found[field.name, f"{label}, {key}"] = model.entry_in_words(field.name, entry)
@@ -138,7 +146,7 @@ def _in_words(model: type[Tracked], fields: list[Any], state: Any) -> dict[tuple
     return found
 
 
-def _describe(model: type[Tracked], fields: list[Any], before: Any, after: Any) -> Change:
+def _describe(model: type[Tracked], fields: dict[Any, str], before: Any, after: Any) -> Change:
     old, new = (_in_words(model, fields, state) for state in (before, after))
     changed = [
         FieldChange(*key, show(old.get(key)) if before else None, show(new.get(key)))

@@ -2,6 +2,7 @@
 
 import time
 from decimal import Decimal
+from itertools import combinations
 from random import Random
 from statistics import median, quantiles
 from uuid import uuid4
@@ -109,6 +110,26 @@ def compare_pages(small, large, first):
     by_time = sorted(times, key=lambda url: -times[url][1])
     for url in (url for url in by_time if url in {*slow, *grown, *by_time[:3]}):
         print("  {:<62}{:>6.0f} ms{:>7.0f} ms".format(url, *times[url]))
+
+
+def pages_of_a_busy_day(stack, price, first):
+    """Some pages read all of an open day. Here three members trade until their limits are used."""
+    traders, made = [stack.api(f"{code}.trader") for code in ("ceib", "robl", "guad")], 0
+    terms = {"book": "spot", "price": str(price), "amount": 250_000}
+    for pair in combinations(traders, 2):
+        while True:
+            for trader, side in zip(pair, ("buy", "sell"), strict=True):
+                batch = [{"client_id": uuid4().hex, "side": side, **terms} for _ in range(100)]
+                results = trader.post("orders/batch/", json={"orders": batch}).json()["results"]
+            for trader in pair:
+                trader.post("orders/cancel-all/").raise_for_status()
+            made += (new := sum(len(result["trades"]) for result in results))
+            if new < len(batch):
+                break
+    times = {url: ms for url, [ms] in p95_of_each_page([stack], first, 10).items()}
+    print(f"After {made:,} more trades today, the slowest pages:")
+    for url in sorted(times, key=times.get, reverse=True)[:6]:
+        print(f"  {url:<62}{times[url]:>6.0f} ms")
 
 
 def desks(stack):
@@ -219,3 +240,4 @@ def test_scale(demo, demo_home, tmp_path):
             )
         )
     orders_beside_screens(demo, price)
+    pages_of_a_busy_day(demo, price, first)
