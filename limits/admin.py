@@ -35,14 +35,7 @@ class LimitFilter(django_filters.FilterSet):
 class LimitAdmin(TrackedAdmin):
     intro = _("A change is a new row, so every past limit is here too.")
     empty = _("No limit is set, so nobody can trade. Members' risk users set their own.")
-    columns = (
-        "grantor",
-        "counterparty",
-        "pool",
-        "amount",
-        "effective_at",
-        desk.STATE,
-    )
+    columns = ("effective_at", "grantor", "counterparty", "pool", "amount", desk.STATE)
     filterset = LimitFilter
     search_fields = ("grantor__code", "counterparty__code")
     list_pages = {"add": desk.SetLimit, "clearing": desk.SetClearingLimit}

@@ -59,7 +59,8 @@ def flaws(page, locale):
 @pytest.mark.parametrize("look", LOOKS)
 @pytest.mark.parametrize("username", [name for letter, name in USERS.items() if letter != "x"])
 def test_every_page(venue, records, visit, username, look):
-    page, probe, found = visit(username, "/login/", **LOOKS[look]), venue.browser(username), []
+    page, probe = visit(username, "/login/", **LOOKS[look]), venue.browser(username)
+    found = flaws(page, LOOKS[look]["locale"])
     for route in (r for r in ACCESS if username in readers(r) and not r.startswith("api/")):
         answer = probe.get(url := records(route))
         if answer.status_code == 200 and b"<main" in answer.getvalue():
