@@ -41,7 +41,7 @@
       scales: {
         x: { type: "category", offset: !!data.bars, grid: { display: false }, ticks },
         y: { grid, display: !!data.lines, ticks: { format: prices } },
-        amounts: { beginAtZero: true, display: !!data.bars, position: "right", grid: { display: false }, grace: data.lines ? "150%" : 0 },
+        amounts: { beginAtZero: true, ticks: { precision: 0 }, display: !!data.bars, position: "right", grid: { display: false }, grace: data.lines ? "150%" : 0 },
       },
     };
   }
