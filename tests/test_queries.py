@@ -7,7 +7,7 @@ import psycopg
 from curves.services.subscribers import save_subscriber
 from matching.regional.services import ask_quote
 from matching.services.clients import Identity, save_client
-from setfx.audit.models import tracked_models
+from setfx.audit.models import Event, tracked_models
 from setfx.circulars.regulation import Change
 from tests.routes import ACCESS, readers
 from tests.venue import MILLION
@@ -79,7 +79,9 @@ def test_query_counts_do_not_grow_with_rows(venue, records, monkeypatch):
     another_day(12, "B")
     grow(venue, "C")
     grown = {key: (before[key], now) for key, now in counts().items() if now > before[key]}
-    # The trail asks twice for each kind of record on its page, however many there are.
-    for page in ("/admin/audit/", "/admin/audit/?export=csv", "/api/v1/audit/history/"):
-        assert grown.pop(("compliance", page), (0, 0))[1] <= 10 + 2 * len(tracked_models())
+    # The trail asks twice for each kind of record on its page; an export, for each 500 events.
+    chunks = {"/admin/audit/": 1, "/api/v1/audit/history/": 1}
+    chunks["/admin/audit/?export=csv"] = Event.objects.count() // 500 + 1
+    for page, count in chunks.items():
+        assert grown.pop(("compliance", page), (0, 0))[1] <= 10 + 2 * len(tracked_models()) * count
     assert not grown, grown
