@@ -1,0 +1,47 @@
+"""A venue that the release stored opens whole."""
+
+import json
+import os
+import subprocess
+import sys
+from urllib.parse import quote
+
+import pytest
+from django.db import connection
+
+from tests.released.making import DATA
+from tests.support import setfx, trimmed
+
+
+@pytest.fixture(scope="module")
+def restored(database, tmp_path_factory):
+    """The settings of the released backup, restored into a database beside the tests' own."""
+    with connection.cursor() as cursor:
+        cursor.execute("CREATE DATABASE released")
+    sockets = quote(connection.settings_dict["HOST"], safe="")
+    settings = {"DATABASE_URL": f"postgresql://setfx@{sockets}/released"}
+    settings["SETFX_HOME"] = str(tmp_path_factory.mktemp("released") / "home")
+    settings["CELERY_BROKER_URL"] = f"redis+socket://{connection.settings_dict['HOST']}/valkey.sock"
+    done = setfx("restore", DATA / "venue.zip", **settings)
+    assert done.returncode == 0, done.stderr
+    return settings
+
+
+def run_on(settings, module):
+    done = subprocess.run(
+        [sys.executable, "-m", module], env=os.environ | settings, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def test_its_trades_feed_files_reports_and_curves_read_as_they_did(restored):
+    then = json.loads((DATA / "reading.json").read_text())
+    assert {"split", "annulled"} <= {t["state"] for t in then["trades/?date=2026-03-10"]["results"]}
+    assert then["curves/2026-03-10/?version=3"]["corrected"]
+    assert trimmed(run_on(restored, "tests.released.reading"), then) == then
+
+
+def test_it_verifies(restored):
+    done = setfx("verify", **restored)
+    assert done.returncode == 0, done.stderr
