@@ -9,10 +9,12 @@ from django.utils.translation import gettext_lazy as _
 from curves.files import curve_table
 from curves.models import Correction, Publication, Submission, Subscriber
 from curves.selectors.submissions import submissions
+from curves.services.corrections import approval_refusal
 from curves.views import board, corrections, downloads, explanation, quoting, subscribers
 from setfx.audit.admin import TrackedAdmin
 from setfx.audit.services import record_look
 from setfx.core.admin import ReadingAdmin
+from setfx.core.roles import user_of
 from setfx.core.tables import Column, Link, Table
 
 
@@ -93,7 +95,7 @@ class CorrectionAdmin(TrackedAdmin):
 
     def pages_offered(self, request: HttpRequest, record: Correction) -> dict[str, Any]:
         pages = super().pages_offered(request, record)
-        if record.proposed_by_id == request.user.pk:
+        if "approve" in pages and approval_refusal(record, user_of(request)):
             pages.pop("approve", None)
         return pages
 

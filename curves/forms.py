@@ -11,7 +11,7 @@ from curves.method.submission import Entry
 from curves.models import RELAYED, Quote
 from curves.quote_files.reader import TEMPLATE_HEADER
 from curves.services.submissions import Relay, Source, Upload
-from setfx.core.forms import AmountField, Form, PriceField, TimeField
+from setfx.core.forms import AmountField, Form, LineField, PriceField, TimeField
 from setfx.core.refusals import BadInput
 from setfx.core.tenors import TENORS
 from setfx.members.forms import MemberField
@@ -88,7 +88,7 @@ class RelayForm(Form):
     member = MemberField(label=_("Member"))
     channel = forms.ChoiceField(label=_("Channel"), choices=[(c.value, c.label) for c in RELAYED])
     received_at = TimeField(label=_("Time of receipt"))
-    evidence = forms.CharField(
+    evidence = LineField(
         label=_("Evidence"),
         max_length=500,
         required=False,

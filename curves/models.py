@@ -144,6 +144,20 @@ class Participation(models.Model):
         return f"{self.member} {self.day_id}"
 
 
+class ExcusedWindow(models.Model):
+    """A window that counts only for the members who took part, since the venue was down for it."""
+
+    day = models.OneToOneField(Day, models.PROTECT, related_name="+", verbose_name=_("date"))
+    seconds_down = models.PositiveIntegerField(_("seconds down"))
+
+    class Meta:
+        ordering = ["-day"]
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return str(self.day_id)
+
+
 class Publication(models.Model):
     """One version of a day's curve, with its whole input and the fate of each part of it."""
 

@@ -2,7 +2,7 @@ from datetime import date, datetime, timedelta
 
 from django.utils.translation import gettext_lazy as _
 
-from curves.method.evidence import Rules
+from curves.method.evidence import MOST_POINTS, Rules
 from setfx.circulars import kinds
 from setfx.circulars.registry import Parameter, Values, check
 from setfx.core.periods import Hours, Span, moment
@@ -62,7 +62,7 @@ OUTLIER = Parameter(
     "curve_outlier",
     "10",
     _PERCENT,
-    _("How far from the last curve, in percent, a quote draws a warning before it is sent."),
+    _("How far from the last curve, in percent, a quote or a forward draws a warning."),
 )
 
 
@@ -111,4 +111,5 @@ def curve_rules(day: Day) -> Rules:
         min_traded=day.value(MIN_TRADED),
         participation=day.value(PARTICIPATION),
         serves=day.value(SERVES),
+        max_points=MOST_POINTS,
     )

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from limits import selectors, services
 from limits.models import Cut, Limit, Pool
+from setfx.audit.services import record_look
 from setfx.core import clock, errors
 from setfx.core.api.fields import AmountField, Input, ReasonField, one_page
 from setfx.core.api.views import Endpoint, ListEndpoint
@@ -58,7 +59,11 @@ class Limits(Endpoint):
         member = member_by_code(code) if code else own_member(self.user)
         if self.user.member not in {None, member}:
             raise errors.nothing_here()
-        return self.answer_all(selectors.lines_of(member, clock.now()))
+        lines = selectors.lines_of(member, clock.now())
+        if any(line.used for line in lines if line.pool == Pool.FORWARD):
+            # A pair's use shows that its quotes crossed.
+            record_look(request, is_polled=self.user.member is not None)
+        return self.answer_all(lines)
 
 
 class NewLimit(Input):

@@ -39,6 +39,10 @@ class Cut(Tracked):
     def __str__(self) -> str:
         return f"{self.member} → {self.counterparty}"
 
+    @property
+    def parties(self) -> list[str]:
+        return [self.member.code, self.counterparty.code]
+
 
 class StampedField(models.DateTimeField):
     """A trigger may move it on insert. It is read back, so that history keeps what was stored."""
@@ -81,6 +85,7 @@ class Limit(Tracked):
     cut = models.ForeignKey(Cut, models.PROTECT, null=True, related_name="+", verbose_name=_("cut"))
 
     objects = LimitQuerySet.as_manager()
+    compared = "amount"
 
     class Meta:
         verbose_name = _("limit")
@@ -108,6 +113,10 @@ class Limit(Tracked):
         granted = f"{self.grantor} → " if self.grantor else ""
         return f"{granted}{self.counterparty} ({self.pool})"
 
+    @property
+    def parties(self) -> list[str]:
+        return [member.code for member in (self.grantor, self.counterparty) if member]
+
 
 class LimitUse(models.Model):
     """What one trade took from both of its parties. A negative amount gives room back."""
@@ -118,10 +127,19 @@ class LimitUse(models.Model):
     seller = models.ForeignKey(Member, models.PROTECT, related_name="+", db_index=False)
     amount = models.BigIntegerField()
     trade_code = models.CharField(max_length=10)
-
+    earlier_day = models.DateField(
+        null=True, help_text="The day that gets the room back, if that day had ended by then."
+    )
     written_on = "at"
 
     class Meta:
+        indexes = [
+            models.Index(
+                name="given_back_later",
+                fields=["earlier_day"],
+                condition=Q(earlier_day__isnull=False),
+            )
+        ]
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:

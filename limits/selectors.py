@@ -42,24 +42,29 @@ def credit_at(
     *,
     later_cuts: bool = True,
     limits: Credit | None = None,
+    cuts_until: datetime | None = None,
+    later_returns: bool = False,
 ) -> Credit:
     """A pool's limits, and the day's use of them, at a moment. Spot comes with clearing.
 
-    Cuts made later usually count too: work that runs late must still honour them. With `of`, it is
-    right only for that member's pairs. A caller that has kept `limits_at` passes it as `limits`.
+    Cuts made later usually count too, or those up to `cuts_until`: work that runs late must still
+    honour them. With `later_returns`, so does room given back to that day after it had ended.
+    With `of`, it is right only for that member's pairs. A caller that has kept `limits_at` passes
+    it as `limits`.
     """
-    is_spot = pool == Pool.SPOT
-    credit = limits.copy() if limits else limits_at(pool, at, of)
+    on, credit = date_of(at), limits.copy() if limits else limits_at(pool, at, of)
+    of_the_day = Q(at__gte=moment(on, time.min), at__lt=at, earlier_day=None)
     uses = LimitUse.objects.filter(
         Q(buyer=of) | Q(seller=of) | Q(pool=Pool.CLEARING) if of else Q(),
-        at__gte=moment(date_of(at), time.min),
-        at__lt=at,
-        pool__in=[pool, Pool.CLEARING] if is_spot else [pool],
+        of_the_day | Q(earlier_day=on) if later_returns else of_the_day,
+        pool__in=[pool, Pool.CLEARING] if pool == Pool.SPOT else [pool],
     )
     totals = uses.values_list("pool", "buyer__code", "seller__code").annotate(total=Sum("amount"))
     for used_pool, buyer, seller, total in totals:
-        credit.use(buyer, seller, total, cleared=used_pool == Pool.CLEARING)
-    cuts = Cut.objects.filter(Q() if later_cuts else Q(at__lte=at), date__gte=date_of(at))
+        # Rows from before `earlier_day` existed can give back what their own day never used.
+        credit.use(buyer, seller, max(0, total), cleared=used_pool == Pool.CLEARING)
+    cuts_until = cuts_until if later_cuts else at
+    cuts = Cut.objects.filter(Q(at__lte=cuts_until) if cuts_until else Q(), date__gte=on)
     for pair in cuts.values_list("member__code", "counterparty__code"):
         credit.cut(*pair)
     return credit

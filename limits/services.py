@@ -1,7 +1,7 @@
 """Every change to a limit. Each waits for the engine's batch in flight, then reads the clock."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -44,7 +44,6 @@ def set_limit(
     day = current_day(now)
     close = day.market_closes_at if day.market_closes_at and now < day.market_closes_at else None
     same = Limit.objects.filter(pool=pool, grantor=grantor, counterparty=counterparty)
-    before = same.in_force(now).values_list("amount", flat=True).first() or 0
     if close and at_close:
         for earlier in same.waiting(now):
             _drop(earlier, Limit.Dropped.REPLACED, actor, reason)
@@ -60,7 +59,7 @@ def set_limit(
         actor=actor,
         member=grantor or counterparty,
         reason=reason,
-        before=before,
+        before=_replaced(limit, now),
         amount=amount,
     )
     return limit, start > now
@@ -115,7 +114,8 @@ def cut_counterparty(*, member: Member, counterparty: Member, actor: User, reaso
             effective_at=now,
             cut=cut,
         )
-        audit.save("limit.zeroed", zero, actor=actor, member=member, reason=reason)
+        before = _replaced(zero, now)
+        audit.save("limit.zeroed", zero, actor=actor, member=member, reason=reason, before=before)
     counterparty_cut.send(Cut, cut=cut, actor=actor)
     return cut
 
@@ -130,9 +130,18 @@ def log_applied_changes(day: Day, actor: User) -> None:
             actor=actor,
             subject=limit,
             member=limit.grantor or limit.counterparty,
+            before=_replaced(limit, limit.effective_at - timedelta.resolution),
             amount=limit.amount,
             effective_at=limit.effective_at,
         )
+
+
+def _replaced(limit: Limit, at: datetime) -> int:
+    """Find the amount that this grantor gave this counterparty in this pool, at a moment."""
+    same = Limit.objects.filter(
+        pool=limit.pool, grantor=limit.grantor, counterparty=limit.counterparty
+    )
+    return same.in_force(at).values_list("amount", flat=True).first() or 0
 
 
 def _authorise(actor: User, grantor: Member | None, reason: str) -> None:

@@ -8,11 +8,13 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from matching.looks import look_at_trades
 from matching.models import Client, Consent, JournalEntry, Order, ReferencePrice, Trade
 from matching.parameters import engine_rules
 from matching.selectors import finding
 from matching.selectors.business import trades_seen_by
 from matching.views import columns, market, narration, trades, trading
+from matching.views.columns import SENT_WITH
 from matching.views.narration import replay_address
 from matching.views.replay import OrderLife
 from setfx.audit.admin import TrackedAdmin
@@ -28,6 +30,7 @@ class OrderAdmin(ReadingAdmin):
     columns = (*columns.ORDER[:2], "member", *columns.ORDER[2:])
     more_columns = (
         "client_id",
+        *SENT_WITH,
         "time_in_force",
         "kind",
         "all_or_none",
@@ -38,7 +41,7 @@ class OrderAdmin(ReadingAdmin):
         ),
     )
     record_pages = {"cancel": trading.CancelForMember}
-    list_select_related = ("member", "user")
+    list_select_related = ("member", "user", "credential")
     filter_fields = ("day__date", "status", "book", "side", "member")
     search_fields, search_hint = market.Orders.search_fields, market.Orders.search_hint
 
@@ -80,6 +83,9 @@ class TradeAdmin(ReadingAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Trade]:
         return trades_seen_by(user_of(request)).select_related("buy_order", "sell_order")
 
+    def on_show(self, request: HttpRequest, rows: QuerySet[Trade]) -> None:
+        look_at_trades(request, rows)
+
     def record_tables(self, request: HttpRequest, record: Trade) -> list[Table]:
         viewer = user_of(request)
         return [trades.story(record, viewer), *trades.family(record, viewer)]
@@ -109,8 +115,8 @@ class JournalAdmin(ReadingAdmin):
         "actor",
         Column(_("What happened"), _told),
     )
-    more_columns = (Column(_("Command"), lambda entry: json.dumps(entry.line)),)
-    list_select_related = ("actor", "day")
+    more_columns = (*SENT_WITH, Column(_("Command"), lambda entry: json.dumps(entry.line)))
+    list_select_related = ("actor", "day", "credential")
     filterset = JournalFilter
     search_fields = finding.JOURNAL
     list_pages = {"download": market.DownloadJournal}
@@ -133,6 +139,9 @@ class ConsentAdmin(TrackedAdmin):
     list_select_related = ("trade", "member")
     filter_fields = ("kind", "status", "member")
     search_fields = ("trade__code", "reason")
+
+    def on_show(self, request: HttpRequest, rows: QuerySet[Consent]) -> None:
+        look_at_trades(request, Trade.objects.filter(pk__in=rows.values("trade")))
 
 
 @admin.register(Client)

@@ -1,4 +1,5 @@
 from dataclasses import asdict
+from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -30,6 +31,12 @@ MAX_OPEN_ORDERS = Parameter(
     str(_USUAL.max_open_orders),
     kinds.whole(1, 100_000),
     _("How many resting orders a member may have."),
+)
+MAX_PEAKS = Parameter(
+    "max_peaks",
+    "10000",
+    kinds.whole(1, 100_000),
+    _("How many times its amount shown a drip order may be for."),
 )
 SHORT_CREDIT = Parameter(
     "short_credit",
@@ -73,6 +80,13 @@ def _a_call_can_take_whole_lots(values: Values) -> None:
         raise BadInput("no_lot_in_call", _("No multiple of the lot is within call_amount."))
 
 
+def is_outside_the_band(price: Decimal, reference: Decimal | None, day: Day) -> bool:
+    """With no reference price, there is no band."""
+    if reference is None:
+        return False
+    return abs(price - reference) * 100 > day.value(PRICE_BAND) * reference
+
+
 def engine_rules(day: Day) -> Rules:
     return Rules(
         lot=day.value(LOT),
@@ -81,6 +95,7 @@ def engine_rules(day: Day) -> Rules:
         max_open_orders=day.value(MAX_OPEN_ORDERS),
         call_amount=day.value(CALL_AMOUNT),
         call_seconds=day.value(CALL_SECONDS),
+        max_peaks=day.value(MAX_PEAKS),
     )
 
 

@@ -17,6 +17,7 @@ from setfx.core.refusals import BadInput
 from setfx.core.sheets import tables
 from setfx.core.sheets.tables import SCALES, Header, Row, Table, words_of
 from setfx.core.tenors import read_tenor
+from setfx.core.text import one_line
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
 
@@ -157,9 +158,9 @@ def _one_of(choices: Mapping[str, str], cell: str | Decimal) -> str:
 
 
 def _text(most: int, cell: str | Decimal) -> str:
-    text = " ".join(cell.split()) if isinstance(cell, str) else f"{cell.normalize():f}"
-    if len(text) > most:
-        raise BadInput("too_long", _("It can have at most %(most)s characters."), most=most)
+    text = one_line(
+        " ".join(cell.split()) if isinstance(cell, str) else f"{cell.normalize():f}", most
+    )
     if re.search("[ÂÃ][¡-¿]", text):  # what UTF-8 becomes when it is read as Windows-1252
         problem = _("“%(text)s” has garbled letters. Save the file as xlsx, or as UTF-8.")
         raise BadInput("garbled", problem, text=excerpt(text))

@@ -9,10 +9,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
+from matching.looks import look_at_trades
+from matching.models import Trade
 from reports import feed, files
 from reports.flat_file import services
 from reports.models import FlatFileFormat
-from reports.views.delivery import BACK_OFFICE, flat_file_response
+from reports.views.delivery import BACK_OFFICE, hand_over
 from setfx.core import clock
 from setfx.core.api.fields import Input, one_page
 from setfx.core.api.policy import Pages
@@ -53,6 +55,7 @@ class Feed(Endpoint):
         query = self.read(After, request.query_params)
         later = feed.messages_of(own_member(self.user)).filter(seq__gt=query["after"])
         found = list(later[: query["limit"] + 1])
+        look_at_trades(request, Trade.objects.filter(pk__in=[m.event.trade_id for m in found]))
         messages = [
             {
                 key: str(value) if isinstance(value, Decimal) else value
@@ -75,7 +78,7 @@ class FlatFile(Endpoint):
 
     @extend_schema(responses={(200, "application/octet-stream"): bytes})
     def get(self, request: Request, date: dt.date) -> Any:
-        return flat_file_response(own_member(self.user), date)
+        return hand_over(request, own_member(self.user), date)
 
 
 class FormatSerializer(Input):
@@ -114,9 +117,9 @@ class ReportFile(Endpoint):
         query = self.read(Range, request.query_params)
         since = query["since"] or query["until"] or clock.today()
         member = query["member"] and member_by_code(query["member"], BadInput)
-        return files.download(
-            files.Request.by(self.user, name, since, query["until"] or since, member), kind
-        )
+        asked = files.Request.by(self.user, name, since, query["until"] or since, member)
+        look_at_trades(request, asked.named_trades)
+        return files.download(asked, kind)
 
 
 urlpatterns = [

@@ -7,7 +7,7 @@ from datetime import date, time
 from operator import attrgetter
 from typing import Any
 
-from django.db.models import Count
+from django.db.models import Count, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from limits.models import Pool
@@ -43,7 +43,11 @@ def _figures(**labels: object) -> list[Column]:
 
 
 def _product(name: str) -> Column:
-    return Column(_("Market"), lambda row: Trade.Product(getattr(row, name)).label)
+    def read(row: Any) -> object:
+        label = Trade.Product(getattr(row, name)).label
+        return _("Late, from earlier days: %(market)s") % {"market": label} if row.late else label
+
+    return Column(_("Market"), read)
 
 
 def _totals(rows: list[Any], key: Callable[[Any], object], *names: str) -> dict[str, list[int]]:
@@ -79,7 +83,8 @@ def _bulletin(since: date, until: date, member: Member | None) -> Content:
             bilateral=_("Bilateral"),
         ),
     ]
-    totals = _totals(rows, product.read if since == until else _DATE.read, "cleared", "bilateral")
+    by = product.read if since == until else _DATE.read
+    totals = _totals([row for row in rows if not row.late], by, "cleared", "bilateral")
     return Content(
         {"markets": Table(columns, rows, _NOTHING)}, _bars(totals, _("Clearing"), _("Bilateral"))
     )
@@ -135,8 +140,12 @@ def _statement(since: date, until: date, member: Member | None) -> Content:
     return Content(tables, _bars(_totals(business, by, "volume"), _("Volume (USD)")))
 
 
+def events_in(since: date, until: date) -> QuerySet[TradeEvent]:
+    return TradeEvent.objects.filter(at__range=(moment(since, time.min), moment(until, time.max)))
+
+
 def _regulator(since: date, until: date, member: Member | None) -> Content:
-    events = TradeEvent.objects.filter(at__range=(moment(since, time.min), moment(until, time.max)))
+    events = events_in(since, until)
 
     def party(label: object, side: str) -> Column:
         def read(trade: Trade) -> object:
@@ -179,7 +188,10 @@ def _regulator(since: date, until: date, member: Member | None) -> Content:
 REPORTS = {
     "bulletin": Report(
         _("Market bulletin"),
-        _("New business only: annulled trades and the fractions of a split don't count."),
+        _(
+            "New business only. A split trade counts once, less its annulled fractions. "
+            "Trades executed on an earlier day are listed apart, as late, with no prices."
+        ),
         EVERYONE,
         _bulletin,
     ),

@@ -7,11 +7,12 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http.response import HttpResponseBase
 from django.utils.translation import gettext as _
 
-from reports.catalogue import REPORTS, Content, Report
+from matching.models import Trade
+from reports.catalogue import REPORTS, Content, Report, events_in
 from reports.figures.store import open_days
 from setfx.core import downloads, errors, pdf
 from setfx.core.refusals import BadInput, TooLarge
@@ -51,6 +52,16 @@ class Request:
     @cached_property
     def content(self) -> Content:
         return self.report.content(self.since, self.until, self.member)
+
+    @property
+    def named_trades(self) -> QuerySet[Trade]:
+        """The trades whose parties it shows, or lets its reader work out."""
+        if self.member:
+            own = Q(buyer=self.member) | Q(seller=self.member)
+            return Trade.objects.filter(own, day__date__range=(self.since, self.until))
+        if self.name == "regulator":
+            return Trade.objects.filter(pk__in=events_in(self.since, self.until).values("trade"))
+        return Trade.objects.none()
 
     @property
     def is_provisional(self) -> bool:

@@ -1,4 +1,5 @@
 from datetime import datetime, timedelta
+from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
@@ -11,6 +12,8 @@ from setfx.schedule.models import Day
 from setfx.schedule.registry import Step
 
 _AFTER = ("end_session", "final_curve", "preliminary_curve")
+PATIENCE = timedelta(minutes=20)
+"""How long the day's reports and files wait for a step that is stuck. The seal follows them."""
 
 
 def last_annulment(day: Day) -> datetime:
@@ -23,11 +26,15 @@ def _build_reports(day: Day, actor: User) -> None:
     store.build(day)
 
 
-Step("build_reports", _("The day's reports are built"), last_annulment, _build_reports, _AFTER)
-Step(
-    "seal_files",
-    _("The flat files are sealed"),
-    last_annulment,
-    seal_files,
-    (*_AFTER, "build_reports"),
+def _seal_files(day: Day, actor: User) -> None:
+    locks.hold(locks.Lock.CREDIT)  # the reports may have been given up on
+    seal_files(day, actor)
+
+
+_closing = partial(
+    Step, due=last_annulment, patience=PATIENCE, is_repeatable=True, closes_the_books=True
+)
+_closing(store.STEP, _("The day's reports are built"), run=_build_reports, after=_AFTER)
+_closing(
+    "seal_files", _("The flat files are sealed"), run=_seal_files, after=(*_AFTER, "build_reports")
 )

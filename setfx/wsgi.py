@@ -2,6 +2,7 @@ import gc
 import os
 from collections.abc import Iterable
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 from django.conf import settings
@@ -15,6 +16,7 @@ _django = get_wsgi_application()
 reverse("home")  # which imports every view, so that no request waits for that
 # A full collection would walk all that was just loaded, while every thread waits.
 gc.freeze()
+import_module("setfx.schedule.presence").note_the_web_from_now_on()
 
 
 def _behind_a_proxy(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:

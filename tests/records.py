@@ -19,9 +19,13 @@ from reports.surveillance.services import escalate_alert
 from setfx.audit.models import Event
 from setfx.circulars.regulation import Change
 from setfx.circulars.services import drafts, publishing, replies
+from setfx.core import clock
+from setfx.core.words import Message
 from setfx.members.services.users import issue_key
 from setfx.notices.services import post
 from setfx.schedule import services as schedule
+from setfx.schedule.days import current_day
+from setfx.schedule.leftovers import Part, set_aside
 from tests.support import CASES
 from tests.venue import TODAY
 
@@ -64,6 +68,8 @@ def records(venue):
     edits = Edits(changes=[Edit(part="quotes", index=0, excluded=True)])
     propose(base=Publication.objects.get(day=TODAY), edits=edits, actor=operator, reason="Typo")
     key, _token = issue_key(user=venue.user("ceib.risk"), name="Spare", actor=operator)
+    what = Message("The flat file of GUAD")
+    set_aside(Part(current_day(clock.now()), "surveil", "spare", what, what), what)
     ids = {model._meta.model_name: model.objects.first().pk for model in admin.site._registry}
     ids |= {
         "user": venue.user("ceib.risk").pk,
@@ -74,7 +80,7 @@ def records(venue):
         "publication": Publication.objects.get(day=TODAY).pk,
     }
     ids |= {"key": ids["apikey"], "step": ids["steprun"], "waiting": ids["limit"]}
-    ids |= {"request": asked.uuid}
+    ids |= {"request": asked.uuid, "credential": key.credential.pk}
     ids |= {"draft": draft.pk, "notice": 1, "call": 1, "curve-correction": ids["correction"]}
     words = {
         "ref": 1,

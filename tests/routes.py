@@ -64,6 +64,8 @@ PORTAL = {
     "keys/": ("m", ""),
     "keys/add/": ("moa", "moa"),
     "keys/<int:pk>/revoke/": ("mo", "mo"),
+    "credentials/": (ALL, ""),
+    **{f"credentials/<int:pk>/{page}/": ("rm", "rm") for page in ("accept", "decline")},
     "limits/": (DESK, ""),
     "limits/set/": ("ro", "ro"),
     "limits/cut/": ("ro", "ro"),
@@ -184,6 +186,8 @@ ADMIN = {
     "schedule/calendaroverride/add/": ("o", "o"),
     "schedule/halt/halt/": ("o", "o"),
     "schedule/halt/resume/": ("o", "o"),
+    "schedule/leftover/<int:pk>/retry/": ("o", "o"),
+    "schedule/leftover/<int:pk>/close/": ("o", "o"),
     "schedule/steprun/<int:pk>/retry/": ("o", "o"),
 }
 _NOT_ALL_STAFF = {"matching/client": "c"}
@@ -211,6 +215,10 @@ API = {
     "users/<str:username>/": ("", "mo"),
     "api-keys/": ("moca", "moa"),
     "api-keys/<str:prefix>/": ("", "mo"),
+    "credentials/": (ALL, ""),
+    **{f"credentials/<int:id>/{verb}/": ("", "rm") for verb in ("accept", "decline")},
+    "leftovers/": (STAFF, ""),
+    **{f"leftovers/<int:id>/{verb}/": ("", "o") for verb in ("retry", "close")},
     "parameters/": (ALL, ""),
     "regulation/": (ALL, ""),
     "circulars/": (ALL, ""),

@@ -1,5 +1,6 @@
 """A small venue, and shorthand for what people do in it. It all goes through the real services."""
 
+import csv
 import threading
 from datetime import date, time, timedelta
 from decimal import Decimal
@@ -7,6 +8,7 @@ from itertools import count, permutations
 
 from django.db import connection
 from django.test import Client
+from django.utils import translation
 from rest_framework.test import APIClient
 from stdnum.co import nit
 
@@ -22,6 +24,7 @@ from matching.services.prices import set_reference_price
 from matching.services.tickets import Ticket
 from matching.session import server
 from matching.session.session import Session
+from reports.integrity import services as integrity
 from reports.surveillance.models import Alert
 from reports.surveillance.services import surveil
 from setfx.circulars.selectors import changes_limits
@@ -201,6 +204,27 @@ class Venue:
         if "counterparty" in terms:
             assert self.ask("confirm", answer.json()["code"], terms["counterparty"]).data["code"]
         return answer.json()["code"]
+
+    def report(self, name, on=TODAY, member=None):
+        """The rows of a report's first table."""
+        query = {"since": on} | ({"member": member} if member else {})
+        text = self.api("compliance").get(f"/api/v1/reports/{name}.csv", query).getvalue()
+        lines = text.decode("utf-8-sig").split("\r\n\r\n")[0].splitlines()
+        return list(csv.DictReader(lines[bool(member) :]))
+
+    def curve(self, tenor="1M", on=TODAY):
+        return self.api().get(f"/api/v1/curves/{on}/").json()["tenors"][tenor]
+
+    def run_until(self, text, on=None):
+        self.at(text, on)
+        self.catch_up()
+
+    def faults(self):
+        """What `setfx verify` would report."""
+        with translation.override("en"):
+            return [
+                str(f) for check in integrity.all_checks([]) for f in integrity.run_check(check)
+            ]
 
     def feed(self, code):
         return self.api(f"{code}.backoffice").get("/api/v1/feed/?limit=1000").json()["results"]

@@ -47,6 +47,7 @@ class MissingQuote(QuoteSerializer):
 class NewCorrection(Reason):
     changes = Change(many=True, required=False)
     missing_quotes = MissingQuote(many=True, required=False)
+    spot = PriceField(required=False, help_text="The right spot leg.")
 
 
 class CorrectionSerializer(serializers.ModelSerializer):
@@ -63,11 +64,11 @@ class Corrections(OfOneCurve):
     """A day's corrections. An operator proposes one on the latest version."""
 
     readers, writers = SUPERVISORS, OPERATORS
+    shows_quotes = True
     serializer_class = CorrectionSerializer
 
     @extend_schema(responses=one_page(CorrectionSerializer))
     def get(self, request: Request, date: dt.date) -> Response:
-        record_look(request)
         return self.answer_all(Correction.objects.filter(base__day=date))
 
     @extend_schema(
@@ -85,6 +86,7 @@ class Approve(Endpoint):
     """Approve another operator's correction, which publishes it."""
 
     writers = OPERATORS
+    shows_quotes = True
     serializer_class = CorrectionSerializer
 
     @extend_schema(request=None)
@@ -97,6 +99,7 @@ class Reject(Endpoint):
     """Reject a correction."""
 
     writers = OPERATORS
+    shows_quotes = True
     serializer_class = CorrectionSerializer
 
     @extend_schema(request=Reason)

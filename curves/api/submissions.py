@@ -14,9 +14,8 @@ from curves.models import RELAYED, Channel, Submission
 from curves.selectors import submissions as selectors
 from curves.selectors.participation import records
 from curves.services import submissions as services
-from setfx.audit.services import record_look
 from setfx.core import clock
-from setfx.core.api.fields import AmountField, Input, OnDate, PriceField, one_page
+from setfx.core.api.fields import AmountField, Input, LineField, OnDate, PriceField, one_page
 from setfx.core.api.policy import ExactJSONParser
 from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.display import show
@@ -44,7 +43,7 @@ class RelayedQuotes(Quotes):
     member = serializers.CharField()
     channel = serializers.ChoiceField([channel.value for channel in RELAYED])
     received_at = serializers.TimeField()
-    evidence = serializers.CharField(default="", max_length=500)
+    evidence = LineField(default="", max_length=500)
     proof = serializers.FileField(required=False)
 
 
@@ -102,12 +101,11 @@ class Submissions(_TakesQuotes, ListEndpoint):
     """The member's submissions of a day. A new one, in the window, replaces the last whole."""
 
     readers, writers = (*DESK, *SUPERVISORS), (Role.TRADER,)
+    shows_quotes = True
     queryset = Submission.objects.none()
     serializer_class = SubmissionSerializer
 
     def rows(self) -> Any:
-        if self.user.is_staff:
-            record_look(self.request)
         rows = selectors.submissions_seen_by(self.user)
         return rows.filter(day=self.date_asked()).prefetch_related("quotes")
 
@@ -150,6 +148,7 @@ class Standing(Endpoint):
     """The member's standing submission. It can be withdrawn until the window ends."""
 
     readers, writers = DESK, (Role.TRADER,)
+    shows_quotes = True
     serializer_class = ReceiptSerializer
 
     @extend_schema(parameters=[OnDate])
@@ -182,10 +181,9 @@ class Participation(Endpoint):
     """The member's participation in the windows. Staff get everyone's."""
 
     readers = (*MEMBER_ROLES, *SUPERVISORS)
+    shows_quotes = True
     serializer_class = RecordSerializer
 
     @extend_schema(responses=one_page(RecordSerializer))
     def get(self, request: Request) -> Response:
-        if self.user.is_staff:
-            record_look(request)
         return self.answer_all(records(current_day(clock.now()), self.user.member))

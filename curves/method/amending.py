@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from curves.method.evidence import BookedCross, Cross, Evidence, Quote
-from setfx.core.documents import Document, Price
+from setfx.core.documents import Amount, Document, Price
 from setfx.core.refusals import BadInput
 from setfx.core.words import noop as _
 
@@ -23,6 +23,9 @@ class Edit(Document):
 class Edits(Document):
     changes: tuple[Edit, ...] = ()
     missing_quotes: tuple[Quote, ...] = ()
+    spot: Price | None = None
+    credit: dict[str, dict[str, Amount]] | None = None
+    """The room of members that the evidence has none for, as it was when the window ended."""
 
 
 def with_booked(evidence: Evidence, crosses: Sequence[Cross]) -> Evidence:
@@ -52,7 +55,18 @@ def amend(evidence: Evidence, crosses: Sequence[Cross], edits: Edits) -> Evidenc
                 "excluded": edit.excluded or None,
             }
         )
-    after = before.model_copy(update={name: tuple(items) for name, items in parts.items()})
+    changed: dict[str, Any] = {name: tuple(items) for name, items in parts.items()}
+    changed["credit"] = before.credit | {
+        grantor: rooms | before.credit.get(grantor, {})
+        for grantor, rooms in (edits.credit or {}).items()
+    }
+    if edits.spot is not None:
+        first = before.spot_corrected_from or before.spot
+        changed |= {
+            "spot": edits.spot,
+            "spot_corrected_from": None if first == edits.spot else first,
+        }
+    after = before.model_copy(update=changed)
     sides = [(q.member, q.tenor, q.side) for q in after.quotes if not q.excluded]
     if len(set(sides)) < len(sides):
         problem = _("That member already has a quote on that side. Correct it, or leave it out.")

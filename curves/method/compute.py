@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import time
+from operator import attrgetter
 
 from curves.method import quotes as quoting
 from curves.method.evidence import Cross, Evidence, Quote, Rules, Trade
@@ -28,7 +29,7 @@ def compute(evidence: Evidence) -> Outcome:
     for tenor in TENORS if evidence.booked_crosses is None else ():
         counted = _counted_trades(evidence, tenor, closes).values()
         if not _is_traded([trade for trade in counted if trade.at < opens], rules):
-            made, not_made = quoting.cross(standing[tenor], credit)
+            made, not_made = quoting.cross(standing[tenor], credit, evidence.unbooked_crosses or ())
             crosses, missed = crosses + made, missed + not_made
 
     preliminary, early = _stage(evidence, closes, standing, crosses, credit)
@@ -43,11 +44,17 @@ def compute(evidence: Evidence) -> Outcome:
 
 
 def cross_counts(cross: Cross, evidence: Evidence, cutoff: time) -> bool:
+    return cross_before(cross, evidence, cutoff).amount > 0
+
+
+def cross_before(cross: Cross, evidence: Evidence, cutoff: time) -> Cross:
+    """Return a cross less what had been annulled by then, or left out by a correction."""
+    name = attrgetter("tenor", "buyer", "seller")
     annulled = (c for c in evidence.annulled_crosses if c.annulled_at < cutoff)
-    excluded = (c for c in evidence.booked_crosses or () if c.excluded)
-    out = {(c.tenor, c.buyer, c.seller) for c in annulled}
-    out |= {(c.tenor, c.buyer, c.seller) for c in excluded}
-    return (cross.tenor, cross.buyer, cross.seller) not in out
+    gone = sum(c.amount or cross.amount for c in annulled if name(c) == name(cross))
+    if any(c.excluded and name(c) == name(cross) for c in evidence.booked_crosses or ()):
+        gone = cross.amount
+    return cross.model_copy(update={"amount": max(0, cross.amount - gone)})
 
 
 def _stage(
@@ -69,7 +76,8 @@ def _stage(
     for tenor in TENORS:
         counted = _counted_trades(evidence, tenor, cutoff)
         trades = list(counted.values())
-        crossed = [c for c in crosses if c.tenor == tenor and cross_counts(c, evidence, cutoff)]
+        left = (cross_before(cross, evidence, cutoff) for cross in crosses if cross.tenor == tenor)
+        crossed = [cross for cross in left if cross.amount]
         if crossed or _is_traded(trades, rules) or any(rules.is_in_window(t.at) for t in trades):
             deals: list[Trade | Cross] = [*trades, *crossed]
             points = weighted_mean((deal.points, deal.amount) for deal in deals)
@@ -91,8 +99,13 @@ def _quote_flaw(quote: Quote, evidence: Evidence) -> QuoteFate | None:
         return "outside_window"
     if quote.amount < max(1, rules.least_quote(quote.tenor)):
         return "too_small"
-    taken_part = evidence.participation.get(quote.member, 0)
-    return None if rules.is_eligible(taken_part, evidence.windows_last_month) else "ineligible"
+    if rules.max_points is not None and abs(quote.points) > rules.max_points:
+        return "out_of_range"
+    taken_part, windows = (
+        evidence.participation.get(quote.member, 0),
+        evidence.windows_of(quote.member),
+    )
+    return None if rules.is_eligible(taken_part, windows) else "ineligible"
 
 
 def _trade_flaw(trade: Trade, rules: Rules, cutoff: time) -> TradeFate | None:
@@ -104,12 +117,14 @@ def _trade_flaw(trade: Trade, rules: Rules, cutoff: time) -> TradeFate | None:
         return "confirmed_later"
     if trade.annulled_at is not None and trade.annulled_at < cutoff:
         return "annulled"
+    if (left := trade.before(cutoff).amount) < max(1, rules.min_trade):
+        return "too_small" if left else "annulled"
     return None
 
 
 def _counted_trades(evidence: Evidence, tenor: Tenor, cutoff: time) -> dict[int, Trade]:
     return {
-        index: trade
+        index: trade.before(cutoff)
         for index, trade in enumerate(evidence.trades)
         if trade.tenor == tenor and not _trade_flaw(trade, evidence.rules, cutoff)
     }

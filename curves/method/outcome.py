@@ -12,6 +12,7 @@ QuoteFate = Literal[
     "excluded",
     "outside_window",
     "too_small",
+    "out_of_range",
     "ineligible",
     "crossed",
     "tenor_traded",

@@ -1,5 +1,6 @@
 """What the method does with one tenor's quotes: cross them, or price the tenor from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from curves.method.evidence import Cross, Quote
@@ -26,14 +27,19 @@ def best_first(quotes: list[Standing], side: str) -> list[Standing]:
     )
 
 
-def cross(quotes: list[Standing], credit: Credit) -> tuple[list[Cross], list[MissedCross]]:
+def cross(
+    quotes: list[Standing], credit: Credit, unbooked: Sequence[Cross] = ()
+) -> tuple[list[Cross], list[MissedCross]]:
     """Trade equal and inverted pairs that have room, using up the quotes and the credit."""
     crosses, missed = [], []
+    passed_over = {(cross.tenor, cross.buyer, cross.seller) for cross in unbooked}
     for bid in best_first(quotes, "bid"):
         for ask in best_first(quotes, "ask"):
             if not bid.left or bid.quote.points < ask.quote.points:
                 break
             tenor, buyer, seller = bid.quote.tenor, bid.quote.member, ask.quote.member
+            if (tenor, buyer, seller) in passed_over:
+                continue
             amount, room = min(bid.left, ask.left), credit.room(buyer, seller)
             if room < amount:
                 missed.append(

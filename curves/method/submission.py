@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from curves.method.evidence import SIDES, QuoteSide, Rules
+from curves.method.evidence import MOST_POINTS, SIDES, QuoteSide, Rules
 from setfx.core.refusals import Fault
 from setfx.core.tenors import TENORS, Tenor
-from setfx.core.words import Message
+from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 
 REFUSED = _("The quotes were refused. Any earlier submission still stands.")
@@ -52,6 +52,12 @@ def faults_in(entries: list[Entry], rules: Rules) -> list[Fault]:
         if seen.setdefault((entry.tenor, entry.side), entry) is not entry:
             problem = Message(_("%(tenor)s is quoted twice. Keep one."), tenor=entry.tenor)
             faults.append(Fault("tenor_twice", problem, place.row, place.points_column))
+        if abs(entry.points) > MOST_POINTS:
+            problem = too_many_points(entry.points)
+            if place.points_column is None:
+                problem = Message(_ON_SIDE[entry.side], problem=problem)
+                problem = Message("%(tenor)s · %(problem)s", tenor=entry.tenor, problem=problem)
+            faults.append(Fault("wrong_unit", problem, place.row, place.points_column))
         if entry.amount < rules.least_quote(entry.tenor):
             faults.append(_too_small(entry, rules))
     for tenor in TENORS:
@@ -67,6 +73,14 @@ def faults_in(entries: list[Entry], rules: Rules) -> list[Fault]:
                 Fault("bid_not_below_offer", problem, bid.place.row, bid.place.points_column)
             )
     return faults
+
+
+def too_many_points(written: object) -> Message:
+    problem = _(
+        "“%(text)s” is too large for forward points, which lie within ±%(most)s. Give the forward "
+        "rate less spot, in pesos: not the outright rate, and not pips."
+    )
+    return Message(problem, text=excerpt(written), most=int(MOST_POINTS))
 
 
 def no_quotes() -> Fault:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import partial
 
 from curves.method import submission
-from curves.method.evidence import Rules
+from curves.method.evidence import MOST_POINTS, Rules
 from curves.method.submission import Entry, Place
 from curves.quote_files import vocabulary
 from curves.quote_files.layout import Layout, Pair, is_header, layout_of
@@ -23,8 +23,6 @@ from setfx.core.words import noop as _
 
 TEMPLATE_HEADER = ("Plazo", "Compra", "Monto compra", "Venta", "Monto venta")
 _MOST_DOLLARS = 10**9
-_MOST_POINTS = 1500
-"""Several times the points of 18 months, and well under any outright rate."""
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]{1,4},[0-9]{1,2}")
 _LIKE_A_TENOR = re.compile(
     r"[0-9]{1,3} ?([dswmya]|dias?|days?|semanas?|weeks?|mes|meses|months?|anos?|years?)|[ots]/?n"
@@ -157,12 +155,8 @@ def _with_merged_amount(row: Row, pair: Pair) -> Row:
 
 def _points(cell: str | Decimal) -> Decimal:
     points = read_price(cell)
-    if abs(points) > _MOST_POINTS:
-        problem = _(
-            "“%(text)s” is too large for forward points. Give the forward rate less spot, in "
-            "pesos: not the outright rate, and not pips."
-        )
-        raise BadInput("wrong_unit", problem, text=excerpt(cell))
+    if abs(points) > MOST_POINTS:
+        raise BadInput("wrong_unit", "%(why)s", why=submission.too_many_points(cell))
     return points
 
 

@@ -1,48 +1,70 @@
 """Gathers a curve's input, as it stood at a given time however much later it is asked for."""
 
-from datetime import datetime, time
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import date, datetime, time
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Min, Q
 
-from curves.method.evidence import AnnulledCross, Evidence, OtherTrade, Quote, Trade
+from curves.method.evidence import (
+    AnnulledCross,
+    AnnulledPart,
+    Evidence,
+    OtherTrade,
+    Quote,
+    Trade,
+    UnreadQuote,
+)
 from curves.parameters import curve_rules
 from curves.selectors.participation import attendance, last_month
 from curves.selectors.submissions import standing_submissions
 from limits.models import Pool
 from limits.selectors import credit_at
 from matching import models as matching
-from setfx.core.periods import date_of, time_of
+from matching.parameters import is_outside_the_band
+from matching.selectors.fractions import annulled_parts
+from matching.selectors.market import reference_prices
+from setfx.core.documents import validate
+from setfx.core.periods import time_of
+from setfx.core.refusals import BadInput
 from setfx.schedule.models import Day
 
 
 def gather(day: Day, at: datetime) -> Evidence:
-    standing = standing_submissions(day.date)
-    past, credit = attendance(last_month(day.date)), credit_at(Pool.FORWARD, at)
-    codes = sorted(submission.member.code for submission in standing)
+    standing, past = standing_submissions(day.date), attendance(last_month(day.date))
+    quotes, unread = [], []
+    for submission in standing:
+        sender = {"member": submission.member.code, "at": time_of(submission.received_at)}
+        for quote in submission.quotes.all():
+            terms = {name: getattr(quote, name) for name in ("tenor", "side", "points", "amount")}
+            try:
+                quotes.append(validate(Quote, terms | sender))
+            except BadInput as error:
+                code = submission.member.code
+                unread.append(UnreadQuote(member=code, id=quote.pk, error=str(error)))
     quoted = Evidence(
         date=day.date,
         rules=curve_rules(day),
         windows_last_month=past.windows,
+        own_windows=past.own_windows or None,
         participation=past.taken_part,
-        credit={
-            a: {b: 0 if credit.is_barred(a, b) else credit.unused(a, b) for b in codes if b != a}
-            for a in codes
-        },
-        quotes=tuple(
-            Quote(
-                member=submission.member.code,
-                tenor=quote.tenor,
-                side=quote.side,
-                points=quote.points,
-                amount=quote.amount,
-                at=time_of(submission.received_at),
-            )
-            for submission in standing
-            for quote in submission.quotes.all()
-        ),
+        credit=rooms([submission.member.code for submission in standing], at),
+        quotes=tuple(quotes),
+        unread_quotes=tuple(unread) or None,
     )
     return with_trades(quoted, at)
+
+
+def rooms(
+    codes: Collection[str], at: datetime, cuts_until: datetime | None = None
+) -> dict[str, dict[str, int]]:
+    """Find the forward limit that each of these members had unused with each other one."""
+    credit, codes = credit_at(Pool.FORWARD, at, cuts_until=cuts_until), sorted(codes)
+    return {
+        a: {b: 0 if credit.is_barred(a, b) else credit.unused(a, b) for b in codes if b != a}
+        for a in codes
+    }
 
 
 def with_trades(evidence: Evidence, at: datetime) -> Evidence:
@@ -62,35 +84,55 @@ def with_trades(evidence: Evidence, at: datetime) -> Evidence:
         )
         .exclude(known_at=None)
     )
-    trades, others = [], []
-    for trade in forwards.order_by("id"):
-        if reason := _why_it_cannot_count(trade, evidence):
-            others.append(OtherTrade(code=trade.code, tenor=trade.tenor or None, reason=reason))
-        else:
-            counted = known.get(trade.code) or _as_evidence(trade)
-            trades.append(counted.model_copy(update={"annulled_at": _annulled_at(trade)}))
-    annulments = matching.TradeEvent.objects.filter(
-        kind="annulled",
-        at__lt=at,
-        trade__day=evidence.date,
-        trade__origin=matching.Trade.Origin.CURVE,
-    ).values_list("trade__tenor", "trade__buyer__code", "trade__seller__code", "at")
-    crosses = [
-        AnnulledCross(tenor=t, buyer=b, seller=s, annulled_at=time_of(when))
-        for t, b, s, when in annulments
-    ]
+    parts = {
+        pk: tuple(
+            AnnulledPart(amount=p.amount, annulled_at=time_of(p.at)) for p in own if p.at < at
+        )
+        for pk, own in annulled_parts(evidence.date).items()
+    }
+    found, trades, others = list(forwards.select_related("day").order_by("id")), [], []
+    references = reference_prices(trade.executed_at for trade in found)
+    for trade in found:
+        try:
+            if other := _if_it_cannot_count(trade, evidence, references[trade.executed_at]):
+                others.append(other)
+                continue
+            since = {
+                "annulled_at": _annulled_at(trade),
+                "annulled_parts": parts.get(trade.pk) or None,
+            }
+            trades.append((known.get(trade.code) or _as_evidence(trade)).model_copy(update=since))
+        except (ArithmeticError, TypeError, ValueError) as error:
+            others.append(OtherTrade(code=trade.code, reason="set_aside", error=repr(error)))
     return evidence.model_copy(
         update={
             "trades": tuple(trades),
             "other_trades": tuple(others),
-            "annulled_crosses": tuple(crosses),
+            "annulled_crosses": tuple(_annulled_crosses(evidence.date, at, parts)),
         }
     )
 
 
+def _annulled_crosses(
+    on: date, at: datetime, parts: Mapping[int, Sequence[AnnulledPart]]
+) -> Iterator[AnnulledCross]:
+    crosses = matching.Trade.objects.filter(day=on, origin=matching.Trade.Origin.CURVE)
+    annulled = Min("events__at", filter=Q(events__kind="annulled", events__at__lt=at))
+    found = crosses.order_by("id").values_list("pk", "tenor", "buyer__code", "seller__code")
+    for pk, tenor, buyer, seller, annulled_at in found.annotate(annulled_at=annulled):
+        name = {"tenor": tenor, "buyer": buyer, "seller": seller}
+        if annulled_at:
+            yield AnnulledCross(annulled_at=time_of(annulled_at), **name)
+        yield from (AnnulledCross(**dict(part), **name) for part in parts.get(pk, ()))
+
+
 def unconfirmed_terms(evidence: Evidence) -> dict[str | None, Trade]:
     """By code. The evidence lists such a forward without its figures."""
-    codes = [other.code for other in evidence.other_trades if other.reason == "unconfirmed"]
+    codes = [
+        other.code
+        for other in evidence.other_trades
+        if other.reason in {"unconfirmed", "outside_band"}
+    ]
     return {
         t.code: Trade(
             code=t.code, tenor=t.tenor, points=t.points, amount=t.amount, at=time_of(t.executed_at)
@@ -99,15 +141,25 @@ def unconfirmed_terms(evidence: Evidence) -> dict[str | None, Trade]:
     }
 
 
-def _why_it_cannot_count(trade: Any, evidence: Evidence) -> str | None:
+def _if_it_cannot_count(
+    trade: Any, evidence: Evidence, reference: Decimal | None
+) -> OtherTrade | None:
     flaws = {
         "with_client": bool(trade.client_name),
-        "earlier_day": date_of(trade.executed_at) != evidence.date,
+        "earlier_day": trade.is_from_an_earlier_day,
         "broken_date": not trade.tenor,
         "too_small": trade.amount < evidence.rules.min_trade,
         "unconfirmed": trade.confirmed_at is None,
     }
-    return next((reason for reason, applies in flaws.items() if applies), None)
+    name = {"code": trade.code, "tenor": trade.tenor or None}
+    if reason := next((reason for reason, applies in flaws.items() if applies), None):
+        return OtherTrade(reason=reason, **name)
+    spot_leg = trade.price - trade.points
+    if is_outside_the_band(spot_leg, reference, trade.day):
+        return OtherTrade(
+            reason="outside_band", spot_leg=spot_leg, reference_price=reference, **name
+        )
+    return None
 
 
 def _as_evidence(trade: Any) -> Trade:

@@ -1,10 +1,10 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import count, takewhile
 
-from django.db.models import Count
+from django.db.models import Count, Q
 
-from curves.models import Participation, Publication
+from curves.models import ExcusedWindow, Participation, Publication
 from curves.parameters import curve_rules
 from setfx.core.business_days import ONE_DAY
 from setfx.members.models import Member, Module
@@ -15,15 +15,30 @@ from setfx.schedule.models import Day
 @dataclass(frozen=True)
 class Attendance:
     windows: int
+    """Those that count for every member."""
     taken_part: dict[str, int]
+    own_windows: dict[str, int] = field(default_factory=dict)
+    """The count of each member who also took part in a window that was excused."""
+
+    def rate_of(self, code: str) -> "Rate":
+        return Rate(self.taken_part.get(code, 0), self.own_windows.get(code, self.windows))
 
 
 def attendance(month_of: date) -> Attendance:
-    """A calendar month's windows so far, and how many each member took part in."""
+    """Count a calendar month's windows so far, and those that each member took part in."""
     in_month = {"day__date__year": month_of.year, "day__date__month": month_of.month}
-    held = Publication.objects.filter(version=1, **in_month)
-    counts = Participation.objects.filter(**in_month).values_list("member__code")
-    return Attendance(held.count(), dict(counts.annotate(Count("id"))))
+    excused = Q(day__in=ExcusedWindow.objects.values("day"))
+    windows = Publication.objects.filter(~excused, version=1, **in_month).count()
+    counts = list(
+        Participation.objects.filter(**in_month)
+        .values_list("member__code")
+        .annotate(all=Count("id"), excused=Count("id", filter=excused))
+    )
+    return Attendance(
+        windows,
+        {code: taken_part for code, taken_part, _excused in counts},
+        {code: windows + extra for code, _taken_part, extra in counts if extra},
+    )
 
 
 def last_month(on: date) -> date:
@@ -59,16 +74,16 @@ def records(day: Day, member: Member | None = None) -> list[Record]:
     first = day.date + ONE_DAY * Publication.objects.filter(day=day).exists()
     dates = takewhile(lambda d: d.month == day.date.month, (first + ONE_DAY * n for n in count()))
     remaining = sum(calendar.opening(on).next_day for on in dates)
-    needed = -(-rules.participation * (current.windows + remaining) // 100)
 
     def record(one: Member) -> Record:
-        before, so_far = last.taken_part.get(one.code, 0), current.taken_part.get(one.code, 0)
+        before, so_far = last.rate_of(one.code), current.rate_of(one.code)
+        needed = -(-rules.participation * (so_far.windows + remaining) // 100)
         return Record(
             member=one,
-            last_month=Rate(before, last.windows),
-            this_month=Rate(so_far, current.windows),
-            is_eligible=rules.is_eligible(before, last.windows),
-            can_miss=min(remaining, so_far + remaining - needed),
+            last_month=before,
+            this_month=so_far,
+            is_eligible=rules.is_eligible(before.taken_part, before.windows),
+            can_miss=min(remaining, so_far.taken_part + remaining - needed),
             remaining=remaining,
         )
 

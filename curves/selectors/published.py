@@ -8,7 +8,13 @@ from django.db.models import QuerySet
 
 from curves.method.figures import devaluation, interpolate
 from curves.models import Publication
+from curves.parameters import OUTLIER
 from setfx.core.tenors import Tenor
+from setfx.schedule.models import Day
+
+_NEVER_AN_OUTLIER = Decimal("0.50")
+"""Near zero, any quote is many percent away."""
+_CURVES_BACK = 5
 
 
 def versions() -> QuerySet[Publication]:
@@ -45,11 +51,14 @@ class CurveRow:
 
 
 def curve_rows(publication: Publication) -> list[CurveRow]:
+    return _rows(publication, previous_publication(publication.day_id))
+
+
+def _rows(publication: Publication, previous: Publication | None) -> list[CurveRow]:
     dates = {tenor: date.fromisoformat(text) for tenor, text in publication.tenor_dates.items()}
     days = {tenor: (due - publication.day_id).days for tenor, due in dates.items()}
     priced = {days[t]: p.points for t, p in publication.points.items() if p.points is not None}
-    previous, spot = previous_publication(publication.day_id), publication.spot
-    rows = []
+    spot, rows = publication.spot, []
     for tenor, point in publication.points.items():
         points, earlier = point.points, previous.points[tenor].points if previous else None
         outright = None if points is None or spot is None else spot + points
@@ -66,3 +75,19 @@ def curve_rows(publication: Publication) -> list[CurveRow]:
             )
         )
     return rows
+
+
+def last_points(before: date) -> dict[str, Decimal]:
+    """Find each tenor's last figure. One that the last curve lacks comes from a recent one."""
+    found: dict[str, Decimal] = {}
+    for publication in history().filter(day__lt=before)[:_CURVES_BACK]:
+        for row in _rows(publication, None):
+            if (points := row.indicative if row.points is None else row.points) is not None:
+                found.setdefault(row.tenor, points)
+    return found
+
+
+def is_far(points: Decimal, last: Decimal | None, day: Day) -> bool:
+    if last is None:
+        return False
+    return abs(points - last) > max(_NEVER_AN_OUTLIER, abs(last) * day.value(OUTLIER) / 100)

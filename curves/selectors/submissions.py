@@ -7,15 +7,13 @@ from django.db.models import QuerySet
 
 from curves.method.submission import Entry
 from curves.models import Draft, Publication, Quote, Submission
-from curves.parameters import OUTLIER, curve_rules
-from curves.selectors.published import curve_rows, previous_publication
+from curves.parameters import curve_rules
+from curves.selectors.published import is_far, last_points
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 from setfx.members.models import Member, User
 from setfx.schedule.models import Day
 
-_NEVER_AN_OUTLIER = Decimal("0.50")
-"""Near zero, any quote is many percent away."""
 _LARGE = 20
 """Times the minimum amount."""
 
@@ -66,18 +64,12 @@ class Review:
 
 
 def review(quotes: Iterable[Entry | Quote], day: Day) -> list[Review]:
-    previous, rules = previous_publication(day.date), curve_rules(day)
-    rows = curve_rows(previous) if previous else []
-    curve: dict[str, Decimal | None] = {
-        row.tenor: row.indicative if row.points is None else row.points for row in rows
-    }
-    reviews = []
+    curve, rules, reviews = last_points(day.date), curve_rules(day), []
     for quote in quotes:
         last, warning = curve.get(quote.tenor), None
-        if last is not None:
+        if last is not None and is_far(quote.points, last, day):
             distance = abs(quote.points - last)
-            if distance > max(_NEVER_AN_OUTLIER, abs(last) * day.value(OUTLIER) / 100):
-                warning = Message(_("%(distance)s away from the last curve"), distance=distance)
+            warning = Message(_("%(distance)s away from the last curve"), distance=distance)
         if not warning and quote.amount > _LARGE * max(rules.least_quote(quote.tenor), 10**6):
             warning = Message(_("An unusually large amount"))
         reviews.append(Review(quote, last, warning))

@@ -1,30 +1,38 @@
 """One operator proposes a correction. Only another can approve it, which publishes it."""
 
+from typing import Any
+
 from django.db import transaction
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from curves.method.amending import Edits, amend
-from curves.method.evidence import Evidence
-from curves.models import Correction, Publication
+from curves.method.amending import Edits, amend, with_booked
+from curves.method.evidence import MOST_POINTS, Evidence, Quote
+from curves.method.submission import Entry, faults_in, too_many_points
+from curves.models import Correction, Participation, Publication
+from curves.selectors.evidence import rooms
 from curves.services.publishing import publish
 from setfx.audit import services as audit
+from setfx.audit.selectors import as_it_stood
 from setfx.core import locks
 from setfx.core.documents import validate
-from setfx.core.refusals import BadInput, Refusal
+from setfx.core.periods import moment
+from setfx.core.refusals import BadInput, Fault, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
 from setfx.core.words import Message
+from setfx.members import second_person
 from setfx.members.access import require_role
-from setfx.members.models import User
+from setfx.members.models import Member, Module, User
 from setfx.members.selectors import member_by_code
 from setfx.notices.services import notify, people
 
 
 def corrected_inputs(correction: Correction) -> Evidence:
     base = correction.base
-    return amend(base.inputs, base.result.crosses, validate(Edits, correction.edits))
+    inputs = base.inputs.model_copy(update={"spot": base.spot})
+    return amend(inputs, base.result.crosses, validate(Edits, correction.edits))
 
 
 @transaction.atomic
@@ -32,12 +40,14 @@ def propose(*, base: Publication, edits: Edits, actor: User, reason: str) -> Cor
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
     _require_latest(base)
+    if edits.spot is not None and edits.spot <= 0:
+        raise BadInput("bad_price", _("The price must be above zero."), field="spot")
     for quote in edits.missing_quotes:
-        if quote.member != member_by_code(quote.member, BadInput).code:
-            raise BadInput("unknown_member", _("A code is four letters, such as CEIB."))
+        _require_could_have_stood(quote, base)
+    edits = edits.model_copy(update={"credit": _missing_rooms(base, edits)})
     written = edits.model_dump(mode="json", exclude_none=True)
     correction = Correction(base=base, edits=written, reason=reason, proposed_by=actor)
-    corrected_inputs(correction)
+    _require_sound_points(base, corrected_inputs(correction))
     audit.save("correction.proposed", correction, actor=actor, reason=reason)
     notify(
         people(None, Role.OPERATOR).exclude(pk=actor.pk),
@@ -50,15 +60,23 @@ def propose(*, base: Publication, edits: Edits, actor: User, reason: str) -> Cor
     return correction
 
 
+def approval_refusal(correction: Correction, actor: User) -> Refusal | None:
+    if correction.proposed_by == actor:
+        return Refusal("own_correction", _("A second operator has to approve your correction."))
+    return second_person.refusal(actor, correction, "correction.proposed")
+
+
 @transaction.atomic
 def approve(*, correction: Correction, actor: User) -> Correction:
     correction = _undecided(correction, actor)
-    if correction.proposed_by == actor:
-        raise Refusal("own_correction", _("A second operator has to approve your correction."))
+    if refusal := approval_refusal(correction, actor):
+        raise refusal
     base = correction.base
     _require_latest(base)
     inputs = corrected_inputs(correction)
-    correction.result = publish(base.day, base.stage, inputs, base.spot, actor, corrects=base)
+    correction.result = publish(base.day, base.stage, inputs, inputs.spot, actor, corrects=base)
+    for code in {quote.member for quote in validate(Edits, correction.edits).missing_quotes}:
+        Participation.objects.get_or_create(day=base.day, member=member_by_code(code))
     correction.status, correction.decided_by = Correction.Status.APPROVED, actor
     audit.save("correction.approved", correction, actor=actor, reason=correction.reason)
     return correction
@@ -87,3 +105,43 @@ def _require_latest(base: Publication) -> None:
     if Publication.objects.filter(day=base.day_id, version__gt=base.version).exists():
         problem = _("A newer version has been published. Propose the correction on that one.")
         raise Refusal("superseded", problem)
+
+
+def _require_could_have_stood(quote: Quote, base: Publication) -> None:
+    member, rules = member_by_code(quote.member, BadInput), base.inputs.rules
+    if quote.member != member.code:
+        raise BadInput("unknown_member", _("A code is four letters, such as CEIB."))
+    if not rules.is_in_window(quote.at):
+        problem = _("Only a quote received from %(start)s until %(end)s can be added.")
+        start, end = rules.window
+        raise BadInput("outside_window", problem, field="at", start=start, end=end)
+    then = as_it_stood(Member, moment(base.day_id, rules.window[1])).filter(id=member.pk).first()
+    if then is None or Module.FORWARD not in then.instance.usable_modules:
+        problem = _("%(member)s could not quote when that window ended.")
+        raise BadInput("no_access", problem, field="member", member=member)
+
+
+def _missing_rooms(base: Publication, edits: Edits) -> dict[str, dict[str, int]] | None:
+    """Read the room of each member who had nothing entered, as the crossing would have."""
+    known, added = set(base.inputs.credit), {quote.member for quote in edits.missing_quotes}
+    if added <= known:
+        return None
+    crossed_at = Publication.objects.get(day=base.day_id, version=1).published_at
+    closed_at = moment(base.day_id, base.inputs.rules.window[1])
+    return rooms(known | added, closed_at, cuts_until=crossed_at)
+
+
+def _require_sound_points(base: Publication, after: Evidence) -> None:
+    """Hold what a correction writes to the rules of a submission."""
+    before = with_booked(base.inputs, base.result.crosses)
+    standing = [quote for quote in after.quotes if not quote.excluded]
+    faults = []
+    for member, tenor in sorted({(q.member, q.tenor) for q in standing if q not in before.quotes}):
+        own = (quote for quote in standing if (quote.member, quote.tenor) == (member, tenor))
+        faults += faults_in([Entry(q.tenor, q.side, q.points, q.amount) for q in own], after.rules)
+    deals: list[Any] = [*after.trades, *(after.booked_crosses or ())]
+    for deal in deals:
+        if deal.corrected_from is not None and abs(deal.points) > MOST_POINTS:
+            faults.append(Fault("wrong_unit", too_many_points(deal.points)))
+    if faults:
+        raise BadInput("bad_correction", _("The correction was refused."), faults=faults)

@@ -1,27 +1,28 @@
 """Closes the window and publishes the curve, from the data as of each one's due time."""
 
-from datetime import datetime
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop as _
 
 from curves import parameters
 from curves.method.compute import compute
-from curves.method.evidence import Cross, Evidence
-from curves.models import Participation, Publication
+from curves.method.evidence import Evidence
+from curves.method.submission import too_many_points
+from curves.models import ExcusedWindow, Participation, Publication
 from curves.selectors.evidence import gather, with_trades
 from curves.selectors.submissions import standing_submissions
 from curves.services import reminders
-from matching.models import Trade
+from curves.services.crosses import book_crosses
 from matching.selectors.market import reference_price
-from matching.services.trades import book_trades, warn_of
+from matching.services.trades import warn_of
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.periods import moment
-from setfx.core.refusals import Refusal
 from setfx.core.tenors import TENORS, tenor_date
+from setfx.core.words import Message
 from setfx.members.models import Member, Module, User
-from setfx.schedule import days
+from setfx.schedule import days, leftovers, presence
+from setfx.schedule.leftovers import Part
 from setfx.schedule.models import Day
 
 
@@ -40,11 +41,24 @@ def close_window(day: Day, actor: User) -> None:
     Participation.objects.bulk_create(Participation(day=day, member=member) for member in present)
     closed_at = moment(day.date, day.value(parameters.WINDOW).end)
     spot = reference_price(closed_at) or reference_price(clock.now())
-    published = publish(day, Publication.Stage.PRELIMINARY, gather(day, closed_at), spot, actor)
-    crosses = [_as_trade(cross, published, closed_at) for cross in published.result.crosses]
-    book_trades(crosses, actor=actor)
-    warn_of(crosses, day)
-    reminders.warn_the_absent(day, present)
+    inputs, crosses = book_crosses(day, gather(day, closed_at), spot, closed_at, actor)
+    _tell_of_unread(publish(day, Publication.Stage.PRELIMINARY, inputs, spot, actor))
+    is_excused = _excuse_if_down(day, actor)
+    what = Message(_("The warnings to members after the window"))
+    remedy = Message(_("Check the limit matrix and the participation, and tell them yourself."))
+    with leftovers.attempt(Part(day, "preliminary_curve", "warnings", what, remedy)):
+        warn_of(crosses, day)
+        if not is_excused:
+            reminders.warn_the_absent(day, present)
+
+
+def _excuse_if_down(day: Day, actor: User) -> bool:
+    window = day.value(parameters.WINDOW).on(day.date)
+    if 2 * (down := presence.time_down(window)) < window.end - window.start:
+        return False
+    excused = ExcusedWindow.objects.create(day=day, seconds_down=down.seconds)
+    audit.record("curve.excused", actor=actor, subject=str(excused), seconds_down=down.seconds)
+    return True
 
 
 def publish_final(day: Day, actor: User) -> None:
@@ -52,8 +66,31 @@ def publish_final(day: Day, actor: User) -> None:
     locks.hold(locks.Lock.CREDIT)  # whatever was confirmed in time is now stored
     if preliminary := Publication.objects.filter(day=day).first():
         due = moment(day.date, day.value(parameters.PUBLICATION))
-        spot = reference_price(due) or preliminary.spot
-        publish(day, Publication.Stage.FINAL, with_trades(preliminary.inputs, due), spot, actor)
+        inputs, spot = with_trades(preliminary.inputs, due), reference_price(due)
+        if spot in {None, inputs.spot_corrected_from}:  # a price found wrong is wrong still
+            spot = preliminary.spot
+        else:
+            inputs = inputs.model_copy(update={"spot_corrected_from": None})
+        _tell_of_unread(publish(day, Publication.Stage.FINAL, inputs, spot, actor))
+
+
+def _tell_of_unread(publication: Publication) -> None:
+    """Tell the operators of stored quotes and trades that the curve had to go without."""
+    inputs, remedy = publication.inputs, _("If it should count, propose a correction of the curve.")
+
+    def set_aside(key: str, what: Message, who: str, why: object) -> None:
+        part = Part(publication.day, "preliminary_curve", key, what, Message(remedy))
+        leftovers.set_aside(part, Message("%(who)s: %(why)s", who=who, why=why))
+
+    for index, quote in enumerate(inputs.quotes):
+        if publication.reasons.quotes[index] == "out_of_range":
+            what = Message(_("A %(tenor)s quote"), tenor=quote.tenor)
+            set_aside(f"quote {index}", what, quote.member, too_many_points(quote.points))
+    for unread in inputs.unread_quotes or ():
+        set_aside(f"unread {unread.id}", Message(_("A quote")), unread.member, unread.error)
+    for other in (other for other in inputs.other_trades if other.reason == "set_aside"):
+        what = Message(_("The forward %(code)s, for the curve"), code=other.code)
+        set_aside(other.code, what, other.code, other.error)
 
 
 def publish(
@@ -66,7 +103,7 @@ def publish(
     corrects: Publication | None = None,
 ) -> Publication:
     """Store the day's next version. Hold the credit lock."""
-    calendar = days.calendar()
+    calendar, inputs = days.calendar(), inputs.model_copy(update={"spot": spot})
     dates = {tenor: str(tenor_date(tenor, day.date, calendar)) for tenor in TENORS}
     publication = Publication.objects.create(
         day=day,
@@ -81,24 +118,3 @@ def publish(
     )
     audit.record("curve.published", actor=actor, subject=publication)
     return publication
-
-
-def _as_trade(cross: Cross, publication: Publication, at: datetime) -> Trade:
-    if publication.spot is None:
-        raise Refusal(
-            "no_reference_price",
-            _("Crossed quotes need a reference price. Set one, then retry this step."),
-        )
-    return Trade(
-        day=publication.day,
-        executed_at=at,
-        product=Trade.Product.FORWARD,
-        origin=Trade.Origin.CURVE,
-        buyer=Member.objects.get(code=cross.buyer),
-        seller=Member.objects.get(code=cross.seller),
-        price=publication.spot + cross.points,
-        amount=cross.amount,
-        value_date=publication.tenor_dates[cross.tenor],
-        tenor=cross.tenor,
-        points=cross.points,
-    )

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import translation
+from django.utils.translation import gettext_noop
 
 from curves import files
 from curves.models import Mailing, Publication, Subscriber
@@ -15,9 +16,12 @@ from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.roles import Role
 from setfx.core.validation import as_bad_input
+from setfx.core.words import Message
 from setfx.members.access import require_role
 from setfx.members.models import User
 from setfx.notices.services import post
+from setfx.schedule import leftovers
+from setfx.schedule.leftovers import Part
 
 
 @transaction.atomic
@@ -51,8 +55,15 @@ def mail_publication(publication: Publication) -> None:
     readers = Subscriber.objects.filter(is_active=True, since__lte=publication.published_at)
     if publication.stage == Publication.Stage.PRELIMINARY:
         readers = readers.filter(wants_preliminary=True)
-    if not is_first or not readers:
-        return
+    if is_first and readers:
+        what = Message(gettext_noop("The e-mail of curve %(curve)s"), curve=publication)
+        remedy = Message(gettext_noop("Send the subscribers its public page yourself."))
+        step, key = f"{publication.stage}_curve", f"mail {publication.version}"
+        with leftovers.attempt(Part(publication.day, step, key, what, remedy)):
+            _post(publication, [reader.email for reader in readers])
+
+
+def _post(publication: Publication, addresses: list[str]) -> None:
     context = {
         "publication": publication,
         "rows": curve_rows(publication),
@@ -68,4 +79,4 @@ def mail_publication(publication: Publication) -> None:
         attached = {
             files.name(publication, kind): files.build(publication, kind) for kind in files.KINDS
         }
-        post([r.email for r in readers], files.title(publication), "\n".join(parts), attached)
+        post(addresses, files.title(publication), "\n".join(parts), attached)

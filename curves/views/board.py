@@ -1,6 +1,9 @@
 """The operators' view of the window, and entering what members send by other channels."""
 
 from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from operator import attrgetter
 from typing import Any
 
 from django.shortcuts import redirect
@@ -13,16 +16,21 @@ from curves.method.compute import compute
 from curves.method.evidence import Evidence
 from curves.models import Publication
 from curves.selectors.evidence import gather
+from curves.selectors.outliers import Forward, forwards_for_the_curve
 from curves.selectors.participation import Record, records
+from curves.selectors.published import is_far
 from curves.selectors.submissions import standing_submissions
 from curves.services import submissions as services
 from curves.views.participation import ELIGIBLE
 from curves.views.quoting import window_context
+from curves.views.wording import FATES
+from matching.models import Trade
+from matching.views.columns import PARTIES, STAFF_CODE
 from setfx.audit.services import record_look
 from setfx.core import clock
 from setfx.core.periods import to_the_second
 from setfx.core.roles import OPERATORS, SUPERVISORS
-from setfx.core.tables import Badge, Button, Column, Link, Table
+from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
 from setfx.core.tenors import TENORS
 from setfx.core.views import ActionPage, Page
 from setfx.schedule.days import current_day
@@ -52,8 +60,32 @@ class Board(Page):
             inputs = (
                 publication.inputs if publication else gather(day, min(clock.now(), window.end))
             )
-            context["tables"] = [_tenors(inputs, publication), _members(day)]
+            context["tables"] = [
+                *_doubts(day, context["now"]),
+                _tenors(inputs, publication),
+                _members(day),
+            ]
         return super().get_context_data(**context)
+
+
+def _doubts(day: Day, now: datetime) -> list[Table]:
+    def warning(forward: Forward) -> Badge | None:
+        if not forward.is_counted:
+            return FATES["outside_band"]
+        is_doubtful = is_far(forward.trade.points or Decimal(0), forward.last, day)
+        return Badge(_("It counts, and is far from the last curve"), "bad") if is_doubtful else None
+
+    columns = [
+        *(
+            c.within("trade")
+            for c in resolve(Trade, [STAFF_CODE, "tenor", *PARTIES, "amount", "points"])
+        ),
+        Column(_("Last curve"), attrgetter("last"), numeric=True),
+        Column(_("Warning"), warning),
+    ]
+    doubtful = list(filter(warning, forwards_for_the_curve(day, now)))
+    title = _("Forwards to check before the final curve")
+    return [Table(columns, doubtful, title=title)] if doubtful else []
 
 
 def _members(day: Day) -> Table:
@@ -83,7 +115,9 @@ def _tenors(inputs: Evidence, publication: Publication | None) -> Table:
     outcome = publication.result if publication else compute(inputs)
     points = publication.points if publication else outcome.preliminary
     fates = zip(inputs.quotes, outcome.reasons["preliminary"].quotes, strict=True)
-    usable = [quote for quote, fate in fates if fate not in {"ineligible", "excluded"}]
+    usable = [
+        quote for quote, fate in fates if fate not in {"ineligible", "excluded", "out_of_range"}
+    ]
 
     def quoted(tenor: str, side: str) -> list[Any]:
         return [quote.points for quote in usable if (quote.tenor, quote.side) == (tenor, side)]

@@ -49,8 +49,16 @@ def comparison(correction: Correction) -> list[Table]:
         for old in getattr(before, e.part)[e.index : e.index + 1]
     ]
     changed += [(_describe("quotes", quote), None, quote.points) for quote in edits.missing_quotes]
+    if after.spot != base.spot:
+        changed.append((str(_("Spot leg")), base.spot, after.spot))
     curve = getattr(compute(after), base.stage)
     moved = [(t, old.points, curve[t].points) for t, old in base.points.items() if old != curve[t]]
+    outrights = [
+        (f"{tenor} · {_('Outright')}", base.spot and base.spot + old.points, after.spot + new)
+        for tenor, old in base.points.items()
+        if after.spot and after.spot != base.spot and old.points is not None
+        if (new := curve[tenor].points) is not None
+    ]
 
     def columns(first: object) -> list[Column]:
         return [
@@ -63,7 +71,7 @@ def comparison(correction: Correction) -> list[Table]:
         Table(columns(_("Input")), changed, title=_("What changes in the input")),
         Table(
             columns(_("Tenor")),
-            moved,
+            [*moved, *outrights],
             _("No published figure moves."),
             _("What changes in the curve"),
         ),
@@ -76,10 +84,15 @@ class CorrectionForm(ReasonForm):
     points = PriceField(label=_("Points"), required=False)
     amount = AmountField(label=_("Amount (USD)"), required=False)
     at = TimeField(label=_("Time of receipt"), required=False)
+    spot = PriceField(
+        label=_("Spot leg"),
+        required=False,
+        help_text=_("It moves every tenor's outright and devaluation, and no points."),
+    )
 
     def __init__(self, *args: Any, inputs: Evidence, tenor: str, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._tenor = tenor
+        self._tenor, self.fields["spot"].initial = tenor, inputs.spot
         self._items = {
             (part, index): item
             for part in _PARTS
@@ -106,13 +119,14 @@ class CorrectionForm(ReasonForm):
             points, out = data[f"{part}_{index}"], data[f"{part}_{index}_out"]
             if (points, out) != (item.points, bool(item.excluded)):
                 changes.append(Edit(part=part, index=index, points=points, excluded=out))
+        spot = None if data["spot"] == self.fields["spot"].initial else data["spot"]
         given = {name: data[name] for name in ("member", "points", "amount", "at")}
         if all(value is None for value in given.values()):
-            return Edits(changes=tuple(changes))
+            return Edits(changes=tuple(changes), spot=spot)
         if None in given.values() or not data["side"]:
             raise BadInput("bad_correction", _("To add a quote, fill in all of its fields."))
         given |= {"member": data["member"].code, "tenor": self._tenor, "side": data["side"]}
-        return Edits(changes=tuple(changes), missing_quotes=(EvidenceQuote(**given),))
+        return Edits(changes=tuple(changes), missing_quotes=(EvidenceQuote(**given),), spot=spot)
 
 
 class Propose(OfOneTenor, ActionPage):
@@ -126,6 +140,7 @@ class Propose(OfOneTenor, ActionPage):
 
     def get_form(self, form_class: Any = None) -> CorrectionForm:
         inputs = with_booked(self.subject.inputs, self.subject.result.crosses)
+        inputs = inputs.model_copy(update={"spot": self.subject.spot})
         return CorrectionForm(inputs=inputs, tenor=self.tenor, **self.get_form_kwargs())
 
     def perform(self, **data: Any) -> object:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from datetime import time
+from functools import cached_property, partial
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -10,7 +11,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from curves.method.amending import with_booked
-from curves.method.compute import cross_counts
+from curves.method.compute import cross_before
+from curves.method.evidence import BookedCross, Trade
 from curves.models import Publication, Quote
 from curves.selectors.evidence import unconfirmed_terms
 from curves.views.wording import FATES
@@ -62,6 +64,20 @@ class _Row:
     item: Any
     fate: str
     serves: tuple[int, int] | None = None
+    whole: int | None = None
+    """Its amount before any fraction was annulled."""
+
+
+def _as_counted(cutoff: time, trade: Trade, fate: str) -> _Row:
+    return _Row(trade.before(cutoff), fate, whole=trade.amount)
+
+
+def _amount(row: _Row) -> object:
+    amount = getattr(row.item, "amount", None)
+    if row.whole in {None, amount}:
+        return amount
+    text = _("%(left)s (of %(whole)s; the rest was annulled)")
+    return Message(text, left=amount, whole=row.whole)
 
 
 def _column(label: object, name: str, *, numeric: bool = False) -> Column:
@@ -77,7 +93,7 @@ def _points(row: _Row) -> object:
 
 _TERMS = [
     Column(_("Points"), _points, numeric=True),
-    _column(_("Amount (USD)"), "amount", numeric=True),
+    Column(_("Amount (USD)"), _amount, numeric=True),
 ]
 _TIME = Column(
     _("Time"), lambda r: r.item.at.isoformat("seconds") if hasattr(r.item, "at") else None
@@ -98,22 +114,13 @@ class _Story:
         self.cutoff = self.rules.publication if is_final else self.rules.window[1]
         terms = unconfirmed_terms(inputs)
         trades = [
-            *map(_Row, inputs.trades, reasons.trades),
+            *map(partial(_as_counted, self.cutoff), inputs.trades, reasons.trades),
             *(_Row(terms.get(other.code, other), other.reason) for other in inputs.other_trades),
         ]
         self.trades = [row for row in trades if row.item.tenor in {tenor, None}]
-        self.crosses = [
-            _Row(
-                c,
-                "used"
-                if cross_counts(c, inputs, self.cutoff)
-                else "excluded"
-                if c.excluded
-                else "annulled",
-            )
-            for c in inputs.booked_crosses or ()
-            if c.tenor == tenor
-        ]
+        crosses = [self._cross(cross) for cross in inputs.booked_crosses or ()]
+        crosses += [_Row(cross, "set_aside") for cross in inputs.unbooked_crosses or ()]
+        self.crosses = [row for row in crosses if row.item.tenor == tenor]
         self.missed = [_Row(m, "") for m in publication.result.missed_crosses if m.tenor == tenor]
         quotes = (
             _Row(quote, reasons.quotes[index], reasons.serves.get(index))
@@ -121,6 +128,12 @@ class _Story:
             if quote.tenor == tenor
         )
         self.quotes = sorted(quotes, key=lambda row: (row.item.side, -row.item.points))
+
+    def _cross(self, cross: BookedCross) -> _Row:
+        left = cross_before(cross, self.inputs, self.cutoff)
+        if left.amount:
+            return _Row(left, "used", whole=cross.amount)
+        return _Row(cross, "excluded" if cross.excluded else "annulled")
 
     def result(self) -> Message:
         point = self.point
@@ -139,6 +152,10 @@ class _Story:
             amount=sum(deal.amount for deal in used),
             points=point.points,
         )
+
+    def _windows(self, row: _Row) -> str:
+        member = row.item.member
+        return f"{self.inputs.participation.get(member, 0)} / {self.inputs.windows_of(member)}"
 
     def steps(self) -> Iterator[tuple[object, Message, list[Table]]]:
         rules, inputs = self.rules, self.inputs
@@ -178,9 +195,7 @@ class _Story:
         )
         columns = [
             _column(_("Member"), "member"),
-            Column(
-                _("Windows"), lambda r: inputs.participation.get(r.item.member, 0), numeric=True
-            ),
+            Column(_("Windows"), self._windows, numeric=True),
             Column(_("Side"), lambda row: Quote.Side(row.item.side).label),
             *_TERMS,
             _TIME,

@@ -3,10 +3,11 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from curves.models import ExcusedWindow
 from curves.parameters import PARTICIPATION
-from curves.selectors.participation import Rate, Record, records
-from setfx.audit.services import record_look
+from curves.selectors.participation import Rate, Record, last_month, records
 from setfx.core import clock
+from setfx.core.display import show
 from setfx.core.roles import MEMBER_ROLES, SUPERVISORS
 from setfx.core.tables import Badge, Column
 from setfx.core.views import ComputedListPage
@@ -31,6 +32,7 @@ ELIGIBLE = Column(
 
 class Participation(ComputedListPage):
     roles = (*MEMBER_ROLES, *SUPERVISORS)
+    shows_quotes = True
     title = _("Participation")
     empty = _("Members with the forward module appear here.")
     columns = (
@@ -46,10 +48,12 @@ class Participation(ComputedListPage):
         return records(current_day(clock.now()), self.user.member)
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        if self.user.is_staff:
-            record_look(request)
         text = _(
             "Quotes count only for members who took part in %(share)s %% of last month's windows."
         )
         self.intro = text % {"share": current_day(clock.now()).value(PARTICIPATION)}
+        since = last_month(clock.today()).replace(day=1)
+        if excused := ExcusedWindow.objects.filter(day__date__gte=since).reverse():
+            text = _("The venue was down on %(dates)s: that counts only for those who took part.")
+            self.intro += " " + text % {"dates": show([window.day_id for window in excused])}
         return super().get(request)

@@ -63,6 +63,7 @@ class Quotes(ActionPage):
     roles = (Role.TRADER,)
     template_name = "curves/quotes.html"
     live_template = "curves/countdown.html"
+    shows_quotes = True
     title = _("Curve quotes")
     form_class = forms.QuotesForm
 
@@ -111,6 +112,7 @@ class ReviewDraft(ActionPage):
     roles = (Role.TRADER, Role.OPERATOR)
     template_name = "curves/draft.html"
     live_template = "curves/countdown.html"
+    shows_quotes = True
     title = _("Check before sending")
 
     @cached_property
@@ -156,6 +158,7 @@ def standing_badge(submission: Submission) -> Badge | None:
 class Receipt(Page):
     roles = DESK
     template_name = "core/record.html"
+    shows_quotes = True
     title = _("Receipt")
     intro = _("What the venue received, and when. The hash is that of the file as you sent it.")
 
@@ -173,6 +176,7 @@ class Receipt(Page):
 
 class Sent(ListPage):
     roles = DESK
+    shows_quotes = True
     title = _("Our submissions")
     intro = _("Open one for its receipt and, once the curve is out, what became of each quote.")
     empty = _("Each submission and withdrawal appears here.")

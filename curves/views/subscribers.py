@@ -9,13 +9,13 @@ from django.utils.translation import gettext_lazy as _
 
 from curves.models import Subscriber
 from curves.services.subscribers import save_subscriber
-from setfx.core.forms import EditForm, Form
+from setfx.core.forms import EditForm, Form, LineField
 from setfx.core.roles import OPERATORS
 from setfx.core.views import ActionPage
 
 
 class SubscriberForm(Form):
-    name = forms.CharField(label=_("Name"), max_length=120)
+    name = LineField(label=_("Name"), max_length=120)
     email = forms.EmailField(label=_("E-mail"), max_length=254)
     wants_preliminary = forms.BooleanField(
         label=_("Send the preliminary curve too"), required=False

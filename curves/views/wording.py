@@ -15,6 +15,11 @@ FATES = {
     "ineligible": Badge(_("Not eligible: too few windows last month"), "warn"),
     "outside_window": Badge(_("Outside the window"), "warn"),
     "too_small": Badge(_("Below the minimum amount"), "warn"),
+    "out_of_range": Badge(_("Too large for forward points"), "bad"),
+    "outside_band": Badge(
+        _("Left out: its price less its points is outside the price band"), "bad"
+    ),
+    "set_aside": Badge(_("Set aside: it could not be handled"), "bad"),
     "excluded": Badge(_("Left out by a correction"), "bad"),
     "confirmed_later": Badge(_("Confirmed too late for this stage")),
     "annulled": Badge(_("Annulled"), "warn"),

@@ -17,6 +17,7 @@ from limits.credit import Credit
 from limits.models import Pool
 from limits.parameters import LOT
 from limits.selectors import credit_at
+from setfx.audit.services import record_look
 from setfx.core import clock
 from setfx.core.display import show
 from setfx.core.money import divide
@@ -51,6 +52,8 @@ class Matrix(Page):
         ]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        if self.pool == Pool.FORWARD:
+            record_look(self.request)  # a pair's use shows that its quotes crossed
         now, members = clock.now(), list(Member.objects.filter(is_active=True))
         return super().get_context_data(
             **matrix(self.pool, now, members, current_day(now).value(LOT))

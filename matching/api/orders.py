@@ -19,6 +19,7 @@ from setfx.core.api.policy import describe_invalid
 from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.periods import BOGOTA
 from setfx.core.roles import DESK, SUPERVISORS, Role, Roles
+from setfx.members.models import Credential
 
 BATCH_LIMIT = 100
 _AS_STORED = (
@@ -73,12 +74,21 @@ class OrderSerializer(serializers.ModelSerializer):
     # This describes the answer for the schema. `OrderEndpoint.written` writes it, much faster.
     member = serializers.CharField()
     user = serializers.CharField()
+    key = serializers.CharField(allow_null=True, help_text="The prefix of the key that sent it.")
+    key_issuer = serializers.CharField(allow_null=True)
+    holders = serializers.ListField(
+        child=serializers.CharField(), help_text="Who else held the key or password that sent it."
+    )
     call = serializers.IntegerField(allow_null=True)
     trades = TradeSerializer(many=True)
 
     class Meta:
         model = Order
-        fields = (*_AS_STORED, "price", "received_at", "member", "user", "call", "trades")
+        fields = (
+            *_AS_STORED,
+            *("price", "received_at", "member", "user", "key", "key_issuer", "holders"),
+            *("call", "trades"),
+        )
 
 
 ENTERED = dict.fromkeys([200, 201, 202], OrderSerializer)
@@ -99,6 +109,7 @@ class OrderEndpoint(Endpoint):
                 "received_at": order.received_at.astimezone(BOGOTA).isoformat(),
                 "member": order.member.code,
                 "user": order.user.username,
+                **_sent_with(order.credential),
                 "call": order.call_id,
                 "trades": [writer.to_representation(trade) for trade in trades[order.pk]],
             }
@@ -108,6 +119,12 @@ class OrderEndpoint(Endpoint):
     def enter(self, ticket: AnyTicket) -> Response:
         receipt = orders.place_order(ticket=ticket, actor=self.user)
         return Response(self.written([receipt.order])[0], _status(receipt))
+
+
+def _sent_with(credential: Credential | None) -> dict[str, Any]:
+    key = credential if credential and credential.prefix else None
+    holders = credential.holders if credential else []
+    return {"key": key and key.prefix, "key_issuer": key and key.issuer, "holders": holders}
 
 
 def _status(receipt: Receipt) -> int:

@@ -6,6 +6,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from matching.looks import look_at_trades
 from matching.models import Client, Consent, Side, Trade
 from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
 from matching.services import after, registration
@@ -137,7 +138,9 @@ class Trades(ListEndpoint):
     serializer_class = TradeSerializer
 
     def rows(self) -> Any:
-        return trades_seen_by(self.user).filter(day=self.date_asked())
+        trades = trades_seen_by(self.user).filter(day=self.date_asked())
+        look_at_trades(self.request, trades)
+        return trades
 
     @extend_schema(request=NewTrade, responses={200: TradeSerializer, 201: TradeSerializer})
     def post(self, request: Request) -> Response:
@@ -152,7 +155,9 @@ class _OfOneTrade(Endpoint):
     serializer_class = TradeSerializer
 
     def trade(self, code: str) -> Trade:
-        return get_object_or_404(trades_seen_by(self.user), code=code)
+        found = trades_seen_by(self.user).filter(code=code)
+        look_at_trades(self.request, found)
+        return get_object_or_404(found)
 
 
 class OneTrade(_OfOneTrade):

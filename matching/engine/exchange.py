@@ -81,6 +81,8 @@ class Exchange:
         price = order.price if price is None else price
         amount = order.remaining if amount is None else amount
         self._check(order, price, amount)
+        if order.peak:
+            self.rules.check_peak_count(order.peak, amount)
         if price == order.price and amount <= order.remaining:
             order.remaining = amount
             self._changed.append(order)

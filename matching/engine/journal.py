@@ -35,6 +35,7 @@ class _OpeningRules(Document):
     max_open_orders: Amount = _USUAL.max_open_orders
     call_amount: tuple[Amount, Amount] = _USUAL.call_amount
     call_seconds: tuple[Amount, Amount] = _USUAL.call_seconds
+    max_peaks: Amount | None = _USUAL.max_peaks
 
 
 class _Opening(Document):

@@ -31,6 +31,10 @@ REFUSALS: dict[str, tuple[type[Refusal], str]] = {
             "A drip order can't be all or none, or immediate."
         ),
     ),
+    "too_many_peaks": (
+        BadInput,
+        _("A drip order can have at most %(peaks)s peaks. Show more, or order less."),
+    ),
     "bad_call_amount": (
         BadInput,
         _("In a call, the amount is from USD %(smallest)s to %(largest)s."),
@@ -60,6 +64,7 @@ REFUSALS: dict[str, tuple[type[Refusal], str]] = {
 _CAUSES = {
     "bad_amount": "lot",
     "bad_peak": "lot",
+    "too_many_peaks": "max_peaks",
     "bad_price": "tick",
     "bad_call_amount": "call_amount",
     "bad_call_seconds": "call_seconds",
@@ -77,6 +82,8 @@ class Rules:
     max_open_orders: int = 500
     call_amount: tuple[int, int] = (250_000, 500_000_000)
     call_seconds: tuple[int, int] = (30, 900)
+    max_peaks: int | None = None
+    """A journal that doesn't state it has no bound."""
 
     def refusal(self, code: str, field: str | None = None) -> Refusal:
         kind, text = REFUSALS[code]
@@ -88,6 +95,7 @@ class Rules:
             lot=self.lot,
             tick=from_cents(self.tick),
             most=self.max_open_orders,
+            peaks=self.max_peaks,
             smallest=self.call_amount[0],
             largest=self.call_amount[1],
             shortest=self.call_seconds[0],
@@ -103,6 +111,12 @@ class Rules:
     def check_peak(self, peak: int, amount: int, has_conditions: bool) -> None:
         if not 0 < peak <= amount or peak % self.lot or has_conditions:
             raise self.refusal("bad_peak", "peak")
+        self.check_peak_count(peak, amount)
+
+    def check_peak_count(self, peak: int, amount: int) -> None:
+        """Each peak can be a trade of its own, and one command can take them all."""
+        if self.max_peaks is not None and amount > peak * self.max_peaks:
+            raise self.refusal("too_many_peaks", "peak")
 
     def check_call(self, amount: int, seconds: int | None = None) -> None:
         if not self.call_amount[0] <= amount <= self.call_amount[1]:

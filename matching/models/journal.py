@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.models.orders import Order
 from setfx.core import triggers
-from setfx.members.models import User
+from setfx.members.models import CredentialField, User
 from setfx.schedule.models import Day
 
 
@@ -15,6 +15,7 @@ class Command(models.Model):
     day = models.ForeignKey(Day, models.PROTECT, related_name="+", db_index=False)
     line = models.JSONField()
     actor = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+    credential = CredentialField()
     order = models.ForeignKey(
         Order,
         models.PROTECT,
@@ -57,6 +58,7 @@ class JournalEntry(models.Model):
     actor = models.ForeignKey(
         User, models.PROTECT, related_name="+", db_index=False, verbose_name=_("who")
     )
+    credential = CredentialField()
     refusal = models.CharField(_("refusal"), max_length=20, blank=True)
 
     written_on = "day_id"

@@ -10,7 +10,7 @@ from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.display import show
 from setfx.core.models import PriceField
-from setfx.members.models import Member, User
+from setfx.members.models import CredentialField, Member, User
 from setfx.schedule.models import Day
 
 
@@ -61,6 +61,7 @@ class Order(models.Model):
     user = models.ForeignKey(
         User, models.PROTECT, related_name="+", db_index=False, verbose_name=_("user")
     )
+    credential = CredentialField()
     client_id = models.CharField(_("member's reference"), max_length=64)
     kind = models.CharField(_("kind"), max_length=5, choices=Kind)
     book = models.CharField(_("book"), max_length=10, choices=BookName)
@@ -128,6 +129,8 @@ class ReferencePrice(Tracked):
 
     price = PriceField(_("price"))
     at = models.DateTimeField(_("time"), db_index=True)
+
+    compared = "price"
 
     class Meta:
         verbose_name = _("reference price")

@@ -11,6 +11,7 @@ from matching.models.orders import BookName, Order
 from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.models import PriceField
+from setfx.core.periods import date_of
 from setfx.core.search import Folded, Words
 from setfx.members.models import Member, Module, User
 from setfx.schedule.models import Day
@@ -65,7 +66,10 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         return self.filter(asked, state=state)  # type: ignore[misc]
 
     def new_business(self) -> "TradeQuerySet":
-        """What statistics count. A split original stays, and its fractions are nothing new."""
+        """What statistics count. A split original stays, and its fractions are nothing new.
+
+        Of such an original, `matching.selectors.fractions` says how much still stands.
+        """
         return self.filter(happened(kind="made"), ~happened(kind="annulled"), parent=None)
 
 
@@ -194,6 +198,10 @@ class Trade(models.Model):
         return [member for member in (self.buyer, self.seller) if member]
 
     @property
+    def parties(self) -> list[str]:
+        return [member.code for member in self.members]
+
+    @property
     def module(self) -> str:
         """The access that it needs."""
         return Module.FORWARD if self.product in DERIVATIVES else self.product
@@ -201,7 +209,15 @@ class Trade(models.Model):
     @property
     def original(self) -> "Trade":
         """The trade that it was first split from, or itself."""
-        return self.parent.original if self.parent else self
+        trade = self
+        while trade.parent:
+            trade = trade.parent
+        return trade
+
+    @property
+    def is_from_an_earlier_day(self) -> bool:
+        """Whether it was registered on a later day than that of its execution."""
+        return date_of(self.executed_at) < self.day_id
 
 
 class TradeEvent(models.Model):
@@ -287,6 +303,10 @@ class Consent(Tracked):
 
     def __str__(self) -> str:
         return f"{self.trade} ({self.get_kind_display()})"
+
+    @property
+    def parties(self) -> list[str]:
+        return self.trade.parties
 
 
 class Client(Tracked):

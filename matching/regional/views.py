@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from matching.regional import selectors, services
 from matching.regional.models import Partner, PartnerUser, QuoteRequest
 from setfx.core import clock
-from setfx.core.forms import AmountField, EditForm, Form, ReasonForm
+from setfx.core.forms import AmountField, EditForm, Form, LineField, ReasonForm
 from setfx.core.roles import OPERATORS, Role
 from setfx.core.tables import Badge, Column, Columns, Countdown, Table, Tone, resolve
 from setfx.core.views import ActionPage, SecretPage
@@ -79,7 +79,7 @@ class Regional(ActionPage):
 
 
 class PartnerDetails(Form):
-    name = forms.CharField(label=_("Name"), max_length=120)
+    name = LineField(label=_("Name"), max_length=120)
     url = forms.CharField(label=_("Address for requests"), max_length=300)
 
 
@@ -95,13 +95,13 @@ class EditPartnerForm(EditForm, PartnerDetails):
 
 
 class EditUserForm(EditForm):
-    name = forms.CharField(label=_("Name"), max_length=120)
+    name = LineField(label=_("Name"), max_length=120)
 
 
 class NewUserForm(Form):
     partner = forms.ModelChoiceField(Partner.objects.all(), label=_("Partner system"))
     username = forms.CharField(label=_("Username in that system"), max_length=60)
-    name = forms.CharField(label=_("Name"), max_length=120)
+    name = LineField(label=_("Name"), max_length=120)
 
 
 class _SetUp(ActionPage):

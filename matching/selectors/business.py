@@ -13,7 +13,7 @@ from setfx.members.models import User
 
 
 def orders_seen_by(viewer: User) -> QuerySet[Order]:
-    orders = Order.objects.select_related("member", "user")
+    orders = Order.objects.select_related("member", "user", "credential")
     return orders.filter(member=viewer.member) if viewer.member else orders
 
 

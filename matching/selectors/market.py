@@ -1,7 +1,7 @@
 """The market's figures and its journal."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -16,19 +16,31 @@ from setfx.core.sql import query
 
 _REFERENCE_PRICE = """
     (SELECT executed_at AS at, price FROM matching_trade AS trade
-        WHERE book = 'spot' AND executed_at <= %s AND NOT EXISTS (
+        WHERE book = 'spot' AND executed_at <= asked AND NOT EXISTS (
             SELECT FROM matching_tradeevent
-            WHERE trade_id = trade.id AND kind = 'annulled' AND at <= %s)
+            WHERE trade_id = trade.id AND kind = 'annulled' AND at <= asked)
         ORDER BY executed_at DESC, id DESC LIMIT 1)
     UNION ALL
-    (SELECT at, price FROM matching_referenceprice WHERE at <= %s ORDER BY at DESC LIMIT 1)
+    (SELECT at, price FROM matching_referenceprice WHERE at <= asked ORDER BY at DESC LIMIT 1)
     ORDER BY at DESC LIMIT 1
+"""
+_AT_EACH = f"""
+    SELECT asked, (SELECT price FROM ({_REFERENCE_PRICE}) AS latest)
+    FROM unnest(%s::timestamptz[]) AS asked
+"""
+_AT_ONE = f"""
+    SELECT (SELECT price FROM ({_REFERENCE_PRICE}) AS latest) FROM CAST(%s AS timestamptz) AS asked
 """
 
 
 def reference_price(at: datetime) -> Decimal | None:
     """The later of the last on-screen Spot trade not annulled, and an operator's last price."""
-    return next((price for _at, price in query(_REFERENCE_PRICE, at, at, at)), None)
+    return query(_AT_ONE, at)[0][0]
+
+
+def reference_prices(moments: Iterable[datetime]) -> dict[datetime, Decimal | None]:
+    """Find the reference price at each of several moments."""
+    return dict(query(_AT_EACH, list(moments)))
 
 
 def tape(on: date, book: str) -> QuerySet[Any]:

@@ -22,6 +22,7 @@ from setfx.core.display import show
 from setfx.core.periods import moment
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.validation import require_reason
+from setfx.members import second_person
 from setfx.members.access import own_member
 from setfx.members.models import Module, User
 from setfx.schedule.parameters import REGISTRATION_HOURS
@@ -57,6 +58,8 @@ def _bar_to_clearing(trade: Trade) -> str | None:
         return _("Only a Spot or Next Day trade can move to clearing.")
     if trade.client_name:
         return _("A trade with a client can't move to clearing.")
+    if trade.value_date < trade.day_id:
+        return _("A trade whose value date has passed can't move to clearing.")
     for member in trade.members:
         if Module.CLEARING not in member.modules:
             return _("%(member)s is not a clearing member.") % {"member": member}
@@ -167,6 +170,7 @@ def _both_ask(trade: Trade, request: Consent, actor: User) -> bool:
                 raise Refusal(
                     "amounts_differ", problem, member=earlier.member, amounts=earlier.amounts
                 )
+            second_person.require(actor, earlier, "request.asked")
             _set_status(earlier, Consent.Status.AGREED, actor, request.reason)
             return True
         if is_same:

@@ -1,6 +1,6 @@
 """A member's own list of clients."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -12,6 +12,7 @@ from setfx.audit import services as audit
 from setfx.core import locks
 from setfx.core.refusals import BadInput
 from setfx.core.roles import Role, Roles
+from setfx.core.text import one_line
 from setfx.core.validation import as_bad_input
 from setfx.members.access import own_member, require_role
 from setfx.members.models import User, validate_nit
@@ -26,14 +27,16 @@ class Identity:
     other_id: str = ""
 
     def checked(self) -> "Identity":
-        if not self.name.strip() or bool(self.nit) == bool(self.other_id):
+        """Return it as it is stored. The flat file has room for just these lengths."""
+        name, other_id = one_line(self.name, 120, "name"), one_line(self.other_id, 40, "other_id")
+        if not name or bool(self.nit) == bool(other_id):
             raise BadInput(
                 "bad_client", _("Give the client's name, and either its NIT or another id.")
             )
         if self.nit:
             with as_bad_input("nit"):
                 validate_nit(self.nit)
-        return replace(self, nit=nits.compact(self.nit))
+        return Identity(name, nits.compact(self.nit), other_id)
 
 
 @transaction.atomic

@@ -86,6 +86,23 @@ def as_trade(deal: Deal, member: Member, day: Day, now: datetime) -> Trade:
     return trade
 
 
+def describes(deal: Deal, trade: Trade) -> bool:
+    """Say whether a registered trade has every term that a deal gives."""
+    member = trade.registrant or trade.members[0]
+    try:
+        value_date = _value_date(deal, date_of(trade.executed_at), days.calendar())
+    except BadInput:
+        return False
+    client = Identity(trade.client_name, trade.client_nit, trade.client_other_id)
+    if_given = ("product", "amount", "price", "points", "near_date", "near_price", "executed_at")
+    return (
+        all(getattr(deal, term) in {None, getattr(trade, term)} for term in if_given)
+        and (deal.side, value_date) == (trade.side_of(member), trade.value_date)
+        and deal.counterparty.upper() == str(trade.counterparty_of(member) or "")
+        and (deal.client is None or deal.client.checked() == client)
+    )
+
+
 def _refuse_stray_terms(deal: Deal) -> None:
     stray = [] if deal.product == Trade.Product.SWAP else ["near_date", "near_price"]
     for field in stray + ([] if deal.product in DERIVATIVES else ["points"]):

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from matching.engine.rules import BOOKS
-from matching.parameters import PRICE_BAND, engine_rules
+from matching.parameters import PRICE_BAND, engine_rules, is_outside_the_band
 from matching.selectors.market import reference_price
 from setfx.core.money import to_cents
 from setfx.core.refusals import Refusal
@@ -27,15 +27,14 @@ class Gate:
     def check(self, book: str, price: Decimal, amount: int, *, new_price: bool = True) -> None:
         self.rules.check_order(to_cents(price), amount)
         self.require_open(book)
-        band, reference = self.day.value(PRICE_BAND), self._reference
-        if new_price and reference and abs(price - reference) * 100 > band * reference:
+        if new_price and is_outside_the_band(price, self._reference, self.day):
             raise Refusal(
                 "price_band",
                 _("The price is more than %(band)s %% away from the reference, %(reference)s."),
                 field="price",
                 parameter=PRICE_BAND.name,
-                band=band,
-                reference=reference,
+                band=self.day.value(PRICE_BAND),
+                reference=self._reference,
             )
 
     def require_open(self, book: str) -> None:

@@ -94,7 +94,11 @@ def submit_orders(*, tickets: Sequence[AnyTicket], actor: User) -> list[Receipt 
 def _row(ticket: AnyTicket, gate: Gate) -> sql.Row:
     terms = ticket.terms(gate)
     receipt = {"day_id": gate.day.date, "received_at": gate.now, "remaining": terms["amount"]}
-    return _NEW | terms | receipt | {"member_id": gate.member.pk, "user_id": gate.actor.pk}
+    sender, credential = (
+        {"member_id": gate.member.pk, "user_id": gate.actor.pk},
+        gate.actor.named_credential,
+    )
+    return _NEW | terms | receipt | sender | {"credential_id": credential and credential.pk}
 
 
 def _store(rows: dict[str, sql.Row], gate: Gate) -> dict[str, Order]:
@@ -103,6 +107,7 @@ def _store(rows: dict[str, sql.Row], gate: Gate) -> dict[str, Order]:
     orders = {client_id: Order(id=pk, **rows[client_id]) for client_id, pk in ids}
     for order in orders.values():
         order.member, order.user = gate.member, gate.actor
+        order.credential = gate.actor.named_credential
     inbox.post(gate.day, gate.now, gate.actor, [_line(order) for order in orders.values()])
     return orders
 

@@ -4,6 +4,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from matching.models import ReferencePrice
+from matching.selectors.market import reference_price
 from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.refusals import BadInput
@@ -20,5 +21,6 @@ def set_reference_price(*, price: Decimal, actor: User, reason: str) -> Referenc
     if price <= 0:
         raise BadInput("bad_price", _("The price must be above zero."), field="price")
     reference = ReferencePrice(price=price, at=clock.now())
-    audit.save("reference_price.set", reference, actor=actor, reason=reason)
+    before = reference_price(reference.at)
+    audit.save("reference_price.set", reference, actor=actor, reason=reason, before=before)
     return reference

@@ -13,7 +13,7 @@ from matching.models import Trade, TradeEvent
 from matching.selectors.business import trades_seen_by
 from matching.services import clients
 from matching.services.clients import POST_TRADE
-from matching.services.deals import Deal, as_trade
+from matching.services.deals import Deal, as_trade, describes
 from matching.services.trades import add_events, has_clearing_room, use_limits
 from setfx.audit import services as audit
 from setfx.core import clock, errors, locks
@@ -22,6 +22,7 @@ from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
 from setfx.core.words import Message
+from setfx.members import second_person
 from setfx.members.access import own_member, require_module, require_role
 from setfx.members.models import Member, User
 from setfx.notices.services import notify, people
@@ -38,6 +39,15 @@ def check_deal(deal: Deal, actor: User, now: datetime) -> Trade:
         return known
     trade = as_trade(deal, own_member(actor), registration_day(now), now)
     _require_allowed(trade, actor)
+    return trade
+
+
+def check_row(deal: Deal, actor: User, now: datetime) -> Trade:
+    """Check one deal of a file, where a known `reference` with other terms can only be a slip."""
+    trade = check_deal(deal, actor, now)
+    if trade.pk and not describes(deal, trade):
+        problem = _("Trade %(code)s already has this reference, with other terms.")
+        raise Refusal("reference_taken", problem, field="reference", code=trade.code)
     return trade
 
 
@@ -66,7 +76,11 @@ def register_trade(*, deal: Deal, actor: User) -> tuple[Trade, bool]:
 @transaction.atomic
 def register_trades(*, deals: Sequence[Deal], actor: User) -> list[Trade]:
     """All of them, or none."""
-    return [register_trade(deal=deal, actor=actor)[0] for deal in deals]
+    trades = []
+    for deal in deals:
+        trade, is_new = register_trade(deal=deal, actor=actor)
+        trades.append(trade if is_new else check_row(deal, actor, clock.now()))
+    return trades
 
 
 @transaction.atomic
@@ -74,6 +88,7 @@ def confirm_trade(*, trade: Trade, actor: User) -> Trade:
     trade = locked_trade(trade, actor, Trade.State.UNCONFIRMED)
     if trade.registrant == actor.member:
         raise Refusal("own_registration", _("It is the other member who has to confirm it."))
+    second_person.require(actor, trade, "trade.registered")
     now = clock.now()
     registration_day(now)
     _require_allowed(trade, actor)

@@ -46,13 +46,21 @@ class Sweep:
     price: Decimal
     amount: int
     min_amount: int | None = None
+    ref: int | None = None
+    """The row of the book that it was taken from. That row's price has passed the band already."""
 
     def terms(self, gate: Gate) -> Terms:
-        gate.check(self.book, self.price, self.amount)
+        gate.check(self.book, self.price, self.amount, new_price=not self._is_at_its_row(gate))
         if (self.min_amount or 0) > self.amount:
             problem = _("The least amount can't be more than the amount.")
             raise BadInput("bad_amount", problem, field="min_amount")
-        return vars(self) | {"kind": "sweep", "time_in_force": "ioc"}
+        own = {name: value for name, value in vars(self).items() if name != "ref"}
+        return own | {"kind": "sweep", "time_in_force": "ioc"}
+
+    def _is_at_its_row(self, gate: Gate) -> bool:
+        row = resting_at(gate.day, self.ref) if self.ref else None
+        taken = self.book, opposite(self.side), self.price
+        return row is not None and (row.book, row.side, row.price) == taken
 
 
 @dataclass(frozen=True)
@@ -69,7 +77,13 @@ class SweepDown:
         if not amount:
             raise Refusal("nothing_dealable", _("You can't deal with any order down to that row."))
         sweep = Sweep(
-            self.client_id, row.book, opposite(row.side), row.price, amount, self.min_amount
+            self.client_id,
+            row.book,
+            opposite(row.side),
+            row.price,
+            amount,
+            self.min_amount,
+            self.ref,
         )
         return sweep.terms(gate)
 
@@ -82,7 +96,7 @@ class Hit:
 
     def terms(self, gate: Gate) -> Terms:
         row = _row(self.ref, gate)
-        gate.check(row.book, row.price, self.amount)
+        gate.check(row.book, row.price, self.amount, new_price=False)
         taking = _beside(row, self.client_id, opposite(row.side), self.amount)
         return taking | {"kind": "hit", "time_in_force": "ioc"}
 
@@ -125,6 +139,11 @@ AnyTicket = Ticket | Sweep | SweepDown | Hit | Convening | Joining
 
 def opposite(side: str) -> str:
     return Side.SELL.value if side == Side.BUY else Side.BUY.value
+
+
+def describes(ticket: AnyTicket, order: Order) -> bool:
+    """Say whether an order has the terms that a ticket gives."""
+    return all(getattr(order, name, value) == value for name, value in vars(ticket).items())
 
 
 def _row(ref: int, gate: Gate) -> Order:

@@ -10,7 +10,7 @@ from matching.models import DERIVATIVES, Trade, TradeEvent
 from matching.session import controls
 from matching.signals import trades_changed
 from setfx.core import clock, sql
-from setfx.core.periods import moment
+from setfx.core.periods import date_of, moment
 from setfx.members.models import Module, User
 from setfx.schedule.models import Day
 
@@ -36,8 +36,12 @@ def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = Fal
     """Count a trade outside the engine, on its present route, and let the engine know."""
     if trade.client_name:
         return
-    sql.insert(LimitUse, [_use(trade, -trade.amount if give_back else trade.amount, at)])
-    if trade.product not in DERIVATIVES:
+    # A split moves no limit, so a fraction's was used on its original's day.
+    used_on = trade.original.day_id
+    earlier_day = used_on if used_on < date_of(at) else None
+    row = _use(trade, -trade.amount if give_back else trade.amount, at)
+    sql.insert(LimitUse, [row | {"earlier_day": earlier_day}])
+    if trade.product not in DERIVATIVES and not earlier_day:
         parties = {"buyer": str(trade.buyer), "seller": str(trade.seller), "trade": trade.code}
         use = {
             "type": "release" if give_back else "use",
@@ -51,7 +55,7 @@ def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = Fal
 
 def has_clearing_room(trade: Trade, now: datetime) -> bool:
     members = trade.members
-    if trade.product in DERIVATIVES or trade.client_name:
+    if trade.product in DERIVATIVES or trade.client_name or trade.value_date < date_of(now):
         return False
     if not all(Module.CLEARING in member.usable_modules for member in members):
         return False

@@ -18,7 +18,7 @@ STALE_AFTER = timedelta(seconds=5)
 
 
 _WAITING = """
-    SELECT id, order_id, actor_id, is_control, received_at, line::text,
+    SELECT id, order_id, actor_id, is_control, credential_id, received_at, line::text,
         stored_at < statement_timestamp() - %s::interval
     FROM matching_command WHERE day_id = %s AND is_waiting
     ORDER BY is_control DESC, received_at, id LIMIT %s
@@ -33,6 +33,7 @@ class Sender(NamedTuple):
     order_id: int | None
     actor_id: int
     is_control: bool
+    credential_id: int | None = None
 
 
 class Item(NamedTuple):

@@ -47,6 +47,7 @@ class Entry(NamedTuple):
     line: Line
     actor_id: int
     refusal: str
+    credential_id: int | None = None
 
 
 class Batch:

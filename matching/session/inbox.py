@@ -31,6 +31,7 @@ def post(
 ) -> list[int]:
     """Store commands, and give their ids. A line with an `id` enters the order of that id."""
     usual = {"day_id": day.date, "received_at": now, "actor_id": actor.pk, "is_control": is_control}
+    usual["credential_id"] = actor.named_credential and actor.named_credential.pk
     rows = [usual | {"line": line, "order_id": line.get("id")} for line in lines]
     stored = sql.insert(Command, rows, f"RETURNING id, pg_notify('{POSTED}', '')")
     return [command_id for command_id, _notice in stored]

@@ -97,9 +97,9 @@ class Session:
         line = {**item.line, "at": time_of(at).isoformat()}
         refusal = self._apply(at, line)
         actor_id = item.command.actor_id if item.command else self._directory.system.pk
-        batch.add(
-            Entry(self._seq, at, line["type"], line, actor_id, refusal), *self._exchange.drain()
-        )
+        credential_id = item.command.credential_id if item.command else None
+        entry = Entry(self._seq, at, line["type"], line, actor_id, refusal, credential_id)
+        batch.add(entry, *self._exchange.drain())
         return refusal
 
     def _apply(self, at: datetime, line: Line) -> str:

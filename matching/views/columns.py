@@ -4,6 +4,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from matching.models import DERIVATIVES, Order, Side, Trade
+from setfx.audit.selectors import who
 from setfx.core.business_days import Calendar
 from setfx.core.periods import to_the_second
 from setfx.core.tables import Badge, Column, Columns, Link, Tone
@@ -21,6 +22,7 @@ _WHY = {
     "not_first": _("it was not the first dealable order"),
     "unknown_order": _("the order hit was gone"),
     "unknown_call": _("the call had ended"),
+    "too_many_peaks": _("too many peaks"),
     "too_many_orders": _("too many resting orders"),
     "set_aside": _("the engine could not run it"),
 }
@@ -40,9 +42,18 @@ ORDER: Columns = (
     "amount",
     "remaining",
     Column(_("State"), order_state),
-    "user",
+    Column(_("User"), lambda order: who(order.user, order.credential and order.credential.holders)),
 )
-
+SENT_WITH = (
+    Column(_("API key"), lambda row: row.credential and row.credential.prefix),
+    Column(_("Issued by"), lambda row: row.credential and row.credential.issuer),
+    Column(_("Also held by"), lambda row: row.credential and row.credential.holders),
+)
+"""Of an order or a line of the journal."""
+STAFF_CODE = Column(
+    _("Code"),
+    lambda trade: Link(trade.code, reverse("admin:matching_trade_change", args=[trade.pk])),
+)
 PARTIES = (
     Column(_("Buyer"), lambda trade: trade.buyer or trade.client_name),
     Column(_("Seller"), lambda trade: trade.seller or trade.client_name),

@@ -51,6 +51,7 @@ class Orders(ListPage):
     roles = DESK
     title = _("Orders")
     empty = _("Orders appear here once a trader enters them, on screen or by API.")
+    more_columns = columns.SENT_WITH
     columns = columns.ORDER
     search_fields = finding.ORDERS
     search_hint = _("Number, reference, user, date")

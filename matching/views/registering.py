@@ -19,7 +19,7 @@ from pydantic import TypeAdapter
 from matching.models import Client, Side, Trade
 from matching.services import registration
 from matching.services.clients import POST_TRADE, Identity, save_client
-from matching.services.deals import NEXT_DAY_TENORS, Deal
+from matching.services.deals import NEXT_DAY_TENORS, Deal, describes
 from matching.trade_files import TEMPLATE_HEADER, read_deals
 from matching.views import columns
 from setfx.core import clock, downloads
@@ -79,6 +79,11 @@ class DealForm(Form):
         (_("A swap's near leg. The terms above are those of its far leg."), "near_date near_price"),
     )
 
+    def refuse(self, refusal: Refusal) -> None:
+        super().refuse(refusal)
+        if refusal.code == "form_spent":
+            self.data = {**dict(self.data.items()), "reference": uuid4().hex}
+
     def grouped(self) -> list[tuple[object, list[forms.BoundField]]]:
         return [(title, [self[name] for name in names.split()]) for title, names in self.sections]
 
@@ -108,7 +113,13 @@ class Register(ActionPage):
         client = [listed.name, listed.nit, listed.other_id] if listed else typed
         data["counterparty"] = str(data["counterparty"] or "")
         deal = Deal(client=Identity(*client) if any(client) else None, **data)
-        trade, _is_new = registration.register_trade(deal=deal, actor=self.user)
+        trade, is_new = registration.register_trade(deal=deal, actor=self.user)
+        if not (is_new or describes(deal, trade)):
+            problem = _(
+                "This form has already registered %(code)s, with other terms. Nothing was "
+                "registered now. Send it again to register another trade."
+            )
+            raise Refusal("form_spent", problem, code=trade.code)
         messages.success(self.request, _("The trade is registered."))
         return redirect("trade", trade.code)
 
@@ -162,7 +173,7 @@ class Import(ActionPage):
                         "listed_twice", _("This one is already in use."), field="reference"
                     )
                 references.add(deal.reference)
-                trades.append(registration.check_deal(deal, self.user, now))
+                trades.append(registration.check_row(deal, self.user, now))
             except Refusal as refusal:
                 table.fault(row, headers.get(refusal.field or ""), refusal.code, refusal.message)
         refuse_if_any(table.faults, _("The file was refused, and nothing was registered."))
@@ -193,8 +204,10 @@ class ApplyImport(ActionPage):
 
     def perform(self, **data: Any) -> object:
         deals = _DEALS.validate_python(unsign(data["deals"], _SALT))
+        own = Trade.objects.filter(registrant=self.user.member)
+        known = own.filter(reference__in=[deal.reference for deal in deals]).count()
         trades = registration.register_trades(deals=deals, actor=self.user)
-        return _("Trades registered: %(count)s.") % {"count": len(trades)}
+        return _("Trades registered: %(count)s.") % {"count": len(trades) - known}
 
 
 class Clients(ListPage):

@@ -19,6 +19,7 @@ from matching.models import JournalEntry, Order, Trade
 from matching.models.orders import BookName, Side
 from matching.selectors.market import journal_entries, last_line
 from matching.views import narration
+from matching.views.columns import STAFF_CODE
 from matching.views.narration import order_link, replay_address
 from setfx.core import clock
 from setfx.core.forms import DateTimeField, Form
@@ -82,11 +83,8 @@ def _misses(misses: Sequence[Miss], on: date, title: object) -> Table:
 
 
 def _trades(entry: JournalEntry) -> Table:
-    def link(trade: Trade) -> Link:
-        return Link(trade.code, reverse("admin:matching_trade_change", args=[trade.pk]))
-
     columns = [
-        Column(_("Code"), link),
+        STAFF_CODE,
         Column(_("Buyer"), attrgetter("buyer")),
         Column(_("Seller"), attrgetter("seller")),
         Column(_("Price"), attrgetter("price"), numeric=True),

@@ -104,7 +104,14 @@ class _Ticket(OfOneBook, ActionPage):
         return super().get_context_data(**ticket | kwargs)
 
     def send(self, ticket: tickets.AnyTicket) -> str:
-        order = orders.place_order(ticket=ticket, actor=self.user).order
+        receipt = orders.place_order(ticket=ticket, actor=self.user)
+        order = receipt.order
+        if not (receipt.is_new or tickets.describes(ticket, order)):
+            problem = _(
+                "This form has already sent order %(id)s, with other terms. Nothing was sent now. "
+                "Send it again to enter another order."
+            )
+            raise Refusal("form_spent", problem, id=str(order))
         return _("Order %(id)s: %(state)s. Traded: USD %(traded)s.") % {
             "id": order.pk,
             "state": columns.order_state(order).text,
@@ -160,7 +167,7 @@ class NewSweep(_Ticket):
         )
 
     def act(self, **data: Any) -> str:
-        return self.send(tickets.Sweep(book=self.book, **data))
+        return self.send(tickets.Sweep(book=self.book, ref=self.kwargs.get("ref"), **data))
 
 
 class SweepPreview(OfOneBook):

@@ -1,9 +1,11 @@
 """The blotter, each trade's page, and the inbox of what waits for the member."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from itertools import chain
 from operator import attrgetter, itemgetter
 from typing import Any
 
@@ -15,9 +17,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from stdnum.co import nit
 
+from matching.looks import look_at_trades
 from matching.models import Consent, Trade
 from matching.selectors import finding
 from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
+from matching.selectors.fractions import generations
 from matching.services.after import deadline
 from matching.services.clients import POST_TRADE
 from matching.views import columns
@@ -87,7 +91,9 @@ class Inbox(ComputedListPage):
         return inbox_columns(self.user)
 
     def items(self) -> list[Waiting]:
-        return inbox(self.user)
+        waiting = inbox(self.user)
+        look_at_trades(self.request, Trade.objects.filter(pk__in=[row.trade.pk for row in waiting]))
+        return waiting
 
     def row_buttons(self, row: Waiting) -> Sequence[Button]:
         return [Button(row.what, reverse(f"trade-{row.page}", args=[row.trade.code]), "primary")]
@@ -134,6 +140,9 @@ class Trades(ListPage):
     def rows(self) -> QuerySet[Trade]:
         return trades_seen_by(self.user)
 
+    def on_show(self, rows: QuerySet[Trade]) -> None:
+        look_at_trades(self.request, rows)
+
     def buttons(self) -> Sequence[Button]:
         registering = [
             Button(_("Register from a file"), reverse("trade-import")),
@@ -150,7 +159,9 @@ class Trades(ListPage):
 class OfOneTrade(Page):
     @cached_property
     def subject(self) -> Trade:
-        return get_object_or_404(trades_seen_by(self.user), code=self.kwargs["code"])
+        found = trades_seen_by(self.user).filter(code=self.kwargs["code"])
+        look_at_trades(self.request, found)
+        return get_object_or_404(found)
 
     @cached_property
     def terms(self) -> list[Column]:
@@ -193,10 +204,13 @@ def story(trade: Trade, viewer: User) -> Table:
 def family(trade: Trade, viewer: User) -> list[Table]:
     """The original, and every fraction that has come of it."""
 
-    def walk(member: Trade, depth: int) -> Iterator[tuple[int, Trade]]:
-        yield depth, member
-        for fraction in trades_seen_by(viewer).filter(parent=member).order_by("id"):
-            yield from walk(fraction, depth + 1)
+    original, fractions = trades_seen_by(viewer).get(pk=trade.original.pk), defaultdict(list)
+    for fraction in chain.from_iterable(generations([original.pk])):
+        fractions[fraction.parent_id].append(fraction)
+    tree, waiting = [], [(0, original)]
+    while waiting:
+        tree.append(row := waiting.pop())
+        waiting += [(row[0] + 1, fraction) for fraction in reversed(fractions[row[1].pk])]
 
     def name(row: tuple[int, Trade]) -> Link:
         depth, kin = row
@@ -207,7 +221,6 @@ def family(trade: Trade, viewer: User) -> list[Table]:
         )
         return Link("\u2003" * (depth - 1) + "└\u00a0" * bool(depth) + kin.code, url)
 
-    tree = list(walk(trades_seen_by(viewer).get(pk=trade.original.pk), 0))
     told = [
         Column(_("Code"), name),
         Column(_("Date"), lambda row: row[1].day_id),

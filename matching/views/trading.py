@@ -8,11 +8,13 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from matching.looks import look_at_trades
 from matching.models import BookName, Order
-from matching.selectors.business import orders_seen_by
+from matching.selectors.business import orders_seen_by, trades_seen_by
 from matching.services import changes
 from matching.views.screen import EASELS, Answer
 from matching.views.tickets import STORED, OfOneBook, blank_ticket
+from setfx.core import clock
 from setfx.core.forms import ReasonForm
 from setfx.core.roles import OPERATORS, SUPERVISORS, Role, Roles
 from setfx.core.views import ActionPage
@@ -45,6 +47,8 @@ class Trading(_Screen):
     page = "trading"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        if self.user.staff_holders:  # the screen lists the member's latest trades
+            look_at_trades(self.request, trades_seen_by(self.user).filter(day=clock.today()))
         return super().get_context_data(**blank_ticket(self.book))
 
 

@@ -7,6 +7,7 @@ from itertools import groupby
 from django.db.models import Q
 
 from matching.models import Trade
+from matching.selectors.fractions import as_they_stand
 from reports.parameters import TRM_HOURS
 from setfx.core.documents import Document
 from setfx.core.money import weighted_mean
@@ -18,15 +19,17 @@ class BulletinRow(Document):
     date: date
     market: str
     with_clients: bool
-    open: Decimal
-    high: Decimal
-    low: Decimal
-    close: Decimal
-    average: Decimal
+    open: Decimal | None = None
+    high: Decimal | None = None
+    low: Decimal | None = None
+    close: Decimal | None = None
+    average: Decimal | None = None
     count: int
     volume: int
     cleared: int
     bilateral: int
+    late: bool = False
+    """Of trades executed on an earlier day. Their prices are not this day's, so it has none."""
 
 
 class TrmRow(Document):
@@ -37,10 +40,11 @@ class TrmRow(Document):
 
 
 def business_of(day: Day, member: Member | None = None) -> list[Trade]:
-    """In order of execution."""
+    """Find what stands of a day's new business, in order of execution."""
     trades = Trade.objects.new_business().filter(day=day).with_state()
     trades = trades.filter(Q(buyer=member) | Q(seller=member)) if member else trades
-    found, members = list(trades.order_by("executed_at", "id")), Member.objects.in_bulk()
+    found = as_they_stand(trades.order_by("executed_at", "id"), day.date)
+    members = Member.objects.in_bulk()
     for trade in found:  # a join would build two members for each of thousands of trades
         trade.buyer, trade.seller = members.get(trade.buyer_id), members.get(trade.seller_id)
     return found
@@ -49,24 +53,22 @@ def business_of(day: Day, member: Member | None = None) -> list[Trade]:
 def bulletin(day: Day, business: list[Trade]) -> list[BulletinRow]:
     """Clients' trades stand apart: their prices carry a margin, and would blur the market's."""
 
-    def segment(trade: Trade) -> tuple[int, bool]:
-        return Trade.Product.values.index(trade.product), bool(trade.client_name)
+    def segment(trade: Trade) -> tuple[bool, int, bool]:
+        product = Trade.Product.values.index(trade.product)
+        return trade.is_from_an_earlier_day, product, bool(trade.client_name)
 
     rows = []
-    for (_order, with_clients), group in groupby(sorted(business, key=segment), segment):
+    for (late, _order, with_clients), group in groupby(sorted(business, key=segment), segment):
         trades = list(group)
-        prices, volume = [trade.price for trade in trades], sum(trade.amount for trade in trades)
+        volume = sum(trade.amount for trade in trades)
         cleared = sum(trade.amount for trade in trades if trade.cleared)
         rows.append(
             BulletinRow(
                 date=day.date,
                 market=trades[0].product,
                 with_clients=with_clients,
-                open=prices[0],
-                high=max(prices),
-                low=min(prices),
-                close=prices[-1],
-                average=weighted_mean((trade.price, trade.amount) for trade in trades),
+                late=late,
+                **{} if late else _prices(trades),
                 count=len(trades),
                 volume=volume,
                 cleared=cleared,
@@ -74,6 +76,17 @@ def bulletin(day: Day, business: list[Trade]) -> list[BulletinRow]:
             )
         )
     return rows
+
+
+def _prices(trades: list[Trade]) -> dict[str, Decimal]:
+    prices = [trade.price for trade in trades]
+    return {
+        "open": prices[0],
+        "high": max(prices),
+        "low": min(prices),
+        "close": prices[-1],
+        "average": weighted_mean((trade.price, trade.amount) for trade in trades),
+    }
 
 
 def trm(day: Day, business: list[Trade]) -> list[TrmRow]:

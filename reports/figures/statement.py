@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from datetime import date, time
 from decimal import Decimal
 
-from django.db.models import Q
-
 from limits.models import BILATERAL, Pool
 from limits.selectors import credit_at
 from matching.models import Trade
@@ -28,6 +26,8 @@ class BusinessRow(Document):
     count: int
     volume: int
     average: Decimal
+    late: bool = False
+    """Of trades executed on an earlier day."""
 
 
 class UseRow(Document):
@@ -54,17 +54,19 @@ def _own(member: Member, business: list[Trade]) -> list[Trade]:
 def business_rows(day: Day, business: list[Trade], member: Member) -> list[BusinessRow]:
     groups = defaultdict(list)
     for trade in _own(member, business):
-        groups[trade.product, trade.side_of(member)].append((trade.price, trade.amount))
+        key = trade.is_from_an_earlier_day, trade.product, trade.side_of(member)
+        groups[key].append((trade.price, trade.amount))
     return [
         BusinessRow(
             date=day.date,
             product=product,
             side=side,
+            late=late,
             count=len(deals),
             volume=sum(amount for _price, amount in deals),
             average=weighted_mean(deals),
         )
-        for (product, side), deals in sorted(groups.items())
+        for (late, product, side), deals in sorted(groups.items())
     ]
 
 
@@ -74,7 +76,7 @@ def use_rows(day: Day, business: list[Trade], member: Member) -> list[UseRow]:
     rows = []
     for pool in BILATERAL if others else ():
         opening = credit_at(pool, day.market_opens_at or day.opens_at, member)
-        closing = credit_at(pool, moment(day.date, time.max), member)
+        closing = credit_at(pool, moment(day.date, time.max), member, later_returns=True)
         keys: list[tuple[str, str | None, str]] = [
             (pool, member.code, other) for other in sorted(others)
         ]
@@ -87,22 +89,15 @@ def use_rows(day: Day, business: list[Trade], member: Member) -> list[UseRow]:
 
 def settlement_rows(day: Day, business: list[Trade], member: Member) -> list[SettlementRow]:
     """Gross. An original that was split settles as it would have, less any fraction annulled."""
-    flows = [flow for trade in _own(member, business) for flow in _flows(trade, member, 1)]
-    if flows:
-        fractions = Trade.objects.filter(
-            Q(buyer=member) | Q(seller=member), day=day, parent__isnull=False
-        )
-        for annulled in fractions.with_state().filter(state=Trade.State.ANNULLED):
-            flows += _flows(annulled, member, -1)
-    return total(flows)
+    return total([flow for trade in _own(member, business) for flow in _flows(trade, member)])
 
 
-def _flows(trade: Trade, member: Member, sign: int) -> Iterator[SettlementRow]:
+def _flows(trade: Trade, member: Member) -> Iterator[SettlementRow]:
     if trade.product == Trade.Product.NDF:
         return  # it pays only a difference, against a fixing that the venue doesn't hold
     client = f"{trade.client_name} ({trade.client_nit or trade.client_other_id})"
     other = CLEARING if trade.cleared else str(trade.counterparty_of(member) or client)
-    buys, usd = trade.buyer_id == member.pk, sign * trade.amount
+    buys, usd = trade.buyer_id == member.pk, trade.amount
     legs = [(trade.value_date, trade.price, buys)]
     if trade.near_date and trade.near_price:
         legs.append((trade.near_date, trade.near_price, not buys))

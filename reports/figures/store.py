@@ -4,11 +4,18 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
+from django.utils.translation import gettext_noop as _
+
 from reports.figures import market, statement
 from reports.models import DayFigures
 from setfx.core.documents import Document, validate
+from setfx.core.words import Message
 from setfx.members.models import Member
-from setfx.schedule.models import Day
+from setfx.schedule import leftovers
+from setfx.schedule.leftovers import Part
+from setfx.schedule.models import Day, Leftover
+
+STEP = "build_reports"
 
 
 class Kind(NamedTuple):
@@ -27,23 +34,40 @@ KINDS = {
 
 
 def build(day: Day) -> None:
-    business = market.business_of(day)
+    """Store the market's figures and each member's, where they are not stored yet."""
+    business, built = market.business_of(day), DayFigures.objects.filter(day=day)
+    done = set(built.values_list("member", flat=True))
     active = {member for trade in business for member in trade.members}
+    for member in [None, *sorted(active, key=str)]:
+        if (member and member.pk) not in done:
+            with leftovers.attempt(_part(day, member)):
+                _store(day, business, member)
+
+
+def _part(day: Day, member: Member | None) -> Part:
+    what = _("The statement of %(member)s") if member else _("The bulletin and the indicative TRM")
+    remedy = _("Until it is stored, it is worked out on request. Put the cause right, then retry.")
+    key = member.code if member else "market"
+    return Part(day, STEP, key, Message(what, member=member), Message(remedy))
+
+
+def _store(day: Day, business: Any, member: Member | None) -> None:
     DayFigures.objects.bulk_create(
         DayFigures(
             day=day, name=name, member=member, rows=[row.model_dump(mode="json") for row in rows]
         )
         for name, kind in KINDS.items()
-        for member in (active if kind.is_per_member else [None])
+        if kind.is_per_member == bool(member)
         for rows in [_compute(kind, day, business, member)]
     )
 
 
 def open_days(since: date, until: date) -> list[Day]:
-    """The business days of a range whose figures may still change."""
-    closed = DayFigures.objects.filter(name="bulletin").values("day")
+    """Find the business days of a range whose figures may still change, or are not all stored."""
+    lacking = Leftover.objects.filter(step=STEP).exclude(state=Leftover.State.MENDED)
+    closed = DayFigures.objects.filter(name="bulletin").exclude(day__in=lacking.values("day"))
     days = Day.objects.filter(date__range=(since, until), market_opens_at__isnull=False)
-    return list(days.exclude(date__in=closed).order_by("date"))
+    return list(days.exclude(date__in=closed.values("day")).order_by("date"))
 
 
 def rows_of(

@@ -89,6 +89,8 @@ def _written(name: str, field: Field, value: Any, digit_flags: bool) -> bytes:
             text = "".join(map(_nearest, unicodedata.normalize("NFC", str(value))))
             if field.source == "counterparty_name":  # a name may be cut short, and nothing else
                 text = text[: field.length]
+            elif len(text) > field.length:  # an id stored before ids were composed on entry
+                text = "".join(map(_nearest, str(value)))
         case "price":
             text = f"{to_cents(value):+0{field.length}}"
         case "number":

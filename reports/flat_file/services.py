@@ -10,6 +10,7 @@ from typing import IO, Any
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from reports import feed
 from reports.flat_file import layout
@@ -18,8 +19,11 @@ from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.refusals import NotFound
 from setfx.core.roles import Role
+from setfx.core.words import Message
 from setfx.members.access import own_member, require_role
 from setfx.members.models import Member, User
+from setfx.schedule import leftovers
+from setfx.schedule.leftovers import Part
 from setfx.schedule.models import Day
 
 
@@ -54,23 +58,33 @@ def open_file(member: Member, on: date) -> Built:
 
 
 def seal_files(day: Day, actor: User) -> None:
-    shape = layout.load()
-    for member in Member.objects.all():
-        built = _build(member, day.date, shape)
-        with built.file:
-            content = gzip.compress(built.file.read())
-        sealed = FlatFile.objects.create(
-            day=day,
-            member=member,
-            records=built.records,
-            sha256=built.sha256,
-            sealed_at=clock.now(),
-            gzipped=content,
+    """Seal each member's file that is not sealed yet. One that can't be written is set aside."""
+    shape, sealed = layout.load(), FlatFile.objects.filter(day=day).values("member")
+    remedy = gettext_noop(
+        "If a value doesn't fit its field, widen that in SETFX_FLAT_FILE_LAYOUT. Then retry."
+    )
+    for member in Member.objects.exclude(pk__in=sealed):
+        what = Message(gettext_noop("The flat file of %(member)s"), member=member)
+        with leftovers.attempt(Part(day, "seal_files", member.code, what, Message(remedy))):
+            _seal_file(member, day, shape, actor)
+
+
+def _seal_file(member: Member, day: Day, shape: layout.Layout, actor: User) -> None:
+    built = _build(member, day.date, shape)
+    with built.file:
+        content = gzip.compress(built.file.read())
+    sealed = FlatFile.objects.create(
+        day=day,
+        member=member,
+        records=built.records,
+        sha256=built.sha256,
+        sealed_at=clock.now(),
+        gzipped=content,
+    )
+    if built.records:
+        audit.record(
+            "flat_file.sealed", actor=actor, subject=sealed, member=member, sha256=built.sha256
         )
-        if built.records:
-            audit.record(
-                "flat_file.sealed", actor=actor, subject=sealed, member=member, sha256=built.sha256
-            )
 
 
 def _build(member: Member, on: date, shape: layout.Layout) -> Built:

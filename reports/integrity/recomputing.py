@@ -21,16 +21,25 @@ from setfx.core.refusals import Refusal
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 
-_ORDER = ("user", "member__code", "book", "side", "status", "price", "remaining", "filled")
+_ORDER = (
+    "user",
+    "credential",
+    "member__code",
+    "book",
+    "side",
+    "status",
+    "price",
+    "remaining",
+    "filled",
+)
 
 
 def day_of_trading(on: date) -> Faults:
     last, playback = last_line(on), Playback()
     made: list[tuple[Any, ...]] = []
     orders: dict[str, tuple[Any, ...]] = {}
-    for seq, line, refusal, actor in (
-        journal_entries(on, last).values_list("seq", "line", "refusal", "actor").iterator()
-    ):
+    entries = journal_entries(on, last).values_list("seq", "line", "refusal", "actor", "credential")
+    for seq, line, refusal, *sender in entries.iterator():
         try:
             step = playback.run(line)
         except journal.MalformedLine:
@@ -44,8 +53,8 @@ def day_of_trading(on: date) -> Faults:
             terms = from_cents(f.price), f.amount, f.maker.side.book.name, f.cleared
             made.append((seq, buy.id, sell.id, buy.account.code, sell.account.code, *terms))
         for o in step.changed:
-            user = orders[o.id][0] if o.id in orders else actor
-            whose = user, o.account.code, o.side.book.name, "buy" if o.side.buy else "sell"
+            first_sender = orders[o.id][:2] if o.id in orders else sender
+            whose = *first_sender, o.account.code, o.side.book.name, "buy" if o.side.buy else "sell"
             orders[o.id] = *whose, o.status, from_cents(o.price), o.remaining, o.filled
     yield from _trades(on, last, Counter(made))
     if JournalEntry.objects.filter(day=on, type="end", seq__lte=last).exists():
@@ -84,6 +93,7 @@ def curves_of(on: date) -> Faults:
         try:
             # As it is stored: a correction's crosses are of a subclass until they are written.
             agrees = compute(publication.inputs).model_dump() == publication.result.model_dump()
+            agrees &= publication.inputs.spot in {None, publication.spot}
         except Refusal:
             agrees = False
         if not agrees:

@@ -3,10 +3,11 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import date
 from functools import partial
 from itertools import islice
 
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import transaction
 from django.urls import reverse
 
 from reports.integrity import recomputing
@@ -18,35 +19,54 @@ from setfx.audit.models import tracked_models
 from setfx.core import clock, locks
 from setfx.core.display import in_each_language
 from setfx.core.roles import SUPERVISORS, Role
+from setfx.core.sql import is_outage
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 from setfx.members.access import require_role
 from setfx.members.models import SYSTEM, User
 from setfx.notices.services import mail, notify, people
-from setfx.schedule.models import Day
-from setfx.schedule.registry import NotYet
+from setfx.schedule.models import Day, Leftover, StepRun
+from setfx.schedule.registry import STEPS, NotYet
 
 logger = logging.getLogger(__name__)
 
+SEAL_STEP, LAST_SEAL_STEP = "seal_day", "seal_rest"
 MOST_FAULTS = 100
 """Reported by one check. A wholesale change would otherwise name every row."""
 Check = Callable[[], Faults]
 
 
 def close_day(day: Day, actor: User) -> None:
+    """Seal the day, whatever is still undone, and send compliance the seal and a list of that."""
+    locks.hold(locks.Lock.SEAL)
+    undone = day.steps.exclude(status=StepRun.Status.DONE)
+    steps = list(undone.filter(name__in=STEPS[SEAL_STEP].after))
+    if steps:
+        audit.record("day.sealed_unfinished", actor=actor, subject=str(day), count=len(steps))
+        StepRun.objects.create(day=day, name=LAST_SEAL_STEP, due_at=clock.now())
+    _seal_and_mail(day, steps, closes=day.date)
+
+
+def seal_the_rest(day: Day, actor: User) -> None:
+    """Seal what was done for a day after its own seal."""
+    locks.hold(locks.Lock.SEAL)
+    audit.record("day.finished", actor=actor, subject=str(day))
+    _seal_and_mail(day, [], closes=None)
+
+
+def _seal_and_mail(day: Day, steps: list[StepRun], closes: date | None) -> None:
     try:
-        seal = seals.seal(closes=day.date)
+        seal = seals.seal(closes=closes)
     except seals.Busy:
         raise NotYet from None
     text = _(
         "The seal of %(date)s. Keep this e-mail: with it, the command "
         "“setfx verify --seal %(seal)s” shows that nothing up to that day has changed."
     )
-    mail(
-        people(None, Role.COMPLIANCE),
-        Message(text, date=day.date, seal=seal),
-        url=reverse("verification"),
-    )
+    news = Message(text, date=day.date, seal=seal)
+    if undone := [*steps, *day.leftovers.filter(state=Leftover.State.OPEN)]:
+        news = Message(_("%(seal)s Still undone: %(undone)s."), seal=news, undone=undone)
+    mail(people(None, Role.COMPLIANCE), news, url=reverse("verification"))
 
 
 def all_checks(copies: Iterable[tuple[int, str]]) -> list[Check]:
@@ -62,9 +82,9 @@ def run_check(check: Check) -> list[Message]:
     """A record that was tampered with may hold anything, and must not stop the other checks."""
     try:
         return list(islice(check(), MOST_FAULTS))
-    except (OperationalError, InterfaceError):
-        raise
     except Exception as error:
+        if is_outage(error):
+            raise
         logger.exception("A check failed")
         return [Message(_("A check could not finish: %(error)s"), error=repr(error))]
 

@@ -9,7 +9,7 @@ from setfx.core import locks
 from setfx.members.models import User
 from setfx.schedule.health import is_time_for
 from setfx.schedule.models import Day
-from setfx.schedule.registry import Step, every_tick
+from setfx.schedule.registry import STEPS, Step, every_tick
 
 SEAL_EVERY = timedelta(minutes=1)
 
@@ -29,9 +29,18 @@ def _close(day: Day, actor: User) -> None:
 
 
 Step(
-    "seal_day",
+    services.SEAL_STEP,
     _("The day is sealed, and the record verified"),
     last_annulment,
     _close,
     ("end_session", "final_curve", "preliminary_curve", "build_reports", "seal_files", "surveil"),
+    patience=timedelta(minutes=29),  # so that it is done within 30
+)
+# Planned only by a seal that had to go ahead without some steps.
+Step(
+    services.LAST_SEAL_STEP,
+    _("What the day's seal left undone is sealed"),
+    due=lambda day: None,
+    run=services.seal_the_rest,
+    after=tuple(STEPS),
 )

@@ -11,7 +11,7 @@ from reports.surveillance import services
 from reports.surveillance.models import Alert, Case
 from reports.surveillance.views.alerts import AlertFilter, replay_of
 from setfx.audit.services import record_look
-from setfx.core.api.fields import Reason
+from setfx.core.api.fields import LineField, Reason
 from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.display import show
 from setfx.core.roles import COMPLIANCE
@@ -63,7 +63,7 @@ class Escalation(Reason):
     case = serializers.PrimaryKeyRelatedField(
         queryset=Case.objects.all(), required=False, pk_field=serializers.IntegerField()
     )
-    title = serializers.CharField(max_length=200, required=False, help_text="Of a new case.")
+    title = LineField(max_length=200, required=False, help_text="Of a new case.")
 
 
 class Escalate(Endpoint):

@@ -33,6 +33,7 @@ class Threshold(Tracked):
     value = models.DecimalField(_("value"), max_digits=15, decimal_places=2)
 
     untold = ("name",)
+    compared = "value"
 
     class Meta:
         verbose_name = _("threshold")
@@ -107,6 +108,10 @@ class Alert(Tracked):
 
     def get_absolute_url(self) -> str:
         return reverse("alert", args=[self.pk])
+
+    @property
+    def parties(self) -> list[str]:
+        return self.members
 
     @property
     def about(self) -> object:

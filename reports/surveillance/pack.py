@@ -6,14 +6,13 @@ from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import IO, Any
 
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from reportlab.platypus import KeepTogether
 
 from curves.models import Publication
 from matching.models import Trade
 from matching.selectors.market import journal_lines
-from matching.views.columns import PARTIES
+from matching.views.columns import PARTIES, STAFF_CODE
 from reports.surveillance.detectors.catalogue import DETECTORS
 from reports.surveillance.models import Alert, Case, Note
 from reports.surveillance.selectors import trades_of
@@ -21,7 +20,7 @@ from setfx.audit.models import Seal
 from setfx.audit.views import history_table
 from setfx.core import clock, pdf
 from setfx.core.display import show
-from setfx.core.tables import Column, Link, Table, resolve
+from setfx.core.tables import Column, Table, resolve
 from setfx.members.models import User
 
 
@@ -31,11 +30,7 @@ def notes_table(on: Alert | Case) -> Table:
 
 
 def trades_table(alert: Alert) -> Table:
-    def link(trade: Trade) -> Link:
-        return Link(trade.code, reverse("admin:matching_trade_change", args=[trade.pk]))
-
-    code = Column(_("Code"), link)
-    columns = resolve(Trade, [code, "executed_at", "product", *PARTIES, "price", "amount"])
+    columns = resolve(Trade, [STAFF_CODE, "executed_at", "product", *PARTIES, "price", "amount"])
     return Table(columns, trades_of(alert), title=_("Trades"))
 
 

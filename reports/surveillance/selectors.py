@@ -1,5 +1,6 @@
 """Gathers what the detectors read."""
 
+from collections.abc import Iterator
 from dataclasses import fields, replace
 from datetime import date
 from decimal import Decimal
@@ -9,12 +10,15 @@ from django.db.models import Min, OuterRef, Q, QuerySet, Subquery
 
 from curves.method.figures import interpolate
 from curves.models import Publication
+from curves.selectors.outliers import forwards_for_the_curve
 from curves.selectors.published import curve_rows, previous_publication
 from matching.engine.rules import BOOKS
 from matching.models import DERIVATIVES, Consent, Trade, TradeEvent
+from matching.selectors.fractions import as_they_stand
 from matching.selectors.market import journal_entries, last_line, reference_price
 from reports.surveillance.detectors.record import (
     Annulment,
+    CurveTrade,
     Deal,
     Record,
     Registration,
@@ -22,8 +26,10 @@ from reports.surveillance.detectors.record import (
 )
 from reports.surveillance.detectors.thresholds import Thresholds
 from reports.surveillance.models import Alert, Threshold
+from setfx.core import clock
 from setfx.core.money import to_cents
 from setfx.core.periods import date_of
+from setfx.schedule.models import Day
 
 
 def thresholds() -> Thresholds:
@@ -37,6 +43,7 @@ def record_of(on: date) -> Record:
     lines = journal_entries(on, last_line(on)).values_list("line", flat=True)
     record = read_journal(on, lines.iterator())
     record.registrations, record.annulments = _registrations(on), _annulments(on)
+    record.curve_trades = list(_curve_trades(on))
     if publication := uncorrected_curve(on):
         record.curve = publication.inputs
         record.is_curve_final = publication.stage == Publication.Stage.FINAL
@@ -62,6 +69,15 @@ def trades_of(alert: Alert) -> QuerySet[Trade]:
     return trades.select_related("buyer", "seller").order_by("executed_at", "id")
 
 
+def _curve_trades(on: date) -> Iterator[CurveTrade]:
+    for day in Day.objects.filter(date=on):
+        for forward in forwards_for_the_curve(day, clock.now()):
+            trade, members = forward.trade, tuple(sorted(forward.trade.parties))
+            if forward.last is not None and trade.points is not None:
+                terms = trade.tenor, trade.points, trade.amount, forward.last
+                yield CurveTrade(trade.executed_at, trade.code, members, *terms)
+
+
 def _registrations(on: date) -> list[Registration]:
     made = Trade.objects.new_business().filter(day=on, origin=Trade.Origin.REGISTERED)
     trades: Any = made.select_related("buyer", "seller", "registrant").annotate(
@@ -71,7 +87,8 @@ def _registrations(on: date) -> list[Registration]:
     rows = curve_rows(last_curve) if last_curve else []
     points = {0: Decimal(0)} | {row.days: row.points for row in rows if row.points is not None}
     found = []
-    for trade in trades:
+    standing: list[Any] = as_they_stand(trades, on)
+    for trade in standing:
         book = "spot" if trade.product == Trade.Product.SPOT else str(trade.value_date)
         pair = (str(member or "") for member in (trade.buyer, trade.seller))
         deal = Deal(

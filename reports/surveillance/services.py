@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from reports.surveillance import selectors
-from reports.surveillance.detectors.catalogue import detect
+from reports.surveillance.detectors.catalogue import DETECTORS
 from reports.surveillance.detectors.record import Finding
 from reports.surveillance.models import Alert, Case, Note, Threshold
 from setfx.audit import services as audit
@@ -21,6 +21,9 @@ from setfx.core.words import Message
 from setfx.members.access import require_role
 from setfx.members.models import Member, User
 from setfx.notices.services import notify
+from setfx.schedule import leftovers
+from setfx.schedule.leftovers import Part
+from setfx.schedule.models import Day
 
 _MOST_POINTS = 200
 _LONGEST = {"minutes": 1440, "seconds": 3600, "share": 100}
@@ -33,10 +36,23 @@ def surveil(*, on: date, actor: User, wait: bool = True) -> None:
         locks.hold(locks.Lock.DETECTORS)
     elif not locks.try_to_hold(locks.Lock.DETECTORS):
         return  # on a heavy day, runs must not pile up and take every worker
-    findings = list(detect(selectors.record_of(on), selectors.thresholds()))
+    day, limits = Day.objects.filter(date=on).first(), selectors.thresholds()
+    if day is None:
+        return
+    record = selectors.record_of(on)
+    remedy = Message(gettext_noop("The other detectors ran. Put the cause right, then retry."))
+    for name, detector in DETECTORS.items():
+        what = Message(gettext_noop("The detector “%(name)s”"), name=Message(detector.label))
+        with leftovers.attempt(Part(day, "surveil", name, what, remedy)):
+            _raise_alerts(on, name, list(detector.find(record, limits)), actor)
+
+
+def _raise_alerts(on: date, name: str, findings: list[Finding], actor: User) -> None:
+    if not findings:
+        return
     locks.hold(locks.Lock.SURVEILLANCE)
-    known = list(Alert.objects.filter(day=on))
-    for name, finding in findings:
+    known = list(Alert.objects.filter(day=on, detector=name))
+    for finding in findings:
         key = name, list(finding.members), finding.topic
         same = [a for a in known if (a.detector, a.members, a.topic) == key]
         old = next(

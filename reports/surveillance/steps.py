@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 
 from django.utils.translation import gettext_lazy as _
 
-from reports.steps import last_annulment
+from reports.steps import PATIENCE, last_annulment
 from reports.surveillance import services, tasks
 from setfx.schedule.days import current_day
 from setfx.schedule.health import is_time_for
@@ -23,4 +23,6 @@ Step(
     last_annulment,
     lambda day, actor: services.surveil(on=day.date, actor=actor),
     ("end_session", "final_curve", "preliminary_curve", "build_reports"),
+    patience=PATIENCE,
+    is_repeatable=True,
 )

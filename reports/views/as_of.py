@@ -10,6 +10,7 @@ from limits.models import BILATERAL
 from limits.parameters import LOT
 from limits.views.matrix import matrix
 from setfx.audit.selectors import as_it_stood
+from setfx.audit.services import record_look
 from setfx.circulars.law import Law, values_on
 from setfx.circulars.views.regulation import Parameters
 from setfx.core import clock
@@ -52,6 +53,8 @@ class AsOf(Page):
             return super().get_context_data(form=form)
         asked = form.cleaned_data | {"at": form.cleaned_data["at"] or clock.now()}
         at = asked["at"].replace(microsecond=0) + timedelta(seconds=1, microseconds=-1)
+        if asked["what"] == "forward":
+            record_look(self.request)  # a pair's use shows that its quotes crossed
         found = self._find(at, asked["what"], asked["member"])
         return super().get_context_data(form=MomentForm(initial=asked), **found)
 

@@ -12,6 +12,8 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
+from matching.looks import look_at_trades
+from matching.models import Trade
 from matching.selectors.finding import by_code
 from reports import feed
 from reports.flat_file import services
@@ -40,6 +42,13 @@ def flat_file_response(member: Member, on: date) -> HttpResponseBase:
     response["X-Records"], response["X-SHA256"] = built.records, built.sha256
     response["X-Sealed"] = "true" if built.is_sealed else "false"
     return response
+
+
+def hand_over(request: HttpRequest, member: Member, on: date) -> HttpResponseBase:
+    """Answer with a member's flat file, which is a look if it holds a cross."""
+    told = FeedMessage.objects.filter(member=member, date=on).values("event__trade")
+    look_at_trades(request, Trade.objects.filter(pk__in=told))
+    return flat_file_response(member, on)
 
 
 class Messages(ListPage):
@@ -99,7 +108,7 @@ class DownloadOwn(Page):
     roles = BACK_OFFICE
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        return flat_file_response(own_member(self.user), kwargs["date"])
+        return hand_over(request, own_member(self.user), kwargs["date"])
 
 
 class DownloadSealed(Page):
@@ -108,7 +117,7 @@ class DownloadSealed(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         sealed = get_object_or_404(FlatFile.objects.defer("gzipped"), pk=kwargs["pk"])
-        return flat_file_response(sealed.member, sealed.day_id)
+        return hand_over(request, sealed.member, sealed.day_id)
 
 
 class FormatForm(Form):

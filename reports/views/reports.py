@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from matching.looks import look_at_trades
 from reports import files
 from reports.catalogue import REPORTS
 from setfx.core import clock, errors
@@ -41,6 +42,7 @@ class ReportPage(Page):
                 asked = files.Request.by(
                     self.user, self.name, **{"member": None} | form.cleaned_data
                 )
+                look_at_trades(request, asked.named_trades)
                 if kind := request.GET.get("export"):
                     return files.download(asked, kind)
                 context |= _on_screen(asked)

@@ -9,6 +9,7 @@ import pyotp
 from django.db import transaction
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from setfx.access.models import SecondFactor
 from setfx.audit import services as audit
@@ -16,8 +17,10 @@ from setfx.core import locks
 from setfx.core.models import is_demo
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.validation import require_reason
+from setfx.core.words import Message
 from setfx.members.access import require_manager
 from setfx.members.models import User
+from setfx.members.services import credentials
 
 RECOVERY_CODES = 10
 _STEP = 30
@@ -87,6 +90,7 @@ def remove_factor(*, user: User, actor: User, reason: str) -> None:
 def _retire(factor: SecondFactor, actor: User, reason: str) -> None:
     factor.is_active, factor.secret, factor.recovery_hashes = False, "", []
     audit.save("factor.removed", factor, actor=actor, member=factor.user.member, reason=reason)
+    credentials.announce(factor.user, actor, Message(gettext_noop("its second factor was removed")))
 
 
 def _step_of(secret: str, code: str) -> int | None:

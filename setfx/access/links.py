@@ -17,6 +17,7 @@ from setfx.core.words import Message
 from setfx.core.words import noop as _
 from setfx.members.models import User
 from setfx.members.selectors import claimed_user
+from setfx.members.services import credentials
 from setfx.members.services.users import set_password
 from setfx.members.signals import user_invited
 from setfx.notices.services import mail
@@ -35,7 +36,8 @@ def ask_for_reset(*, name: str) -> None:
     for user in User.objects.filter(Q(username=name.lower()) | Q(email__iexact=name)):
         own = events_about(user)
         recent = own.filter(kind="user.reset_asked", at__gt=clock.now() - _NO_MORE_OFTEN)
-        if user.email and user.can_log_in and user.has_usable_password() and not recent.exists():
+        is_reachable = user.email and credentials.takes_links(user)
+        if is_reachable and user.can_log_in and user.has_usable_password() and not recent.exists():
             audit.record("user.reset_asked", actor=None, subject=user, member=user.member)
             text = _(
                 "Choose a new password for %(user)s within 24 hours. "
@@ -54,6 +56,7 @@ def holder_of(token: str) -> User:
 
 def choose_password(*, token: str, password: str) -> None:
     user = holder_of(token)
+    user.credential = credentials.held_address(user)  # whoever set it may have had this link
     set_password(user=user, password=password, actor=user)
 
 

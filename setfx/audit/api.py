@@ -27,6 +27,10 @@ class EventSerializer(serializers.ModelSerializer):
 
 class EventFilter(django_filters.FilterSet):
     actor = django_filters.CharFilter("actor__username")
+    member = django_filters.CharFilter(
+        method=lambda rows, _name, code: selectors.concerning(rows, code),
+        label="Its own events, and those that name it as the counterparty",
+    )
     since = django_filters.IsoDateTimeFilter("at", "gte")
     until = django_filters.IsoDateTimeFilter("at", "lt")
     q = django_filters.CharFilter(

@@ -11,7 +11,7 @@ from typing import Any
 from django.db import ProgrammingError
 
 from setfx.audit import seals
-from setfx.audit.models import Seal, SealPart, Tracked
+from setfx.audit.models import Event, Seal, SealPart, Tracked
 from setfx.core.periods import date_of
 from setfx.core.refusals import BadInput
 from setfx.core.sql import query
@@ -119,7 +119,8 @@ class _Dates:
     """A new id alone would pass for a new row, so it must not claim a time already sealed.
 
     A model's `written_at` column is the time of writing. Its `written_on` column may be earlier,
-    as a late step's is, but never on a day that has been closed.
+    as a late step's is, but never on a day that has been closed. A day that was sealed with steps
+    undone is closed by the seal that follows the last of them.
     """
 
     def __init__(self, model: Any) -> None:
@@ -131,10 +132,17 @@ class _Dates:
         chained = list(Seal.objects.reverse().values_list("number", "at", "closes"))
         own = SealPart.objects.filter(table=self._table).values_list("seal_id", "last_id")
         frontier, ends = 0, dict(own)
+        unfinished, finished = (_days_of(f"day.{how}") for how in ("sealed_unfinished", "finished"))
+        waiting: set[date] = set()
         for number, at, closes in chained:
             sealed_at[frontier := ends.get(number, frontier)] = at
             if closes:
-                self._closed[closes] = frontier
+                waiting.add(closes)
+                if not (closes in unfinished and unfinished[closes] <= at):
+                    finished[closes] = at
+            for day in [day for day in waiting if day in finished and finished[day] <= at]:
+                self._closed[day] = frontier
+                waiting.remove(day)
         self._marks = sorted(sealed_at.items(), reverse=True)
 
     def check(self, row_id: int, stamp: date | datetime | None) -> Faults:
@@ -151,6 +159,12 @@ class _Dates:
         if is_late:
             problem = _("%(table)s, row %(row)s: inserted after its date, %(at)s, had been sealed.")
             yield Message(problem, table=self._table, row=str(row_id), at=stamp)
+
+
+def _days_of(kind: str) -> dict[date, datetime]:
+    """By the day that is its subject, find when an event of this kind was first logged."""
+    logged = Event.objects.filter(kind=kind).values_list("subject", "at")
+    return {date.fromisoformat(day): at for day, at in logged}
 
 
 def against_history(model: type[Tracked]) -> Faults:

@@ -1,4 +1,4 @@
-"""Gives each request an id, and logs what only its answer shows: a refusal or an export."""
+"""Gives each request an id, and logs what only its answer shows: a refusal, export or look."""
 
 import logging
 import time
@@ -32,6 +32,7 @@ def remember_request(get_response: View) -> View:
                 with suppress(Error):  # the refusal may be that the database is away
                     _log_refusal(request, refusals)
             _log_export(request, response)
+            _log_look(request, response)
             if request.method not in {"GET", "HEAD"} or response.status_code >= 400:
                 _log_line(request, response, current, time.monotonic() - start)
         finally:
@@ -71,3 +72,11 @@ def _log_export(request: HttpRequest, response: HttpResponse) -> None:
     if how == "attachment" and request.user.is_authenticated:
         name, page = parts.get("filename", ""), excerpt(request.get_full_path(), 500)
         services.record("export", actor=user_of(request), subject=name, page=page)
+
+
+def _log_look(request: HttpRequest, response: HttpResponse) -> None:
+    """A member's view of its own quotes is a look too, if staff hold the credential used."""
+    view = getattr(request.resolver_match and request.resolver_match.func, "view_class", None)
+    is_shown = response.status_code in {200, 201, 400, 404, 409}
+    if getattr(view, "shows_quotes", False) and is_shown and request.user.is_authenticated:
+        services.record_look(request)

@@ -1,10 +1,12 @@
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
+from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import GinIndex
 from django.contrib.postgres.search import SearchVector
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
+from django.db.models.functions import Coalesce, NullIf
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
     from setfx.members.models import User
 
 UNRECORDED = frozenset(
-    {"password", "hashed_key", "secret", "recovery_hashes"}
+    {"password", "pending_password", "hashed_key", "secret", "recovery_hashes"}
     | {"last_login", "last_step", "session_salt", "version", "edits", "seen"}
 )
 """Fields that history leaves out: secrets, bookkeeping, and what can never change."""
@@ -41,6 +43,9 @@ class Tracked(models.Model):
     history = _History(inherit=True)
     untold: tuple[str, ...] = ()
     """Fields that history keeps, but that are no reading matter."""
+    compared: str | None = None
+    """If a change is a new record: the field whose old value its event gives as `before`."""
+
     # django-simple-history reads these as it saves.
     _history_user: "User"
     _change_reason: str
@@ -65,6 +70,14 @@ class Tracked(models.Model):
 WORDS = SearchVector("words", config="simple")
 
 
+COUNTERPARTY = Coalesce(
+    NullIf("counterparty", models.Value("")),
+    models.Func("subject", models.Value("^[A-Z]{4} → ([A-Z]{4})"), function="substring"),
+    output_field=models.TextField(),
+)
+"""The other member of an event. Older rows of limits and cuts have it only in `subject`."""
+
+
 class Event(models.Model):
     """One line of the audit trail. Each state in a record's history has one."""
 
@@ -78,7 +91,16 @@ class Event(models.Model):
         db_index=False,
         verbose_name=_("who"),
     )
+    key = models.CharField(_("API key"), max_length=8, blank=True, db_default="")
+    key_issuer = models.CharField(_("key issued by"), max_length=60, blank=True, db_default="")
+    holders = ArrayField(
+        models.CharField(max_length=60),
+        db_default=[],
+        default=list,
+        verbose_name=_("credential also held by"),
+    )
     member = models.CharField(_("member"), max_length=4, blank=True)
+    counterparty = models.CharField(_("counterparty"), max_length=4, blank=True, db_default="")
     subject = models.TextField(_("about"), blank=True)
     subject_names = models.JSONField(db_default={}, help_text="By language, if they differ.")
     subject_type = models.CharField(max_length=60, blank=True)
@@ -100,6 +122,7 @@ class Event(models.Model):
             models.Index(name="events_by_kind", fields=["kind", "id"]),
             models.Index(name="events_by_actor", fields=["actor", "id"]),
             models.Index(name="events_by_member", fields=["member", "id"]),
+            models.Index(COUNTERPARTY, "id", name="events_by_counterparty"),
             models.Index(name="events_by_subject", fields=["subject_type", "subject_id", "id"]),
             models.Index(name="events_by_member_and_kind", fields=["member", "kind", "id"]),
             models.Index(name="changes", fields=["id"], condition=models.Q(state_id__isnull=False)),

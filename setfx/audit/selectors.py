@@ -1,23 +1,26 @@
 """Reads the history of records as changes, in words."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
+from decimal import Decimal
 from itertools import islice, takewhile
 from typing import Any, NamedTuple
 
+from django.apps import apps
 from django.contrib.auth import get_user_model
 from django.contrib.postgres.search import SearchVectorExact
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils.text import capfirst
+from django.utils.translation import gettext_noop
 
-from setfx.audit.models import WORDS, Event, Tracked, tracked_models
+from setfx.audit.models import COUNTERPARTY, WORDS, Event, Tracked, tracked_models
 from setfx.audit.vocabulary import KINDS
 from setfx.core.display import show
 from setfx.core.search import Rare, starting_words
 from setfx.core.tables import label_of
-from setfx.core.words import excerpt, tokens
+from setfx.core.words import Message, excerpt, tokens
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,13 @@ class Told(NamedTuple):
     fields: list[FieldChange]
 
 
+def who(actor: object, holders: Sequence[str] | None) -> object:
+    """Name a user, with anyone else who held the credential that they acted with."""
+    if not holders:
+        return actor
+    return Message(gettext_noop("%(user)s (or %(holders)s)"), user=actor, holders=list(holders))
+
+
 def models_by_label() -> dict[str, type[Tracked]]:
     return {model._meta.label_lower: model for model in tracked_models()}
 
@@ -73,13 +83,27 @@ def matching(events: QuerySet[Event], text: str) -> QuerySet[Event]:
     return events.filter(found.in_table(Event)) if tokens(text) else events
 
 
+def concerning(events: QuerySet[Event], code: str) -> QuerySet[Event]:
+    """Keep the events of a member, and those that name it as the counterparty."""
+    return events.alias(other=COUNTERPARTY).filter(Q(member=code) | Q(other=code))
+
+
 def with_changes(events: Iterable[Event]) -> Iterator[Told]:
     remaining = iter(events)
     while chunk := list(islice(remaining, 500)):
         found = _load_all([(e.subject_type, e.state_id) for e in chunk if e.state_id])
         for event in chunk:
             change = found.get((event.subject_type, event.state_id or 0))
-            yield Told(event, change.fields if change else [])
+            yield Told(event, [_with_before(f, event) for f in change.fields] if change else [])
+
+
+def _with_before(change: FieldChange, event: Event) -> FieldChange:
+    """A new record has no earlier state, so what it replaces is in its event."""
+    before = event.details.get("before")
+    if change.before is not None or before is None:
+        return change
+    is_compared = change.field == apps.get_model(event.subject_type).compared
+    return replace(change, before=show(Decimal(before))) if is_compared else change
 
 
 def as_it_stood(model: type[Tracked], at: datetime) -> QuerySet[Any]:

@@ -5,6 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
+from django.contrib.auth import get_user_model
 from django.db import models
 from django.dispatch import receiver
 from django.http import HttpRequest
@@ -34,7 +35,10 @@ def record(
     state: Any = None,
     **details: object,
 ) -> Event:
-    """Log an event. `member` is whom it concerns, if that is not the actor's own."""
+    """Log an event. `member` is whom it concerns, if that is not the actor's own.
+
+    A subject that is between two members gives their codes as `parties`.
+    """
     if kind not in KINDS or details.keys() - DETAILS.keys():
         raise ValueError(f"The audit vocabulary has no words for {kind} with {list(details)}")
     member = member or (actor.member if actor else None)
@@ -50,6 +54,12 @@ def record(
         details=details,
         state_id=state and state.history_id,
     )
+    event.key = event.key_issuer = ""
+    if actor and (credential := actor.named_credential):
+        event.key, event.holders = credential.prefix, credential.holders
+        event.key_issuer = credential.issuer if credential.prefix else ""
+    others = (code for code in getattr(subject, "parties", ()) if code != event.member)
+    event.counterparty = next(others, "")
     if isinstance(subject, models.Model):
         event.subject_type, event.subject_id = subject._meta.label_lower, str(subject.pk)
     if request := origin.get():
@@ -57,6 +67,8 @@ def record(
     said: list[object] = [
         _names_of(kind),
         actor,
+        event.key,
+        *event.holders,
         member,
         *names.values(),
         event.request_id,
@@ -98,14 +110,35 @@ def _state_kept(instance: Tracked, history_instance: Any, **_signal: Any) -> Non
         record("record.changed", actor=None, subject=instance, state=history_instance)
 
 
-def record_look(request: HttpRequest, subject: models.Model | None = None) -> None:
-    """Log that staff opened something that shows who quoted for the curve."""
-    # A page that reloads itself is logged once a minute, and not at each reload.
-    looks = Event.objects.filter(kind="curve.looked", actor=user_of(request))
-    recent = looks.filter(details__page=request.path, at__gt=clock.now() - timedelta(minutes=1))
-    if "HX-Request" in request.headers and recent.exists():
-        return
-    record("curve.looked", actor=user_of(request), subject=subject or "", page=request.path)
+def lookers(request: HttpRequest) -> list[str]:
+    """Name the staff behind a request: its user, if staff, and any who hold its credential."""
+    viewer = user_of(request)
+    return [*([] if viewer.member_id else [viewer.username]), *viewer.staff_holders]
+
+
+def record_look(
+    request: HttpRequest, subject: models.Model | None = None, *, is_polled: bool = False
+) -> None:
+    """Log that staff opened something that shows who quoted for the curve.
+
+    What is polled, as a page that reloads itself is, is logged once a minute.
+    """
+    viewer = user_of(request)
+    for name in lookers(request):
+        looker, whose = viewer, {}
+        if name != viewer.username:
+            looker, whose = (
+                get_user_model().objects.get(username=name),
+                {"username": viewer.username},
+            )
+            looker.credential = viewer.credential
+        looks = Event.objects.filter(kind="curve.looked", actor=looker, details__page=request.path)
+        recent = looks.filter(at__gt=clock.now() - timedelta(minutes=1))
+        if not ((is_polled or "HX-Request" in request.headers) and recent.exists()):
+            told: dict[str, Any] = {"page": request.path, **whose}
+            record(
+                "curve.looked", actor=looker, subject=subject or "", member=viewer.member, **told
+            )
 
 
 @cache

@@ -32,6 +32,8 @@ _GRAVE = {
     "user.locked",
     "login.failed",
     "step.failed",
+    "leftover.set_aside",
+    "day.sealed_unfinished",
     "record.changed",
     "verification.failed",
 }
@@ -80,7 +82,11 @@ class TrailFilter(django_filters.FilterSet):
     actor = django_filters.ModelChoiceFilter(
         label=_("Who"), queryset=lambda _request: get_user_model().objects.all()
     )
-    member = django_filters.ChoiceFilter(label=_("Member"), choices=_members)
+    member = django_filters.ChoiceFilter(
+        label=_("Member"),
+        choices=_members,
+        method=lambda rows, _name, code: selectors.concerning(rows, code),
+    )
     kind = django_filters.ChoiceFilter(
         label=_("Event"), choices=lambda: sorted(KINDS.items(), key=lambda pair: str(pair[1]))
     )
@@ -101,6 +107,8 @@ def _what(event: Event) -> Link:
 
 
 WHAT = Column(_("Event"), _what)
+WHO = Column(capfirst(_("who")), lambda event: selectors.who(event.actor, event.holders))
+_SENT_WITH = ["key", "key_issuer", "holders"]
 ABOUT = Column(capfirst(_("about")), attrgetter("about"))
 
 
@@ -111,13 +119,16 @@ class Trail(ListPage):
     empty = _("Events appear here as people and the venue act.")
     filterset = TrailFilter
     columns = [
-        *(c.within("event") for c in resolve(Event, ["at", WHAT, "actor", "member", ABOUT])),
+        *(c.within("event") for c in resolve(Event, ["at", WHAT, WHO, "member", ABOUT])),
         Column(_("Change"), _in_brief),
         Column(_("Reason"), lambda row: row.event.reason),
     ]
     more_columns = [
         Column(_("Details"), _the_rest),
-        *(column.within("event") for column in resolve(Event, ["request_id", "address"])),
+        *(
+            column.within("event")
+            for column in resolve(Event, ["request_id", "address", *_SENT_WITH])
+        ),
     ]
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
@@ -134,6 +145,17 @@ class Trail(ListPage):
         return selectors.with_changes(rows)
 
 
+def _changes(fields: list[selectors.FieldChange]) -> list[Table]:
+    """What had a value before is compared with it. The rest of a new record is just stated."""
+    name, after = Column(_("Field"), attrgetter("label")), attrgetter("after")
+    compared = [name, Column(_("Before"), attrgetter("before")), Column(_("After"), after)]
+    tables = [
+        Table(compared, [field for field in fields if field.before is not None]),
+        Table([name, Column(_("Value"), after)], [f for f in fields if f.before is None]),
+    ]
+    return [table for table in tables if table.rows]
+
+
 class OneEvent(Page):
     roles = COMPLIANCE
     template_name = "core/record.html"
@@ -144,16 +166,12 @@ class OneEvent(Page):
         (told,) = selectors.with_changes([event])
         details = Column(_("Details"), lambda e: "; ".join(_details(e)))
         shown: list[str | Column] = ["at", "actor", "member", ABOUT, "reason", details]
-        columns = [
-            Column(_("Field"), attrgetter("label")),
-            Column(_("Before"), attrgetter("before")),
-            Column(_("After"), attrgetter("after")),
-        ]
+        sent_with = [name for name in _SENT_WITH if getattr(event, name)]
         return super().get_context_data(
             title=event,
             record=event,
-            columns=resolve(Event, [*shown, "request_id", "address"]),
-            tables=[Table(columns, told.fields)] if told.fields else [],
+            columns=resolve(Event, [*shown, *sent_with, "request_id", "address"]),
+            tables=_changes(told.fields),
             buttons=self._ways_on(event),
         )
 

@@ -54,6 +54,9 @@ class ReadingAdmin(ModelAdmin):
     def on_look(self, request: HttpRequest, record: Any = None) -> None:
         """Called each time that somebody reads the list, an export or a record."""
 
+    def on_show(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
+        """Called with the rows of a page, an export or a record, before they go out."""
+
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         """For Django's own admin views, such as autocomplete. Our pages go by `roles`."""
         return False
@@ -109,6 +112,9 @@ class _List(ListPage):
     def rows(self) -> QuerySet[Any]:
         return self.admin.rows(self.request)
 
+    def on_show(self, rows: QuerySet[Any]) -> None:
+        self.admin.on_show(self.request, rows)
+
     def buttons(self) -> Sequence[Button]:
         return self.admin.buttons(self.request, self.admin.list_pages)
 
@@ -121,6 +127,7 @@ class _Record(Page):
         admin, request = self.admin, self.request
         record = get_object_or_404(admin.rows(request), pk=self.kwargs["pk"])
         admin.on_look(request, record)
+        admin.on_show(request, admin.model.objects.filter(pk=record.pk))
         actions = admin.buttons(request, admin.pages_offered(request, record), record.pk)
         actions += admin.record_links(record)
         return super().get_context_data(

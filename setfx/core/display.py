@@ -1,5 +1,6 @@
 """Writes values and messages for the person who is reading, in their language."""
 
+from collections.abc import Mapping
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import lru_cache
@@ -43,6 +44,11 @@ def in_each_language(value: object) -> dict[str, str]:
         with override(language):
             texts[language] = show(value) if value else ""
     return texts
+
+
+def in_this_language(texts: Mapping[str, str]) -> str:
+    """Pick the reader's text from those that `in_each_language` gave."""
+    return texts.get(get_language()) or next(iter(texts.values()))
 
 
 @lru_cache(20_000)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from setfx.core.display import show
 from setfx.core.refusals import BadInput, Forbidden, NotFound, Refusal
+from setfx.core.words import Message, excerpt
 
 given: ContextVar[list[Refusal]] = ContextVar("given")
 """The refusals that this request has been answered with, for the audit trail."""
@@ -51,6 +52,13 @@ def respond(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     if (back := request.headers.get("Referer", "")).startswith(request.build_absolute_uri("/")):
         context["back"] = back
     return render(request, "core/refusal.html", context, status=refusal.status)
+
+
+def cause_of(error: Exception) -> Message:
+    """Put into words why some work of the venue's own failed."""
+    if isinstance(error, Refusal):
+        return error.message
+    return Message("%(error)s", error=excerpt(repr(error), 1000))
 
 
 def wrong_role() -> Forbidden:

@@ -11,6 +11,7 @@ from setfx.core.display import show
 from setfx.core.errors import explain
 from setfx.core.numbers import read_amount, read_price
 from setfx.core.refusals import BadInput, Refusal
+from setfx.core.text import LONGEST_REASON, one_line
 
 
 class _NumberField(forms.CharField):
@@ -53,10 +54,20 @@ class TimeField(forms.TimeField):
     widget = forms.TimeInput({"type": "time", "step": 1}, "%H:%M:%S")
 
 
-class ReasonField(forms.CharField):
+class LineField(forms.CharField):
+    """A name, an id or a reason: see `one_line`."""
+
+    def to_python(self, value: Any) -> str:
+        try:
+            return one_line(super().to_python(value) or "", self.max_length or LONGEST_REASON)
+        except BadInput as refusal:
+            raise forms.ValidationError(show(refusal.message)) from None
+
+
+class ReasonField(LineField):
     def __init__(self, **kwargs: Any) -> None:
         usual = {"label": _("Reason"), "help_text": _("It is kept in the audit trail.")}
-        super().__init__(max_length=500, **usual | kwargs)
+        super().__init__(max_length=LONGEST_REASON, **usual | kwargs)
 
 
 def unsign(text: str, salt: str) -> Any:

@@ -34,6 +34,10 @@ class RefusalMiddleware:
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, Refusal):
             return errors.respond(request, error)
+        if isinstance(error, UnicodeEncodeError) and error.reason == "surrogates not allowed":
+            # JSON, and some charsets, can carry half a character. No text can hold one.
+            refusal: Refusal = BadInput("bad_text", _("It holds a character that is not text."))
+            return errors.respond(request, refusal)
         if isinstance(error.__cause__, RestrictViolation):
             # The service allowed it, and the clock passed a deadline before the database looked.
             refusal = Refusal("too_late", _("The time for this ran out just now. Nothing changed."))

@@ -74,7 +74,10 @@ def _plain(value: object) -> str:
 def wide_table(source: Table) -> Any:
     """For many rows, on a wide page: the type shrinks to fit, and only long texts wrap."""
     rows = [[str(column.label) for column in source.columns]]
-    rows += [[_plain(column.read(row)) for column in source.columns] for row in source.rows]
+    rows += [
+        [" ".join(_plain(column.read(row)).split()) for column in source.columns]
+        for row in source.rows
+    ]
     lengths = [
         min(_WRAP, max(*(len(word) for word in label.split()), *map(len, cells))) + 2
         for label, *cells in zip(*rows, strict=True)
@@ -99,7 +102,7 @@ def wide_table(source: Table) -> Any:
         if column.numeric
     ]
     return platypus.LongTable(
-        cells, [unit * length for length in lengths], style=look, repeatRows=1
+        cells, [unit * length for length in lengths], style=look, repeatRows=1, splitInRow=1
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import psycopg
-from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db import DEFAULT_DB_ALIAS, InterfaceError, OperationalError, connections, models
 
 Row = dict[str, Any]
 """By column. Every row of one call has the same keys."""
@@ -61,3 +61,9 @@ def fetch(kinds: Sequence[type[models.Model]], source: str, *parameters: Any) ->
         record = kind.from_db(DEFAULT_DB_ALIAS, [field.attname for field in each], own)
         records.append(None if record.pk is None else record)
     return records
+
+
+def is_outage(error: Exception) -> bool:
+    """Say whether the database was away or busy, so that the same work may well succeed later."""
+    is_past_a_limit = str(getattr(error.__cause__, "sqlstate", "")).startswith("54")
+    return isinstance(error, OperationalError | InterfaceError) and not is_past_a_limit

@@ -44,6 +44,8 @@ class Page(TemplateView):
     intro: object = ""
     live_template: str | None = None
     """The part that the page fetches again every few seconds."""
+    shows_quotes = False
+    """Whether it may show who quoted for the curve, so that a look by staff is logged."""
 
     @property
     def user(self) -> "User":
@@ -109,6 +111,9 @@ class ListPage(Page):
     def search(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
         return search(rows, self.search_fields, text)
 
+    def on_show(self, rows: QuerySet[Any]) -> None:
+        """Called with the rows of a page or of an export, before they go out."""
+
     def prepare(self, rows: Iterable[Any]) -> Iterable[Any]:
         """What the columns read, from the rows of a page or of an export."""
         return rows
@@ -126,10 +131,12 @@ class ListPage(Page):
         )
         columns = resolve(rows.model, self.columns)
         if kind := request.GET.get("export"):
+            self.on_show(rows)
             columns += resolve(rows.model, self.more_columns)
             everything = Table(columns, self.prepare(rows.iterator(chunk_size=2000)))
             return downloads.export(slugify(str(self.title)), kind, everything)
         page = page_of(rows, request.GET.get("page", ""))
+        self.on_show(rows.model._base_manager.filter(pk__in=[row.pk for row in page.rows]))
         shown, empty = list(self.prepare(page.rows)), empty_text(request, self.empty)
         table = Table(columns, shown, empty, buttons=self.row_buttons)
         context = self.get_context_data(table=table, page=page, filters=filters.form)

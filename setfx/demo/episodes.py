@@ -36,6 +36,7 @@ def scenes(on: date) -> list[Scene]:
         (at("09:40:14"), _withdraw_the_layers),
         (at("11:02"), partial(_forward, "buy")),
         (at("11:06"), partial(_forward, "sell")),
+        (at("11:30"), _slip_a_digit_in_the_points),
         (at("12:22"), _quote_too_high),
         (at("14:30"), _overcharge_a_client),
         *((at(f"15:1{n}"), _register_late) for n in range(3)),
@@ -77,6 +78,13 @@ def _forward(side: str) -> None:
     price = from_cents(robots.fair_price(moment(day.date, time(11)))) + points
     deal = Deal("ndf", side, 4 * _MILLION, price, "OCOB", tenor="1M", points=points)
     confirm_trade(trade=register_trade(deal=deal, actor=_robot("ARRA"))[0], actor=_robot("OCOB"))
+
+
+def _slip_a_digit_in_the_points() -> None:
+    """The price is right, so the band keeps it out of the curve."""
+    points = from_cents(robots.usual_points("2M", current_day(clock.now())))
+    deal = Deal("ndf", "buy", _MILLION, _spot() + points, "SAMA", tenor="2M", points=points * 10)
+    confirm_trade(trade=register_trade(deal=deal, actor=_robot("CEDR"))[0], actor=_robot("SAMA"))
 
 
 def _quote_too_high() -> None:

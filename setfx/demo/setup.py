@@ -52,6 +52,7 @@ def found(*, robots: bool) -> None:
         history.play(day, trading=day in past[-TRADING_DAYS:], extras=extras)
     operator = _user(cast.OPERATOR.username)
     save_subscriber(name="Proveedor de precios", email="curvas@example.com", actor=operator)
+    users.issue_key(user=_user("guad.backoffice"), name="Conciliación", actor=operator)
     history.play(today, trading=robots, until=START, extras=[_opening_price(today)])
     set_clock(moment(today, START))
 

@@ -7,13 +7,13 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from setfx.core.api.fields import Input, Reason, ReasonField
+from setfx.core.api.fields import Input, LineField, Reason, ReasonField
 from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.refusals import BadInput
 from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS, Role
 from setfx.members import selectors
-from setfx.members.models import ApiKey, Member, Module, User
-from setfx.members.services import members, users
+from setfx.members.models import ApiKey, Credential, Member, Module, User
+from setfx.members.services import credentials, members, users
 from setfx.members.views.users import MANAGERS
 
 
@@ -25,7 +25,7 @@ class MemberSerializer(serializers.ModelSerializer):
 
 class NewMember(Input):
     code = serializers.CharField()
-    name = serializers.CharField()
+    name = LineField()
     nit = serializers.CharField()
     kind = serializers.ChoiceField(Member.Kind.choices)
     modules = serializers.ListField(child=serializers.ChoiceField(Module.choices))
@@ -34,7 +34,7 @@ class NewMember(Input):
 
 class MemberChange(Reason):
     version = serializers.IntegerField(required=False)
-    name = serializers.CharField(required=False)
+    name = LineField(required=False)
     nit = serializers.CharField(required=False)
     kind = serializers.ChoiceField(Member.Kind.choices, required=False)
     modules = serializers.ListField(child=serializers.ChoiceField(Module.choices), required=False)
@@ -95,7 +95,7 @@ class UserSerializer(serializers.ModelSerializer):
 
 
 class _UserDetails(Input):
-    name = serializers.CharField(required=False, allow_blank=True)
+    name = LineField(required=False, allow_blank=True)
     email = serializers.EmailField(required=False, allow_blank=True)
 
 
@@ -160,15 +160,23 @@ class OneUser(Endpoint):
 
 class KeySerializer(serializers.ModelSerializer):
     user = serializers.CharField()
+    issuer = serializers.SerializerMethodField()
+    is_waiting = serializers.SerializerMethodField(help_text="To be accepted.")
 
     class Meta:
         model = ApiKey
         exclude = ("id", "version", "hashed_key")
 
+    def get_issuer(self, key: ApiKey) -> str | None:
+        return selectors.issuer_of(key)
+
+    def get_is_waiting(self, key: ApiKey) -> bool:
+        return selectors.is_waiting(key)
+
 
 class NewKey(Input):
     user = serializers.CharField()
-    name = serializers.CharField()
+    name = LineField()
     roles = serializers.ListField(child=serializers.ChoiceField(Role.choices), required=False)
     is_read_only = serializers.BooleanField(required=False)
     days = serializers.IntegerField(required=False, help_text="Until it expires: 365 at most.")
@@ -177,6 +185,7 @@ class NewKey(Input):
 class IssuedKey(serializers.Serializer):
     prefix = serializers.CharField()
     token = serializers.CharField(help_text="Given this once, and never again.")
+    is_waiting = serializers.BooleanField(help_text="It does nothing until it is accepted.")
 
 
 class Keys(ListEndpoint):
@@ -194,7 +203,8 @@ class Keys(ListEndpoint):
         data = self.read(NewKey)
         user = get_object_or_404(selectors.users_managed_by(self.user), username=data.pop("user"))
         key, token = users.issue_key(user=user, actor=self.user, **data)
-        return Response({"prefix": key.prefix, "token": token}, 201)
+        issued = {"prefix": key.prefix, "token": token, "is_waiting": selectors.is_waiting(key)}
+        return Response(issued, 201)
 
 
 class OneKey(Endpoint):
@@ -209,6 +219,53 @@ class OneKey(Endpoint):
         return self.answer(users.revoke_key(key=key, actor=self.user))
 
 
+class CredentialSerializer(serializers.ModelSerializer):
+    user = serializers.CharField()
+    state = serializers.SerializerMethodField(help_text="waiting, declined, in_use or ended.")
+
+    class Meta:
+        model = Credential
+        fields = (
+            "id",
+            "at",
+            "user",
+            "kind",
+            "prefix",
+            "issuer",
+            "holders",
+            "staff_holders",
+            "state",
+        )
+
+    def get_state(self, credential: Credential) -> str:
+        return selectors.state_of(credential)
+
+
+class Credentials(ListEndpoint):
+    """Keys, passwords and addresses that others hold: the caller's, and those of its users."""
+
+    readers = EVERYONE
+    queryset = Credential.objects.none()
+    serializer_class = CredentialSerializer
+
+    def rows(self) -> Any:
+        return selectors.credentials_seen_by(self.user)
+
+
+class Deciding(Endpoint):
+    """Accept a credential that staff made, or decline it. Its owner or their administrator can."""
+
+    writers = EVERYONE
+    serializer_class = CredentialSerializer
+    accepts = True
+
+    @extend_schema(request=None)
+    def post(self, request: Request, id: int) -> Response:
+        credential = get_object_or_404(selectors.credentials_seen_by(self.user), pk=id)
+        decide = credentials.accept_credential if self.accepts else credentials.decline_credential
+        return self.answer(decide(credential=credential, actor=self.user))
+
+
 urlpatterns = [
     path("me/", Me.as_view()),
     path("members/", Members.as_view()),
@@ -219,4 +276,7 @@ urlpatterns = [
     path("users/<str:username>/", OneUser.as_view()),
     path("api-keys/", Keys.as_view()),
     path("api-keys/<str:prefix>/", OneKey.as_view()),
+    path("credentials/", Credentials.as_view()),
+    path("credentials/<int:id>/accept/", Deciding.as_view()),
+    path("credentials/<int:id>/decline/", Deciding.as_view(accepts=False)),
 ]

@@ -4,7 +4,7 @@ from django import forms
 from django.contrib.auth.password_validation import password_validators_help_texts
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core.forms import EditForm, Form, ReasonField, ReasonForm
+from setfx.core.forms import EditForm, Form, LineField, ReasonField, ReasonForm
 from setfx.core.roles import Role
 from setfx.members.models import Member, Module, User
 from setfx.members.services.users import KEY_DAYS
@@ -29,7 +29,7 @@ class PasswordField(forms.CharField):
 
 
 class _MemberDetails(Form):
-    name = forms.CharField(label=_("Legal name"), max_length=120)
+    name = LineField(label=_("Legal name"), max_length=120)
     nit = forms.CharField(label=_("NIT"), help_text=_("With its check digit: 999.000.001-2."))
     kind = forms.ChoiceField(label=_("Kind"), choices=Member.Kind.choices)
     modules = forms.MultipleChoiceField(
@@ -53,7 +53,7 @@ class EditMemberForm(EditForm, _MemberDetails):
 
 
 class _UserDetails(Form):
-    name = forms.CharField(label=_("Name"), max_length=120, required=False)
+    name = LineField(label=_("Name"), max_length=120, required=False)
     email = forms.EmailField(label=_("E-mail"), required=False)
     roles = forms.MultipleChoiceField(label=_("Roles"), widget=forms.CheckboxSelectMultiple)
 
@@ -86,7 +86,7 @@ class NewKeyForm(Form):
         label=_("User"),
         to_field_name="username",
     )
-    name = forms.CharField(label=_("Purpose"), max_length=80)
+    name = LineField(label=_("Purpose"), max_length=80)
     roles = forms.MultipleChoiceField(
         label=_("Roles"),
         required=False,

@@ -124,8 +124,14 @@ class User(Tracked, AbstractBaseUser):
         db_default=0, default=0, help_text="Changing it ends every session of this user."
     )
 
+    pending_password = models.CharField(
+        max_length=128, blank=True, db_default="", default="", help_text="Until it is accepted."
+    )
+
     key: "ApiKey | None" = None
     """The API key that this request came with, which may narrow the roles."""
+    credential: "Credential | None" = None
+    """The record of the key or password that this request came with."""
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = "username"
 
@@ -160,6 +166,20 @@ class User(Tracked, AbstractBaseUser):
     def _get_session_auth_hash(self, secret: str | None = None) -> str:
         value = f"{self.password} {self.session_salt}"
         return salted_hmac("members.session", value, secret, algorithm="sha256").hexdigest()
+
+    @property
+    def holders(self) -> list[str]:
+        """The usernames of the others who hold what this request came with."""
+        return self.credential.holders if self.credential else []
+
+    @property
+    def staff_holders(self) -> list[str]:
+        return self.credential.staff_holders if self.credential else []
+
+    @property
+    def named_credential(self) -> "Credential | None":
+        """What an order names besides its user: any key, or a password that another holds."""
+        return self.credential if self.key or self.holders else None
 
     @property
     def can_log_in(self) -> bool:
@@ -200,3 +220,72 @@ class ApiKey(Tracked):
 
     def __str__(self) -> str:
         return f"{self.prefix}… ({self.name})"
+
+
+class Credential(models.Model):
+    """Who made a key, a password or an address for links, and so who holds it besides its owner."""
+
+    class Kind(models.TextChoices):
+        KEY = "key", _("API key")
+        PASSWORD = "password", _("Password")
+        ADDRESS = "address", _("E-mail address")
+
+    user = models.ForeignKey(
+        User, models.PROTECT, related_name="credentials", verbose_name=_("user")
+    )
+    kind = models.CharField(_("kind"), max_length=8, choices=Kind)
+    key = models.OneToOneField(ApiKey, models.PROTECT, null=True, related_name="credential")
+    at = models.DateTimeField(_("time"))
+    # Usernames and prefixes never change, and every request reads these with no further join.
+    prefix = models.CharField(_("starts with"), max_length=8, blank=True)
+    issuer = models.CharField(_("issued by"), max_length=60)
+    holders = ArrayField(models.CharField(max_length=60), default=list, verbose_name=_("held by"))
+    staff_holders = ArrayField(models.CharField(max_length=60), default=list)
+    needs_acceptance = models.BooleanField(default=False)
+    is_inherited = models.BooleanField(
+        default=False, help_text="Made before holders were recorded, and worked out from the trail."
+    )
+
+    class Meta:
+        ordering = ["-id"]
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, [str(self.get_kind_display()), self.prefix, f"({self.user})"]))
+
+    @property
+    def is_usable(self) -> bool:
+        if not self.needs_acceptance:
+            return True
+        return Verdict.objects.filter(credential=self, is_accepted=True).exists()
+
+
+class Verdict(models.Model):
+    """The answer to a credential that staff made for someone else."""
+
+    credential = models.OneToOneField(Credential, models.PROTECT, related_name="verdict")
+    is_accepted = models.BooleanField()
+    actor = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField()
+
+    written_at = "at"
+
+    class Meta:
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return str(self.credential)
+
+
+class CredentialField(models.ForeignKey):
+    """What something was sent with. It has no constraint, which would slow every order."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        usual: dict[str, Any] = {
+            "to": "members.Credential",
+            "on_delete": models.DO_NOTHING,
+            "related_name": "+",
+        }
+        super().__init__(
+            *args, **usual | {"null": True, "db_index": False, "db_constraint": False} | kwargs
+        )

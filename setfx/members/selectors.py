@@ -1,10 +1,13 @@
-from django.db.models import Q, QuerySet
+from typing import Any
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
+from setfx.core import clock
 from setfx.core.refusals import NotFound, Refusal
 from setfx.core.roles import Role
 from setfx.core.words import excerpt
-from setfx.members.models import SYSTEM, ApiKey, Member, User
+from setfx.members.models import SYSTEM, ApiKey, Credential, Member, User
 
 
 def member_by_code(code: str, refusal: type[Refusal] = NotFound) -> Member:
@@ -37,7 +40,44 @@ def users_seen_by(viewer: User) -> QuerySet[User]:
 
 
 def keys_seen_by(viewer: User) -> QuerySet[ApiKey]:
-    return ApiKey.objects.filter(user__in=users_seen_by(viewer)).select_related("user__member")
+    return ApiKey.objects.filter(user__in=users_seen_by(viewer)).select_related(
+        "user__member", "credential__verdict"
+    )
+
+
+def credentials_seen_by(viewer: User) -> QuerySet[Credential]:
+    """Find what others hold of the viewer's credentials, and of those of the users it may see."""
+    seen = Credential.objects.filter(Q(user=viewer) | Q(user__in=users_seen_by(viewer)))
+    later = Credential.objects.filter(
+        user=OuterRef("user"), kind=OuterRef("kind"), key=None, pk__gt=OuterRef("pk")
+    )
+    in_force = later.filter(Q(needs_acceptance=False) | Q(verdict__is_accepted=True))
+    return (
+        seen.exclude(holders=[])
+        .annotate(is_overtaken=Exists(later), is_replaced=Exists(in_force), now=clock.VenueNow())
+        .select_related("user__member", "key", "verdict")
+    )
+
+
+def state_of(credential: Any) -> str:
+    """Say how a row of `credentials_seen_by` stands: waiting, declined, in_use or ended."""
+    verdict, key = getattr(credential, "verdict", None), credential.key
+    if verdict and not verdict.is_accepted:
+        return "declined"
+    if key and (key.revoked_at or key.expires_at <= credential.now):
+        return "ended"
+    if credential.needs_acceptance and verdict is None:
+        return "ended" if credential.is_overtaken else "waiting"
+    return "ended" if credential.is_replaced else "in_use"
+
+
+def is_waiting(key: ApiKey) -> bool:
+    credential = getattr(key, "credential", None)
+    return bool(credential and credential.needs_acceptance and not hasattr(credential, "verdict"))
+
+
+def issuer_of(key: ApiKey) -> str | None:
+    return key.credential.issuer if hasattr(key, "credential") else None
 
 
 def _people() -> QuerySet[User]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from setfx.members.views import users
+from setfx.members.views import credentials, users
 
 urlpatterns = [
     path("users/", users.Users.as_view(), name="users"),
@@ -10,4 +10,7 @@ urlpatterns = [
     path("keys/", users.Keys.as_view(), name="keys"),
     path("keys/add/", users.IssueKey.as_view(), name="key-add"),
     path("keys/<int:pk>/revoke/", users.RevokeKey.as_view(), name="key-revoke"),
+    path("credentials/", credentials.Credentials.as_view(), name="credentials"),
+    path("credentials/<int:pk>/accept/", credentials.Accept.as_view(), name="credential-accept"),
+    path("credentials/<int:pk>/decline/", credentials.Decline.as_view(), name="credential-decline"),
 ]

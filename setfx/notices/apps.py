@@ -7,4 +7,4 @@ class NoticesConfig(AppConfig):
     verbose_name = _("Notices")
 
     def ready(self) -> None:
-        from setfx.notices import circulars  # noqa: F401 - connects its receivers
+        from setfx.notices import accounts, circulars  # noqa: F401 - connects their receivers

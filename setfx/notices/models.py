@@ -1,10 +1,10 @@
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Now
-from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core import triggers
+from setfx.core.display import in_this_language
 from setfx.members.models import User
 
 
@@ -27,7 +27,7 @@ class Notice(models.Model):
         triggers = [triggers.never_deleted()]
 
     def __str__(self) -> str:
-        return self.texts.get(get_language()) or next(iter(self.texts.values()))
+        return in_this_language(self.texts)
 
 
 class Attachment(models.Model):

@@ -18,7 +18,9 @@ def people(member: Member | None, *roles: Role) -> QuerySet[User]:
     return User.objects.filter(member=member, is_active=True, roles__overlap=list(roles))
 
 
-def notify(users: QuerySet[User], message: Message, *, topic: str, url: str) -> None:
+def notify(
+    users: QuerySet[User], message: Message, *, topic: str, url: str, unmailed: User | None = None
+) -> None:
     """Show a notice to each user who hasn't had this topic, and mail those with an address."""
     untold = list(users.exclude(notices__topic=topic))
     if not untold:
@@ -28,7 +30,7 @@ def notify(users: QuerySet[User], message: Message, *, topic: str, url: str) -> 
         (Notice(user=user, topic=topic, at=now, texts=texts, url=url) for user in untold),
         ignore_conflicts=True,
     )
-    mail(untold, message, url=url)
+    mail([user for user in untold if user != unmailed], message, url=url)
 
 
 def mail(users: Iterable[User], message: Message, *, url: str, **options: Any) -> None:

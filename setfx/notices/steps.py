@@ -11,9 +11,9 @@ from setfx.core.words import noop as _
 from setfx.notices import delivery
 from setfx.notices.services import notify, people
 from setfx.notices.tasks import deliver_mail
-from setfx.schedule.models import LATE_AFTER, StepRun
+from setfx.schedule.models import LATE_AFTER, Leftover, StepRun
 from setfx.schedule.registry import every_tick
-from setfx.schedule.signals import step_troubled
+from setfx.schedule.signals import part_set_aside, step_troubled
 
 
 @every_tick
@@ -32,6 +32,16 @@ def tell_operators(run: StepRun, **_signal: Any) -> None:
         text, topic = _("“%(step)s” did not run on time. It was due at %(due)s."), run.due_at
     operators, news = people(None, Role.OPERATOR), Message(text, **values)
     notify(operators, news, topic=f"step {run.pk} {topic.timestamp()}", url=reverse("admin:index"))
+
+
+@receiver(part_set_aside)
+def tell_of_leftover(leftover: Leftover, remedy: Message, **_signal: Any) -> None:
+    news = Message(
+        _("Set aside, and the rest was done: %(what)s. %(remedy)s"), what=leftover, remedy=remedy
+    )
+    url = reverse("admin:schedule_leftover_change", args=[leftover.pk])
+    topic = f"leftover {leftover.pk} {leftover.version}"
+    notify(people(None, Role.OPERATOR), news, topic=topic, url=url)
 
 
 @every_tick

@@ -1,7 +1,7 @@
 """What a new venue still has to set up before it can trade."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -10,6 +10,8 @@ from limits.models import Pool
 from limits.selectors import granted
 from matching.models import Trade
 from matching.selectors.market import reference_price
+from setfx.access.parameters import STAFF_CREDENTIALS
+from setfx.circulars.law import values_on
 from setfx.circulars.selectors import own_circulars
 from setfx.core.roles import Role
 from setfx.members.models import Member, User
@@ -21,6 +23,7 @@ class Task:
     is_done: bool
     role: Role
     url: str
+    is_required: bool = True
 
 
 def setup_tasks(now: datetime) -> list[Task]:
@@ -45,6 +48,16 @@ def setup_tasks(now: datetime) -> list[Task]:
             own_circulars().exists() or Trade.objects.exists(),
             Role.OPERATOR,
             reverse("circular-founding"),
+        ),
+        Task(
+            _(
+                "Recommended: have a circular set staff_credentials to accepted, so that staff "
+                "can't make a working key or password for someone else"
+            ),
+            STAFF_CREDENTIALS.of(values_on(date.max)) == "accepted",
+            Role.OPERATOR,
+            reverse("parameters", fragment=STAFF_CREDENTIALS.name),
+            is_required=False,
         ),
         by_operator(_("Admit at least two members"), Member.objects.count() >= 2, "members_member"),
         by_operator(

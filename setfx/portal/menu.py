@@ -75,6 +75,7 @@ _SECTIONS = [
             (_("Thresholds"), "tune", "thresholds"),
             (_("Journal"), "receipt_long", "admin:matching_journalentry_changelist"),
             (_("Steps"), "checklist", "admin:schedule_steprun_changelist"),
+            (_("items set aside"), "report", "admin:schedule_leftover_changelist"),
             (_("outgoing e-mails"), "outbox", "admin:notices_mail_changelist"),
         ],
     ),
@@ -86,6 +87,7 @@ _SECTIONS = [
             (_("API keys"), "key", "admin:members_apikey_changelist"),
             (_("Users"), "group", "users"),
             (_("API keys"), "key", "keys"),
+            (_("Held credentials"), "admin_panel_settings", "credentials"),
         ],
     ),
     (

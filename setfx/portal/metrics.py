@@ -22,7 +22,7 @@ from setfx.core.api.views import Endpoint
 from setfx.core.roles import STAFF_ROLES
 from setfx.notices.models import Mail
 from setfx.schedule import health
-from setfx.schedule.models import StepRun
+from setfx.schedule.models import Leftover, StepRun
 
 _QUEUES = ("steps", "engine", "outbound")
 
@@ -58,6 +58,8 @@ class _Venue(Collector):
         failed = sum(run.status == StepRun.Status.FAILED for run in runs)
         yield _gauge("steps_failed", "Steps that wait for an operator.", failed)
 
+        leftovers = Leftover.objects.filter(state=Leftover.State.OPEN).count()
+        yield _gauge("leftovers", "What steps set aside, and nobody has mended.", leftovers)
         if seal := Seal.objects.first():
             age = (now - seal.at).total_seconds()
             yield _gauge("seal_age_seconds", "Time since the last seal.", age)

@@ -20,7 +20,7 @@ from matching.views.trades import to_answer
 from reports.integrity.models import Verification
 from reports.surveillance.models import Alert
 from setfx.audit.models import Event
-from setfx.audit.views import ABOUT, WHAT
+from setfx.audit.views import ABOUT, WHAT, WHO
 from setfx.circulars.views.library import unpublished
 from setfx.core import clock
 from setfx.core.periods import time_of, to_the_second
@@ -32,7 +32,7 @@ from setfx.notices.models import Mail
 from setfx.portal.checklist import setup_tasks
 from setfx.schedule import health
 from setfx.schedule.days import current_day
-from setfx.schedule.models import StepRun
+from setfx.schedule.models import Leftover, StepRun
 from setfx.schedule.selectors import halted_markets
 from setfx.schedule.views import HaltMarket, ResumeMarket, RetryStep, step_badge
 
@@ -61,6 +61,7 @@ class MemberHome(Page):
     roles = EVERYONE
     template_name = "portal/member_home.html"
     live_template = "portal/member_home_live.html"
+    shows_quotes = True
     title = _("Today")
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
@@ -120,7 +121,8 @@ class StaffHome(Page):
         }
         if not self.is_refresh:
             tasks = setup_tasks(now)
-            context["setup"] = None if all(task.is_done for task in tasks) else tasks
+            is_ready = all(task.is_done for task in tasks if task.is_required)
+            context["setup"] = None if is_ready else tasks
         if self.user.has_role(*SUPERVISORS):
             context |= market.figures(now, "spot")
             verified = Verification.objects.exclude(finished_at=None).first()
@@ -130,6 +132,7 @@ class StaffHome(Page):
             context["mail_stuck"] = Mail.objects.filter(
                 sent_at=None, queued_at__lt=Now() - MAIL_PATIENCE
             ).count()
+            context["leftovers"] = Leftover.objects.filter(state=Leftover.State.OPEN).count()
             context["set_aside"] = Command.objects.filter(
                 day=now.date(), refusal="set_aside"
             ).count()
@@ -163,5 +166,5 @@ def _latest_events() -> Table:
     events = Event.objects.exclude(
         kind__regex=r"^(curve|correction|alert|note|case|refused|export|step\.done)"
     )
-    columns = resolve(Event, ["at", WHAT, "actor", ABOUT, "reason"])
+    columns = resolve(Event, ["at", WHAT, WHO, ABOUT, "reason"])
     return Table(columns, events.select_related("actor")[:10], title=_("Latest events"))

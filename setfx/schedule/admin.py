@@ -1,10 +1,16 @@
+from operator import attrgetter
+from typing import Any
+
 from django.contrib import admin
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from setfx.audit.admin import TrackedAdmin
+from setfx.audit.services import record_look
 from setfx.core.admin import ReadingAdmin
+from setfx.core.tables import Badge, Column
 from setfx.schedule import views
-from setfx.schedule.models import CalendarOverride, Halt, StepRun
+from setfx.schedule.models import CalendarOverride, Halt, Leftover, StepRun
 
 
 @admin.register(CalendarOverride)
@@ -35,3 +41,31 @@ class StepRunAdmin(ReadingAdmin):
 
     def offers(self, name: str, record: StepRun) -> bool:
         return record.status == StepRun.Status.FAILED
+
+
+def _state(leftover: Leftover) -> Badge:
+    is_open = leftover.state == Leftover.State.OPEN
+    return Badge(leftover.get_state_display(), "bad" if is_open else "plain")
+
+
+@admin.register(Leftover)
+class LeftoverAdmin(TrackedAdmin):
+    intro = _("What a step could not handle. It did the rest, and the day went on.")
+    empty = _("No step has had to set anything aside.")
+    columns = (
+        Column(_("What"), attrgetter("what")),
+        "day",
+        Column(_("State"), _state),
+        Column(_("How to mend it"), attrgetter("remedy")),
+    )
+    more_columns = (Column(_("Cause"), attrgetter("cause")), "step", "at")
+    list_select_related = ("day",)
+    filter_fields = ("state", "day__date")
+    search_fields = ("whats", "day__date")
+    record_pages = {"retry": views.RetryLeftover, "close": views.CloseLeftover}
+
+    def offers(self, name: str, record: Leftover) -> bool:
+        return record.can_be_retried if name == "retry" else record.state == Leftover.State.OPEN
+
+    def on_look(self, request: HttpRequest, record: Any = None) -> None:
+        record_look(request, record)  # a cause may say who quoted

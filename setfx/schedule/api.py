@@ -10,11 +10,11 @@ from rest_framework.response import Response
 
 from setfx.core import clock, errors
 from setfx.core.api.fields import OnDate, Reason, one_page
-from setfx.core.api.views import Endpoint
+from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.business_days import FIRST_YEAR, LAST_YEAR
 from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS
-from setfx.schedule import runner, selectors, services
-from setfx.schedule.models import Halt, Market, StepRun
+from setfx.schedule import leftovers, runner, selectors, services
+from setfx.schedule.models import Halt, Leftover, Market, StepRun
 
 
 class CalendarDaySerializer(serializers.Serializer):
@@ -108,6 +108,54 @@ class Retry(Endpoint):
         return self.answer(runner.retry_step(run=run, actor=self.user))
 
 
+class LeftoverSerializer(serializers.ModelSerializer):
+    date = serializers.DateField(source="day_id")
+    step = serializers.CharField()
+    what = serializers.CharField()
+    cause = serializers.CharField()
+    remedy = serializers.CharField()
+    can_be_retried = serializers.BooleanField()
+
+    class Meta:
+        model = Leftover
+        fields = ("id", "date", "step", "at", "state", "what", "cause", "remedy", "can_be_retried")
+
+
+class _OfLeftovers(Endpoint):
+    serializer_class = LeftoverSerializer
+    shows_quotes = True  # a cause may
+
+
+class Leftovers(_OfLeftovers, ListEndpoint):
+    """What steps could not handle and went on without, newest first."""
+
+    readers = SUPERVISORS
+    queryset = Leftover.objects.all()
+    filterset_fields = ("state",)
+
+
+class RetryLeftover(_OfLeftovers):
+    """Have the step do what it set aside. `state` then says whether that worked."""
+
+    writers = OPERATORS
+
+    @extend_schema(request=None)
+    def post(self, request: Request, id: int) -> Response:
+        leftover = get_object_or_404(Leftover, pk=id)
+        return self.answer(leftovers.retry_leftover(leftover=leftover, actor=self.user))
+
+
+class CloseLeftover(_OfLeftovers):
+    """Say that something set aside has been dealt with in another way."""
+
+    writers = OPERATORS
+
+    @extend_schema(request=Reason)
+    def post(self, request: Request, id: int) -> Response:
+        leftover, why = get_object_or_404(Leftover, pk=id), self.read(Reason)
+        return self.answer(leftovers.close_leftover(leftover=leftover, actor=self.user, **why))
+
+
 urlpatterns = [
     path("calendar/", Calendar.as_view()),
     path("calendar/<date:date>/", CalendarDate.as_view()),
@@ -115,4 +163,7 @@ urlpatterns = [
     path("markets/<str:market>/resume/", Halting.as_view(halts=False)),
     path("steps/", Steps.as_view()),
     path("steps/<int:id>/retry/", Retry.as_view()),
+    path("leftovers/", Leftovers.as_view()),
+    path("leftovers/<int:id>/retry/", RetryLeftover.as_view()),
+    path("leftovers/<int:id>/close/", CloseLeftover.as_view()),
 ]

@@ -9,9 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from setfx.audit.models import Tracked
 from setfx.circulars.registry import Parameter
 from setfx.core import triggers
+from setfx.core.display import in_this_language
 from setfx.core.periods import Span
 from setfx.schedule import parameters
-from setfx.schedule.registry import step_choices
+from setfx.schedule.registry import STEPS, step_choices
 
 T = TypeVar("T")
 
@@ -124,6 +125,54 @@ class StepRun(models.Model):
         return f"{self.get_name_display()} ({self.day_id})"
 
 
+class Leftover(Tracked):
+    """A quote, cross, file or row that a step could not handle, and went on without."""
+
+    class State(models.TextChoices):
+        OPEN = "open", _("To be mended")
+        MENDED = "mended", _("Mended")
+        CLOSED = "closed", _("Closed by an operator")
+
+    day = models.ForeignKey(Day, models.PROTECT, related_name="leftovers", verbose_name=_("date"))
+    step = models.CharField(_("step"), max_length=40, choices=step_choices)
+    key = models.CharField(max_length=100, help_text="Tells it from the step's other parts.")
+    at = models.DateTimeField(_("time"))
+    whats = models.JSONField(help_text="By language. It never says who quoted; the cause may.")
+    causes = models.JSONField(help_text="By language.")
+    remedies = models.JSONField(help_text="By language.")
+    state = models.CharField(_("state"), max_length=6, choices=State, default=State.OPEN)
+
+    untold = ("key", "whats", "causes", "remedies")
+
+    class Meta:
+        verbose_name = _("item set aside")
+        verbose_name_plural = _("items set aside")
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(name="set_aside_once", fields=["day", "step", "key"])
+        ]
+        triggers = [triggers.never_deleted()]
+
+    def __str__(self) -> str:
+        return f"{in_this_language(self.whats)} ({self.day_id})"
+
+    @property
+    def what(self) -> str:
+        return in_this_language(self.whats)
+
+    @property
+    def cause(self) -> str:
+        return in_this_language(self.causes)
+
+    @property
+    def remedy(self) -> str:
+        return in_this_language(self.remedies)
+
+    @property
+    def can_be_retried(self) -> bool:
+        return self.state != self.State.MENDED and STEPS[self.step].is_repeatable
+
+
 class Halt(Tracked):
     """It lasts, overnight too, until an operator resumes the market."""
 
@@ -155,3 +204,29 @@ class Heartbeat(models.Model):
 
     def __str__(self) -> str:
         return self.process
+
+
+class Presence(models.Model):
+    """Since when one kind of process has been at work without a gap, by the venue's clock."""
+
+    process = models.CharField(primary_key=True, max_length=20)
+    since = models.DateTimeField()
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.process
+
+
+class Outage(models.Model):
+    """A stretch of the venue's time in which no web process could reach the database."""
+
+    started_at = models.DateTimeField()
+    ended_at = models.DateTimeField(db_index=True)
+
+    written_at = "ended_at"
+
+    class Meta:
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.started_at} - {self.ended_at}"

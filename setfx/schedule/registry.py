@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -28,6 +28,12 @@ class Step:
     run: Callable[["Day", "User"], None]
     after: tuple[str, ...] = ()
     """Steps of the same day that must be done first."""
+    patience: timedelta | None = None
+    """How long after it is due it goes ahead without them. By default it waits for good."""
+    is_repeatable: bool = False
+    """Whether running it again does just what it had set aside."""
+    closes_the_books: bool = False
+    """Whether it stores the day's business as final, so that no trade may be added after it."""
 
     def __post_init__(self) -> None:
         STEPS[self.name] = self

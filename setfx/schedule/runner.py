@@ -1,18 +1,20 @@
 """Runs the day's steps: each exactly once, however late, and however often it is asked for."""
 
 import logging
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from setfx.audit import services as audit
-from setfx.core import clock
+from setfx.core import clock, errors
 from setfx.core.display import show
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
+from setfx.core.sql import is_outage
 from setfx.members.access import require_role
 from setfx.members.models import User
+from setfx.schedule import presence
 from setfx.schedule.models import LATE_AFTER, StepRun
 from setfx.schedule.registry import STEPS, NotYet
 from setfx.schedule.signals import step_troubled
@@ -23,17 +25,34 @@ ATTEMPTS = 3
 """After this many failures in a row, a step waits for an operator."""
 
 
+CATCHING_UP = timedelta(seconds=30)
+"""After an outage every step is overdue. None is given up on until it has had this long."""
+
+
 def ready_steps(now: datetime) -> list[StepRun]:
-    """What is due and waits for nothing else, oldest first, whatever its date."""
+    """Find what is due and waits for nothing else, oldest first, whatever its date."""
     undone = StepRun.objects.exclude(status=StepRun.Status.DONE).order_by("due_at", "id")
     due = list(undone.filter(due_at__lte=now))
     blocking = {(run.day_id, run.name) for run in due}
-    return [
-        run
-        for run in due
-        if run.status == StepRun.Status.PENDING
-        and not any((run.day_id, name) in blocking for name in STEPS[run.name].after)
-    ]
+    ready, impatient = [], []
+    for run in (run for run in due if run.status == StepRun.Status.PENDING):
+        step = STEPS[run.name]
+        if not any((run.day_id, name) in blocking for name in step.after):
+            ready.append(run)
+        elif step.patience and now >= run.due_at + step.patience:
+            impatient.append(run)
+    for run in impatient:
+        # With nothing of its day able to run, all that it waits for is behind a failed step.
+        if all(other.day_id != run.day_id for other in ready) or _is_stalled(run, now):
+            ready.append(run)
+    return ready
+
+
+def _is_stalled(run: StepRun, now: datetime) -> bool:
+    """Say whether its day's steps have been tried for a while, and none has finished."""
+    since = now - CATCHING_UP
+    progress = StepRun.objects.filter(day=run.day_id, finished_at__gt=since)
+    return presence.has_ticked_since(since, now) and not progress.exists()
 
 
 @transaction.atomic
@@ -48,9 +67,9 @@ def run_step(step_id: int) -> None:
             STEPS[run.name].run(run.day, system)
     except NotYet:
         return
-    except (OperationalError, InterfaceError):
-        raise  # not the step's fault: it stays pending
     except Exception as error:
+        if is_outage(error):
+            raise  # not the step's fault: it stays pending
         logger.exception("Step %s failed", run)
         _fail(run, error, system)
     else:
@@ -80,7 +99,7 @@ def _finish(run: StepRun, system: User) -> None:
 
 def _fail(run: StepRun, error: Exception, system: User) -> None:
     run.failures += 1
-    run.error = show(error.message) if isinstance(error, Refusal) else repr(error)
+    run.error = show(errors.cause_of(error))
     if run.failures >= ATTEMPTS:
         run.status = StepRun.Status.FAILED
         audit.record("step.failed", actor=system, subject=run, error=run.error)

@@ -10,7 +10,8 @@ from setfx.core.periods import time_of
 from setfx.core.refusals import Refusal
 from setfx.core.sql import query
 from setfx.schedule import days
-from setfx.schedule.models import Day, Market
+from setfx.schedule.models import Day, Market, StepRun
+from setfx.schedule.registry import STEPS
 
 MarketState = Literal["open", "halted", "closed"]
 
@@ -46,6 +47,12 @@ def require_hours(day: Day, market: str, now: datetime) -> None:
             start=time_of(hours.start),
             end=time_of(hours.end),
         )
+
+
+def books_are_closed(day: Day) -> bool:
+    """Say whether the day's business has been stored as final, in its reports or its files."""
+    closing = [name for name, step in STEPS.items() if step.closes_the_books]
+    return day.steps.filter(name__in=closing, status=StepRun.Status.DONE).exists()
 
 
 @dataclass(frozen=True)

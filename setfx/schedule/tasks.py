@@ -1,7 +1,12 @@
+import logging
+
 from setfx.celery import app
 from setfx.core import clock
-from setfx.schedule import days, health, runner
+from setfx.core.sql import is_outage
+from setfx.schedule import days, health, presence, runner
 from setfx.schedule.registry import DUTIES
+
+logger = logging.getLogger(__name__)
 
 
 @app.task
@@ -9,10 +14,16 @@ def tick() -> None:
     """Ask what is due and not yet done, and queue it. A missed tick loses nothing."""
     now = clock.now()
     days.current_day(now)
+    presence.note(presence.TICK)
     for run in runner.ready_steps(now):
         run_step.apply_async((run.pk,), expires=30)
     for duty in DUTIES:
-        duty(now)
+        try:
+            duty(now)
+        except Exception as error:
+            if is_outage(error):
+                raise
+            logger.exception("%s failed, and the tick went on", duty.__name__)
     health.pulse(health.WORKER)
 
 

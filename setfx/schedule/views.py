@@ -5,8 +5,9 @@ from itertools import groupby
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.http import HttpRequest, JsonResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
@@ -18,8 +19,8 @@ from setfx.core.forms import DateField, ReasonForm
 from setfx.core.roles import EVERYONE, OPERATORS
 from setfx.core.tables import Badge, Button
 from setfx.core.views import ActionPage, Page
-from setfx.schedule import health, runner, selectors, services
-from setfx.schedule.models import LATE_AFTER, Market, StepRun
+from setfx.schedule import health, leftovers, runner, selectors, services
+from setfx.schedule.models import LATE_AFTER, Leftover, Market, StepRun
 
 
 @require_safe
@@ -129,3 +130,36 @@ class RetryStep(ActionPage):
     def perform(self, **data: Any) -> object:
         runner.retry_step(run=self.subject, actor=self.user)
         return _("The step will run again in a moment.")
+
+
+class _OnLeftover(ActionPage):
+    roles = OPERATORS
+
+    @cached_property
+    def subject(self) -> Leftover:
+        return get_object_or_404(Leftover, pk=self.kwargs["pk"])
+
+    def get_success_url(self) -> str:
+        return reverse("admin:schedule_leftover_change", args=[self.subject.pk])
+
+
+class RetryLeftover(_OnLeftover):
+    title = submit = _("Retry")
+    intro = _("The step does what it left undone that day, and nothing else.")
+
+    def perform(self, **data: Any) -> object:
+        leftover = leftovers.retry_leftover(leftover=self.subject, actor=self.user)
+        if leftover.state == Leftover.State.MENDED:
+            return _("It is mended.")
+        messages.error(self.request, _("It failed again. The cause is below."))
+        return redirect(self.get_success_url())
+
+
+class CloseLeftover(_OnLeftover):
+    title = submit = _("Close as dealt with")
+    intro = _("It leaves the operators' home page, and stays on the record with your reason.")
+    form_class = ReasonForm
+
+    def perform(self, **data: Any) -> object:
+        leftovers.close_leftover(leftover=self.subject, actor=self.user, **data)
+        return _("It is closed.")

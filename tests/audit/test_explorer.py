@@ -7,6 +7,7 @@ from django.db import transaction
 
 from setfx.audit.models import Event
 from setfx.audit.services import record
+from setfx.core import clock
 from setfx.members.models import Member
 from tests.venue import MILLION
 
@@ -121,3 +122,33 @@ def test_a_hash_is_short_on_the_timeline_and_whole_in_the_export(venue):
     record("flat_file.sealed", actor=None, sha256=digest)
     assert f"SHA-256: {digest[:12]}…" in browser.get("/admin/audit/").text
     assert digest.encode() in browser.get("/admin/audit/", {"export": "csv"}).getvalue()
+
+
+def test_a_limit_s_event_shows_what_it_replaced(venue):
+    venue.limit("CEIB", "ROBL", 5_000_000)
+    venue.cut("CEIB", "ROBL")
+    pages = [
+        venue.browser("compliance").get(f"/admin/audit/{event.pk}/")
+        for event in (Event.objects.filter(kind=kind)[0] for kind in ("limit.set", "limit.zeroed"))
+    ]
+    compared = [[(f.before, f.after) for f in page.context["tables"][0].rows] for page in pages]
+    assert compared == [[("20,000,000", "5,000,000")], [("20,000,000", "0")]]
+    assert not any('"Before"><span class="whole">—' in page.text for page in pages)
+
+
+def test_a_member_s_trail_has_what_names_it_as_the_counterparty(venue):
+    venue.at("10:00")
+    start = Event.objects.first().pk
+    venue.forward("CEIB", "ROBL", "19.00", confirm=False)
+    venue.limit("CEIB", "ROBL", 1, at_close=True)
+    venue.cut("CEIB", "ROBL")
+    venue.cut("CEIB", "GUAD")
+    # As the release wrote them, with no column for the counterparty.
+    Event.objects.create(
+        at=clock.now(), kind="limit.set", member="GUAD", subject="GUAD → ROBL (spot)"
+    )
+    found = venue.api("compliance").get("/api/v1/audit/?member=ROBL").json()["results"]
+    kinds = ["trade.registered", "limit.filed", "limit.cut", "limit.voided", *["limit.zeroed"] * 2]
+    assert [event["kind"] for event in found[::-1] if event["id"] > start] == [*kinds, "limit.set"]
+    page = venue.browser("compliance").get("/admin/audit/?member=ROBL")
+    assert [row.event.pk for row in page.context["table"].rows] == [event["id"] for event in found]

@@ -124,7 +124,8 @@ def test_members_are_mailed_the_pdf_and_see_a_banner_until_one_acknowledges(venu
     ]
     assert (has_banner("ceib.trader"), has_banner("robl.trader")) == (False, True)
     assert replies.remind_members(circular=circular, actor=operator) == 2
-    assert {notice.user.member.code for notice in Notice.objects.all()} == {"ROBL", "GUAD"}
+    reminders = Notice.objects.exclude(topic__startswith="account")
+    assert {notice.user.member.code for notice in reminders} == {"ROBL", "GUAD"}
 
 
 def test_markup_in_any_text_stays_text(venue):

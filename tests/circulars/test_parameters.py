@@ -21,6 +21,7 @@ from setfx.circulars.services import drafts
 from setfx.core import clock
 from setfx.core.periods import moment
 from setfx.core.refusals import Refusal
+from setfx.members.services.users import change_user
 from setfx.notices.models import Notice
 from setfx.schedule.days import current_day
 from tests.support import refused, setfx
@@ -111,6 +112,11 @@ def quote(venue, tenor="1M"):
     return venue.quote("CEIB", (tenor, "bid", "19.00"))
 
 
+def change_own_roles(venue):
+    admin = venue.user("admin")
+    change_user(user=admin, roles=set(admin.roles) ^ {"operator"}, actor=admin, reason="Cover")
+
+
 REFUSE = {
     "spot_hours": ("11:00-13:00", lambda v: v.submit("CEIB", "buy")),
     "next_day_hours": ("11:00-13:00", lambda v: v.submit("CEIB", "buy", book="next_day_1")),
@@ -125,6 +131,8 @@ REFUSE = {
     "curve_entry_grace": ("10", relay_late),
     "curve_min_quote": ("6000000", quote),
     "curve_min_quote_18m": ("6000000", lambda v: quote(v, "18M")),
+    "max_peaks": ("3", lambda v: v.submit("CEIB", "buy", peak=MILLION // 4)),
+    "staff_credentials": ("accepted", change_own_roles),
     "limit_notice_days": ("9", lambda v: v.draft(changes_limits=True)),
 }
 

@@ -7,18 +7,14 @@ import sys
 from zipfile import ZipFile
 
 from setfx.launcher.backup import archive
-from tests.stack.day import order
+from tests.released import checkout
+from tests.stack.day import finished_steps, order, send_quotes
 from tests.stack.running import Stack, free_port
 from tests.support import one_line
 
-# Two apps go back to their first migration, and one loses its table altogether.
-OLDER = """
-from django.core.management import call_command
+SEAL = """
 from setfx.audit import seals
-print(seals.seal())
-call_command("migrate", "audit", "0001", verbosity=0)
-call_command("migrate", "notices", "0001", verbosity=0)
-call_command("migrate", "sessions", "zero", verbosity=0)
+print(seals.seal(), seals.__file__)
 """
 NEWER = """
 from setfx.core.sql import query
@@ -27,8 +23,9 @@ query("INSERT INTO django_migrations (app, name, applied) VALUES ('core', '9999_
 
 
 def shell(stack, script):
-    command = [sys.executable, "manage.py", "shell", "-v0", "-c", script]
-    return subprocess.check_output(command, env=stack.settings, text=True).strip()
+    command = [sys.executable, "-P", "-m", "django", "shell", "-v0", "-c", script]
+    settings = stack.settings | {"DJANGO_SETTINGS_MODULE": "setfx.settings"}
+    return subprocess.check_output(command, env=settings, text=True).strip()
 
 
 def contents(backup):
@@ -37,11 +34,14 @@ def contents(backup):
     return json.loads(entries.pop(archive.MANIFEST)) | {"taken_at": None}, entries
 
 
-def test_an_older_venue_is_backed_up_restored_and_upgraded_and_a_newer_refused(demo, tmp_path):
-    backup, copy = tmp_path / "venue.zip", Stack(tmp_path / "copy")
+def test_a_released_venue_is_backed_up_restored_and_upgraded_and_a_newer_refused(stack, tmp_path):
+    backup, copy, demo = tmp_path / "venue.zip", Stack(tmp_path / "copy"), stack
+    demo.settings["PYTHONPATH"] = release = str(checkout.unpack(tmp_path / "release"))
     logins = demo.start("--demo", "--no-robots").demo["users"]
     resting = order(demo, "ceib", "buy", "1").json()
-    seal = shell(demo, OLDER)
+    seal, source = shell(demo, SEAL).split()
+    assert source.startswith(release)
+    del demo.settings["PYTHONPATH"]  # from here on, each command is today's
     demo.succeed("backup", backup)
     assert backup.stat().st_mode & 0o777 == 0o600
     assert "not empty" in one_line(demo.command("restore", backup))
@@ -61,6 +61,11 @@ def test_an_older_venue_is_backed_up_restored_and_upgraded_and_a_newer_refused(d
 
     assert "Run setfx up" in one_line(demo.command("verify"))
     assert "Traceback" not in demo.start("--demo", "--no-robots").output
+    assert len(order(demo, "robl", "sell", "1").json()["trades"]) == 1
+    send_quotes(demo)
+    demo.clock("17:15")
+    finished_steps(demo, demo.demo["date"])
+    demo.succeed("verify", "--seal", seal)
     shell(demo, NEWER)
     demo.stop()
     demo.succeed("backup", backup)

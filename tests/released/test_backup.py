@@ -45,3 +45,15 @@ def test_its_trades_feed_files_reports_and_curves_read_as_they_did(restored):
 def test_it_verifies(restored):
     done = setfx("verify", **restored)
     assert done.returncode == 0, done.stderr
+
+
+def test_the_day_that_it_could_not_close_now_closes(restored):
+    assert run_on(restored, "tests.released.finishing") == {
+        "undone": [],
+        "1M": "19.10",
+        "set aside": ["A 1M quote"],
+        "pdfs": [200, 200],
+        "held": [["key", "ceib.trader", ["operator"]], ["password", "operator2", ["admin"]]],
+    }
+    done = setfx("verify", **restored)
+    assert done.returncode == 0, done.stderr

@@ -13,7 +13,13 @@ from random import Random
 from curves.method import evidence
 from matching.engine.playback import Playback
 from reports.surveillance.detectors.catalogue import DETECTORS, detect
-from reports.surveillance.detectors.record import Annulment, Deal, Registration, read_journal
+from reports.surveillance.detectors.record import (
+    Annulment,
+    CurveTrade,
+    Deal,
+    Registration,
+    read_journal,
+)
 from reports.surveillance.detectors.thresholds import Thresholds
 from setfx.core.money import from_cents
 from setfx.core.periods import moment
@@ -35,12 +41,14 @@ class Day:
         self.fair = list(accumulate((dice.gauss(0, 9) for _ in range(CLOSE + 1)), initial=370_000))
         self.lines, self.agenda, self.ids, self.now = [], [], count(1), 0
         self.registrations, self.annulments, self.quotes, self.forwards = [], [], [], []
+        self.curve_trades, self.yesterday = [], Random(seed).gauss(1, 0.03)
         self.playback, self.episodes = Playback(), []
         limits = {a: {b: 10**10 for b in MEMBERS if a != b} for a in MEMBERS}
         self.send(type="open", members=MEMBERS, bilateral=limits)
         self.ordinary_business()
         self.look_alikes()
-        for name, culprit in zip(DETECTORS, dice.sample(OTHERS, 9), strict=True) if planted else ():
+        culprits = dice.sample(OTHERS, len(DETECTORS)) if planted else ()
+        for name, culprit in zip(DETECTORS, culprits, strict=planted):
             getattr(self, f"plant_{name}")(culprit)
             self.episodes.append((name, culprit))
         while self.agenda and self.agenda[0][0] < CLOSE:
@@ -52,6 +60,7 @@ class Day:
     def record(self):
         record = read_journal(DATE, self.lines)
         record.registrations, record.annulments = self.registrations, self.annulments
+        record.curve_trades = self.curve_trades
         credit = {a: dict.fromkeys(MEMBERS, 10**9) for a in MEMBERS}
         record.is_curve_final, record.curve = (
             True,
@@ -99,10 +108,15 @@ class Day:
         return code
 
     def forward(self, member, tenor, second, factor, amount):
-        code = self.register(member, self.another(member), second, amount=amount, book=tenor)
+        other = self.another(member)
+        code = self.register(member, other, second, amount=amount, book=tenor)
         points, at = from_cents(round(POINTS[tenor] * factor)), when(second).time()
         self.forwards.append(
             evidence.Trade(code=code, tenor=tenor, points=points, amount=amount, at=at)
+        )
+        last = from_cents(round(POINTS[tenor] * self.yesterday))
+        self.curve_trades.append(
+            CurveTrade(when(second), code, (member, other), tenor, points, amount, last)
         )
 
     def annul(self, member):
@@ -255,6 +269,14 @@ class Day:
         )
         self.forward(
             member, dice.choice(list(POINTS)), CLOSE - dice.randrange(10, 540), factor, amount
+        )
+
+    def plant_outlying_forward(self, member):
+        """A slipped digit, or a deliberate push."""
+        dice = self.dice
+        factor = dice.choice([0.1, 10, 1 + self.sign() * dice.uniform(0.08, 0.5)])
+        self.forward(
+            member, dice.choice(list(POINTS)), dice.randrange(CLOSE - 900), factor, MILLION
         )
 
 

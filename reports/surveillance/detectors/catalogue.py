@@ -107,6 +107,17 @@ DETECTORS = {
         _("Points"),
         _("Amount (USD)"),
     ),
+    "outlying_forward": Detector(
+        curve.outlying_forwards,
+        "forward",
+        _("Forward far from the last curve"),
+        _(
+            "%(members)s made %(code)s, of USD %(amount)s, at %(points)s points for %(tenor)s, "
+            "where the last curve had %(last)s."
+        ),
+        _("Points"),
+        _("Amount (USD)"),
+    ),
 }
 
 

@@ -66,3 +66,16 @@ def moving_a_tenor(record: Record, limits: Thresholds) -> Iterator[Finding]:
             yield Finding(
                 members, tenor, start, due, figures, [*chart, (f"{due:%H:%M}", point.points, None)]
             )
+
+
+def outlying_forwards(record: Record, limits: Thresholds) -> Iterator[Finding]:
+    """One forward can set a tenor, so each is compared with the last curve as soon as it binds."""
+    for trade in record.curve_trades:
+        least = max(limits.forward_points, abs(trade.last) * limits.forward_percent / 100)
+        if abs(trade.points - trade.last) > least:
+            figures = {n: getattr(trade, n) for n in ("code", "tenor", "points", "amount", "last")}
+            chart: list[Point] = [
+                (trade.tenor, trade.last, None),
+                (trade.code, trade.points, trade.amount),
+            ]
+            yield Finding(trade.members, trade.code, trade.at, trade.at, figures, chart)

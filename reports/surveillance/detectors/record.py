@@ -61,6 +61,19 @@ class Annulment(NamedTuple):
     amount: int
 
 
+class CurveTrade(NamedTuple):
+    """A forward or a cross that feeds the curve, or that only the price band keeps out of it."""
+
+    at: datetime
+    code: str
+    members: tuple[str, ...]
+    tenor: str
+    points: Decimal
+    amount: int
+    last: Decimal
+    """The last curve's figure for its tenor."""
+
+
 @dataclass
 class Record:
     date: date
@@ -74,6 +87,7 @@ class Record:
     annulments: list[Annulment] = field(default_factory=list)
     curve: Evidence | None = None
     is_curve_final: bool = False
+    curve_trades: list[CurveTrade] = field(default_factory=list)
 
 
 Point = tuple[str, Decimal | None, int | None]

@@ -45,3 +45,7 @@ class Thresholds:
     outlier_points: Decimal = _usually("0.50", _("The least distance that counts, in points."))
     tenor_minutes: int = _usually(10, _("The minutes before the final curve that are watched."))
     tenor_move: Decimal = _usually("1.00", _("How far its trades move a tenor, in percent."))
+    forward_percent: Decimal = _usually(
+        "10.00", _("How far a forward's points are from the last curve's, in percent.")
+    )
+    forward_points: Decimal = _usually("0.50", _("The least distance that counts, in points."))

@@ -19,7 +19,7 @@ from reports.surveillance.pack import notes_table, trades_table
 from setfx.audit.services import record_look
 from setfx.audit.views import history_table
 from setfx.core.filters import DateFilter
-from setfx.core.forms import Form, ReasonForm
+from setfx.core.forms import Form, LineField, ReasonForm
 from setfx.core.periods import BOGOTA
 from setfx.core.roles import COMPLIANCE, Role
 from setfx.core.tables import Badge, Button, Column, Link, Tone, resolve
@@ -97,7 +97,7 @@ def replay_of(alert: Alert) -> str:
 
 
 def _to_the_curve(alert: Alert) -> list[Button]:
-    if DETECTORS[alert.detector].find not in {curve.outlying_quotes, curve.moving_a_tenor}:
+    if DETECTORS[alert.detector].find.__module__ != curve.__name__:
         return []
     read = selectors.uncorrected_curve(alert.day_id)
     page = "admin:curves_publication_explain"
@@ -193,7 +193,7 @@ class EscalateForm(ReasonForm):
         required=False,
         empty_label=_("A new case"),
     )
-    title = forms.CharField(label=_("The new case's title"), max_length=200, required=False)
+    title = LineField(label=_("The new case's title"), max_length=200, required=False)
 
 
 class Escalate(OfOneAlert, ActionPage):

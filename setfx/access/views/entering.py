@@ -16,6 +16,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 
 from setfx.access import factors, lockout
+from setfx.access.backend import Sessions
 from setfx.audit import services as audit
 from setfx.core.forms import Form
 from setfx.core.refusals import BadInput
@@ -37,6 +38,11 @@ def wrong(text: object, field: str | None = None) -> BadInput:
         attempts=lockout.ATTEMPTS,
         minutes=lockout.PAUSE.seconds // 60,
     )
+
+
+def _log_in(request: HttpRequest, user: User) -> None:
+    """As the session will read the user, so that the login's event names who holds the password."""
+    login(request, Sessions().get_user(user.pk))
 
 
 class PasswordField(forms.CharField):
@@ -84,7 +90,7 @@ class LogIn(ActionPage):
         onward = asked if is_ours else reverse("home")
         has_factor = factors.factor_of(user) is not None
         if not (has_factor or factors.is_required(user)):
-            login(self.request, user)
+            _log_in(self.request, user)
             return redirect(onward)
         self.request.session.flush()
         self.request.session[_HALFWAY] = [
@@ -114,7 +120,7 @@ class _Halfway(ActionPage):
 
     def let_in(self) -> None:
         del self.request.session[_HALFWAY]
-        login(self.request, self.person)
+        _log_in(self.request, self.person)
 
 
 class CodeForm(Form):

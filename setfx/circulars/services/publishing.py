@@ -11,11 +11,13 @@ from setfx.circulars import selectors, signals
 from setfx.circulars.models import Circular
 from setfx.circulars.services import vetting
 from setfx.circulars.services.drafts import locked
-from setfx.core import clock, locks
+from setfx.core import clock, errors, locks
 from setfx.core.display import show
 from setfx.core.periods import date_of
 from setfx.core.refusals import BadInput, Refusal
+from setfx.core.sql import is_outage
 from setfx.core.validation import require_reason
+from setfx.members import second_person
 from setfx.members.models import User
 
 _Stage = Circular.Stage
@@ -45,7 +47,7 @@ def approval_refusal(circular: Circular, actor: User) -> Refusal | None:
             "or its author save it again."
         )
         return Refusal("own_draft", problem)
-    return None
+    return second_person.refusal(actor, circular, "circular.drafted", "circular.edited")
 
 
 @transaction.atomic
@@ -108,8 +110,13 @@ def publish_due(*, actor: User) -> None:
     now = clock.now()
     for circular in due(now):
         try:
-            _publish(circular, actor, now)
-        except Refusal as refusal:
+            with transaction.atomic():
+                _publish(circular, actor, now)
+        except Exception as error:
+            if is_outage(error):
+                raise
+            refusal = Refusal("not_published", "%(why)s", why=errors.cause_of(error))
+            circular.refresh_from_db()
             circular.publish_at = None
             audit.save("circular.held", circular, actor=actor, reason=show(refusal.message))
             signals.publication_failed.send(Circular, circular=circular, refusal=refusal)

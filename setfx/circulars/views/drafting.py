@@ -20,7 +20,7 @@ from setfx.circulars.regulation import Change
 from setfx.circulars.services import drafts
 from setfx.circulars.views.library import OfOneCircular
 from setfx.core import markup
-from setfx.core.forms import DateField, Form
+from setfx.core.forms import DateField, Form, LineField
 from setfx.core.roles import OPERATORS
 from setfx.core.views import ActionPage, Page
 
@@ -50,13 +50,13 @@ class Preview(Page):
 
 class HeadingForm(Form):
     kind = forms.ChoiceField(label=_("Kind"), choices=Circular.Kind.choices)
-    subject = forms.CharField(label=_("Subject"), max_length=200)
+    subject = LineField(label=_("Subject"), max_length=200)
     text = MarkdownField(max_length=LONGEST_TEXT)
     number = forms.IntegerField(label=_("Its real number"), min_value=1, max_value=99_999)
     published_on = DateField(label=_("Its real date of publication"))
     effective_on = DateField(label=_("In force from"))
-    signer = forms.CharField(label=_("Signed by"), max_length=120)
-    board_minute = forms.CharField(label=_("Board minute, if any"), max_length=120, required=False)
+    signer = LineField(label=_("Signed by"), max_length=120)
+    board_minute = LineField(label=_("Board minute, if any"), max_length=120, required=False)
     replaces = forms.ModelChoiceField(
         published().defer("articles"),
         label=_("Replaces"),
@@ -176,7 +176,7 @@ class ArticleForm(ExplainedForm):
             (regulation.REPEAL, _("Repeal it")),
         ],
     )
-    title = forms.CharField(label=_("Title"), max_length=regulation.LONGEST_TITLE, required=False)
+    title = LineField(label=_("Title"), max_length=regulation.LONGEST_TITLE, required=False)
     text = MarkdownField(max_length=regulation.LONGEST_TEXT, required=False)
     field_order = ["number", "action", "title", "text", "explanation"]
 

@@ -12,6 +12,7 @@ from setfx.core.display import show
 from setfx.core.money import MAX_AMOUNT
 from setfx.core.numbers import exact_amount, exact_price
 from setfx.core.refusals import BadInput
+from setfx.core.text import LONGEST_REASON, one_line
 from setfx.core.words import excerpt
 
 
@@ -39,9 +40,19 @@ class AmountField(serializers.Field):
         return value
 
 
-class ReasonField(serializers.CharField):
+class LineField(serializers.CharField):
+    """A name, an id or a reason: see `one_line`."""
+
+    def to_internal_value(self, data: Any) -> str:
+        try:
+            return one_line(super().to_internal_value(data), self.max_length or LONGEST_REASON)
+        except BadInput as refusal:
+            raise serializers.ValidationError(show(refusal.message)) from None
+
+
+class ReasonField(LineField):
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(max_length=500, allow_blank=True, **kwargs)
+        super().__init__(max_length=LONGEST_REASON, allow_blank=True, **kwargs)
 
 
 class Input(serializers.Serializer):

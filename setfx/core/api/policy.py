@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import IO, Any
 
+from django.core.exceptions import ValidationError
+from django.db import DataError
 from django.http import Http404
 from django.utils.translation import gettext as _
 from rest_framework import exceptions
@@ -16,6 +18,7 @@ from setfx.core import errors
 from setfx.core.documents import decode, parse_json
 from setfx.core.refusals import BadInput, Forbidden, Refusal
 from setfx.core.roles import user_of
+from setfx.core.words import excerpt
 
 
 class HasRole(BasePermission):
@@ -49,6 +52,13 @@ class Pages(CursorPagination):
     page_size = 200
     page_size_query_param = "limit"
     max_page_size = 1000
+
+    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> Any:
+        try:
+            return super().paginate_queryset(queryset, request, view)
+        except (exceptions.NotFound, ValidationError, ValueError, DataError):
+            problem = _("That cursor is not one of this list's. Follow `next`, or leave it out.")
+            raise BadInput("bad_cursor", problem, field="cursor") from None
 
     def get_paginated_response(self, data: Any) -> Response:
         return Response({"results": data, "next": self.get_next_link()})
@@ -90,7 +100,7 @@ def _problems(detail: Any, path: str) -> Iterator[tuple[str, str]]:
         for index, inner in enumerate(detail):
             yield from _problems(inner, path if isinstance(inner, str) else f"{path}.{index}")
     else:
-        yield path, str(detail)
+        yield path, excerpt(detail, 300)  # it may quote the input, which need not even be text
 
 
 def document_refusals(result: dict[str, Any], **_context: Any) -> dict[str, Any]:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 class Endpoint(generics.GenericAPIView):
     readers: Roles = ()
     writers: Roles = ()
+    shows_quotes = False
+    """Whether it may show who quoted for the curve, so that a look by staff is logged."""
 
     @property
     def user(self) -> "User":

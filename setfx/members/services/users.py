@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from datetime import timedelta
 
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
 from django.db import transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 from rest_framework_api_key.crypto import KeyGenerator
 
 from setfx.audit import services as audit
@@ -13,8 +15,10 @@ from setfx.core import clock, locks
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import as_bad_input, require_reason
+from setfx.core.words import Message
 from setfx.members.access import require_manager
-from setfx.members.models import ApiKey, Member, User
+from setfx.members.models import ApiKey, Credential, Member, User
+from setfx.members.services import credentials
 from setfx.members.signals import user_invited
 
 KEY_DAYS = 365
@@ -37,8 +41,12 @@ def create_user(
     require_manager(actor, member)
     locks.hold(locks.Lock.ACCOUNTS)
     user = User(username=username.lower(), name=name, email=email, member=member, roles=list(roles))
-    _give_password(user, password or None)
+    user.set_unusable_password()
+    credential = _give_password(user, password, actor) if password else None
     _save("user.created", user, actor, reason)
+    _announce_roles(user, actor, user.roles, address="")  # an invitation is the first mail
+    if credential:
+        credentials.store(credential, actor)
     if invite:
         invite_user(user=user, actor=actor)
     return user
@@ -51,6 +59,9 @@ def invite_user(*, user: User, actor: User) -> None:
     if not (user.email and user.can_log_in):
         problem = _("Only an active user with an e-mail address can be invited.")
         raise BadInput("cannot_invite", problem, field="email")
+    if not credentials.takes_links(user):
+        problem = _("Staff changed this user's address. It takes no link until it is accepted.")
+        raise Refusal("address_not_accepted", problem)
     audit.record("user.invited", actor=actor, subject=user, member=user.member)
     user_invited.send(User, user=user)
 
@@ -84,7 +95,7 @@ def change_user(
     locks.hold(locks.Lock.ACCOUNTS)
     user = User.objects.get(pk=user.pk)
     user.require_version(version)
-    was_administrator = user.has_role(Role.ADMIN)
+    was_administrator, old_roles, old_address = user.has_role(Role.ADMIN), user.roles, user.email
     changes = {"name": name, "email": email, "roles": roles, "is_active": is_active}
     for field, value in changes.items():
         if value is not None:
@@ -95,7 +106,12 @@ def change_user(
             "You would shut yourself out. Have another administrator, or an operator, do it."
         )
         raise Refusal("own_account", problem)
+    if set(user.roles) != set(old_roles):
+        _require_not_own_roles(user, actor)
     _save("user.changed", user, actor, reason)
+    _announce_roles(user, actor, set(user.roles) - set(old_roles), old_address)
+    if user.email != old_address:
+        _note_new_address(user, actor, old_address)
     for key in () if user.is_active else user.keys.filter(revoked_at=None):
         revoke_key(key=key, actor=actor, reason=reason)
     administrators = User.objects.filter(is_active=True, roles__contains=[Role.ADMIN])
@@ -108,12 +124,19 @@ def change_user(
 
 @transaction.atomic
 def set_password(*, user: User, password: str, actor: User, reason: str = "") -> None:
-    """This also ends the user's other sessions, and any lock-out."""
+    """This also ends the user's other sessions, and any lock-out.
+
+    One that has to be accepted changes nothing until then.
+    """
     if actor != user:
         require_manager(actor, user.member)
-    _give_password(user, password)
-    user.save(update_fields=["password"])
-    audit.record("user.password", actor=actor, subject=user, member=user.member, reason=reason)
+    locks.hold(locks.Lock.ACCOUNTS)
+    credential = _give_password(user, password, actor)
+    is_offer = credential.needs_acceptance
+    user.save(update_fields=["pending_password", *([] if is_offer else ["password"])])
+    kind = "credential.offered" if is_offer else "user.password"
+    audit.record(kind, actor=actor, subject=user, member=user.member, reason=reason)
+    credentials.store(credential, actor)
 
 
 @transaction.atomic
@@ -148,6 +171,7 @@ def issue_key(
     with as_bad_input():
         key.full_clean()
     audit.save("key.issued", key, actor=actor, member=user.member, username=user.username)
+    credentials.store(credentials.prepare(Credential.Kind.KEY, user, actor), actor, key)
     return key, secret
 
 
@@ -161,11 +185,35 @@ def revoke_key(*, key: ApiKey, actor: User, reason: str = "") -> ApiKey:
     return key
 
 
-def _give_password(user: User, password: str | None) -> None:
-    if password is not None:
-        with as_bad_input("password"):
-            validate_password(password, user)
-    user.set_password(password)
+def _give_password(user: User, password: str, actor: User) -> Credential:
+    with as_bad_input("password"):
+        validate_password(password, user)
+    credential = credentials.prepare(Credential.Kind.PASSWORD, user, actor)
+    user.pending_password = make_password(password) if credential.needs_acceptance else ""
+    if not credential.needs_acceptance:
+        user.set_password(password)
+    return credential
+
+
+def _require_not_own_roles(user: User, actor: User) -> None:
+    is_own = user.username in {actor.username, *actor.holders}
+    if is_own and credentials.is_acceptance_required():
+        problem = _("Nobody changes their own roles here. Have somebody else do it.")
+        raise Refusal("own_roles", problem, field="roles", parameter="staff_credentials")
+
+
+def _announce_roles(user: User, actor: User, roles: Iterable[str], address: str) -> None:
+    if labels := [Role(role).label for role in sorted(roles)]:
+        change = Message(gettext_noop("it has new roles: %(roles)s"), roles=labels)
+        credentials.announce(user, actor, change, address)
+
+
+def _note_new_address(user: User, actor: User, old_address: str) -> None:
+    """Links for choosing a password go there, so whoever sets it could take the account over."""
+    change = Message(gettext_noop("its e-mail address is now %(address)s"), address=user.email)
+    credentials.announce(user, actor, change, old_address)
+    if user.credentials.exists():  # before that, it only mends an invitation
+        credentials.store(credentials.prepare(Credential.Kind.ADDRESS, user, actor), actor)
 
 
 def _save(kind: str, user: User, actor: User, reason: str) -> User:

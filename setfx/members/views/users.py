@@ -13,13 +13,19 @@ from django.utils.translation import gettext_lazy as _
 from setfx.core.forms import ReasonForm
 from setfx.core.refusals import Refusal
 from setfx.core.roles import MEMBER_ROLES, STAFF_ROLES, Role, Roles
-from setfx.core.tables import Button
+from setfx.core.tables import Button, Column
 from setfx.core.views import ActionPage, ListPage, SecretPage
 from setfx.members import forms, selectors
 from setfx.members.models import ApiKey, User
 from setfx.members.services import users as services
 
 MANAGERS: Roles = (Role.ADMIN, Role.OPERATOR, Role.MEMBER_ADMIN)
+
+
+_NOT_YET = _(
+    "The password does nothing until its owner, or an administrator of their member, accepts it. "
+    "An invitation by e-mail needs no acceptance."
+)
 
 
 class _UserPage(ActionPage):
@@ -42,7 +48,8 @@ class AddUser(_UserPage):
 
     def perform(self, **data: Any) -> str:
         user = services.create_user(actor=self.user, **{"member": self.user.member, **data})
-        return _("The user %(username)s is ready.") % {"username": user.username}
+        ready = _("The user %(username)s is ready.") % {"username": user.username}
+        return f"{ready} {_NOT_YET}" if user.pending_password else ready
 
 
 class AddStaff(AddUser):
@@ -81,7 +88,7 @@ class SetPassword(OneUserPage):
         if self.subject == self.user:  # that page asks for the present one
             raise Refusal("own_password", _("Change your own under “Password”, in the menu."))
         services.set_password(user=self.subject, actor=self.user, **data)
-        return _("The password is changed.")
+        return _NOT_YET if self.subject.pending_password else _("The password is changed.")
 
 
 class _KeyPage(ActionPage):
@@ -106,6 +113,7 @@ class IssueKey(_KeyPage, SecretPage):
     def perform(self, **data: Any) -> object:
         key, secret = services.issue_key(actor=self.user, **data)
         context = {"title": _("API key issued"), "key": key, "secret": secret, "view": self}
+        context["is_waiting"] = selectors.is_waiting(key)
         return render(self.request, "members/new_key.html", context)
 
 
@@ -150,7 +158,11 @@ class Keys(ListPage):
     title = _("API keys")
     empty = _("There are no keys yet. Issue one for each program that uses the API.")
     columns = ("prefix", "name", "user", "roles", "is_read_only", "expires_at", "revoked_at")
-    more_columns = ("created_at",)
+    more_columns = (
+        "created_at",
+        Column(_("Issued by"), selectors.issuer_of),
+        Column(_("To be accepted"), selectors.is_waiting),
+    )
     search_fields = ("prefix", "name", "user__username")
 
     def rows(self) -> QuerySet[ApiKey]:

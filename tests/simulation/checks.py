@@ -1,0 +1,224 @@
+"""What must hold after each simulated day.
+
+What stands is worked out here from the trades' rows and events, with none of the venue's sums.
+"""
+
+import csv
+import io
+import json
+from collections import Counter
+from datetime import time
+from decimal import ROUND_HALF_UP, Decimal
+
+from pypdf import PdfReader
+
+from curves.models import Publication
+from limits.selectors import credit_at
+from matching.engine.playback import Playback
+from matching.models import JournalEntry, Trade
+from matching.selectors.market import reference_price
+from reports.flat_file import layout
+from reports.integrity import services as integrity
+from setfx.core import clock
+from setfx.core.display import show
+from setfx.core.periods import date_of, moment
+from setfx.schedule.models import Day
+from tests.venue import CODES, TODAY
+
+SIGNS = {5: 1, 42: 0, 50: -1, 52: -1}
+
+
+def of_the_day(sim, on):
+    day = Day.objects.get(date=on)
+    for check in (steps, record, files, totals, statistics, limits, curve):
+        try:
+            sim.faults += [f"{on} {check.__name__}: {fault}" for fault in check(sim.venue, day)]
+        except Exception as error:
+            sim.faults.append(f"{on} {check.__name__} raised {error!r}")
+
+
+def steps(venue, day):
+    for run in day.steps.exclude(status="done"):
+        yield f"{run.name} is {run.status} {run.error}"
+    # Only an absurd reference price leaves a cross with no price, and nothing else is left over.
+    for leftover in day.leftovers.all() if hasattr(day, "leftovers") else ():
+        if "would not be above zero" not in leftover.causes["en"]:
+            yield f"{leftover.key} was set aside: {leftover.causes['en']}"
+
+
+def record(venue, day):
+    for check in integrity.all_checks([]):
+        yield from map(show, integrity.run_check(check))
+
+
+def fetch(client, url):
+    answer = client.get(url)
+    assert answer.status_code == 200, (url, answer.status_code, answer.getvalue()[:300])
+    return answer.getvalue()
+
+
+def files(venue, day):
+    staff, office = venue.api("compliance"), venue.browser("ceib.backoffice")
+    reports = ["bulletin.{}?", "trm.{}?", "regulator.{}?"]
+    reports += [f"statement.{{}}?member={code}&" for code in CODES]
+    wanted = [
+        (staff, f"/api/v1/reports/{name.format(kind)}since={day}")
+        for name in reports
+        for kind in ("pdf", "xlsx")
+    ]
+    wanted += [(office, f"/curve/{day}.{kind}") for kind in ("pdf", "xlsx", "csv", "json")]
+    own = [trade for trade in made(day.date) if "CEIB" in map(str, trade.members)]
+    own.sort(key=lambda t: -len(t.client_name + "".join(e.reason for e in t.events.all())))
+    wanted += [(office, f"/trades/{trade}/confirmation.pdf") for trade in own[:2]]
+    for client, url in wanted:
+        try:
+            content = fetch(client, url)
+            assert ".pdf" not in url or PdfReader(io.BytesIO(content)).pages
+        except Exception as error:
+            yield f"{url} does not render: {error!r}"[:300]
+
+
+def made(on=None):
+    trades = Trade.objects.filter(events__kind="made", **({"day": on} if on else {}))
+    return list(trades.select_related("buyer", "seller").prefetch_related("events").order_by("id"))
+
+
+def happened(trade, kind, before=None):
+    return any(e.kind == kind and (before is None or e.at < before) for e in trade.events.all())
+
+
+def standing(trade, before=None):
+    """The amount of a trade, and of the fractions that came of it, that is not annulled."""
+    if happened(trade, "split", before):
+        return sum(standing(fraction, before) for fraction in trade.fractions.all())
+    return 0 if happened(trade, "annulled", before) else trade.amount
+
+
+def originals(on):
+    return [trade for trade in made(on) if trade.parent_id is None]
+
+
+def report(venue, name, day, table=0, member=""):
+    url = f"/api/v1/reports/{name}.csv?since={day}" + f"&member={member}" * bool(member)
+    text = fetch(venue.api("compliance"), url).decode("utf-8-sig")
+    rows = list(csv.reader(io.StringIO(text, newline="")))
+    starts = [0, *(n + 1 for n, row in enumerate(rows) if not row), len(rows) + 1]
+    header, *own = rows[starts[table] + bool(member) : starts[table + 1] - 1]
+    return [dict(zip(header, row, strict=True)) for row in own]
+
+
+def totals(venue, day):
+    """Since the first day: a trade may be annulled or split on a later one."""
+    dates = Day.objects.filter(date__range=(TODAY, clock.today())).values_list("date", flat=True)
+    for code in CODES:
+        office = venue.api(f"{code}.backoffice")
+
+        def everything(url, office=office):
+            while url:
+                page = json.loads(fetch(office, url))
+                yield from page["results"]
+                url = page["next"]
+
+        blotter = [t for on in dates for t in everything(f"/api/v1/trades/?limit=1000&date={on}")]
+        feed = list(everything("/api/v1/feed/?limit=1000"))
+        flat = b"".join(fetch(office, f"/api/v1/flat-files/{on}/") for on in sorted(dates))
+        records = list(layout.load().read(io.BytesIO(flat)))
+        told = [(m["seq"], m["code"], SIGNS[m["clase_mensaje"]] * m["amount"]) for m in feed]
+        filed = [
+            (r["Secuencia"], r["Codigo"], SIGNS[r["Clase_mensaje"]] * r["Monto"]) for r in records
+        ]
+        if told != filed or [seq for seq, *_ in told] != list(range(1, len(told) + 1)):
+            yield f"the feed of {code} has a gap, or is not its flat files"
+        net = Counter()
+        for _seq, trade, amount in told:
+            net[trade] += amount
+        if {trade: amount for trade, amount in net.items() if amount} != {
+            t["code"]: t["amount"] for t in blotter if t["state"] == "standing"
+        }:
+            yield f"the feed of {code} is not its blotter"
+        stated = sum(int(row["Volume (USD)"]) for row in report(venue, "statement", day, 0, code))
+        own = sum(standing(t) for t in originals(day.date) if code in map(str, t.members))
+        if stated != own:
+            yield f"the statement of {code} has {stated}, and {own} stands"
+    events = [e for t in Trade.objects.all() for e in t.events.all() if date_of(e.at) == day.date]
+    if len(report(venue, "regulator", day)) != len(events):
+        yield "the regulator's listing is not the day's events"
+
+
+def statistics(venue, day):
+    rows, trades = report(venue, "bulletin", day), [t for t in originals(day.date) if standing(t)]
+    listed, stands = sum(int(row["Volume (USD)"]) for row in rows), sum(map(standing, trades))
+    if listed != stands:
+        yield f"the bulletin has {listed}, and {stands} stands"
+    own = {trade.price for trade in trades if date_of(trade.executed_at) == day.date}
+    prices = {Decimal(row[k]) for row in rows for k in ("Open", "High", "Low", "Close") if row[k]}
+    if prices - own:
+        yield f"the bulletin has prices that were not dealt that day: {prices - own}"
+    for trade in trades:
+        if trade.value_date < day.date and any(event.cleared for event in trade.events.all()):
+            yield f"{trade} went to clearing after its value date"
+
+
+def use_of(on, code):
+    """By pool and counterparty, as the statement words them."""
+    used = Counter()
+    for trade in originals(on):
+        if not trade.client_name and code in (pair := set(map(str, trade.members))):
+            pool = "Spot" if trade.product in {"spot", "next_day"} else "Forward"
+            is_cleared = any(event.cleared for event in trade.events.all())
+            used[("Clearing", code) if is_cleared else (pool, *pair - {code})] += standing(trade)
+    return +used
+
+
+def limits(venue, day):
+    now = clock.now()
+    for code in CODES:
+        rows = report(venue, "statement", day, 2, code)
+        stated = {(row["Pool"], row["Counterparty"]): int(row["Used"]) for row in rows}
+        if stated != use_of(day.date, code):
+            yield f"{code} used {stated}, and {dict(use_of(day.date, code))} stands"
+        live = {
+            (pool.title(), other): credit_at(pool, now).used(code, other)
+            for pool in ("spot", "forward")
+            for other in CODES
+        } | {("Clearing", code): credit_at("spot", now).used(None, code)}
+        if min(live.values()) < 0:
+            yield f"the use of {code} on {now.date()} is below zero: {min(live.values())}"
+        elif +Counter(live) != use_of(now.date(), code):
+            yield f"the use of {code} on {now.date()} is not what stands"
+    playback = Playback()
+    for line in JournalEntry.objects.filter(day=day).order_by("seq").values_list("line", flat=True):
+        playback.run(line)
+    if any(playback.exchange.credit.used(a, b) < 0 for a in (None, *CODES) for b in CODES):
+        yield "the engine's use is below zero"
+
+
+def curve(venue, day):
+    """The first final curve, which no correction has touched."""
+    final, due = Publication.objects.get(day=day, version=2), moment(day.date, time(13))
+    band, least = Decimal(day.parameters["price_band"]), int(day.parameters["curve_min_trade"])
+    forwards = [
+        trade
+        for trade in originals(day.date)
+        if trade.product in {"forward", "ndf"} and not trade.client_name
+        if date_of(trade.executed_at) == day.date and happened(trade, "made", due)
+    ]
+
+    def is_in_band(trade):
+        reference = reference_price(trade.executed_at)
+        return abs(trade.price - trade.points - reference) * 100 <= band * reference
+
+    for tenor, point in final.points.items():
+        own = [trade for trade in forwards if trade.tenor == tenor]
+        deals = [
+            (trade.points, standing(trade, due))
+            for trade in own
+            if trade.origin == "curve" or (is_in_band(trade) and standing(trade, due) >= least)
+        ]
+        weight, expected = sum(amount for _points, amount in deals), None
+        if weight:
+            mean = sum(points * amount for points, amount in deals) / weight
+            expected = mean.quantize(Decimal("0.01"), ROUND_HALF_UP)
+        if (point.points if point.source == "traded" else None) != expected:
+            cause = "a split" if all(map(is_in_band, own)) else "the band"
+            yield f"{tenor} is {point.points}, and what stands gives {expected}: look at {cause}"
