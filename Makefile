@@ -41,3 +41,4 @@ messages: install
 # Needs uv.
 lock:
 	uv pip compile --quiet --no-header --universal --generate-hashes --python-version 3.11 --extra dev pyproject.toml -o requirements.txt
+	uv pip compile --quiet --no-header --no-annotate --universal --generate-hashes --python-version 3.11 --constraint requirements.txt pyproject.toml -o deploy/requirements.txt

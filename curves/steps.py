@@ -6,13 +6,14 @@ from curves import parameters
 from curves.models import Publication
 from curves.services import publishing
 from curves.tasks import mail_curves
+from setfx.core import broker
 from setfx.schedule.registry import Step, every_tick
 
 
 @every_tick
 def mail_new_curves(now: datetime) -> None:
     if Publication.objects.filter(mailing=None).exists():
-        mail_curves.apply_async(expires=5)
+        broker.offer(mail_curves)
 
 
 Step(

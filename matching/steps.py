@@ -9,7 +9,7 @@ from matching.models import JournalEntry
 from matching.session.server import END_STEP, unfinished_day
 from matching.tasks import run_session
 from setfx.audit import services as audit
-from setfx.core import locks
+from setfx.core import broker, locks
 from setfx.members.models import User
 from setfx.schedule.models import Day, Market
 from setfx.schedule.registry import NotYet, Step, every_tick
@@ -17,8 +17,11 @@ from setfx.schedule.registry import NotYet, Step, every_tick
 
 @every_tick
 def revive_session(now: datetime) -> None:
-    if not locks.is_held(locks.Lock.ENGINE) and unfinished_day(now):
-        run_session.apply_async(expires=5)
+    locks.drop_frozen_holders()
+    if locks.is_held(locks.Lock.ENGINE):
+        broker.client().delete("engine")  # a spare offer would wait there all day
+    elif unfinished_day(now):
+        broker.offer(run_session, most_waiting=1)
 
 
 def _await_line(day: Day, type: str, **line: str) -> None:

@@ -39,9 +39,13 @@ class Home:
 
     def write(self, name: str, text: str) -> None:
         """Write a file that only the owner can read, and that nobody sees half written."""
-        with tempfile.NamedTemporaryFile("w", encoding="utf-8", dir=self.path, delete=False) as new:
-            new.write(text)
-        Path(new.name).replace(self.path / name)
+        handle, draft = tempfile.mkstemp(dir=self.path)
+        try:
+            with os.fdopen(handle, "w", encoding="utf-8") as file:
+                file.write(text)
+            Path(draft).replace(self.path / name)
+        finally:
+            Path(draft).unlink(missing_ok=True)
 
     def secret_key(self) -> str:
         file = self.path / SECRET_KEY

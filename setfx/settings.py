@@ -2,11 +2,11 @@
 
 import gc
 from pathlib import Path
-from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 
 import environ
 
+from setfx import connections
 from setfx.home import Home
 
 # Python's default looks for cycles every 700 objects, which takes a fifth of a process's start.
@@ -83,44 +83,32 @@ MIDDLEWARE = [
     "setfx.core.middleware.RefusalMiddleware",
 ]
 
-# An address is always given: a client library's default is someone else's server.
-_SOCKETS = HOME.sockets.resolve()
-_EMBEDDED = {
-    "ENGINE": "django.db.backends.postgresql",
-    "HOST": str(_SOCKETS),
-    "PORT": 5432,
-    "NAME": "setfx",
-    "USER": "setfx",
-}
-_DATABASE: dict[str, Any] = env.db("DATABASE_URL") if env.str("DATABASE_URL", "") else _EMBEDDED
-DATABASES = {
-    "default": {
-        **_DATABASE,
-        "HOST": unquote(_DATABASE["HOST"]),  # a socket's folder comes percent-encoded
-        "OPTIONS": {"connect_timeout": 5, "prepare_threshold": 5, **_DATABASE.get("OPTIONS", {})},
-        "CONN_MAX_AGE": None,
-        "CONN_HEALTH_CHECKS": True,
-    }
-}
+DATABASES = {"default": connections.database(HOME.sockets.resolve())}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "") or f"redis+socket://{_SOCKETS}/valkey.sock"
+BROKER = connections.broker(HOME.sockets.resolve())
+# Celery prefers the environment's own address to the first of these, but not to the other two.
+CELERY_BROKER_URL = CELERY_BROKER_READ_URL = CELERY_BROKER_WRITE_URL = BROKER.url
+CELERY_BROKER_USE_SSL = BROKER.tls or False
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
-CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 5}
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "socket_timeout": 5,
+    "socket_connect_timeout": 5,
+    # Or the day-long session would be handed out again each hour. The tick resends what is lost.
+    "ack_emulation": False,
+    **BROKER.keepalive,
+}
 CELERY_TASK_DEFAULT_QUEUE = "steps"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULER = "setfx.schedule.beat:Scheduler"
-CELERY_BEAT_SCHEDULE = {
-    "tick": {"task": "setfx.schedule.tasks.tick", "schedule": 1.0, "options": {"expires": 3}}
-}
 
 HAS_MAIL_SERVER = bool(env.str("EMAIL_URL", ""))
-if HAS_MAIL_SERVER:
-    vars().update(env.email("EMAIL_URL"))
-EMAIL_TIMEOUT = 10
+vars().update(connections.mail())
+EMAIL_TIMEOUT = 30
+EMAIL_ACCEPTANCE_TIMEOUT = 300  # a server may scan a message for minutes before it says yes
 DEFAULT_FROM_EMAIL = env.str("SETFX_MAIL_FROM", "setfx@localhost")
 
 AUTH_USER_MODEL = "members.User"

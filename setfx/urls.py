@@ -40,7 +40,10 @@ api: list[URLPattern | URLResolver] = [
         ),
         name="api-docs",
     ),
-    *(path("", include(f"{app}.api")) for app in ["setfx.audit", *_APPS, "reports.surveillance"]),
+    *(
+        path("", include(f"{app}.api"))
+        for app in ["setfx.audit", *_APPS, "reports.surveillance", "setfx.notices"]
+    ),
 ]
 
 # These come first, and so take the place of the admin's own pages at the same addresses.

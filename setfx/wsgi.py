@@ -9,6 +9,8 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
+from setfx.core import bodies
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "setfx.settings")
 
 _django = get_wsgi_application()
@@ -19,14 +21,14 @@ gc.freeze()
 import_module("setfx.schedule.presence").note_the_web_from_now_on()
 
 
-def _behind_a_proxy(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
-    """A refusal leaves the body unread, and a proxy still sending it would answer 502 instead."""
+def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+    sent = environ["wsgi.input"]
+    if environ["REQUEST_METHOD"] not in {"GET", "HEAD"}:
+        bodies.read_whole(environ)
     response = _django(environ, start_response)
-    if response.status_code >= 400:
+    if settings.BEHIND_TLS and response.status_code >= 400:
+        # A refusal leaves the body unread, and a proxy still sending it would answer 502 instead.
         with suppress(OSError):
-            while environ["wsgi.input"].read(2**16):  # the proxy has it all, and bounds its size
+            while sent.read(2**16):  # the proxy has it all, and bounds its size
                 pass
     return response
-
-
-application = _behind_a_proxy if settings.BEHIND_TLS else _django

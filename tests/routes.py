@@ -188,6 +188,8 @@ ADMIN = {
     "schedule/halt/resume/": ("o", "o"),
     "schedule/leftover/<int:pk>/retry/": ("o", "o"),
     "schedule/leftover/<int:pk>/close/": ("o", "o"),
+    "notices/mail/resend_all/": ("o", "o"),
+    **{f"notices/mail/<int:pk>/{page}/": ("o", "o") for page in ("resend", "drop")},
     "schedule/steprun/<int:pk>/retry/": ("o", "o"),
 }
 _NOT_ALL_STAFF = {"matching/client": "c"}
@@ -217,6 +219,8 @@ API = {
     "api-keys/<str:prefix>/": ("", "mo"),
     "credentials/": (ALL, ""),
     **{f"credentials/<int:id>/{verb}/": ("", "rm") for verb in ("accept", "decline")},
+    "mails/": (STAFF, ""),
+    **{f"mails/<int:id>/{verb}/": ("", "o") for verb in ("resend", "drop")},
     "leftovers/": (STAFF, ""),
     **{f"leftovers/<int:id>/{verb}/": ("", "o") for verb in ("retry", "close")},
     "parameters/": (ALL, ""),

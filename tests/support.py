@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -89,3 +90,15 @@ def needs(tool, found):
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{tool} is not installed")
     return found
+
+
+def self_signed(folder):
+    """A certificate for 127.0.0.1 that is its own authority, and its key."""
+    certificate, key = folder / "fullchain.pem", folder / "key.pem"
+    if not certificate.exists():
+        request = [needs("openssl", shutil.which("openssl")), "req", "-x509", "-nodes"]
+        request += ["-newkey", "rsa:2048", "-subj", "/CN=setfx"]
+        request += ["-keyout", key, "-out", certificate]
+        request += ["-addext", "subjectAltName=IP:127.0.0.1"]
+        subprocess.run(request, check=True, capture_output=True)
+    return certificate, key

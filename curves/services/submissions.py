@@ -18,6 +18,7 @@ from curves.quote_files.reader import read_quotes
 from curves.selectors.submissions import drafts_seen_by, standing_submission
 from setfx.audit import services as audit
 from setfx.core import clock, errors, locks
+from setfx.core.connection import at_work
 from setfx.core.periods import moment, time_of, to_the_second
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
@@ -52,7 +53,8 @@ class Relay:
 def read(source: Source, day: Day) -> list[Entry]:
     """The quotes, if they meet the day's rules. Nothing is stored."""
     if isinstance(source, Upload):
-        return read_quotes(source.content, parameters.curve_rules(day))
+        with at_work(40):
+            return read_quotes(source.content, parameters.curve_rules(day))
     faults = rules.faults_in(source, parameters.curve_rules(day))
     if faults or not source:
         raise BadInput("bad_quotes", rules.REFUSED, faults=faults or [rules.no_quotes()])

@@ -1,7 +1,10 @@
 """Sends requests to partners: one at a time for each, with a time-out and a few retries."""
 
 import json
+import ssl
 from datetime import timedelta
+from functools import cache
+from typing import Any
 
 import httpx
 from django.conf import settings
@@ -12,6 +15,7 @@ from django.db.models.functions import Now
 from matching.regional import signing
 from matching.regional.models import Partner, QuoteRequest
 from setfx.core import clock
+from setfx.core.connection import at_work
 
 ATTEMPTS, TIMEOUT = 4, 3.0
 ANSWERS = "/api/v1/regional/answers/"
@@ -65,12 +69,27 @@ def _post(partner: Partner, request: QuoteRequest) -> str:
         "answer_to": settings.SITE_URL + ANSWERS,
     }
     body = json.dumps(message).encode()
-    headers = signing.sign("request", partner.code, partner.secret, body)
+    headers = signing.sign("request", partner.code, partner.secret, body, clock.real_seconds())
+    # Plain HTTP is only ever on loopback, where no proxy belongs.
+    way: dict[str, Any] = {"verify": _authorities(), "trust_env": partner.url.startswith("https:")}
     try:
         # Only the status is read, so an endless body can't hold us.
-        with httpx.stream(
-            "POST", partner.url, content=body, headers=headers, timeout=TIMEOUT, trust_env=False
-        ) as reply:
+        with (
+            at_work(30),
+            httpx.stream(
+                "POST", partner.url, content=body, headers=headers, timeout=TIMEOUT, **way
+            ) as reply,
+        ):
             return "" if reply.is_success else f"HTTP {reply.status_code}"
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         return f"{type(error).__name__}: {error}"
+    except (ImportError, ValueError):  # whose text would quote the proxy's password
+        return "HTTPS_PROXY must look like http://USER:PASSWORD@HOST:PORT"
+
+
+@cache
+def _authorities() -> ssl.SSLContext:
+    """Trust the public authorities, and those of the machine or of SSL_CERT_FILE."""
+    context = httpx.create_ssl_context(trust_env=False)
+    context.load_default_certs()
+    return context

@@ -141,7 +141,8 @@ def _sender(headers: Mapping[str, str], body: bytes) -> Partner:
     partner = (
         Partner.objects.filter(code=code, is_active=True).first() if code.isprintable() else None
     )
-    if partner is None or not signing.is_genuine("answer", partner.secret, headers, body):
+    now = clock.real_seconds()
+    if partner is None or not signing.is_genuine("answer", partner.secret, headers, body, now):
         raise Unsigned(
             "bad_signature", _("The signature is wrong, or its time is more than a minute off.")
         )

@@ -28,7 +28,9 @@ def sign(
     return headers | {SIGNATURE: signature, "Content-Type": "application/json"}
 
 
-def is_genuine(purpose: Purpose, secret: str, headers: Mapping[str, str], body: bytes) -> bool:
+def is_genuine(
+    purpose: Purpose, secret: str, headers: Mapping[str, str], body: bytes, now: float | None = None
+) -> bool:
     """Signed with this secret, and recently. The caller must still refuse a known nonce."""
     stamp, nonce = headers.get(TIMESTAMP, ""), headers.get(NONCE, "")
     if not (stamp.isdecimal() and len(stamp) <= 12 and nonce.isalnum() and 16 <= len(nonce) <= 64):
@@ -36,7 +38,7 @@ def is_genuine(purpose: Purpose, secret: str, headers: Mapping[str, str], body: 
     expected, given = _signature(purpose, secret, headers, body), headers.get(SIGNATURE, "")
     return (
         hmac.compare_digest(expected.encode(), given.encode())
-        and abs(time.time() - int(stamp)) <= FRESH_SECONDS
+        and abs((now or time.time()) - int(stamp)) <= FRESH_SECONDS
     )
 
 

@@ -2,10 +2,11 @@ from datetime import datetime
 
 from matching.regional import link
 from matching.regional.tasks import send_requests
+from setfx.core import broker
 from setfx.schedule.registry import every_tick
 
 
 @every_tick
 def send_regional_requests(now: datetime) -> None:
     for partner_id in set(link.due().values_list("to__partner", flat=True)):
-        send_requests.apply_async((partner_id,), expires=5)
+        broker.offer(send_requests, partner_id)

@@ -10,13 +10,14 @@ from django.db.models import Exists, OuterRef
 from matching.models import JournalEntry
 from matching.session import inbox
 from matching.session.session import Session
+from setfx.connections import FROZEN_SECONDS
 from setfx.core import clock, locks
+from setfx.core.sql import query
 from setfx.schedule import health
 from setfx.schedule.models import Day, StepRun
 
 END_STEP = "end_session"
 _IDLE_SECONDS = 0.25
-_FROZEN_AFTER = "30s"
 
 
 def unfinished_day(now: datetime) -> Day | None:
@@ -32,10 +33,8 @@ def serve(should_stop: Callable[[], bool]) -> None:
     if not locks.claim(locks.Lock.ENGINE):
         return
     try:
-        with connection.cursor() as cursor:
-            # A frozen engine must lose its locks, so that cuts go through and a standby can start.
-            cursor.execute(f"SET idle_session_timeout = '{_FROZEN_AFTER}'")
-            cursor.execute(f"SET idle_in_transaction_session_timeout = '{_FROZEN_AFTER}'")
+        # It holds its lock between transactions too, and a frozen engine must lose that.
+        query(f"SET idle_session_timeout = '{FROZEN_SECONDS}s'")
         inbox.listen()
         while not should_stop() and (day := unfinished_day(clock.now())):
             _run(Session(day), should_stop)

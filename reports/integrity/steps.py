@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from reports.integrity import services, tasks
 from reports.integrity.models import Verification
 from reports.steps import last_annulment
-from setfx.core import locks
+from setfx.core import broker, locks
 from setfx.members.models import User
 from setfx.schedule.health import is_time_for
 from setfx.schedule.models import Day
@@ -17,10 +17,10 @@ SEAL_EVERY = timedelta(minutes=1)
 @every_tick
 def seal_and_verify(now: datetime) -> None:
     if is_time_for("seal", SEAL_EVERY):
-        tasks.seal.apply_async(expires=30)
+        broker.offer(tasks.seal)
     waiting = Verification.objects.filter(finished_at=None)
     if waiting.exists() and not locks.is_held(locks.Lock.VERIFICATION):
-        tasks.verify.apply_async(expires=5)
+        broker.offer(tasks.verify)
 
 
 def _close(day: Day, actor: User) -> None:

@@ -14,6 +14,7 @@ from reports.surveillance.detectors.record import Finding
 from reports.surveillance.models import Alert, Case, Note, Threshold
 from setfx.audit import services as audit
 from setfx.core import clock, locks
+from setfx.core.connection import at_work
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
@@ -30,6 +31,7 @@ _LONGEST = {"minutes": 1440, "seconds": 3600, "share": 100}
 
 
 @transaction.atomic
+@at_work()
 def surveil(*, on: date, actor: User, wait: bool = True) -> None:
     """A finding that overlaps an alert on the same thing is that alert, perhaps grown since."""
     if wait:

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from reports.steps import PATIENCE, last_annulment
 from reports.surveillance import services, tasks
+from setfx.core import broker
 from setfx.schedule.days import current_day
 from setfx.schedule.health import is_time_for
 from setfx.schedule.registry import Step, every_tick
@@ -14,7 +15,7 @@ EVERY = timedelta(seconds=30)
 @every_tick
 def watch(now: datetime) -> None:
     if is_time_for("surveil", EVERY) and current_day(now).is_in_session(now):
-        tasks.surveil.apply_async(expires=15)
+        broker.offer(tasks.surveil)
 
 
 Step(

@@ -3,7 +3,6 @@
 import hashlib
 import re
 import secrets
-import time
 
 import pyotp
 from django.db import transaction
@@ -13,7 +12,7 @@ from django.utils.translation import gettext_noop
 
 from setfx.access.models import SecondFactor
 from setfx.audit import services as audit
-from setfx.core import locks
+from setfx.core import clock, locks
 from setfx.core.models import is_demo
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.validation import require_reason
@@ -95,7 +94,7 @@ def _retire(factor: SecondFactor, actor: User, reason: str) -> None:
 
 def _step_of(secret: str, code: str) -> int | None:
     """A phone's clock may be a step out."""
-    now, counter = int(time.time()) // _STEP, pyotp.HOTP(secret)
+    now, counter = int(clock.real_seconds()) // _STEP, pyotp.HOTP(secret)
     steps = (
         s for s in (now + 1, now, now - 1) if constant_time_compare(counter.at(s), _plain(code))
     )

@@ -1,9 +1,9 @@
 """E-mailed links at which to choose a password. None logs anyone in."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
-from django.contrib.auth.tokens import default_token_generator as tokens
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.db import transaction
 from django.db.models import Q
 from django.dispatch import receiver
@@ -12,6 +12,7 @@ from django.urls import reverse
 from setfx.access.lockout import events_about
 from setfx.audit import services as audit
 from setfx.core import clock
+from setfx.core.periods import BOGOTA
 from setfx.core.refusals import BadInput
 from setfx.core.words import Message
 from setfx.core.words import noop as _
@@ -23,6 +24,15 @@ from setfx.members.signals import user_invited
 from setfx.notices.services import mail
 
 _NO_MORE_OFTEN = timedelta(minutes=5)
+
+
+class _Tokens(PasswordResetTokenGenerator):
+    def _now(self) -> datetime:
+        """As Django's own, but by the database's clock."""
+        return datetime.fromtimestamp(clock.real_seconds(), BOGOTA).replace(tzinfo=None)
+
+
+tokens = _Tokens()
 
 
 @receiver(user_invited)

@@ -1,7 +1,5 @@
 """The rate limits, the idle time-out and the content security policy of every page."""
 
-import time
-
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import logout
@@ -12,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from setfx.access import rates
 from setfx.audit.origin import address_of
-from setfx.core import errors
+from setfx.core import clock, errors
 from setfx.core.middleware import View
 from setfx.core.refusals import TooOften
 
@@ -55,7 +53,7 @@ def _end_if_idle(request: HttpRequest) -> None:
     """A page that refreshes itself is no sign that anyone is there."""
     if settings.SESSION_COOKIE_NAME not in request.COOKIES or not request.user.is_authenticated:
         return
-    now = int(time.time())
+    now = int(clock.real_seconds())
     idle = now - request.session.setdefault(LAST_ACTIVE, now)
     if idle >= settings.IDLE_MINUTES * 60:
         logout(request)

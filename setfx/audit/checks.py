@@ -69,7 +69,9 @@ def table(model: Any) -> Faults:
         last = max(last_id for _columns, last_id in run)
         rows = seals.entries(model, columns, after, last, stamp)
         try:
-            yield from _compare(parts.filter(last_id__gt=after, last_id__lte=last), rows, dates)
+            yield from _compare(
+                parts.filter(last_id__gt=after, last_id__lte=last), rows, dates, model
+            )
         except ProgrammingError:
             yield Message(_("%(table)s has lost a column that was sealed."), table=name)
         after = last
@@ -81,7 +83,9 @@ def table(model: Any) -> Faults:
         )
 
 
-def _compare(parts: Any, rows: Iterator[tuple[int, bytes, Any]], dates: "_Dates") -> Faults:
+def _compare(
+    parts: Any, rows: Iterator[tuple[int, bytes, Any]], dates: "_Dates", model: Any
+) -> Faults:
     row = next(rows, None)
     for part in parts.iterator(chunk_size=50):
         digests = bytes(part.digests)
@@ -98,7 +102,9 @@ def _compare(parts: Any, rows: Iterator[tuple[int, bytes, Any]], dates: "_Dates"
                     row=str(row_id),
                     **where,
                 )
-            elif sealed.pop(row_id) != entry:
+            elif (then := sealed.pop(row_id)) != entry and then != seals.entry_with_escapes(
+                model, part.columns, row_id
+            ):
                 yield Message(
                     _("%(table)s, row %(row)s: altered after seal %(seal)s, of %(at)s."),
                     row=str(row_id),

@@ -15,6 +15,7 @@ from pgtrigger.registry import registered
 
 from setfx.audit.models import Seal, SealPart
 from setfx.core import clock, locks
+from setfx.core.connection import at_work
 from setfx.core.sql import query
 
 ENTRY = 24
@@ -67,6 +68,15 @@ def entries(
             yield after, after.to_bytes(8, signed=True) + digest, stamped
 
 
+def entry_with_escapes(model: Any, columns: str, row_id: int) -> bytes:
+    """Hash a row as the first release did on a server whose `bytea_output` was `escape`."""
+    with transaction.atomic():
+        query("SET LOCAL bytea_output = escape")
+        ((_id, entry, _stamp),) = entries(model, columns, row_id - 1, row_id)
+        transaction.set_rollback(True)
+    return entry
+
+
 def link(previous: str, seal: Seal, parts: Iterable[tuple[str, int, str, str]]) -> str:
     """A seal's hash. A part is its table, last id, columns, and the hash of its digests."""
     lines = [previous, f"{seal.number} {seal.at.astimezone(UTC):%FT%T.%f} {seal.closes or '-'}"]
@@ -75,6 +85,7 @@ def link(previous: str, seal: Seal, parts: Iterable[tuple[str, int, str, str]]) 
 
 
 @transaction.atomic
+@at_work()
 def seal(*, closes: date | None = None) -> Seal | None:
     """Seal what is new. With nothing new, only a day's closing makes a seal."""
     locks.hold(locks.Lock.SEAL)

@@ -8,4 +8,6 @@ class CoreConfig(AppConfig):
     name = "setfx.core"
 
     def ready(self) -> None:
+        from setfx.core import connection  # noqa: F401 - connects its receiver
+
         register_converter(DateConverter, "date")

@@ -1,11 +1,17 @@
 """The venue's clock. It is the database's, so that every machine and every trigger agree."""
 
+import math
+import time
 from datetime import date, datetime
 
 from django.db import models
 
 from setfx.core.periods import BOGOTA
 from setfx.core.sql import query
+
+_TRUSTED_SECONDS = 60
+_read_at, _reading = -math.inf, 0.0
+"""When the database's clock was last read, and its lead over this process's monotonic one."""
 
 
 class VenueNow(models.Func):
@@ -19,3 +25,14 @@ def now() -> datetime:
 
 def today() -> date:
     return now().date()
+
+
+def real_seconds() -> float:
+    """Give the Unix time by the database's clock. Moving a demo's clock doesn't change it."""
+    global _read_at, _reading
+    if time.monotonic() - _read_at > _TRUSTED_SECONDS:
+        _reading = (
+            float(query("SELECT extract(epoch FROM clock_timestamp())")[0][0]) - time.monotonic()
+        )
+        _read_at = time.monotonic()
+    return _reading + time.monotonic()

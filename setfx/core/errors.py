@@ -65,6 +65,10 @@ def wrong_role() -> Forbidden:
     return Forbidden("forbidden", _("Your role does not allow this."))
 
 
+def cut_off() -> BadInput:
+    return BadInput("cut_off", _("Only part of the request arrived, so nothing was done."))
+
+
 def nothing_here() -> NotFound:
     return NotFound("not_found", _("There is nothing at this address."))
 

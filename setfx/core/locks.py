@@ -1,9 +1,11 @@
 """Every advisory lock in the venue. Take them in the order in which they are listed."""
 
 from enum import IntEnum
+from typing import NamedTuple
 
 from django.db import connection
 
+from setfx.connections import FROZEN_SECONDS
 from setfx.core.sql import query
 
 _NAMESPACE = 0x5E7F
@@ -35,11 +37,15 @@ class Lock(IntEnum):
 
 
 def hold(lock: Lock, *, shared: bool = False) -> None:
-    """Wait for a lock and keep it until the transaction ends."""
+    """Wait for a lock and keep it until the transaction ends.
+
+    It asks again every two seconds. So the threads of a frozen process drop out of the queue,
+    where each would have taken the lock in turn, and kept it until it was found to be silent.
+    """
     if not connection.in_atomic_block:
         raise RuntimeError("A lock taken outside a transaction protects nothing.")
-    function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
-    _ask(f"SELECT {function}(%s, %s)", lock)
+    while not query("SELECT wait_for_lock(%s, %s, %s)", _NAMESPACE, lock.value, shared)[0][0]:
+        drop_frozen_holders()
 
 
 def try_to_hold(lock: Lock) -> bool:
@@ -64,6 +70,49 @@ def is_held(lock: Lock) -> bool:
                 AND classid::int = %s AND objid::int = %s)
     """
     return bool(_ask(held, lock))
+
+
+class Blocker(NamedTuple):
+    """A session that has kept trading waiting."""
+
+    process: str
+    """One of the venue's, with its id and machine; or what another program calls itself."""
+    seconds: int | None
+
+
+_OURS = f"""
+    locktype = 'advisory' AND classid = {_NAMESPACE} AND objid::int = ANY(%s::int[])
+        AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+"""
+# From whoever holds or wants a lock, through those that they wait for, to one that waits for none.
+_BLOCKER = f"""
+    WITH RECURSIVE involved AS (
+        SELECT pid FROM pg_locks WHERE {_OURS}
+        UNION SELECT unnest(pg_blocking_pids(pid)) FROM involved
+    )
+    SELECT application_name, extract(epoch FROM statement_timestamp() - xact_start)::int AS seconds
+    FROM involved JOIN pg_stat_activity USING (pid)
+    WHERE pg_blocking_pids(pid) = '{{}}'
+        AND (xact_start < statement_timestamp() - interval '3s' OR state IS NULL)
+    ORDER BY seconds DESC LIMIT 1
+"""
+_DROP_FROZEN = f"""
+    SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+    WHERE pid IN (SELECT pid FROM pg_locks WHERE granted AND {_OURS}) AND usename = session_user
+        AND state = 'active' AND wait_event_type = 'Client'
+        AND query_start < statement_timestamp() - interval '{FROZEN_SECONDS}s'
+"""
+
+
+def blocker() -> Blocker | None:
+    """Find what has stood in the way of orders for some seconds, if anything has."""
+    return next(map(Blocker._make, query(_BLOCKER, [Lock.CREDIT.value, Lock.INBOX.value])), None)
+
+
+def drop_frozen_holders() -> None:
+    """Disconnect a holder that froze in the middle of an answer, which no time-out would notice."""
+    query("SELECT pg_stat_clear_snapshot()")  # a transaction keeps its first view of the sessions
+    query(_DROP_FROZEN, [lock.value for lock in Lock if lock <= Lock.ACCOUNTS])
 
 
 def _ask(sql: str, lock: Lock) -> object:

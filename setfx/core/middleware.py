@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 from psycopg.errors import RestrictViolation
 
-from setfx.core import errors
+from setfx.core import bodies, errors
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.sheets.reading import too_large
 
@@ -26,6 +26,8 @@ class RefusalMiddleware:
         length = request.META.get("CONTENT_LENGTH") or ""
         if length.isdecimal() and int(length) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
             return errors.respond(request, too_large())
+        if request.META.get(bodies.IS_CUT):
+            return errors.respond(request, errors.cut_off())
         if "%00" in request.get_full_path():  # PostgreSQL's text can't hold it
             refusal = BadInput("bad_request", _("The address holds a null character."))
             return errors.respond(request, refusal)

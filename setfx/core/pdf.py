@@ -15,6 +15,7 @@ from reportlab.lib import colors, pagesizes
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 
+from setfx.core.connection import at_work
 from setfx.core.display import show
 from setfx.core.models import is_demo
 from setfx.core.tables import Badge, Link, Meter, Table
@@ -37,6 +38,7 @@ CELL = ParagraphStyle("cell", fontSize=8, leading=10)
 _FIGURE = ParagraphStyle("figure", CELL, alignment=TA_RIGHT)
 
 
+@at_work()
 def build(title: str, parts: Sequence[Any], *, wide: bool = False) -> bytes:
     foot = _("Demo. The members, prices and trades are invented.") if is_demo() else "setfx"
 

@@ -15,6 +15,7 @@ from limits.models import BILATERAL, Pool
 from matching.services.prices import set_reference_price
 from setfx.core import clock
 from setfx.core.business_days import ONE_DAY, Calendar
+from setfx.core.connection import at_work
 from setfx.core.models import Venue
 from setfx.core.money import from_cents
 from setfx.core.periods import moment
@@ -30,6 +31,7 @@ _MILLION = 1_000_000
 
 
 @transaction.atomic
+@at_work()
 def found(*, robots: bool) -> None:
     """All or nothing, so a first start that is cut short simply starts over."""
     with connection.cursor() as cursor:

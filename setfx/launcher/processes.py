@@ -47,7 +47,12 @@ def become(name: str, host: str, port: int) -> NoReturn:
         host = require_free(host, port)  # and no broker: orders don't pass through it
     else:
         venue.require_broker()
-    os.execv(sys.executable, command(name, host, port))
+    os.execve(sys.executable, command(name, host, port), environment(name))
+
+
+def environment(name: str) -> dict[str, str]:
+    """A process gives its name to the database, so that health can say which one blocks."""
+    return {**os.environ, "SETFX_PROCESS": name}
 
 
 def require_free(host: str, port: int) -> str:

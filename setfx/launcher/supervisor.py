@@ -15,10 +15,10 @@ import psutil
 
 from setfx.home import Home
 from setfx.launcher.errors import LaunchError
+from setfx.launcher.upkeep import Upkeep
 
 RECORD = "processes.json"
 _GRACE = 8
-_LOG_BYTES = 50 * 2**20
 
 
 @dataclass
@@ -46,6 +46,8 @@ class Supervisor:
         self._home = home
         self._tell = tell
         self._children: list[_Child] = []
+        self._recorded: dict[str, int] = {}
+        self._upkeep = Upkeep(home.logs, tell)
         home.logs.mkdir(mode=0o700, exist_ok=True)
 
     def clear_strays(self) -> None:
@@ -87,7 +89,19 @@ class Supervisor:
                 child.process, child.restart_at = None, now + child.pause
                 self._tell(f"{child.program.name} stopped with status {status}; restarting it.")
             if child.process is None and now >= child.restart_at:
-                self._spawn(child)
+                try:
+                    self._spawn(child)
+                except OSError as error:  # such as a full disk, which may pass
+                    child.pause, child.restart_at = 4, now + 4
+                    self._tell(f"{child.program.name} can't be started: {error}")
+        if self._recorded != self._ids():
+            self._record()
+        self._upkeep.do_round(self._ids())
+
+    def is_settled(self, name: str) -> bool:
+        """Say whether a program is running, and has had time to start."""
+        own = (child for child in self._children if child.program.name == name and child.process)
+        return any(time.monotonic() - child.started_at > 5 for child in own)
 
     def stop(self, names: Iterable[str] | None = None) -> None:
         """Stop these programs together, or all that remain."""
@@ -108,8 +122,6 @@ class Supervisor:
     def _spawn(self, child: _Child) -> None:
         program, log = child.program, self._log(child.program)
         program.before_start()
-        if log.exists() and log.stat().st_size > _LOG_BYTES:
-            log.replace(log.with_suffix(".old"))
         with log.open("ab") as output:
             child.process = subprocess.Popen(
                 program.command,
@@ -126,9 +138,14 @@ class Supervisor:
     def _log(self, program: Program) -> Path:
         return self._home.logs / f"{program.name}.log"
 
+    def _ids(self) -> dict[str, int]:
+        return {child.program.name: child.process.pid for child in self._children if child.process}
+
     def _record(self) -> None:
-        ids = {child.program.name: child.process.pid for child in self._children if child.process}
-        self._home.write(RECORD, json.dumps(ids))
+        """With a full disk it is written at a later round."""
+        with contextlib.suppress(OSError):
+            self._home.write(RECORD, json.dumps(ids := self._ids()))
+            self._recorded = ids
 
     def _processes_of(self, sessions: Iterable[int]) -> list[psutil.Process]:
         """A recorded id may since have gone to a stranger, who would not be in our home."""

@@ -7,11 +7,9 @@ import signal
 from collections.abc import Iterator
 from types import FrameType
 
-import click
-
 from setfx.home import Home
 from setfx.launcher import embedded
-from setfx.launcher.errors import LaunchError
+from setfx.launcher.errors import LaunchError, tell
 from setfx.launcher.supervisor import Supervisor
 
 LOCK = "up.lock"
@@ -40,7 +38,7 @@ def sole_use(home: Home) -> Iterator[None]:
 @contextlib.contextmanager
 def supervised(home: Home) -> Iterator[tuple[Supervisor, embedded.Servers]]:
     """Whatever they start is stopped on the way out. Have sole use of the home."""
-    supervisor = Supervisor(home, lambda line: click.echo(line, err=True))
+    supervisor = Supervisor(home, tell)
     supervisor.clear_strays()
     servers = embedded.Servers(home, supervisor)
     with contextlib.ExitStack() as undo:
@@ -67,7 +65,8 @@ def database(home: Home) -> Iterator[None]:
 def unwind_on_signals() -> None:
     """Take any signal to stop as Ctrl+C, so that what was begun is cleaned up."""
     for stop in _STOP_SIGNALS:
-        signal.signal(stop, _interrupt)
+        if stop != signal.SIGHUP or signal.getsignal(stop) != signal.SIG_IGN:  # as nohup leaves it
+            signal.signal(stop, _interrupt)
 
 
 def _interrupt(signum: int, frame: FrameType | None) -> None:

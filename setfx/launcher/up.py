@@ -3,17 +3,19 @@
 import contextlib
 import http.client
 import os
+import sys
 import time
 
 import click
 
 from setfx.home import Home
 from setfx.launcher import announce, processes, tenancy, venue
+from setfx.launcher.errors import tell
 from setfx.launcher.supervisor import Program
 
 
 def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
-    home = Home.current()
+    home, environment, has_lost_its_sockets = Home.current(), dict(os.environ), False
     venue.configure()
     tenancy.unwind_on_signals()
     with contextlib.ExitStack() as undo, contextlib.suppress(KeyboardInterrupt):
@@ -43,14 +45,26 @@ def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
             supervisor.start(_simulator(home))
         supervisor.wait_until(lambda: _is_healthy(local, port), "The venue")
         announce.ready(home, url)
-        while True:
+        while servers.are_reachable():
             supervisor.tend()
             time.sleep(0.2)
+        tell("Something removed the embedded servers' sockets under /tmp. Starting afresh.")
+        has_lost_its_sockets = True
+    if has_lost_its_sockets:  # every process has their old path, this one too
+        os.execve(sys.executable, sys.orig_argv, environment)
     click.echo("Stopped.")
 
 
 def programs(home: Home, host: str, port: int) -> list[Program]:
-    return [Program(n, processes.command(n, host, port), home.path) for n in processes.NAMES]
+    return [
+        Program(
+            name,
+            processes.command(name, host, port),
+            home.path,
+            {"env": processes.environment(name)},
+        )
+        for name in processes.NAMES
+    ]
 
 
 def _simulator(home: Home) -> Program:

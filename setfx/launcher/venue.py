@@ -4,7 +4,6 @@ import contextlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import click
 
@@ -16,9 +15,12 @@ OLDEST_POSTGRES = 15
 
 
 def configure() -> None:
-    address = os.environ.get("DATABASE_URL")
-    if address and not _is_postgres(address):
-        raise LaunchError("DATABASE_URL must look like postgresql://USER:PASSWORD@HOST:PORT/NAME.")
+    from setfx import connections
+
+    try:
+        connections.check(Home.current().sockets)
+    except connections.BadSetting as error:
+        raise LaunchError(str(error)) from None
     os.environ["DJANGO_SETTINGS_MODULE"] = "setfx.settings"
 
 
@@ -67,7 +69,9 @@ def require_broker() -> None:
     from setfx.schedule import health
 
     if error := health.broker_error():
-        raise LaunchError(f"The broker at CELERY_BROKER_URL can't be reached: {first_line(error)}")
+        hint = " For a private authority, add ?ssl_ca_certs=FILE." * ("CERTIFICATE" in str(error))
+        problem = f"The broker at CELERY_BROKER_URL can't be reached: {first_line(error)}"
+        raise LaunchError(problem + hint)
 
 
 def require_founded() -> None:
@@ -118,13 +122,3 @@ def prepare(*, demo: bool, robots: bool) -> None:
     if demo:
         setup.switch_robots(on=robots)
     health.forget_pulses()
-
-
-def _is_postgres(address: str) -> bool:
-    try:
-        parts = urlsplit(address)
-        return (
-            parts.scheme in {"postgres", "postgresql"} and parts.port != 0 and len(parts.path) > 1
-        )
-    except ValueError:
-        return False

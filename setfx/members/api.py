@@ -94,6 +94,13 @@ class UserSerializer(serializers.ModelSerializer):
         fields = ("username", "name", "email", "member", "roles", "is_active", "version")
 
 
+class CreatedUser(UserSerializer):
+    warnings = serializers.ListField(child=serializers.CharField())
+
+    class Meta(UserSerializer.Meta):
+        fields = (*UserSerializer.Meta.fields, "warnings")  # type: ignore[assignment]
+
+
 class _UserDetails(Input):
     name = LineField(required=False, allow_blank=True)
     email = serializers.EmailField(required=False, allow_blank=True)
@@ -138,12 +145,15 @@ class Users(ListEndpoint):
     def rows(self) -> Any:
         return selectors.users_seen_by(self.user)
 
-    @extend_schema(request=NewUser, responses={201: UserSerializer})
+    @extend_schema(request=NewUser, responses={201: CreatedUser})
     def post(self, request: Request) -> Response:
         data = self.read(NewUser)
         code = data.pop("member", None)
         member = selectors.member_by_code(code, BadInput) if code else self.user.member
-        return self.answer(users.create_user(member=member, actor=self.user, **data), 201)
+        answer = self.answer(users.create_user(member=member, actor=self.user, **data), 201)
+        warning = users.unsent_warning() if data.get("invite") else None
+        answer.data["warnings"] = [warning] if warning else []
+        return answer
 
 
 class OneUser(Endpoint):

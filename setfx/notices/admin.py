@@ -1,6 +1,5 @@
 from typing import Any
 
-import django_filters
 from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -8,22 +7,29 @@ from django.utils.translation import gettext_lazy as _
 from setfx.audit.services import record_look
 from setfx.core.admin import ReadingAdmin
 from setfx.core.tables import Badge, Column
+from setfx.notices import views
+from setfx.notices.api import MailFilter
 from setfx.notices.models import Mail
+
+_STATES = {
+    "waiting": Badge(_("Queued"), "warn"),
+    "failed": Badge(_("Given up on"), "bad"),
+    "dropped": Badge(_("Dropped")),
+    "sent": Badge(_("Sent"), "good"),
+}
 
 
 def _state(mail: Mail) -> Badge:
-    if mail.sent_at:
-        return Badge(_("Sent"), "good")
-    return Badge(_("Retrying"), "bad") if mail.attempts else Badge(_("Queued"), "warn")
-
-
-class MailFilter(django_filters.FilterSet):
-    unsent = django_filters.BooleanFilter("sent_at", "isnull", label=_("Not yet delivered"))
+    is_retrying = mail.state == "waiting" and mail.attempts
+    return Badge(_("Retrying"), "bad") if is_retrying else _STATES[mail.state]
 
 
 @admin.register(Mail)
 class MailAdmin(ReadingAdmin):
-    intro = _("Each is retried until the server at EMAIL_URL takes it. Times here are real time.")
+    intro = _(
+        "Each is retried for 24 hours, unless the server at EMAIL_URL refuses it for good. "
+        "Times here are real time."
+    )
     empty = _("Curves for subscribers, and notices for people with an address, appear here.")
     columns = ("queued_at", "to", "subject", Column(_("State"), _state), "attempts", "error")
     more_columns = (
@@ -31,7 +37,12 @@ class MailAdmin(ReadingAdmin):
         Column(_("Text"), lambda mail: None if mail.is_secret else mail.body),
     )
     filterset = MailFilter
+    list_pages = {"resend_all": views.ResendFailedMail}
+    record_pages = {"resend": views.ResendMail, "drop": views.DropMail}
     search_fields = ("to", "subject")
+
+    def offers(self, name: str, record: Mail) -> bool:
+        return record.state == "failed" or (name == "drop" and record.state == "waiting")
 
     def on_look(self, request: HttpRequest, record: Any = None) -> None:
         record_look(request)  # a warning about participation tells who didn't quote

@@ -1,6 +1,8 @@
-"""Sends the outbox, and keeps trying. A crash just after sending can send one mail twice."""
+"""Sends the outbox, and retries what may yet go. A crash just after sending can repeat a mail."""
 
-from datetime import timedelta
+import smtplib
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from email.utils import parseaddr
 
 from django.conf import settings
@@ -8,12 +10,22 @@ from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Now
+from django.utils.translation import gettext as _
 
-from setfx.core import locks
+from setfx.audit import services as audit
+from setfx.core import clock, locks
+from setfx.core.connection import at_work
 from setfx.core.models import is_demo
+from setfx.core.refusals import Refusal
+from setfx.core.roles import Role
+from setfx.core.validation import require_reason
+from setfx.core.words import excerpt
+from setfx.members.access import require_role
+from setfx.members.models import User
 from setfx.notices.models import Mail
+from setfx.notices.smtp import Unconfirmed
 
-LONGEST_PAUSE = timedelta(minutes=5)
+LONGEST_PAUSE, GIVE_UP_AFTER = timedelta(minutes=5), timedelta(hours=24)
 
 
 def can_send() -> bool:
@@ -22,7 +34,7 @@ def can_send() -> bool:
 
 
 def due() -> QuerySet[Mail]:
-    return Mail.objects.filter(sent_at=None, next_attempt_at__lte=Now()).order_by("attempts", "id")
+    return Mail.objects.waiting().filter(next_attempt_at__lte=Now()).order_by("attempts", "id")
 
 
 def deliver() -> None:
@@ -33,12 +45,13 @@ def deliver() -> None:
 @transaction.atomic
 def _deliver_one() -> bool:
     # One sender at a time, so that a slow server holds one worker and no more.
-    mail = due().first() if locks.try_to_hold(locks.Lock.MAIL) else None
+    mail = due().select_for_update().first() if locks.try_to_hold(locks.Lock.MAIL) else None
     if mail is None:
         return False
     # Older ones first, or after an outage the preliminary curve could follow the final one.
     # One that still fails doesn't hold this one back.
-    for older in Mail.objects.filter(to=mail.to, sent_at=None, pk__lt=mail.pk).order_by("id"):
+    earlier = Mail.objects.waiting().filter(to=mail.to, pk__lt=mail.pk)
+    for older in earlier.select_for_update().order_by("id"):
         if not _attempt(older):
             break
     _attempt(mail)
@@ -47,17 +60,86 @@ def _deliver_one() -> bool:
 
 def _attempt(mail: Mail) -> bool:
     mail.attempts += 1
+    message = _message(mail)
     try:
-        _message(mail).send()
-    except (OSError, ValueError) as error:  # smtplib's errors are OSErrors
-        mail.error = str(error) or repr(error)
-        pause = timedelta(seconds=2 ** min(mail.attempts, 20))
-        mail.next_attempt_at = Now() + min(pause, LONGEST_PAUSE)
+        with at_work():
+            message.send()
+    except Exception as error:  # whatever one mail does, the rest must leave
+        _note_failure(mail, error)
     else:
         mail.error, mail.sent_at = "", Now()
         mail.body = "" if mail.is_secret else mail.body
     mail.save()
     return not mail.error
+
+
+def _note_failure(mail: Mail, error: Exception) -> None:
+    now = datetime.fromtimestamp(clock.real_seconds(), UTC)
+    mail.error, mail.failing_since = (
+        excerpt(str(error) or repr(error), 1000),
+        mail.failing_since or now,
+    )
+    pause = timedelta(seconds=2 ** min(mail.attempts, 20))
+    mail.next_attempt_at = Now() + min(pause, LONGEST_PAUSE)
+    if _is_final(error) or now - mail.failing_since >= GIVE_UP_AFTER:
+        mail.failed_at = now
+        audit.record("mail.failed", actor=User.objects.system(), subject=mail, error=mail.error)
+
+
+def _is_final(error: Exception) -> bool:
+    """Say whether trying again could only fail again, or deliver a second copy."""
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        return all(code >= 500 for code, _text in error.recipients.values())
+    if isinstance(error, smtplib.SMTPResponseException):
+        return error.smtp_code >= 500
+    return isinstance(error, Unconfirmed) or not isinstance(error, OSError)
+
+
+@transaction.atomic
+def resend_mail(*, mail: Mail, actor: User) -> Mail:
+    """Put a mail that was given up on back in the queue, for as long as a new one."""
+    mail = _undelivered(mail, actor, "failed")
+    age = clock.real_seconds() - mail.queued_at.timestamp()
+    if mail.is_secret and age > settings.PASSWORD_RESET_TIMEOUT:
+        raise Refusal(
+            "link_expired", _("Its link has expired. Drop it, and invite the user again.")
+        )
+    mail.failed_at = mail.failing_since = None
+    mail.attempts, mail.next_attempt_at = 0, Now()
+    mail.save()
+    audit.record("mail.resent", actor=actor, subject=mail)
+    return mail
+
+
+def resend_failed_mail(*, actor: User) -> int:
+    """Resend all that can be, as after a wrong password for the server. Give their number."""
+    require_role(actor, Role.OPERATOR)
+    resent = 0
+    for mail in Mail.objects.failed().order_by("id"):
+        with suppress(Refusal):
+            resend_mail(mail=mail, actor=actor)
+            resent += 1
+    return resent
+
+
+@transaction.atomic
+def drop_mail(*, mail: Mail, actor: User, reason: str) -> Mail:
+    mail = _undelivered(mail, actor, "failed", "waiting")
+    require_reason(reason)
+    mail.dropped_at, mail.body = Now(), "" if mail.is_secret else mail.body
+    mail.save()
+    audit.record("mail.dropped", actor=actor, subject=mail, reason=reason)
+    return Mail.objects.get(pk=mail.pk)
+
+
+def _undelivered(mail: Mail, actor: User, *states: str) -> Mail:
+    require_role(actor, Role.OPERATOR)
+    found = Mail.objects.select_for_update(skip_locked=True).filter(pk=mail.pk).first()
+    if found is None:
+        raise Refusal("being_sent", _("It is being sent just now. Look again in a moment."))
+    if found.state not in states:
+        raise Refusal("not_failed", _("That is not possible for an e-mail in this state."))
+    return found
 
 
 def _message(mail: Mail) -> EmailMessage:

@@ -41,6 +41,19 @@ class Attachment(models.Model):
         return self.name
 
 
+_WAITING = Q(sent_at=None, failed_at=None, dropped_at=None)
+_FAILED = Q(failed_at__isnull=False, dropped_at=None)
+
+
+class MailQuerySet(models.QuerySet["Mail"]):
+    def waiting(self) -> "MailQuerySet":
+        return self.filter(_WAITING)
+
+    def failed(self) -> "MailQuerySet":
+        """Those given up on, which an operator has yet to resend or drop."""
+        return self.filter(_FAILED)
+
+
 class Mail(models.Model):
     """The outbox. A mail has one recipient, so nobody learns who else gets it. Times are real."""
 
@@ -58,6 +71,11 @@ class Mail(models.Model):
     attempts = models.PositiveIntegerField(_("attempts"), default=0)
     error = models.TextField(_("error"), blank=True)
     sent_at = models.DateTimeField(_("sent"), null=True)
+    failing_since = models.DateTimeField(null=True)
+    failed_at = models.DateTimeField(_("given up on"), null=True)
+    dropped_at = models.DateTimeField(_("dropped"), null=True)
+
+    objects = MailQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("outgoing e-mail")
@@ -70,3 +88,8 @@ class Mail(models.Model):
 
     def __str__(self) -> str:
         return self.to
+
+    @property
+    def state(self) -> str:
+        ended = {"sent": self.sent_at, "dropped": self.dropped_at, "failed": self.failed_at}
+        return next((state for state, at in ended.items() if at), "waiting")

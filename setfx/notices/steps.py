@@ -4,7 +4,7 @@ from typing import Any
 from django.dispatch import receiver
 from django.urls import reverse
 
-from setfx.core import clock
+from setfx.core import broker, clock
 from setfx.core.roles import Role
 from setfx.core.words import Message
 from setfx.core.words import noop as _
@@ -47,4 +47,4 @@ def tell_of_leftover(leftover: Leftover, remedy: Message, **_signal: Any) -> Non
 @every_tick
 def send_mail(now: datetime) -> None:
     if delivery.due().exists() and delivery.can_send():
-        deliver_mail.apply_async(expires=5)
+        broker.offer(deliver_mail)

@@ -17,7 +17,7 @@ from rest_framework.request import Request
 from matching.models import Command
 from reports.integrity.models import Verification
 from setfx.audit.models import Seal
-from setfx.core import broker, clock
+from setfx.core import broker, clock, locks
 from setfx.core.api.views import Endpoint
 from setfx.core.roles import STAFF_ROLES
 from setfx.notices.models import Mail
@@ -45,10 +45,19 @@ class _Venue(Collector):
         lag = waiting["age"].total_seconds() if waiting["age"] else 0
         yield _gauge("engine_lag_seconds", "How long the oldest command has waited.", lag)
 
-        depths = {"inbox": waiting["count"], "mail": Mail.objects.filter(sent_at=None).count()}
+        depths = {"inbox": waiting["count"], "mail": Mail.objects.waiting().count()}
         with suppress(RedisError):
             depths |= {queue: broker.client().llen(queue) for queue in _QUEUES}
         yield _gauge("queue_depth", "Commands, e-mails or tasks that are waiting.", depths, "queue")
+
+        failed_mail = Mail.objects.failed().count()
+        yield _gauge("mail_failed", "E-mails given up on, that wait for an operator.", failed_mail)
+        meaning = "Whether requests went uncounted, and so unlimited, in the last minute."
+        yield _gauge("rate_limits_off", meaning, health.counter_fails())
+        meaning = "How long one session has kept trading waiting."
+        blocker = locks.blocker()
+        blocking = {blocker.process.partition("@")[0]: blocker.seconds or 0} if blocker else {}
+        yield _gauge("blocked_seconds", meaning, blocking, "process")
 
         undone = StepRun.objects.exclude(status=StepRun.Status.DONE).filter(due_at__lte=now)
         runs = [*StepRun.objects.filter(day=now.date(), status=StepRun.Status.DONE), *undone]

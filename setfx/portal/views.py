@@ -22,7 +22,7 @@ from reports.surveillance.models import Alert
 from setfx.audit.models import Event
 from setfx.audit.views import ABOUT, WHAT, WHO
 from setfx.circulars.views.library import unpublished
-from setfx.core import clock
+from setfx.core import clock, locks
 from setfx.core.periods import time_of, to_the_second
 from setfx.core.roles import DESK, EVERYONE, OPERATORS, STAFF_ROLES, SUPERVISORS, Role
 from setfx.core.tables import Badge, Button, Column, Meter, Table, resolve
@@ -42,12 +42,14 @@ _PROCESSES = {
     "broker": _("Broker queue"),
     "scheduler": _("Scheduler"),
     "worker": _("Worker"),
+    "outbound": _("Outbound worker"),
     "engine": _("Matching engine"),
 }
 _STATES = {
     "ok": Badge(_("Running"), "good"),
     "down": Badge(_("Down"), "bad"),
     "idle": Badge(_("Outside its hours")),
+    "blocked": Badge(_("Kept waiting"), "bad"),
     "unknown": Badge(_("Unknown"), "warn"),
 }
 
@@ -117,6 +119,8 @@ class StaffHome(Page):
         now = clock.now()
         context: dict[str, Any] = {
             "processes": [(_PROCESSES[p], _STATES[state]) for p, state in health.check().items()],
+            "blocker": locks.blocker(),
+            "counter_fails": health.counter_fails(),
             "is_operator": self.user.has_role(*OPERATORS),
         }
         if not self.is_refresh:
@@ -129,9 +133,9 @@ class StaffHome(Page):
             context["tampered"] = verified and verified.faults
             context["circulars"] = unpublished(self.user)
             context["steps"] = self._steps(now)
-            context["mail_stuck"] = Mail.objects.filter(
-                sent_at=None, queued_at__lt=Now() - MAIL_PATIENCE
-            ).count()
+            stuck = Mail.objects.waiting().filter(queued_at__lt=Now() - MAIL_PATIENCE)
+            context["mail_stuck"] = stuck.count()
+            context["mail_failed"] = Mail.objects.failed().count()
             context["leftovers"] = Leftover.objects.filter(state=Leftover.State.OPEN).count()
             context["set_aside"] = Command.objects.filter(
                 day=now.date(), refusal="set_aside"

@@ -1,21 +1,25 @@
 """Whether each of the venue's processes is alive."""
 
+from contextlib import suppress
 from datetime import timedelta
 from typing import Literal
 
 from django.db import Error
 from django.db.models.functions import Now
+from redis import TimeoutError as RedisTimeout
 
 from setfx.celery import app
 from setfx.core import clock, locks
+from setfx.core.broker import client
 from setfx.core.sql import query
 from setfx.schedule import days
 from setfx.schedule.models import Heartbeat
 
-SCHEDULER, WORKER, ENGINE = "scheduler", "worker", "engine"
+SCHEDULER, WORKER, ENGINE, OUTBOUND = "scheduler", "worker", "engine", "outbound"
+COUNTER_FAILED = "counter failed"
 SILENCE = timedelta(seconds=8)
 
-State = Literal["ok", "down", "idle", "unknown"]
+State = Literal["ok", "down", "idle", "unknown", "blocked"]
 
 
 def pulse(process: str) -> None:
@@ -52,18 +56,29 @@ def check() -> dict[str, State]:
         now = clock.now()
         in_session = days.current_day(now).is_in_session(now)
         engine_runs = ENGINE in alive and locks.is_held(locks.Lock.ENGINE)
+        blocker = locks.blocker()
     except Error:
-        unknown: dict[str, State] = dict.fromkeys([SCHEDULER, WORKER, ENGINE], "unknown")
+        unknown: dict[str, State] = dict.fromkeys([SCHEDULER, WORKER, OUTBOUND, ENGINE], "unknown")
         return {"database": "down", "broker": broker, **unknown}
     # A worker shows life by running ticks, so its silence says nothing while none reach it.
     silent: State = "down" if SCHEDULER in alive and broker == "ok" else "unknown"
+    engine: State = "ok" if engine_runs else "down" if in_session else "idle"
+    if blocker and not blocker.process.startswith(f"setfx {ENGINE} "):
+        engine = "blocked"
     return {
         "database": "ok",
         "broker": broker,
         SCHEDULER: "ok" if SCHEDULER in alive else "down",
         WORKER: "ok" if WORKER in alive else silent,
-        ENGINE: "ok" if engine_runs else "down" if in_session else "idle",
+        OUTBOUND: "ok" if OUTBOUND in alive else silent if WORKER in alive else "unknown",
+        ENGINE: engine,
     }
+
+
+def counter_fails() -> bool:
+    """Say whether any web process has lately been unable to count requests."""
+    lately = Now() - timedelta(minutes=1)
+    return Heartbeat.objects.filter(process=COUNTER_FAILED, seen_at__gt=lately).exists()
 
 
 def is_well(states: dict[str, State]) -> bool:
@@ -72,8 +87,10 @@ def is_well(states: dict[str, State]) -> bool:
 
 def broker_error() -> Exception | None:
     try:
-        with app.connection_for_write(connect_timeout=2) as broker:
-            broker.ensure_connection(max_retries=0)
+        with app.connection_for_write(connect_timeout=2) as queues:
+            queues.ensure_connection(max_retries=0)
+        with suppress(RedisTimeout):  # it waits only briefly, and the broker has just answered
+            client().ping()
     except Exception as error:  # each transport raises its own kinds
         return error
     return None

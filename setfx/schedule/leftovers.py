@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from setfx.audit import services as audit
 from setfx.core import clock, errors
+from setfx.core.connection import at_work
 from setfx.core.display import in_each_language
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
@@ -79,7 +80,8 @@ def retry_leftover(*, leftover: Leftover, actor: User) -> Leftover:
     if not leftover.can_be_retried:
         problem = _("This can't be tried again. %(remedy)s")
         raise Refusal("not_retriable", problem, remedy=leftover.remedy)
-    STEPS[leftover.step].run(leftover.day, User.objects.system())
+    with at_work():
+        STEPS[leftover.step].run(leftover.day, User.objects.system())
     audit.record("leftover.retried", actor=actor, subject=leftover)
     return Leftover.objects.get(pk=leftover.pk)
 

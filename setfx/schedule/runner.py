@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from setfx.audit import services as audit
 from setfx.core import clock, errors
+from setfx.core.connection import at_work
 from setfx.core.display import show
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
@@ -63,7 +64,7 @@ def run_step(step_id: int) -> None:
         return
     system = User.objects.system()
     try:
-        with transaction.atomic():
+        with at_work(), transaction.atomic():
             STEPS[run.name].run(run.day, system)
     except NotYet:
         return

@@ -1,3 +1,4 @@
+import logging
 from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
@@ -13,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from setfx.core import clock, errors
+from setfx.core import clock, errors, locks
 from setfx.core.business_days import FIRST_YEAR, LAST_YEAR
 from setfx.core.forms import DateField, ReasonForm
 from setfx.core.roles import EVERYONE, OPERATORS
@@ -22,12 +23,21 @@ from setfx.core.views import ActionPage, Page
 from setfx.schedule import health, leftovers, runner, selectors, services
 from setfx.schedule.models import LATE_AFTER, Leftover, Market, StepRun
 
+logger = logging.getLogger(__name__)
+
 
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
     states = health.check()
-    return JsonResponse(states, status=200 if health.is_well(states) else 503)
+    blocker = locks.blocker() if states[health.ENGINE] == "blocked" else None
+    if blocker:
+        logger.warning("Trading is blocked by %s, for %s s", *blocker)
+    # Anyone may read this, so the machine's name is left to the log and the operators' home.
+    named = (
+        {"blocked_by": blocker.process.partition("@")[0] or "another program"} if blocker else {}
+    )
+    return JsonResponse({**states, **named}, status=200 if health.is_well(states) else 503)
 
 
 def step_badge(run: StepRun, now: datetime) -> Badge:

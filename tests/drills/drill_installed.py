@@ -19,23 +19,27 @@ def pip(python, *arguments):
     subprocess.run([python, "-m", "pip", "--quiet", *arguments], check=True)
 
 
-def wheel(folder):
-    pip(sys.executable, "wheel", "--no-deps", "--wheel-dir", folder, CHECKOUT)
-    (built,) = folder.glob("*.whl")
-    return built
+def wheel(python):
+    pip(sys.executable, "wheel", "--no-deps", "--wheel-dir", ".", CHECKOUT)
+    pip(python, "install", *Path().glob("*.whl"))
 
 
-def git_url(_folder):
+def git_url(python):
     """What is committed, which is not always what is in the working tree."""
-    return f"git+{CHECKOUT.as_uri()}"
+    pip(python, "install", f"git+{CHECKOUT.as_uri()}")
 
 
-@pytest.fixture(params=[wheel, git_url])
+def as_the_guide_says(python):
+    pip(python, "install", "--require-hashes", "-r", CHECKOUT / "deploy/requirements.txt")
+    pip(python, "install", "--no-deps", CHECKOUT)
+
+
+@pytest.fixture(params=[wheel, git_url, as_the_guide_says])
 def installed(request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("PYTHONPATH", raising=False)
     subprocess.run([sys.executable, "-m", "venv", "venv"], check=True)
-    pip(tmp_path / "venv/bin/python", "install", request.param(tmp_path))
+    request.param(tmp_path / "venv/bin/python")
     stack = Stack(tmp_path / "home", program=str(tmp_path / "venv/bin/setfx"))
     yield stack
     stack.clean_up()

@@ -2,62 +2,16 @@
 
 import shutil
 import signal
-import ssl
 import subprocess
-import tempfile
 from pathlib import Path
 from zipfile import ZipFile
 
-import pytest
-
 from tests.drills.aftermath import check
 from tests.drills.flow import Flow
-from tests.drills.servers import DEPLOY, Postgres, Processes, start_nginx, start_redis, tool
+from tests.drills.servers import DEPLOY, serve, tool
 from tests.stack.day import send_quotes
-from tests.stack.running import Stack, free_port
+from tests.stack.running import Stack
 from tests.support import SETFX, eventually, one_line
-
-
-@pytest.fixture
-def processes(tmp_path):
-    # Not under pytest's folder, which a server that drops root's rights couldn't reach.
-    with tempfile.TemporaryDirectory(prefix="setfx-drill-") as folder:
-        Path(folder).chmod(0o711)
-        with Processes(Path(folder), {}) as processes:
-            yield processes
-        for log in Path(folder).glob("*.log"):
-            shutil.copy(log, tmp_path)
-
-
-@pytest.fixture
-def postgres(processes):
-    return Postgres(processes)
-
-
-@pytest.fixture
-def own(processes, postgres):
-    """A venue's settings, on a database that is still empty."""
-    own = Stack(processes.folder / "home")
-    own.url = f"https://127.0.0.1:{own.port}"
-    own.settings |= {
-        "SETFX_URL": own.url,
-        "SETFX_SECRET_KEY": "the same on every machine, and long enough to pass Django's check",
-        "DATABASE_URL": postgres.database("setfx"),
-        "CELERY_BROKER_URL": start_redis(processes),
-    }
-    processes.settings = own.settings
-    return own
-
-
-def serve(own, processes):
-    ports = [free_port(), free_port()]
-    for number, port in enumerate(ports, 1):
-        processes.run(f"web-{number}", "--port", port)
-    for name in ("beat", "worker", "outbound", "engine-1", "engine-2"):
-        processes.run(name)
-    own.verify_tls = ssl.create_default_context(cafile=start_nginx(processes, own.port, ports))
-    eventually(processes.have_started)
-    eventually(own.is_healthy)
 
 
 def test_a_day_behind_nginx_with_two_web_processes_and_a_standby_engine(own, processes, tmp_path):

@@ -1,6 +1,7 @@
 """Members' systems, which keep trading through a fault and note what the venue told them."""
 
 import math
+import time
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from decimal import Decimal
@@ -14,7 +15,7 @@ from tests.support import eventually
 
 DESKS = [("ceib", "buy"), ("robl", "sell"), ("guad", "buy"), ("guad", "sell")]
 CLIENT = {"name": "Flores", "other_id": "1"}
-_AWAY = {429, 502, 503}
+_AWAY = {429, 502, 503, 504}
 
 
 class Flow:
@@ -22,16 +23,17 @@ class Flow:
 
     def __init__(self, stack):
         self._clients = [stack.api(f"{code}.trader") for code, _side in DESKS]
+        self._price = Decimal(self._clients[0].get("status/").json()["reference_price"])
         self._stop, self._pool = Event(), ThreadPoolExecutor(len(DESKS))
         self.orders, self.registrations = {}, {}
         """The latest answer, by `client_id` or `reference`."""
         self.failures = []
         """Answers that no outage excuses."""
+        self.times_away = 0
         self.in_doubt = 0
         """Registrations still unanswered when the flow stopped, which the venue may have."""
 
     def __enter__(self):
-        self._price = Decimal(self._clients[0].get("status/").json()["reference_price"])
         self._desks = [self._pool.submit(self._deal, seed) for seed in range(len(DESKS))]
         return self
 
@@ -49,14 +51,20 @@ class Flow:
         return past
 
     def goes_on(self, count=10):
-        """Wait until the engine has matched that many orders sent from now on."""
-        start = len(self.orders) + len(DESKS)
+        """Wait until the engine has matched that many orders sent from now on.
 
-        def has_matched():
+        Give the seconds that passed before it matched the first.
+        """
+        start, began = len(self.orders) + len(DESKS), time.monotonic()
+
+        def has_matched(count):
             assert not [desk.result() for desk in self._desks if desk.done()]
             return sum(bool(o["trades"]) for o in list(self.orders.values())[start:]) >= count
 
-        eventually(has_matched, 120)
+        eventually(lambda: has_matched(1), 120)
+        pause = time.monotonic() - began
+        eventually(lambda: has_matched(count), 120)
+        return pause
 
     def _deal(self, seed):
         client, side, dice = self._clients[seed], DESKS[seed][1], Random(seed)
@@ -84,6 +92,7 @@ class Flow:
             except httpx.TransportError:
                 answer = None
             if answer is None or answer.status_code in _AWAY:
+                self.times_away += 1
                 self._stop.wait(0.1)
             elif answer.is_success:
                 return answer.json()

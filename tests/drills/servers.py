@@ -5,6 +5,7 @@ import pwd
 import shutil
 import signal
 import socket
+import ssl
 import subprocess
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,7 +14,7 @@ import psutil
 import psycopg
 
 from tests.stack.running import free_port
-from tests.support import SETFX, eventually, needs
+from tests.support import SETFX, eventually, needs, self_signed
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
 POSTGRES = "/usr/lib/postgresql/15/bin"
@@ -42,9 +43,9 @@ class Processes:
         for name in reversed(list(self._running)):
             self.stop(name)
 
-    def run(self, name, *flags):
+    def run(self, name, *flags, under=()):
         """`setfx run`. A name such as `engine-2` tells two of a kind apart."""
-        self.start(name, [SETFX, "run", name.partition("-")[0], *flags])
+        self.start(name, [*under, SETFX, "run", name.partition("-")[0], *flags])
 
     def start(self, name, command, **options):
         self._recipes[name] = command, options
@@ -65,11 +66,14 @@ class Processes:
 
     @contextmanager
     def frozen(self, name):
-        self._running[name].send_signal(signal.SIGSTOP)
+        os.killpg(self.id(name), signal.SIGSTOP)
         try:
             yield
         finally:
-            self._running[name].send_signal(signal.SIGCONT)
+            os.killpg(self.id(name), signal.SIGCONT)
+
+    def id(self, name):
+        return self._running[name].pid
 
     def log(self, name):
         return self.folder / f"{name}.log"
@@ -77,7 +81,7 @@ class Processes:
     def stop(self, name, how=None):
         """As systemd does: signal the main process, then kill what is left. Give its status."""
         process = self._running.pop(name)
-        process.send_signal(how or (signal.SIGINT if name == "postgres" else signal.SIGTERM))
+        process.send_signal(how or (signal.SIGINT if "postgres" in name else signal.SIGTERM))
         with suppress(subprocess.TimeoutExpired):
             process.wait(20)
         with suppress(ProcessLookupError):
@@ -93,23 +97,40 @@ class Processes:
         return all(process.poll() is None for process in self._running.values())
 
 
+def unprivileged(folder):
+    """Make a folder for a server that won't run as root, and give the options to start it with."""
+    folder.mkdir(mode=0o700)
+    if os.geteuid():
+        return {}
+    nobody = pwd.getpwnam("nobody")
+    os.chown(folder, nobody.pw_uid, nobody.pw_gid)
+    return {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+
+
 class Postgres:
     """Debian's, with its defaults. Databases belong to a role that is no superuser."""
 
-    def __init__(self, processes):
-        self.port, data, options = free_port(), processes.folder / "data", {}
-        data.mkdir()
-        if os.geteuid() == 0:
-            nobody = pwd.getpwnam("nobody")
-            options = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
-            os.chown(data, nobody.pw_uid, nobody.pw_gid)
-        initdb = [tool("initdb", POSTGRES), "-D", data, "-U", "postgres", "-A", "trust"]
-        initdb += ["--locale=C.UTF-8"]
-        subprocess.run(initdb, cwd=data, check=True, capture_output=True, **options)
+    def __init__(self, processes, replica_of=None):
+        name = "postgres-replica" if replica_of else "postgres"
+        self.port, data = free_port(), processes.folder / name
+        options = unprivileged(data)
+        if replica_of:
+            create = [tool("pg_basebackup", POSTGRES), "-R", "-c", "fast"]
+            create += ["-h", "127.0.0.1", "-p", str(replica_of.port)]
+        else:
+            create = [tool("initdb", POSTGRES), "-A", "trust", "--locale=C.UTF-8"]
+        create += ["-D", data, "-U", "postgres"]
+        subprocess.run(create, cwd=data, check=True, capture_output=True, **options)
         server = [tool("postgres", POSTGRES), "-D", data, "-h", "127.0.0.1", "-p", self.port]
-        processes.start("postgres", [*server, "-k", ""], **options)
+        processes.start(name, [*server, "-k", ""], **options)
         eventually(self._answers)
-        self.execute("CREATE ROLE setfx LOGIN")
+        if replica_of:
+            replica_of.execute("ALTER SYSTEM SET synchronous_standby_names = '*'")
+            replica_of.execute("SELECT pg_reload_conf()")
+            state = "SELECT sync_state FROM pg_stat_replication"
+            eventually(lambda: replica_of.execute(state) == [("sync",)])
+        else:
+            self.execute("CREATE ROLE setfx LOGIN")
 
     def database(self, name):
         self.execute(f"CREATE DATABASE {name} OWNER setfx")
@@ -126,23 +147,37 @@ class Postgres:
             return self.execute("SELECT 1")
 
 
-def start_redis(processes):
+def start_redis(processes, *, tls=False):
     port = free_port()
     options = ["--bind", "127.0.0.1", "--port", port, "--requirepass", "secret", "--save", ""]
+    if tls:
+        certificate, key = self_signed(processes.folder)
+        options += ["--port", 0, "--tls-port", port, "--tls-auth-clients", "no"]
+        options += ["--tls-cert-file", certificate, "--tls-key-file", key]
     processes.start("redis", [tool("redis-server"), *options])
     eventually(lambda: listens(port))
-    return f"redis://:secret@127.0.0.1:{port}/0"
+    return f"{'rediss' if tls else 'redis'}://:secret@127.0.0.1:{port}/0"
+
+
+def start_pgbouncer(processes, postgres):
+    """Start it in session mode, with the pool that the guide asks for. Give its address."""
+    port, folder = free_port(), processes.folder / "pgbouncer"
+    options = unprivileged(folder)
+    (folder / "users").write_text('"setfx" ""\n')
+    lines = ["[databases]", f"setfx = host=127.0.0.1 port={postgres.port}", "[pgbouncer]"]
+    lines += ["listen_addr = 127.0.0.1", f"listen_port = {port}", "unix_socket_dir ="]
+    lines += ["auth_type = trust", f"auth_file = {folder}/users"]
+    lines += ["pool_mode = session", "default_pool_size = 90"]
+    (folder / "ini").write_text("\n".join(lines) + "\n")
+    processes.start("pgbouncer", [tool("pgbouncer"), folder / "ini"], **options)
+    eventually(lambda: listens(port))
+    return f"postgresql://setfx@127.0.0.1:{port}/setfx"
 
 
 def start_nginx(processes, port, web_ports):
     """The example in deploy/, with only its addresses and paths changed. Give the certificate."""
     folder = processes.folder
-    certificate = folder / "fullchain.pem"
-    request = [tool("openssl"), "req", "-x509", "-newkey", "rsa:2048", "-nodes"]
-    request += ["-subj", "/CN=setfx", "-addext", "subjectAltName=IP:127.0.0.1"]
-    request += ["-keyout", folder / "key.pem", "-out", certificate]
-    subprocess.run(request, check=True, capture_output=True)
-
+    certificate, _key = self_signed(folder)
     site = (DEPLOY / "nginx.conf").read_text()
     for theirs, ours in {
         ":8001 ": f":{web_ports[0]} ",
@@ -150,13 +185,28 @@ def start_nginx(processes, port, web_ports):
         "listen 80;": f"listen 127.0.0.1:{free_port()};",
         "listen 443 ": f"listen 127.0.0.1:{port} ",
         "/etc/ssl/setfx": str(folder),
+        "/var/log/nginx/setfx.log": str(folder / "nginx-setfx.log"),
     }.items():
         assert theirs in site
         site = site.replace(theirs, ours)
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     paths = "".join(f"{kind}_temp_path {folder / kind};" for kind in kinds)
-    whole = f"daemon off; pid nginx.pid; events {{}} http {{ access_log off; {paths}\n{site}}}"
+    usual_log = f"access_log {folder}/nginx-access.log;"  # as Debian's own file has it
+    whole = f"daemon off; pid nginx.pid; events {{}} http {{ {usual_log} {paths}\n{site}}}"
     (folder / "nginx.conf").write_text(whole)
     processes.start("nginx", [tool("nginx"), "-e", "stderr", "-p", folder, "-c", "nginx.conf"])
     eventually(lambda: listens(port))
     return certificate
+
+
+def serve(own, processes, *, beat_under=()):
+    """Start two web processes behind nginx, and the other four with a standby engine."""
+    ports = [free_port(), free_port()]
+    for number, port in enumerate(ports, 1):
+        processes.run(f"web-{number}", "--port", port)
+    processes.run("beat", under=beat_under)
+    for name in ("worker", "outbound", "engine-1", "engine-2"):
+        processes.run(name)
+    own.verify_tls = ssl.create_default_context(cafile=start_nginx(processes, own.port, ports))
+    eventually(processes.have_started)
+    eventually(own.is_healthy)

@@ -2,6 +2,7 @@
 
 import json
 import socket
+import ssl
 import threading
 import time
 
@@ -11,8 +12,9 @@ from django.db.models.functions import Now
 from matching.regional import link, signing
 from matching.regional.models import Partner, QuoteRequest
 from setfx.demo.partner import Simulator
+from tests.relay import Relay
 from tests.stack.running import free_port
-from tests.support import in_thread, refused
+from tests.support import in_thread, refused, self_signed
 
 REQUESTS = "/api/v1/regional/requests/"
 
@@ -131,3 +133,33 @@ def test_a_slow_partner_holds_one_worker_and_delays_no_other(venue, simulator):
 def test_a_partner_elsewhere_needs_https(venue):
     with refused("bad_url"):
         venue.partner("http://partner.example/")
+
+
+def test_a_partner_with_a_private_authority_is_reached_through_a_proxy(
+    venue, tmp_path, monkeypatch
+):
+    venue.at("09:00")
+    certificate, key = self_signed(tmp_path)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain(certificate, key)
+
+    def send_afresh(**environment):
+        for name, value in environment.items():
+            monkeypatch.setenv(name, str(value))
+        link._authorities.cache_clear()
+        QuoteRequest.objects.update(next_attempt_at=Now())
+        send()
+        return QuoteRequest.objects.get().error
+
+    with Simulator(0, {}) as server, Relay(server.server_port, is_proxy=True) as proxy:
+        server.socket = context.wrap_socket(server.socket, server_side=True)
+        desk = venue.partner(f"https://127.0.0.1:{server.server_port}/", desks=["ausente"])
+        server.secrets = {"CL": desk.partner.secret}
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        request = ask(venue)
+        assert "CERTIFICATE_VERIFY_FAILED" in send_afresh(no_proxy="*")
+        assert "secret" not in send_afresh(no_proxy="", https_proxy="ftp://me:secret@127.0.0.1")
+        send_afresh(SSL_CERT_FILE=certificate, https_proxy=f"http://127.0.0.1:{proxy.port}")
+        server.shutdown()
+    assert read(venue, request)["state"] == "delivered"
+    assert proxy.asked == [f"CONNECT 127.0.0.1:{server.server_port} HTTP/1.1"]

@@ -1,45 +1,73 @@
+import asyncio
 import email
 import email.policy
-from datetime import UTC, datetime
+import ssl
+from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
 
 import pytest
 from aiosmtpd.controller import Controller
 
 from curves.services.subscribers import save_subscriber
 from curves.tasks import mail_curves
+from setfx import connections
+from setfx.audit.models import Event
 from setfx.notices import delivery
 from setfx.notices.models import Mail
 from setfx.notices.services import post
+from tests.schedule.test_monitoring import metrics
 from tests.stack.running import free_port
+from tests.support import self_signed
 
 
 class Inbox:
-    """A real SMTP server's handler, which can be told to turn mail away."""
+    """A real SMTP server's handler, which can be told to turn mail away, or to be slow."""
 
     def __init__(self):
-        self.messages, self.refusing = [], set()
+        self.messages, self.refusing, self.unknown = [], set(), set()
+        self.refusal, self.pause = "451 Try later", 0
+
+    async def handle_RCPT(self, server, session, envelope, address, options):  # noqa: N802
+        if address in self.unknown:
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):  # noqa: N802
         if self.refusing & set(envelope.rcpt_tos):
-            return "451 Try later"
+            return self.refusal
         self.messages.append(
             email.message_from_bytes(envelope.content, policy=email.policy.default)
         )
+        await asyncio.sleep(self.pause)
         return "250 OK"
 
 
 @pytest.fixture
-def inbox(settings):
-    server = Controller(Inbox(), hostname="127.0.0.1", port=free_port())
-    server.start()
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-    settings.HAS_MAIL_SERVER, settings.EMAIL_HOST, settings.EMAIL_PORT = (
-        True,
-        "127.0.0.1",
-        server.port,
-    )
-    yield server.handler
-    server.stop()
+def serve_mail(settings, monkeypatch):
+    """Starts a server, and has the venue read its address as it reads EMAIL_URL."""
+    with ExitStack() as undo:
+
+        def start(scheme="smtp", **options):
+            server = Controller(Inbox(), hostname="127.0.0.1", port=free_port(), **options)
+            server.start()
+            undo.callback(server.stop)
+            monkeypatch.setenv("EMAIL_URL", f"{scheme}://127.0.0.1:{server.port}")
+            for name, value in (connections.mail() | {"HAS_MAIL_SERVER": True}).items():
+                setattr(settings, name, value)
+            return server.handler
+
+        yield start
+
+
+@pytest.fixture
+def inbox(serve_mail):
+    return serve_mail()
+
+
+def deliver_again():
+    Mail.objects.update(next_attempt_at=datetime(2000, 1, 1, tzinfo=UTC))
+    delivery.deliver()
 
 
 def test_the_curve_is_retried_until_each_subscriber_has_it_once(venue, inbox):
@@ -56,8 +84,7 @@ def test_the_curve_is_retried_until_each_subscriber_has_it_once(venue, inbox):
     assert "Try later" in Mail.objects.get(sent_at=None).error
 
     inbox.refusing = set()
-    Mail.objects.update(next_attempt_at=datetime(2000, 1, 1, tzinfo=UTC))
-    delivery.deliver()
+    deliver_again()
     assert [message["To"] for message in inbox.messages] == [
         "quick@example.com",
         "slow@example.com",
@@ -80,3 +107,86 @@ def test_mail_held_up_by_an_outage_arrives_in_order(venue, inbox):
     post(["a@example.com"], "Final", "Text")
     delivery.deliver()
     assert [mail["Subject"].split()[-1] for mail in inbox.messages] == ["Preliminary", "Final"]
+
+
+@pytest.mark.parametrize("when", ["RCPT", "DATA"])
+def test_a_permanent_refusal_is_given_up_on_until_an_operator_resends_it(venue, inbox, when):
+    (inbox.unknown if when == "RCPT" else inbox.refusing).add("a@example.com")
+    inbox.refusal = "554 Spam"
+    post(["a@example.com"], "Hello", "Text")
+    delivery.deliver()
+    deliver_again()
+    operator, figures = venue.api("operator"), metrics(venue)
+    (failed,) = operator.get("/api/v1/mails/?state=failed").json()["results"]
+    assert (failed["attempts"], "55" in failed["error"]) == (1, True)
+    assert (figures["setfx_queue_depth", "mail"], figures[("setfx_mail_failed",)]) == (0, 1)
+    assert 'id="failed-mail"' in venue.browser("operator").get("/admin/").text
+
+    inbox.unknown, inbox.refusing = set(), set()
+    assert operator.post(f"/api/v1/mails/{failed['id']}/resend/").json()["state"] == "waiting"
+    delivery.deliver()
+    assert (len(inbox.messages), Mail.objects.get().state) == (1, "sent")
+    assert operator.post(f"/api/v1/mails/{failed['id']}/resend/").status_code == 409
+
+
+def test_mail_is_given_up_on_after_a_day_and_can_be_dropped(venue, inbox):
+    inbox.refusing = {"a@example.com", "b@example.com"}
+    post(["a@example.com"], "Link", "Secret", is_secret=True)
+    post(["b@example.com"], "Hello", "Text")
+    delivery.deliver()
+    for hours, state in [(23, "waiting"), (25, "failed")]:
+        then = datetime.now(UTC) - timedelta(hours=hours)
+        Mail.objects.update(failing_since=then, queued_at=then)
+        deliver_again()
+        assert {mail.state for mail in Mail.objects.all()} == {state}
+    operator, link = venue.browser("operator"), Mail.objects.get(is_secret=True)
+    assert (
+        "back in the queue: 1."
+        in operator.post("/admin/notices/mail/resend_all/", follow=True).text
+    )
+    operator.post(f"/admin/notices/mail/{link.pk}/drop/", {"reason": "Expired"})
+    inbox.refusing = set()
+    deliver_again()
+    link.refresh_from_db()
+    assert ([m["To"] for m in inbox.messages], link.state, link.body) == (
+        ["b@example.com"],
+        "dropped",
+        "",
+    )
+    assert Event.objects.get(kind="mail.dropped").reason == "Expired"
+
+
+@pytest.mark.parametrize(("patience", "state"), [(30, "sent"), (0.2, "failed")])
+def test_a_server_that_is_slow_to_accept_gets_one_copy(venue, inbox, settings, patience, state):
+    settings.EMAIL_TIMEOUT, settings.EMAIL_ACCEPTANCE_TIMEOUT, inbox.pause = 1, patience, 1.5
+    post(["a@example.com"], "Hello", "Text")
+    delivery.deliver()
+    deliver_again()
+    assert (len(inbox.messages), Mail.objects.get().state) == (1, state)
+
+
+def test_smtps_is_tls_from_the_first_byte_and_is_verified(venue, serve_mail, tmp_path, monkeypatch):
+    certificate, key = self_signed(tmp_path)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    inbox = serve_mail("smtps", ssl_context=context)
+    post(["a@example.com"], "Hello", "Text")
+    delivery.deliver()
+    assert "CERTIFICATE_VERIFY_FAILED" in Mail.objects.get().error
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    deliver_again()
+    assert len(inbox.messages) == 1
+
+
+@pytest.mark.parametrize("has_server", [True, False])
+def test_a_link_that_cannot_leave_says_so_at_once(venue, settings, has_server):
+    settings.HAS_MAIL_SERVER = has_server
+    person = {"roles": ["risk"], "email": "a@example.com", "invite": True}
+    manager = venue.browser("ceib.member_admin")
+    answers = [
+        venue.api("ceib.member_admin").post("/api/v1/users/", person | {"username": "one"}),
+        manager.post("/users/add/", person | {"username": "two"}, follow=True),
+        manager.post(f"/users/{venue.user('one').pk}/invite/", follow=True),
+        venue.browser().post("/password/forgot/", {"name": "anyone"}, follow=True),
+    ]
+    assert ["was not sent" in answer.text for answer in answers] == [not has_server] * 4

@@ -95,6 +95,7 @@ def test_health_needs_the_engine_only_in_its_hours(venue):
     def status():
         health.pulse(health.SCHEDULER)
         health.pulse(health.WORKER)
+        health.pulse(health.OUTBOUND)
         return client.get("/healthz").status_code
 
     assert status() == 200

@@ -27,23 +27,23 @@ def everything(client, url):
 class Stack:
     verify_tls = True
 
-    def __init__(self, home, program=SETFX):
+    def __init__(self, home, program=SETFX, log=None):
         self.home, self.program = home, program
         self.settings = {"SETFX_HOME": str(home)}
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.launcher = None
-        self._log = home.with_suffix(".log")
+        self._log = log or home.with_suffix(".log")
         self._seen = set()
 
     def copy_of(self, home):
         subprocess.run(["cp", "-a", home, self.home], check=True)
         return self
 
-    def start(self, *flags):
+    def start(self, *flags, under=()):
         with self._log.open("w") as log:
             self.launcher = subprocess.Popen(
-                [self.program, "up", "--port", str(self.port), *flags],
+                [*under, self.program, "up", "--port", str(self.port), *flags],
                 env=os.environ | self.settings,
                 stdout=log,
                 stderr=log,

@@ -2,10 +2,12 @@
 
 import csv
 import json
+import socket
 import subprocess
 import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 from pathlib import Path
 from random import Random
 from threading import Event
@@ -114,3 +116,47 @@ def test_a_regional_quote_goes_to_the_partner_and_back(demo):
     refusal, sol, peso = eventually(answers)
     assert refusal["state"] == "refused"
     assert [len(answer["bid"].partition(".")[2]) for answer in (sol, peso)] == [4, 2]
+
+
+def in_chunks(content):
+    return (content[start : start + 2**16] for start in range(0, len(content), 2**16))
+
+
+def send_part(demo, head, body):
+    """Send the start of a request and hang up. Give the status that the venue logged for it."""
+    log, token = demo.home / "logs/web.log", demo.api("ceib.trader").headers["Authorization"]
+    before = len(log.read_text())
+    with socket.create_connection(("127.0.0.1", demo.port)) as raw:
+        raw.sendall(f"{head}\r\nHost: 127.0.0.1\r\nAuthorization: {token}\r\n\r\n{body}".encode())
+        raw.shutdown(socket.SHUT_WR)
+        raw.recv(1)
+    path = head.split()[1]
+    lines = eventually(lambda: [n for n in log.read_text()[before:].splitlines() if path in n])
+    return json.loads(lines[0])["status"]
+
+
+def test_a_body_is_read_whole_or_not_at_all(demo):
+    trader, kind = demo.api("ceib.trader"), {"Content-Type": "application/json"}
+    price = trader.get("status/").json()["reference_price"]
+    terms = {"client_id": "resting", "book": "spot", "side": "buy", "amount": 250_000}
+    resting = trader.post("orders/", json=terms | {"price": f"{Decimal(price) - 50}"}).json()
+    body = json.dumps({"book": "next_day_1"}).encode()
+    assert (
+        trader.post("orders/cancel-all/", content=in_chunks(body), headers=kind).status_code == 200
+    )
+
+    head = "POST /api/v1/orders/cancel-all/ HTTP/1.1\r\nContent-Type: application/json"
+    assert send_part(demo, f"{head}\r\nTransfer-Encoding: chunked", "") == 400
+    assert send_part(demo, f"{head}\r\nContent-Length: 21", "{}") == 400
+    assert trader.get(f"orders/{resting['id']}/").json()["status"] == "open"
+
+    file = "Plazo,Compra,Monto compra\n1M,18.90,5000000"
+    part = f'--x\r\nContent-Disposition: form-data; name="file"; filename="q.csv"\r\n\r\n{file}'
+    form, check = {"Content-Type": "multipart/form-data; boundary=x"}, "curve-submissions/check/"
+    answers = [
+        trader.post(check, content=in_chunks(content.encode()), headers=form)
+        for content in (f"{part}\r\n--x--\r\n", part, "x" * (6 * 2**20 + 1))
+    ]
+    assert [answer.status_code for answer in answers] == [200, 400, 413]
+    assert trader.post("orders/cancel-all/", content=in_chunks(b"")).status_code == 200
+    assert trader.get(f"orders/{resting['id']}/").json()["status"] == "cancelled"

@@ -1,7 +1,11 @@
+import re
 import socket
+import tomllib
+from pathlib import Path
 
 import pytest
 
+from setfx.launcher import upkeep
 from tests.stack.running import Stack, free_port
 from tests.support import one_line
 
@@ -56,3 +60,34 @@ def test_run_and_migrate_say_which_settings_they_lack(stack):
     assert "Set DATABASE_URL, CELERY_BROKER_URL, SETFX_SECRET_KEY." in line
     assert "Set DATABASE_URL." in one_line(stack.command("migrate"))
     assert not stack.home.exists()
+
+
+def test_a_log_is_rotated_while_its_process_writes_to_it(tmp_path):
+    log = tmp_path / "web.log"
+    with log.open("ab", buffering=0) as output:
+        output.truncate(upkeep.LOG_BYTES + 1)
+        upkeep.rotate(log)
+        output.write(b"next line")
+        upkeep.rotate(log)
+    assert log.read_text() == "next line"
+    assert (tmp_path / "web.old").stat().st_size == upkeep.LOG_BYTES + 1
+
+
+def test_data_of_a_postgresql_that_is_not_here_is_left_alone_with_a_way_forward(stack):
+    (stack.home / "postgres").mkdir(parents=True)
+    (stack.home / "postgres/PG_VERSION").write_text("14\n")
+    line = one_line(stack.command("up", "--port", stack.port))
+    assert ("PostgreSQL 14" in line, "setfx restore" in line) == (True, True)
+
+
+def test_the_deployment_s_lock_is_the_tested_one():
+    def pinned(path):
+        return set(
+            re.findall(r"^[\w.-]+==\S+", (Path(__file__).parents[2] / path).read_text(), re.M)
+        )
+
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    deployed = pinned("deploy/requirements.txt")
+    assert deployed < pinned("requirements.txt")
+    needed = {re.match(r"[\w.-]+", each)[0] for each in project["dependencies"]}
+    assert needed <= {pin.partition("==")[0] for pin in deployed}

@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
-from django.shortcuts import get_object_or_404
+from django.http import HttpRequest
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -26,6 +28,13 @@ from setfx.members.views.users import MANAGERS, OneUserPage
 def _require_password(user: User, password: str) -> None:
     if not lockout.attempt(user, lambda: user.check_password(password)):
         raise wrong(_("This is not your password."), "current")
+
+
+def _unless_unsent(page: ActionPage, success: object) -> object:
+    if not (warning := users.unsent_warning()):
+        return success
+    messages.warning(page.request, warning)
+    return redirect(page.get_success_url())
 
 
 class NewPasswordForm(Form):
@@ -68,10 +77,11 @@ class Forgot(ActionPage):
 
     def perform(self, **data: Any) -> object:
         links.ask_for_reset(**data)
-        return _(
+        text = _(
             "If that account has an address, a link is on its way. "
             "If none comes, ask your administrator."
         )
+        return _unless_unsent(self, text)
 
 
 class ChoosePassword(ActionPage):
@@ -79,6 +89,12 @@ class ChoosePassword(ActionPage):
     title = _("Choose a password")
     form_class = NewPasswordForm
     success_url = reverse_lazy("login")
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        response = super().dispatch(request, *args, **kwargs)
+        # Or the link would be the referrer of all that the page loads, which proxies log.
+        response["Referrer-Policy"] = "strict-origin"
+        return response
 
     @property
     def subject(self) -> User:
@@ -169,7 +185,7 @@ class Invite(_OnAccess):
 
     def perform(self, **data: Any) -> object:
         users.invite_user(user=self.subject, actor=self.user)
-        return _("User invited")
+        return _unless_unsent(self, _("User invited"))
 
 
 class Unlock(_OnAccess):

@@ -1,6 +1,5 @@
 """The only way in by password: the password, then the second factor, and only then a session."""
 
-import time
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from setfx.access import factors, lockout
 from setfx.access.backend import Sessions
 from setfx.audit import services as audit
+from setfx.core import clock
 from setfx.core.forms import Form
 from setfx.core.refusals import BadInput
 from setfx.core.views import ActionPage
@@ -96,7 +96,7 @@ class LogIn(ActionPage):
         self.request.session[_HALFWAY] = [
             user.pk,
             user.get_session_auth_hash(),
-            time.time(),
+            clock.real_seconds(),
             onward,
         ]
         return redirect("login-code" if has_factor else "login-enrol")
@@ -112,7 +112,9 @@ class _Halfway(ActionPage):
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         pk, proof, since, self.onward = request.session.get(_HALFWAY, [0, "", 0, ""])
-        user = User.objects.filter(pk=pk).first() if time.time() - since < _PATIENCE else None
+        user = (
+            User.objects.filter(pk=pk).first() if clock.real_seconds() - since < _PATIENCE else None
+        )
         if not (user and user.can_log_in and user.get_session_auth_hash() == proof):
             return redirect("second-factor" if request.user.is_authenticated else "login")
         self.person = user

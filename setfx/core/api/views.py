@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from rest_framework import generics, mixins, serializers
 from rest_framework.response import Response
 
-from setfx.core import clock
+from setfx.core import bodies, clock, errors
 from setfx.core.api.fields import OnDate
 from setfx.core.roles import Roles, user_of
 
@@ -25,6 +25,8 @@ class Endpoint(generics.GenericAPIView):
 
     def read(self, kind: type[serializers.Serializer], data: Any = None) -> dict[str, Any]:
         """The request's body, or `data`, validated."""
+        if data is None and self.request.META.get(bodies.IS_EMPTY_IN_CHUNKS):
+            raise errors.cut_off()  # it can't be told from one whose first chunk never came
         data = self.request.data if data is None else data
         serializer = kind(data=data, context=self.get_serializer_context())
         serializer.is_valid(raise_exception=True)

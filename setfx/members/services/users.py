@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import timedelta
 
+from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
 from django.db import transaction
@@ -64,6 +65,16 @@ def invite_user(*, user: User, actor: User) -> None:
         raise Refusal("address_not_accepted", problem)
     audit.record("user.invited", actor=actor, subject=user, member=user.member)
     user_invited.send(User, user=user)
+
+
+def unsent_warning() -> str | None:
+    """Say so, if a link that was just asked for has no mail server to leave by."""
+    if settings.HAS_MAIL_SERVER:
+        return None
+    return _(
+        "The e-mail was not sent: this venue has no mail server (EMAIL_URL). Ask whoever runs "
+        "its servers to set one, and then try again."
+    )
 
 
 def create_administrator(*, username: str, password: str | None, email: str = "") -> User:

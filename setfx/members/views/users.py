@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import QuerySet
 from django.forms.models import model_to_dict
 from django.shortcuts import get_object_or_404, render
@@ -48,6 +49,8 @@ class AddUser(_UserPage):
 
     def perform(self, **data: Any) -> str:
         user = services.create_user(actor=self.user, **{"member": self.user.member, **data})
+        if data["invite"] and (warning := services.unsent_warning()):
+            messages.warning(self.request, warning)
         ready = _("The user %(username)s is ready.") % {"username": user.username}
         return f"{ready} {_NOT_YET}" if user.pending_password else ready
 
