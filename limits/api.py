@@ -9,8 +9,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from limits import selectors, services
+from limits.looks import look_at_lines
 from limits.models import Cut, Limit, Pool
-from setfx.audit.services import record_look
 from setfx.core import clock, errors
 from setfx.core.api.fields import AmountField, Input, ReasonField, one_page
 from setfx.core.api.views import Endpoint, ListEndpoint
@@ -59,11 +59,7 @@ class Limits(Endpoint):
         member = member_by_code(code) if code else own_member(self.user)
         if self.user.member not in {None, member}:
             raise errors.nothing_here()
-        lines = selectors.lines_of(member, clock.now())
-        if any(line.used for line in lines if line.pool == Pool.FORWARD):
-            # A pair's use shows that its quotes crossed.
-            record_look(request, is_polled=self.user.member is not None)
-        return self.answer_all(lines)
+        return self.answer_all(look_at_lines(request, member))
 
 
 class NewLimit(Input):

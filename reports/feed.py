@@ -18,17 +18,25 @@ MARKETS = {"spot": 71, "next_day": 76, "forward": 901, "ndf": 902, "swap": 903}
 CLEARED = 16
 
 # Events are written only under the credit lock, so numbers have no gaps and follow commit order.
+# Each member's last number is read once. Read for each row, it would scan the rows just inserted.
 _NUMBER = """
+    WITH told AS (
+        SELECT party.id AS member_id, event.id AS event_id, event.at
+        FROM matching_tradeevent AS event
+            JOIN matching_trade AS trade ON trade.id = event.trade_id,
+            LATERAL (VALUES (trade.buyer_id), (trade.seller_id)) AS party (id)
+        WHERE event.id = ANY(%s::bigint[]) AND event.kind = ANY(%s::text[]) AND party.id IS NOT NULL
+    ), last AS MATERIALIZED (
+        SELECT member_id,
+            (SELECT max(seq) FROM reports_feedmessage WHERE member_id = party.member_id) AS seq
+        FROM (SELECT DISTINCT member_id FROM told) AS party
+    )
     INSERT INTO reports_feedmessage (member_id, seq, date, event_id)
-    SELECT party.id,
-        coalesce((SELECT max(seq) FROM reports_feedmessage WHERE member_id = party.id), 0)
-            + row_number() OVER (PARTITION BY party.id ORDER BY event.id),
-        (event.at AT TIME ZONE 'America/Bogota')::date,
-        event.id
-    FROM matching_tradeevent AS event
-        JOIN matching_trade AS trade ON trade.id = event.trade_id,
-        LATERAL (VALUES (trade.buyer_id), (trade.seller_id)) AS party (id)
-    WHERE event.id = ANY(%s::bigint[]) AND event.kind = ANY(%s::text[]) AND party.id IS NOT NULL
+    SELECT member_id,
+        coalesce(last.seq, 0) + row_number() OVER (PARTITION BY member_id ORDER BY event_id),
+        (at AT TIME ZONE 'America/Bogota')::date,
+        event_id
+    FROM told JOIN last USING (member_id)
 """
 
 

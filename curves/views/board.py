@@ -119,6 +119,10 @@ def _tenors(inputs: Evidence, publication: Publication | None) -> Table:
         quote for quote, fate in fates if fate not in {"ineligible", "excluded", "out_of_range"}
     ]
 
+    stage = publication.stage if publication else "preliminary"
+    judged = zip(inputs.trades, outcome.reasons[stage].trades, strict=True)
+    standing = [trade for trade, fate in judged if fate in {"used", "below_total"}]
+
     def quoted(tenor: str, side: str) -> list[Any]:
         return [quote.points for quote in usable if (quote.tenor, quote.side) == (tenor, side)]
 
@@ -133,7 +137,7 @@ def _tenors(inputs: Evidence, publication: Publication | None) -> Table:
         _("Best bid"): lambda tenor: max(quoted(tenor, "bid"), default=None),
         _("Best offer"): lambda tenor: min(quoted(tenor, "ask"), default=None),
         _("Offers"): lambda tenor: len(quoted(tenor, "ask")),
-        _("Trades"): lambda tenor: sum(trade.tenor == tenor for trade in inputs.trades),
+        _("Trades"): lambda tenor: sum(trade.tenor == tenor for trade in standing),
         _("Crosses"): lambda tenor: sum(cross.tenor == tenor for cross in outcome.crosses),
         _("Points"): lambda tenor: points[tenor].points,
     }

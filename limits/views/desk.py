@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from limits import forms, selectors, services
+from limits.looks import look_at_lines
 from limits.models import Limit, Pool
 from limits.selectors import Line
 from setfx.audit.vocabulary import KINDS
@@ -56,7 +57,7 @@ class Limits(ComputedListPage):
         return [*buttons, importing] if self.user.has_role(Role.RISK) else buttons
 
     def items(self) -> list[Line]:
-        return selectors.lines_of(own_member(self.user), clock.now())
+        return look_at_lines(self.request, own_member(self.user))
 
     def row_buttons(self, line: Line) -> Sequence[Button]:
         query = {"counterparty": line.counterparty.code, "pool": line.pool}

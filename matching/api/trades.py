@@ -261,7 +261,9 @@ class Inbox(Endpoint):
     def get(self, request: Request) -> Response:
         now = clock.now()
         waiting = awaiting_confirmation(self.user, now.date())
-        return self.answer({"to_confirm": waiting, "requests": awaiting_consent(self.user, now)})
+        requests = awaiting_consent(self.user, now)
+        look_at_trades(request, Trade.objects.filter(pk__in=[each.trade_id for each in requests]))
+        return self.answer({"to_confirm": waiting, "requests": requests})
 
 
 class Clients(ListEndpoint):

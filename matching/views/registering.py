@@ -120,7 +120,11 @@ class Register(ActionPage):
                 "registered now. Send it again to register another trade."
             )
             raise Refusal("form_spent", problem, code=trade.code)
-        messages.success(self.request, _("The trade is registered."))
+        if is_new:
+            messages.success(self.request, _("The trade is registered."))
+        else:
+            notice = _("This form had already registered this trade. Nothing was changed now.")
+            messages.warning(self.request, notice)
         return redirect("trade", trade.code)
 
 

@@ -78,6 +78,9 @@ class Messages(ListPage):
     def rows(self) -> QuerySet[FeedMessage]:
         return feed.messages_of(own_member(self.user)).reverse()
 
+    def on_show(self, rows: QuerySet[FeedMessage]) -> None:
+        look_at_trades(self.request, Trade.objects.filter(pk__in=rows.values("event__trade")))
+
 
 class FlatFiles(ListPage):
     roles = BACK_OFFICE

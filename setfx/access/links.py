@@ -46,8 +46,7 @@ def ask_for_reset(*, name: str) -> None:
     for user in User.objects.filter(Q(username=name.lower()) | Q(email__iexact=name)):
         own = events_about(user)
         recent = own.filter(kind="user.reset_asked", at__gt=clock.now() - _NO_MORE_OFTEN)
-        is_reachable = user.email and credentials.takes_links(user)
-        if is_reachable and user.can_log_in and user.has_usable_password() and not recent.exists():
+        if user.email and user.can_log_in and user.has_usable_password() and not recent.exists():
             audit.record("user.reset_asked", actor=None, subject=user, member=user.member)
             text = _(
                 "Choose a new password for %(user)s within 24 hours. "

@@ -49,6 +49,7 @@ class Change:
     record: str
     reason: str
     fields: list[FieldChange]
+    holders: list[str] | None = None
 
 
 class Told(NamedTuple):
@@ -149,8 +150,13 @@ def _load(model: type[Tracked], state_ids: list[int]) -> dict[int, Change]:
     previous = dict(history.filter(pk__in=state_ids).values_list("pk", last))
     joined = history.select_related("history_user", *(f.name for f in related), *further)
     states = joined.in_bulk({*previous, *filter(None, previous.values())})
+    events = Event.objects.filter(subject_type=model._meta.label_lower, state_id__in=state_ids)
+    events = events.filter(subject_id__in={state.id for state in states.values()})
+    holders = dict(events.values_list("state_id", "holders"))
     return {
-        state_id: _describe(model, fields, states.get(before), states[state_id])
+        state_id: _describe(
+            model, fields, states.get(before), states[state_id], holders.get(state_id)
+        )
         for state_id, before in previous.items()
     }
 
@@ -170,7 +176,9 @@ def _in_words(
     return found
 
 
-def _describe(model: type[Tracked], fields: dict[Any, str], before: Any, after: Any) -> Change:
+def _describe(
+    model: type[Tracked], fields: dict[Any, str], before: Any, after: Any, holders: list[str] | None
+) -> Change:
     old, new = (_in_words(model, fields, state) for state in (before, after))
     changed = [
         FieldChange(*key, show(old.get(key)) if before else None, show(new.get(key)))
@@ -187,4 +195,5 @@ def _describe(model: type[Tracked], fields: dict[Any, str], before: Any, after: 
         record=str(record),
         reason=str(KINDS.get(reason, reason)),
         fields=changed,
+        holders=holders,
     )

@@ -42,7 +42,7 @@ _GRAVE = {
 def history_table(record: Tracked) -> Table:
     columns = [
         Column(_("Time"), attrgetter("at")),
-        Column(_("Who"), attrgetter("actor")),
+        Column(_("Who"), lambda change: selectors.who(change.actor, change.holders)),
         Column(_("Change"), lambda change: "; ".join(map(str, change.fields))),
         Column(_("Reason"), attrgetter("reason")),
     ]

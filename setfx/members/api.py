@@ -94,7 +94,7 @@ class UserSerializer(serializers.ModelSerializer):
         fields = ("username", "name", "email", "member", "roles", "is_active", "version")
 
 
-class CreatedUser(UserSerializer):
+class SavedUser(UserSerializer):
     warnings = serializers.ListField(child=serializers.CharField())
 
     class Meta(UserSerializer.Meta):
@@ -145,7 +145,7 @@ class Users(ListEndpoint):
     def rows(self) -> Any:
         return selectors.users_seen_by(self.user)
 
-    @extend_schema(request=NewUser, responses={201: CreatedUser})
+    @extend_schema(request=NewUser, responses={201: SavedUser})
     def post(self, request: Request) -> Response:
         data = self.read(NewUser)
         code = data.pop("member", None)
@@ -162,10 +162,13 @@ class OneUser(Endpoint):
     writers = MANAGERS
     serializer_class = UserSerializer
 
-    @extend_schema(request=UserChange)
+    @extend_schema(request=UserChange, responses=SavedUser)
     def patch(self, request: Request, username: str) -> Response:
         user = get_object_or_404(selectors.users_managed_by(self.user), username=username)
-        return self.answer(users.change_user(user=user, actor=self.user, **self.read(UserChange)))
+        answer = self.answer(users.change_user(user=user, actor=self.user, **self.read(UserChange)))
+        warning = users.waiting_warning(user)
+        answer.data["warnings"] = [warning] if warning else []
+        return answer
 
 
 class KeySerializer(serializers.ModelSerializer):
@@ -241,6 +244,7 @@ class CredentialSerializer(serializers.ModelSerializer):
             "user",
             "kind",
             "prefix",
+            "address",
             "issuer",
             "holders",
             "staff_holders",

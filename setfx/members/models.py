@@ -8,6 +8,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import Q
 from django.utils.crypto import salted_hmac
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from stdnum.co import nit
 
@@ -238,6 +239,7 @@ class Credential(models.Model):
     at = models.DateTimeField(_("time"))
     # Usernames and prefixes never change, and every request reads these with no further join.
     prefix = models.CharField(_("starts with"), max_length=8, blank=True)
+    address = models.EmailField(_("e-mail address"), blank=True)
     issuer = models.CharField(_("issued by"), max_length=60)
     holders = ArrayField(models.CharField(max_length=60), default=list, verbose_name=_("held by"))
     staff_holders = ArrayField(models.CharField(max_length=60), default=list)
@@ -251,7 +253,8 @@ class Credential(models.Model):
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:
-        return " ".join(filter(None, [str(self.get_kind_display()), self.prefix, f"({self.user})"]))
+        parts = [capfirst(self.get_kind_display()), self.prefix, self.address, f"({self.user})"]
+        return " ".join(str(part) for part in parts if part)
 
     @property
     def is_usable(self) -> bool:

@@ -1,6 +1,5 @@
 """What happens to the one machine of `setfx up`: a hang-up, a cleaner, a full disk, an old home."""
 
-import os
 import shutil
 import signal
 import subprocess
@@ -65,7 +64,7 @@ def test_a_home_of_an_older_postgresql_runs_and_moves_to_the_new(stack, processe
     initdb += ["-U", "setfx", "-A", "trust", "-E", "UTF8", "--locale=C"]
     subprocess.run(initdb, cwd=cluster, check=True, capture_output=True, **options)
     stack.home.mkdir()
-    os.rename(cluster, stack.home / "postgres")
+    cluster.rename(stack.home / "postgres")
 
     assert "PostgreSQL 16" in stack.start(*FLAGS).output
     seal = stack.succeed("verify").split()[-1]

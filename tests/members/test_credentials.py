@@ -13,7 +13,7 @@ from reports.models import FlatFile
 from setfx.access import factors
 from setfx.audit.models import Event
 from setfx.members.models import Credential, User
-from setfx.members.services import users
+from setfx.members.services import credentials, users
 from setfx.notices.models import Mail, Notice
 from tests.audit.test_verification import as_owner
 from tests.venue import MILLION, TODAY
@@ -81,9 +81,9 @@ def test_the_administrator_cannot_be_both_operators(venue):
         ["admin"],
     )
     assert "operator (or admin)" in venue.browser("compliance").get("/admin/audit/?q=admin").text
+    page = f"/admin/curves/correction/{proposed['id']}/change/"
+    assert "operator (or admin)" in venue.browser("operator2").get(page).text
     assert venue.api("operator2").post(approve).status_code == 200
-
-
 def test_a_password_is_held_until_its_owner_changes_it(venue):
     for name in ("operator", "operator2"):
         set_password(venue, "admin", name)
@@ -160,7 +160,11 @@ def test_reading_quotes_with_a_credential_that_staff_hold_is_their_look(venue):
     office = ["feed/", f"flat-files/{TODAY}/", "reports/statement.csv"]
     reads += [(programs["backoffice"], f"/api/v1/{path}") for path in office]
     pages = ["", "quotes/", "submissions/", f"submissions/{sent.pk}/", "participation/", "trading/"]
-    reads += [(browser, f"/{page}") for page in [*pages, "trades/", f"trades/{cross}/"]]
+    reads += [(browser, f"/{page}") for page in [*pages, "trades/", f"trades/{cross}/", "limits/"]]
+    set_password(venue, "operator", "ceib.backoffice")
+    reads.append((log_in("ceib.backoffice"), "/feed/"))
+    venue.ask("split", cross, "ROBL", amounts=[1, 4_999_999])
+    reads.append((programs["backoffice"], "/api/v1/inbox/"))
     for client, url in reads:
         before = looks()
         assert (url, client.get(url).status_code, looks()) == (url, 200, ["operator", *before])
@@ -240,6 +244,29 @@ def test_a_password_chosen_at_an_address_that_another_set_is_held(venue):
     assert Event.objects.filter(kind="login").first().holders == []
 
 
+def test_an_address_stays_held_after_its_owner_changes_the_password(venue):
+    set_password(venue, "admin", "operator")
+    redirect_and_invite(venue, "operator")
+    change_password(log_in("operator"))
+    Client().post("/password/forgot/", {"name": "operator"})
+    choose_by_link("operator")
+    assert Event.objects.filter(kind="login").first().holders == ["admin"]
+
+
+def readdress(venue, actor, username, address):
+    body = {"email": address, "reason": "x"}
+    return venue.api(actor).patch(f"/api/v1/users/{username}/", body).json()
+
+
+def test_only_whoever_invited_a_user_mends_the_address_without_holding_it(venue):
+    new = {"username": "robl.new", "roles": ["trader"], "email": "a@example.com", "invite": True}
+    venue.api("robl.member_admin").post("/api/v1/users/", new)
+    for actor, holders in [("operator", ["operator"]), ("robl.member_admin", None)]:
+        readdress(venue, actor, "robl.new", f"{actor}@example.com")
+        held = credentials.held_address(User.objects.get(username="robl.new"))
+        assert (held and held.holders) == holders
+
+
 @pytest.fixture
 def accepted(venue):
     venue.at("18:00", date(2026, 3, 9))
@@ -305,6 +332,16 @@ def test_an_address_that_staff_change_takes_no_link_until_it_is_accepted(venue, 
     venue.browser("admin").post(f"/users/{venue.user('operator').pk}/invite/")
     choose_by_link("operator")
     assert Event.objects.filter(kind="login").first().holders == []
+
+
+def test_an_address_that_is_not_accepted_gets_no_mail(venue, accepted):
+    readdress(venue, "guad.member_admin", "guad.trader", "own@example.com")
+    answer = readdress(venue, "operator", "guad.trader", "staff@example.com")
+    assert (answer["email"], len(answer["warnings"])) == ("own@example.com", 1)
+    assert decide(venue.api("guad.trader"), "decline").json()["address"] == "staff@example.com"
+    key_for(venue, "operator", "guad.trader")
+    assert Mail.objects.filter(to="own@example.com").count() == 2
+    assert not Mail.objects.filter(to="staff@example.com").exists()
 
 
 def test_nobody_changes_their_own_roles_even_with_another_s_key(venue, accepted):

@@ -46,6 +46,10 @@ class Migration(migrations.Migration):
                 ),
                 ("at", models.DateTimeField(verbose_name="time")),
                 ("prefix", models.CharField(blank=True, max_length=8, verbose_name="starts with")),
+                (
+                    "address",
+                    models.EmailField(blank=True, max_length=254, verbose_name="e-mail address"),
+                ),
                 ("issuer", models.CharField(max_length=60, verbose_name="issued by")),
                 (
                     "holders",

@@ -1,6 +1,7 @@
 """Who holds each key, password and address, and the acceptance of those that staff make."""
 
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from setfx.audit import services as audit
@@ -15,6 +16,7 @@ from setfx.members.signals import acceptance_asked, account_changed
 _NEWS = {
     "key": _("it has a new API key, %(prefix)s"),
     "password": _("it has a new password"),
+    "address": _("its e-mail address is now %(address)s"),
 }
 
 
@@ -48,13 +50,15 @@ def store(credential: Credential, actor: User, key: ApiKey | None = None) -> Non
     """Save it. If others hold a key or password, tell its owner and those who watch over them."""
     credential.key, credential.prefix = key, key.prefix if key else ""
     credential.save()
-    if credential.holders and credential.kind in _NEWS:
-        change = Message(_NEWS[credential.kind], prefix=credential.prefix)
-        if credential.needs_acceptance:
-            change = Message(
-                _("%(change)s, which does nothing until it is accepted"), change=change
-            )
-        announce(credential.user, actor, change)
+    if credential.holders and credential.kind != Credential.Kind.ADDRESS:
+        announce(credential.user, actor, news_of(credential))
+
+
+def news_of(credential: Credential) -> Message:
+    news = Message(_NEWS[credential.kind], prefix=credential.prefix, address=credential.address)
+    if credential.needs_acceptance:
+        return Message(_("%(change)s, which does nothing until it is accepted"), change=news)
+    return news
 
 
 def announce(user: User, actor: User, change: Message, address: str | None = None) -> None:
@@ -65,18 +69,16 @@ def announce(user: User, actor: User, change: Message, address: str | None = Non
 
 
 def held_address(user: User) -> Credential | None:
-    """Find an address that another person set, if the user hasn't shown since that it is theirs."""
-    address = user.credentials.filter(kind=Credential.Kind.ADDRESS).first()
-    if address is None or (address.needs_acceptance and address.is_usable):
-        return None
-    later = user.credentials.filter(kind=Credential.Kind.PASSWORD, pk__gt=address.pk, holders=[])
-    return address if address.holders and not later.exists() else None
+    """Find the record of the user's address, if another person set it and nobody accepted it."""
+    addresses = user.credentials.filter(kind=Credential.Kind.ADDRESS, address=user.email)
+    in_force = addresses.filter(Q(needs_acceptance=False) | Q(verdict__is_accepted=True)).first()
+    return in_force if in_force and in_force.holders and not in_force.needs_acceptance else None
 
 
-def takes_links(user: User) -> bool:
-    """Say whether a link for choosing a password may go to the user's address."""
-    address = user.credentials.filter(kind=Credential.Kind.ADDRESS).first()
-    return address is None or address.is_usable
+def waiting_address(user: User) -> Credential | None:
+    """Find an address that staff gave the user, and that has yet to be accepted or declined."""
+    last = user.credentials.filter(kind=Credential.Kind.ADDRESS).first()
+    return last if last and last.needs_acceptance and not hasattr(last, "verdict") else None
 
 
 def can_decide(actor: User, credential: Credential) -> bool:
@@ -95,8 +97,11 @@ def accept_credential(*, credential: Credential, actor: User) -> Credential:
         raise Forbidden("held_by_staff", problem)
     if selectors.state_of(credential) != "waiting":
         raise _not_waiting()
+    owner = credential.user
+    if credential.kind == Credential.Kind.ADDRESS:
+        owner.email = credential.address
+        audit.save("user.changed", owner, actor=actor, member=owner.member, roles=owner.roles)
     if credential.kind == Credential.Kind.PASSWORD:
-        owner = credential.user
         owner.password, owner.pending_password = owner.pending_password, ""
         owner.save(update_fields=["password", "pending_password"])
     return _decide(credential, actor, is_accepted=True)

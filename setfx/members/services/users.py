@@ -57,12 +57,12 @@ def create_user(
 def invite_user(*, user: User, actor: User) -> None:
     """Have the user e-mailed a link at which to choose a password."""
     require_manager(actor, user.member)
+    if credentials.waiting_address(user):
+        problem = _("Staff changed this user's address. It takes no link until it is accepted.")
+        raise Refusal("address_not_accepted", problem)
     if not (user.email and user.can_log_in):
         problem = _("Only an active user with an e-mail address can be invited.")
         raise BadInput("cannot_invite", problem, field="email")
-    if not credentials.takes_links(user):
-        problem = _("Staff changed this user's address. It takes no link until it is accepted.")
-        raise Refusal("address_not_accepted", problem)
     audit.record("user.invited", actor=actor, subject=user, member=user.member)
     user_invited.send(User, user=user)
 
@@ -119,10 +119,12 @@ def change_user(
         raise Refusal("own_account", problem)
     if set(user.roles) != set(old_roles):
         _require_not_own_roles(user, actor)
+    address = _give_address(user, old_address, actor) if user.email != old_address else None
     _save("user.changed", user, actor, reason)
     _announce_roles(user, actor, set(user.roles) - set(old_roles), old_address)
-    if user.email != old_address:
-        _note_new_address(user, actor, old_address)
+    if address:
+        credentials.store(address, actor)
+        credentials.announce(user, actor, credentials.news_of(address), old_address)
     for key in () if user.is_active else user.keys.filter(revoked_at=None):
         revoke_key(key=key, actor=actor, reason=reason)
     administrators = User.objects.filter(is_active=True, roles__contains=[Role.ADMIN])
@@ -219,12 +221,29 @@ def _announce_roles(user: User, actor: User, roles: Iterable[str], address: str)
         credentials.announce(user, actor, change, address)
 
 
-def _note_new_address(user: User, actor: User, old_address: str) -> None:
+def _give_address(user: User, old_address: str, actor: User) -> Credential:
     """Links for choosing a password go there, so whoever sets it could take the account over."""
-    change = Message(gettext_noop("its e-mail address is now %(address)s"), address=user.email)
-    credentials.announce(user, actor, change, old_address)
-    if user.credentials.exists():  # before that, it only mends an invitation
-        credentials.store(credentials.prepare(Credential.Kind.ADDRESS, user, actor), actor)
+    with as_bad_input():
+        user.clean_fields(exclude=["roles"])
+    credential = credentials.prepare(Credential.Kind.ADDRESS, user, actor)
+    credential.address = user.email
+    is_unused = not user.credentials.exclude(kind=Credential.Kind.ADDRESS).exists()
+    creator = User.history.filter(id=user.pk).earliest("history_id").history_user
+    if is_unused and creator == actor and not actor.holders:  # who only mends their invitation
+        credential.holders, credential.staff_holders, credential.needs_acceptance = [], [], False
+    if credential.needs_acceptance:
+        user.email = old_address
+    return credential
+
+
+def waiting_warning(user: User) -> str | None:
+    """Say so, if an address that was given to this user is not theirs yet."""
+    if waiting := credentials.waiting_address(user):
+        return _(
+            "The address %(address)s does nothing until this user, or an administrator of their "
+            "member, accepts it."
+        ) % {"address": waiting.address or "—"}
+    return None
 
 
 def _save(kind: str, user: User, actor: User, reason: str) -> User:

@@ -9,6 +9,7 @@ from django.contrib.auth import update_session_auth_hash
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse, reverse_lazy
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core import errors
@@ -28,7 +29,10 @@ _STATES = {
 _COLUMNS = resolve(
     Credential,
     [
-        *("at", "user", "kind", "prefix", "issuer", "holders"),
+        *("at", "user"),
+        Column(_("Kind"), lambda credential: capfirst(credential.get_kind_display())),
+        Column(_("Which"), lambda credential: credential.prefix or credential.address),
+        *("issuer", "holders"),
         Column(_("State"), lambda credential: _STATES[selectors.state_of(credential)]),
     ],
 )

@@ -79,7 +79,9 @@ class EditUser(OneUserPage):
         return forms.EditUserForm(roles=list(offered), **self.get_form_kwargs())
 
     def perform(self, **data: Any) -> object:
-        services.change_user(user=self.subject, actor=self.user, **data)
+        user = services.change_user(user=self.subject, actor=self.user, **data)
+        if warning := services.waiting_warning(user):
+            messages.warning(self.request, warning)
         return _("The change is saved.")
 
 
