@@ -13,6 +13,7 @@ from curves.models import Publication
 from curves.selectors.published import CurveRow, curve_rows
 from setfx.core import pdf
 from setfx.core.display import show
+from setfx.core.downloads import COLOMBIAN_CSV
 from setfx.core.periods import BOGOTA
 from setfx.core.sheets import writing
 from setfx.core.tables import Badge, Column, Table
@@ -60,7 +61,7 @@ def title(publication: Publication) -> str:
 
 
 def name(publication: Publication, kind: str) -> str:
-    return f"curve-{publication.day_id}-v{publication.version}.{kind}"
+    return f"curve-{publication.day_id}-v{publication.version}.{kind.partition('-')[0]}"
 
 
 def as_json(publication: Publication) -> dict[str, Any]:
@@ -85,21 +86,22 @@ def build(publication: Publication, kind: str) -> bytes:
         return json.dumps(as_json(publication), indent=1).encode()
     if kind == "pdf":
         return _pdf(publication)
-    if kind == "csv":
-        return "".join(writing.csv_lines(_grid(publication))).encode()
-    writing.write_xlsx(file := io.BytesIO(), _grid(publication))
+    if kind in {"csv", COLOMBIAN_CSV}:
+        lines = writing.csv_lines(_grid(publication), is_colombian=kind == COLOMBIAN_CSV)
+        return "".join(lines).encode()
+    writing.write_xlsx(file := io.BytesIO(), _grid(publication), f"Curve {publication.day_id}")
     return file.getvalue()
 
 
 def _grid(publication: Publication) -> list[list[Any]]:
     """Programs read these, so the headers are the same in every language."""
     about = {
-        "curve_date": str(publication.day_id),
+        "curve_date": publication.day_id,
         "stage": publication.stage,
         "version": publication.version,
         "spot": publication.spot,
     }
-    rows = [about | asdict(row) | {"date": str(row.date)} for row in curve_rows(publication)]
+    rows = [about | asdict(row) for row in curve_rows(publication)]
     return [
         [*about, *(field.name for field in fields(CurveRow))],
         *(list(r.values()) for r in rows),

@@ -1,6 +1,7 @@
 import json
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 import pgtrigger
 from django.db import models
@@ -11,6 +12,7 @@ from curves.method.outcome import Outcome, Point, Reasons
 from curves.method.submission import Entry
 from setfx.audit.models import Tracked
 from setfx.core import triggers
+from setfx.core.display import in_this_language
 from setfx.core.documents import validate
 from setfx.core.models import TAKEN, PriceField
 from setfx.core.tenors import TENORS, Tenor
@@ -81,7 +83,11 @@ class Draft(_Sending):
 
     @property
     def entries(self) -> list[Entry]:
-        return [Entry(**quote | {"points": Decimal(quote["points"])}) for quote in self.quotes]
+        def entry(quote: dict[str, Any]) -> Entry:
+            remarks = tuple(map(in_this_language, quote.get("remarks", ())))
+            return Entry(**quote | {"points": Decimal(quote["points"]), "remarks": remarks})
+
+        return list(map(entry, self.quotes))
 
 
 class Submission(_Sending):

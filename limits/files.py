@@ -1,35 +1,44 @@
-"""Reads a member's limits from a spreadsheet: a column for each pool, or a row for each limit."""
+"""The file of a member's limits: a column for each pool, or a row for each limit."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from functools import partial
+from typing import NamedTuple
 
-from setfx.core.numbers import read_amount
+from setfx.core.imports import vocabulary
+from setfx.core.imports.columns import Amount, Column
+from setfx.core.imports.kinds import Kind
+from setfx.core.imports.pipeline import read_file, records_of
+from setfx.core.imports.reading import Record
 from setfx.core.refusals import BadInput, Fault
-from setfx.core.sheets import tables
-from setfx.core.sheets.tables import SCALES, Header, Row, Table, is_figure, words_of
+from setfx.core.sheets.tables import Header, Row, Table, refuse_if_any, words_of
 from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 
 POOLS = ("spot", "forward")
 TEMPLATE_HEADER = ("Contraparte", "Nombre", "Spot", "Forward")
 
-_POOL_WORDS = {"spot": words_of("spot contado"), "forward": words_of("forward fwd forwards")}
+_WORDS = {
+    "spot": words_of("spot contado"),
+    "forward": words_of("forward fwd forwards"),
+    "code": words_of("codigo code"),
+    "pool": words_of("pool tipo mercado market producto product"),
+    "amount": words_of("cupo cupos limite limit monto amount"),
+    "party": words_of("contraparte counterparty afiliado member entidad"),
+}
+_FILLER = vocabulary.JOINERS | vocabulary.UNITS | words_of("diario daily nuevo new next day")
+_KNOWN = _FILLER.union(*_WORDS.values())
+_PRODUCTS = _WORDS["spot"] | _WORDS["forward"] | words_of("ndf swap swaps derivados derivatives")
 _CLEARING = words_of("clearing camara")
-_CODE = words_of("codigo code")
-_PARTY = words_of("contraparte counterparty afiliado member entidad")
-_POOL = words_of("pool tipo mercado market producto product")
-_AMOUNT = words_of("cupo cupos limite limit monto amount")
-_FILLER = words_of(
-    "de del la en in usd us dolares diario daily nuevo new next day y and"
-) | frozenset(SCALES)
-_KNOWN = _CODE | _PARTY | _POOL | _AMOUNT | _FILLER | _POOL_WORDS["spot"] | _POOL_WORDS["forward"]
 _NOT_A_LIMIT = words_of(
     "usado utilizado uso used use disponible available unused anterior previous"
 )
-_UNLABELLED_BELOW = 10_000
+_DASH = (
+    "ambiguous_number",
+    _("A dash could mean zero or no change. Write 0, or leave the cell empty."),
+)
+_UNLABELLED_BELOW, _LIKE_PESOS = 10_000, 10**10
 
 
 @dataclass(frozen=True)
@@ -39,89 +48,110 @@ class Grant:
     amount: int
 
 
+class LimitsRead(NamedTuple):
+    grants: list[Grant]
+    remarks: list[Fault]
+
+
+class _Limits(Kind):
+    unknown_columns = "no amounts"
+
+    def __init__(self, counterparties: Collection[str]) -> None:
+        code = partial(_read_code, counterparties)
+        limit = partial(Amount, most_scaled=_LIKE_PESOS, if_nothing=_DASH)
+        super().__init__(
+            Column("party", "Contraparte", reader=code, is_key=True),
+            Column("code", reader=code, is_key=True),
+            Column("pool", "Mercado", reader=_read_pool),
+            *(limit(name, name.title()) for name in POOLS),
+            limit("amount", "Cupo"),
+            template=TEMPLATE_HEADER,
+        )
+
+    def name_of(self, header: Header) -> str | None:
+        if not header.words <= _KNOWN or len(_pools_named(header.words)) > 1:
+            return None
+        return next((name for name, words in _WORDS.items() if header.words & words), None)
+
+    def missing(self, found: Collection[str]) -> list[Column]:
+        names = [] if {"code", "party"} & {*found} else ["party"]
+        if not {*POOLS} & {*found}:
+            names += ["pool"] if "amount" in found else ["amount"] if "pool" in found else POOLS
+        return [self.columns[name] for name in names if name not in found]
+
+    def arrange(self, table: Table) -> dict[str, Header]:
+        found = super().arrange(table)
+        for header in table.headers:
+            if (
+                not self.name_of(header)
+                and header.words & _PRODUCTS
+                and not header.words & _NOT_A_LIMIT
+            ):
+                problem = _("It is unclear whether this column holds limits. Rename or remove it.")
+                table.fault(table.header_row, header, "unclear_column", Message(problem))
+        unread = ["party"] * ("code" in found) + ["pool", "amount"] * bool({*POOLS} & {*found})
+        return {name: header for name, header in found.items() if name not in unread}
+
+    def passes_over(self, row: Row, headers: dict[str, Header]) -> bool:
+        """Our own export lists the clearing limit, which only the venue sets."""
+        return "pool" in headers and bool(words_of(str(row[headers["pool"]])) & _CLEARING)
+
+
 def read_limits(data: bytes, counterparties: Collection[str]) -> list[Grant]:
     """An empty cell leaves a limit as it is. Raises a refusal that lists every fault."""
-    table = tables.find_table(data, _is_header, ", ".join(TEMPLATE_HEADER))
-    columns: dict[str, Header] = {}
-    for header in table.headers:
-        if (role := _role(header)) and columns.setdefault(role, header) is not header:
-            problem = Message(_("This column says the same as an earlier one. Keep one."))
-            table.fault(table.header_row, header, "unclear_column", problem)
-        elif not role and _pools_named(header.words) and not header.words & _NOT_A_LIMIT:
-            problem = Message(
-                _("It is unclear whether this column holds limits. Rename or remove it.")
-            )
-            table.fault(table.header_row, header, "unclear_column", problem)
-    grants: dict[tuple[str, str], Grant] = {}
-    for row in table.rows:
-        for grant, header in _read_row(table, row, columns, counterparties):
-            if grants.setdefault((grant.counterparty, grant.pool), grant) is not grant:
+    return read_limits_file(data, counterparties, {}).grants
+
+
+def read_limits_file(
+    data: bytes, counterparties: Collection[str], standing: Mapping[tuple[str, str], int]
+) -> LimitsRead:
+    """A limit that is already `standing`, by counterparty and pool, is never doubted."""
+    reading = read_file(data, _Limits(counterparties))
+    table, grants = reading.table, dict[tuple[str, str], Grant]()
+    for record in records_of(reading):
+        for name, grant in _grants_in(record):
+            if grants.setdefault(key := (grant.counterparty, grant.pool), grant) is not grant:
                 problem = Message(_("%(code)s is listed twice. Keep one."), code=grant.counterparty)
-                table.fault(row.number, header, "listed_twice", problem)
+                record.fault(name, "listed_twice", problem)
+            elif standing.get(key) != grant.amount:
+                _doubt_its_size(record, name, grant.amount)
     empty = [] if grants else [Fault("no_limits", Message(_("There are no limits in the file.")))]
-    tables.refuse_if_any(table.faults or empty, _("The file was refused, and no limit changed."))
-    return list(grants.values())
+    refuse_if_any(table.faults or empty, _("The file was refused, and no limit changed."))
+    return LimitsRead(list(grants.values()), table.remarks)
+
+
+def _grants_in(record: Record) -> Iterator[tuple[str, Grant]]:
+    for name in (name for name in (*POOLS, "amount") if record.cell(name) != ""):
+        pool = record.read("pool") if name == "amount" else name
+        code = record.read("code" if "code" in record.reading.headers else "party")
+        amount = record.read(name)
+        if pool and code and amount is not None:
+            yield name, Grant(code, pool, amount)
+
+
+def _doubt_its_size(record: Record, name: str, amount: int) -> None:
+    if 0 < amount < _UNLABELLED_BELOW:
+        problem = _("USD %(amount)s is too small for a limit. For millions, put MM in the header.")
+        record.fault(name, "wrong_unit", Message(problem, amount=amount))
+    elif amount > _LIKE_PESOS:
+        remark = _("USD %(amount)s is very large for a limit. Check that it is not in pesos.")
+        record.remark(name, Message(remark, amount=amount))
 
 
 def _pools_named(words: frozenset[str]) -> list[str]:
-    return [pool for pool, names in _POOL_WORDS.items() if words & names]
+    return [pool for pool in POOLS if words & _WORDS[pool]]
 
 
-def _role(header: Header) -> str | None:
-    if not header.words or not header.words <= _KNOWN:
-        return None
-    if pools := _pools_named(header.words):
-        return pools[0] if len(pools) == 1 else None
-    named = (("code", _CODE), ("pool", _POOL), ("amount", _AMOUNT), ("party", _PARTY))
-    return next((role for role, words in named if header.words & words), None)
-
-
-def _is_header(headers: list[Header]) -> bool:
-    roles = {_role(header) for header in headers}
-    return bool(roles & {"code", "party"} and (roles & set(POOLS) or roles >= {"pool", "amount"}))
-
-
-def _read_row(
-    table: Table, row: Row, columns: dict[str, Header], counterparties: Collection[str]
-) -> Iterator[tuple[Grant, Header]]:
-    party = columns.get("code") or columns["party"]
-    cells: list[tuple[str | None, Header]] = [(p, columns[p]) for p in POOLS if p in columns]
-    cells = [cell for cell in cells or [(None, columns["amount"])] if row[cell[1]] != ""]
-    is_known = str(row[party]).upper()[:4] in counterparties
-    if tables.is_total(row[party]) or not (is_known or any(is_figure(row[h]) for _, h in cells)):
-        return
-    for pool, header in cells:
-        if pool is None and words_of(str(row[columns["pool"]])) & _CLEARING:
-            continue  # our own export lists it, and only the venue sets it
-        pool = pool or table.read(row, columns["pool"], _read_pool)
-        code = table.read(row, party, partial(_read_code, counterparties))
-        amount = table.read(row, header, partial(_read_limit, header.scale))
-        if pool and code and amount is not None:
-            yield Grant(code, pool, amount), header
-
-
-def _read_pool(cell: str | Decimal) -> str:
-    if len(pools := _pools_named(words_of(str(cell)))) == 1:
+def _read_pool(text: str) -> str:
+    if len(pools := _pools_named(words_of(text))) == 1:
         return pools[0]
-    raise BadInput(
-        "unknown_pool", _("“%(text)s” is no pool. Write spot or forward."), text=excerpt(cell)
-    )
+    problem = _("“%(text)s” is no pool. Write spot or forward.")
+    raise BadInput("unknown_pool", problem, text=excerpt(text))
 
 
-def _read_code(counterparties: Collection[str], cell: str | Decimal) -> str:
-    code = re.split(r" [·-] ", str(cell))[0].upper()
+def _read_code(counterparties: Collection[str], text: str) -> str:
+    code = re.split(r" [·-] ", text)[0].upper()
     if code not in counterparties:
         problem = _("“%(text)s” is not the code of another active member.")
-        raise BadInput("unknown_member", problem, text=excerpt(cell))
+        raise BadInput("unknown_member", problem, text=excerpt(text))
     return code
-
-
-def _read_limit(scale: int, cell: str | Decimal) -> int:
-    if tables.is_nothing(cell):
-        problem = _("A dash could mean zero or no change. Write 0, or leave the cell empty.")
-        raise BadInput("ambiguous_number", problem)
-    amount = read_amount(cell, scale=scale)
-    if 0 < amount < _UNLABELLED_BELOW:
-        problem = _("USD %(amount)s is too small for a limit. For millions, put MM in the header.")
-        raise BadInput("wrong_unit", problem, amount=amount)
-    return amount

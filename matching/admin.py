@@ -1,5 +1,5 @@
 import json
-from typing import Any
+from typing import Any, ClassVar
 
 import django_filters
 from django.contrib import admin
@@ -22,6 +22,7 @@ from setfx.core.admin import ReadingAdmin
 from setfx.core.filters import DateFilter
 from setfx.core.roles import COMPLIANCE, user_of
 from setfx.core.tables import Column, Link, Table, resolve
+from setfx.members.views.columns import NIT, by_nit
 
 
 @admin.register(Order)
@@ -148,7 +149,7 @@ class ConsentAdmin(TrackedAdmin):
 class ClientAdmin(TrackedAdmin):
     roles = COMPLIANCE
     empty = _("Members' lists of clients appear here.")
-    columns = ("name", "member", "nit", "other_id", "is_active")
+    columns = ("name", "member", NIT, "other_id", "is_active")
     list_select_related = ("member",)
     filter_fields = ("member",)
-    search_fields = ("name", "nit", "other_id")
+    search_fields: ClassVar[Any] = ("name", by_nit, "other_id")

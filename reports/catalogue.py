@@ -11,9 +11,10 @@ from django.db.models import Count, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from limits.models import Pool
-from matching.models import Side, Trade, TradeEvent
+from matching.models import Client, Side, Trade, TradeEvent
 from reports.figures import statement
 from reports.figures.store import rows_of
+from setfx.core.nits import written
 from setfx.core.periods import moment
 from setfx.core.roles import DESK, EVERYONE, SUPERVISORS, Roles
 from setfx.core.tables import Badge, Column, Meter, Table, resolve
@@ -109,9 +110,16 @@ def _statement(since: date, until: date, member: Member | None) -> Content:
         side,
         *_figures(count=_("Trades"), volume=_("Volume (USD)"), average=_("Average")),
     ]
+    nits = set(Client.objects.filter(member=member).values_list("nit", flat=True)) - {""}
+
+    def counterparty(row: Any) -> object:
+        """A stored row ends with a client's id in brackets, where a NIT is bare."""
+        name, _bracket, number = (row.counterparty or "").removesuffix(")").rpartition(" (")
+        return f"{name} ({written(number)})" if number in nits else row.counterparty
+
     settles = [
         Column(_("Value date"), attrgetter("value_date")),
-        Column(_("Counterparty"), lambda row: row.counterparty or _("Clearing (net)")),
+        Column(_("Counterparty"), lambda row: counterparty(row) or _("Clearing (net)")),
         *_figures(
             usd_in=_("Receives USD"),
             usd_out=_("Pays USD"),
@@ -151,7 +159,7 @@ def _regulator(since: date, until: date, member: Member | None) -> Content:
         def read(trade: Trade) -> object:
             return (
                 getattr(trade, side)
-                or f"{trade.client_name} ({trade.client_nit or trade.client_other_id})"
+                or f"{trade.client_name} ({written(trade.client_nit) or trade.client_other_id})"
             )
 
         return Column(label, read)

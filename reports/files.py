@@ -1,6 +1,6 @@
 """A report as xlsx, CSV or PDF."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -80,19 +80,15 @@ def download(request: Request, kind: str) -> HttpResponseBase:
     )
     if kind == "pdf":
         return downloads.download(f"{name}.pdf", _pdf(request), "application/pdf")
-    return downloads.spreadsheet(name, kind, _rows(request))
+    tables = [
+        (str(t.title or request.report.title), downloads.cells(replace(t, rows=_streamed(t.rows))))
+        for t in request.content.tables.values()
+    ]
+    return downloads.workbook(name, kind, tables)
 
 
 def _streamed(rows: Iterable[Any]) -> Iterable[Any]:
     return rows.iterator() if isinstance(rows, QuerySet) else rows
-
-
-def _rows(request: Request) -> Iterator[list[Any]]:
-    """One table is just its header and rows. Several follow each other, under their titles."""
-    for number, table in enumerate(request.content.tables.values()):
-        yield from [[]] if number else []
-        yield from [[str(table.title)]] if table.title else []
-        yield from downloads.cells(replace(table, rows=_streamed(table.rows)))
 
 
 def _pdf(request: Request) -> bytes:

@@ -140,6 +140,8 @@ def mail() -> dict[str, Any]:
         return given
     if not parts.hostname:
         raise _malformed("EMAIL_URL")
+    if not f"{given['EMAIL_HOST_USER']}{given['EMAIL_HOST_PASSWORD']}".isascii():
+        raise BadSetting("The user and password in EMAIL_URL can't have accents or ñ: only ASCII.")
     if parts.scheme == "smtps":  # which the library takes for STARTTLS
         given |= {"EMAIL_USE_TLS": False, "EMAIL_USE_SSL": True}
     usual_port = 465 if given.get("EMAIL_USE_SSL") else 587 if given.get("EMAIL_USE_TLS") else 25
@@ -162,7 +164,8 @@ def _split(name: str, url: str, schemes: set[str]) -> SplitResult:
     with suppress(ValueError):
         parts = urlsplit(url)
         # A bare / # or ? ends the password early, and the rest would pass for a host and a path.
-        after_the_host = parts.path + parts.fragment + parts.query.partition("=")[0]
+        options = parts.query.partition("=")[0] if parts.path else parts.query
+        after_the_host = parts.path + parts.fragment + options
         is_whole = "@" not in after_the_host or not parts.netloc
         if parts.scheme in schemes and is_whole and 0 not in [h.port for h in _hosts(parts)]:
             return parts

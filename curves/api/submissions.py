@@ -50,6 +50,7 @@ class RelayedQuotes(Quotes):
 class ReviewedQuote(QuoteSerializer):
     last_curve = PriceField(allow_null=True)
     warning = serializers.CharField(allow_null=True)
+    remark = serializers.CharField(allow_null=True, help_text="From `check/`: what was rounded.")
     outcome = serializers.CharField(allow_null=True, help_text="Once the curve is out.")
 
 
@@ -59,6 +60,7 @@ def _reviewed(quotes: Any, day: Any, fates: dict[tuple[str, str], str]) -> Any:
             **QuoteSerializer(review.quote).data,
             "last_curve": review.last,
             "warning": review.warning and show(review.warning),
+            "remark": review.remark,
             "outcome": fates.get((review.quote.tenor, review.quote.side)),
         }
         for review in selectors.review(quotes, day)

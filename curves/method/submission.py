@@ -22,6 +22,8 @@ class Place:
     row: int | None = None
     points_column: str | None = None
     amount_column: str | None = None
+    amount_row: int | None = None
+    """It differs from `row` where the tenors run across the top."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Entry:
     points: Decimal
     amount: int
     place: Place = field(default=Place(), compare=False)
+    remarks: tuple[object, ...] = field(default=(), compare=False)
+    """What its author should know of how it was read."""
 
 
 def in_order(entries: Iterable[Entry]) -> list[Entry]:
@@ -99,4 +103,5 @@ def _too_small(entry: Entry, rules: Rules) -> Fault:
     if entry.place.amount_column is None:  # in the grid, no column tells the sides apart
         problem = Message(_ON_SIDE[entry.side], problem=problem)
     cause = "curve_min_quote_18m" if entry.tenor == "18M" else "curve_min_quote"
-    return Fault("below_minimum", problem, entry.place.row, entry.place.amount_column, cause)
+    row = entry.place.amount_row or entry.place.row
+    return Fault("below_minimum", problem, row, entry.place.amount_column, cause)

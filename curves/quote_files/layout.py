@@ -2,20 +2,22 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from decimal import Decimal
 
-from curves.method.evidence import SIDES, QuoteSide
+from curves.method.evidence import MOST_POINTS, SIDES, QuoteSide
 from curves.quote_files import vocabulary as words
-from setfx.core.numbers import MILLION, read_amount
+from setfx.core.imports.extras import holding_amounts
+from setfx.core.imports.kinds import REPEATED
+from setfx.core.imports.vocabulary import OTHER_CURRENCIES
+from setfx.core.numbers import read_decimal
 from setfx.core.refusals import BadInput
-from setfx.core.sheets.cells import Cell, Flaw
+from setfx.core.sheets.cells import Cell
 from setfx.core.sheets.tables import Header, Table, Words, is_figure, words_of
-from setfx.core.words import Message, excerpt
+from setfx.core.words import Message
 from setfx.core.words import noop as _
 
 Role = tuple[str, QuoteSide | None]
 """`tenor`, `side`, `points` or `amount`; and for the last two, the side if the header names one."""
-
-_LIKE_AN_AMOUNT = 100_000
 
 
 @dataclass(frozen=True)
@@ -58,11 +60,12 @@ def layout_of(table: Table) -> Layout | None:
     named = [h for h in roles["side", None] if any(_is_side(row[h]) for row in table.rows)]
     roles["side", None] = named or roles["side", None]
     for named_side in sides:
-        roles["points", named_side] = _without_rates(table, roles["points", named_side])
+        alike = _without_outrights(table, roles["points", named_side])
+        roles["points", named_side] = _without_rates(table, alike)
     for (kind, side), headers in roles.items():
         if kind == "tenor" or side or not sides:
             for header in headers[1:]:
-                _fault(table, header, _("This column says the same as an earlier one. Keep one."))
+                _fault(table, header, REPEATED)
     if sides:
         pairs = _pairs_by_side(table, roles, sides)
     elif roles["amount", None]:
@@ -70,13 +73,26 @@ def layout_of(table: Table) -> Layout | None:
     else:
         pairs = []
         _fault(table, roles["points", None][0], _("These points have no amount column."))
-    for header in dict.fromkeys(pair.amount for pair in pairs):
-        if words.says_pesos(header.text):
-            problem = Message(words.IN_PESOS, text=excerpt(header.text))
-            table.fault(table.header_row, header, "wrong_unit", problem)
     if len(table.faults) > earlier:
         return None
     return Layout(roles["tenor", None][0], None if sides else roles["side", None][0], pairs)
+
+
+def _without_outrights(table: Table, alike: list[Header]) -> list[Header]:
+    """A terminal shows outright rates beside the points. They are told apart by their size."""
+
+    def is_outright(cell: Cell) -> bool:
+        try:
+            figure = read_decimal(cell.strip("$ "), whole=True) if isinstance(cell, str) else cell
+        except BadInput:
+            return False
+        return isinstance(figure, Decimal) and figure > MOST_POINTS
+
+    def holds_outrights(header: Header) -> bool:
+        figures = [row[header] for row in table.rows if is_figure(row[header])]
+        return bool(figures) and all(map(is_outright, figures))
+
+    return [header for header in alike if not holds_outrights(header)] or alike
 
 
 def _without_rates(table: Table, alike: list[Header]) -> list[Header]:
@@ -98,15 +114,15 @@ def _is_side(cell: Cell) -> bool:
         return False
 
 
-def _role(header: Header) -> Role | None:
+def role_of(header: Header) -> Role | None:
     said, sides = header.words, words.sides_named(header.words)
     if said in words.SIDE_BY_LETTERS:
         return "side", None
-    if not said or not said <= words.KNOWN:
+    if said & words.TENOR and said <= words.KNOWN | words.TENOR_UNITS:
+        return "tenor", None
+    if not said or not said <= words.KNOWN | (OTHER_CURRENCIES if said & words.AMOUNT else set()):
         return None  # such as "yesterday's bid": an extra column
     side = sides[0] if len(sides) == 1 else None
-    if said & words.TENOR:
-        return "tenor", None
     in_dollars = bool(said & words.DOLLARS) and said - words.DOLLARS <= (
         words.SIDE_WORDS[side] if side else set()
     )
@@ -124,12 +140,16 @@ def _role(header: Header) -> Role | None:
 def _roles(headers: list[Header]) -> dict[Role, list[Header]]:
     roles: dict[Role, list[Header]] = defaultdict(list)
     for header in headers:
-        if role := _role(header):
+        if role := role_of(header):
             roles[role].append(header)
-    if not roles["tenor", None]:
-        roles["tenor", None] = [
-            h for h in headers if h.words and h.words <= words.TENOR_IF_NO_OTHER
-        ]
+    # A count of days, or a maturity, is the tenor only where no column is named so.
+    plain = [h for h in roles["tenor", None] if not h.words & words.TENOR_UNITS]
+    roles["tenor", None] = (
+        plain
+        or roles["tenor", None]
+        or [h for h in headers if h.words and h.words <= words.TENOR_IF_NO_OTHER]
+        or [h for h in headers if h.words and h.words <= words.TENOR_UNITS]
+    )
     return roles
 
 
@@ -142,14 +162,14 @@ def _pairs_by_side(
         _fault(
             table, amounts[side], _("No column of points goes with this amount. Check the headers.")
         )
-    unknown = [h for h in table.headers if _role(h) is None and h not in roles["tenor", None]]
+    unknown = [h for h in table.headers if role_of(h) is None and h not in roles["tenor", None]]
     if len(sides) == 1:
         _doubt_unknown_columns(table, unknown)
     lacking = sorted(points.keys() - amounts.keys(), key=lambda side: points[side].index)
     unsided = roles["amount", None]
     shared = len(lacking) == 2 and len(unsided) == 1
     if shared:
-        _doubt_other_amounts(table, unknown, _likely_scale(table, unsided[0]))
+        _doubt_other_amounts(table, unknown, unsided[0])
     if (
         shared
         or len(unsided) == len(lacking) == 1 == len(sides)
@@ -176,38 +196,15 @@ def _doubt_unknown_columns(table: Table, unknown: list[Header]) -> None:
             _fault(table, header, problem)
 
 
-def _doubt_other_amounts(table: Table, unknown: list[Header], scale: int) -> None:
+def _doubt_other_amounts(table: Table, unknown: list[Header], amount: Header) -> None:
     """One amount serves both sides only if no other column could be the second."""
-    for header in (h for h in unknown if not h.words & words.NOT_AMOUNTS):
-        figures = [row[header] for row in table.rows if is_figure(row[header])]
-        is_counter = header.text in {"#", "No", "No.", "N°"}
-        if (
-            figures
-            and not is_counter
-            and not words.says_pesos(header.text)
-            and (
-                header.words & words.AMOUNT
-                or any(_is_like_an_amount(cell, scale) for cell in figures)
-            )
-        ):
-            problem = _(
-                "This column may hold one side's amounts. Name the side in each amount's "
-                "header, or remove this column."
-            )
-            _fault(table, header, problem)
-
-
-def _likely_scale(table: Table, amount: Header) -> int:
-    """Amounts too small to be dollars are in the millions of some note, or will be refused."""
-    in_full = any(_is_like_an_amount(row[amount], amount.scale) for row in table.rows)
-    return amount.scale if in_full else MILLION
-
-
-def _is_like_an_amount(cell: Cell, scale: int) -> bool:
-    try:
-        return not isinstance(cell, Flaw) and read_amount(cell, scale=scale) >= _LIKE_AN_AMOUNT
-    except BadInput:
-        return False
+    not_spot = [header for header in unknown if "spot" not in header.words]
+    for header in holding_amounts(table.rows, not_spot, amount):
+        problem = _(
+            "This column may hold one side's amounts. Name the side in each amount's header, or "
+            "remove this column."
+        )
+        _fault(table, header, problem)
 
 
 def _fault(table: Table, header: Header, problem: str) -> None:

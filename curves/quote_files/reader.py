@@ -1,23 +1,28 @@
-"""Reads a member's quotes from whatever file the desk keeps."""
+"""The file of a member's quotes, in whatever layout the desk keeps it."""
 
 import re
+from collections.abc import Collection, Iterator
 from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 from functools import partial
 
 from curves.method import submission
-from curves.method.evidence import MOST_POINTS, Rules
+from curves.method.evidence import MOST_POINTS, SIDES, Rules
 from curves.method.submission import Entry, Place
-from curves.quote_files import vocabulary
-from curves.quote_files.layout import Layout, Pair, is_header, layout_of
-from curves.quote_files.notes import check_notes, noted_scale
+from curves.quote_files import rearranging, vocabulary
+from curves.quote_files.layout import Layout, Pair, is_header, layout_of, role_of
+from curves.quote_files.notes import check_notes
 from curves.quote_files.standing import check_standing
-from setfx.core.numbers import read_amount, read_price
+from curves.quote_files.typed import typed
+from setfx.core.imports.columns import Amount, Column, Price, Tenor
+from setfx.core.imports.kinds import Kind
+from setfx.core.imports.pipeline import read_file, records_of
+from setfx.core.imports.reading import Record
 from setfx.core.refusals import BadInput
 from setfx.core.sheets import tables
-from setfx.core.sheets.cells import Cell
-from setfx.core.sheets.tables import Row, Table, is_figure, is_nothing
-from setfx.core.tenors import read_tenor
+from setfx.core.sheets.cells import Sheet
+from setfx.core.sheets.tables import Header, Row, Table, is_nothing
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
 
@@ -25,158 +30,156 @@ TEMPLATE_HEADER = ("Plazo", "Compra", "Monto compra", "Venta", "Monto venta")
 _MOST_DOLLARS = 10**9
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]{1,4},[0-9]{1,2}")
 _LIKE_A_TENOR = re.compile(
-    r"[0-9]{1,3} ?([dswmya]|dias?|days?|semanas?|weeks?|mes|meses|months?|anos?|years?)|[ots]/?n"
+    r"[0-9]{1,3} ?([dswmya]|dias?|days?|semanas?|weeks?|mes|meses|months?|anos?|years?)?|[ots]/?n"
 )
+_REFERENCE_WORDS = (
+    vocabulary.REFERENCE | vocabulary.RATE | vocabulary.FILLER | {"ref", "referencia"}
+)
+_NO_AMOUNT = "points_without_amount", _("There is a price but no amount. Give both.")
 
 
-def read_quotes(data: bytes, rules: Rules) -> list[Entry]:
-    """The quotes by tenor, bid first. Raises a refusal that lists every fault."""
-    table = tables.find_table(data, is_header, ", ".join(TEMPLATE_HEADER))
-    layout = layout_of(table)
-    entries = _read_table(table, layout) if layout else []
-    found = [*table.faults, *submission.faults_in(entries, rules)]
-    # An amount that serves both sides is read twice.
-    faults = list({(f.row, f.column, str(f.problem)): f for f in found}.values())
+class _Quotes(Kind):
+    """A quote's two columns are named for its side, or for None if each row gives its own."""
+
+    unknown_columns = "ignored"  # the layout doubts those that could be a side's
+    is_of_one_day, doubt = True, "not_a_quote"
+    layout: Layout | None = None
+
+    def __init__(self) -> None:
+        points = partial(Price, headers="Compra", reader=_within_bounds, is_shared=False)
+        amount = partial(
+            Amount, headers="Monto", reader=_in_dollars, is_shared=True, if_nothing=_NO_AMOUNT
+        )
+        super().__init__(
+            Tenor("tenor", "Plazo", is_key=True),
+            Column("side", "Punta", reader=vocabulary.read_side),
+            *(points(f"points {side}") for side in (*SIDES, None)),
+            *(amount(f"amount {side}") for side in (*SIDES, None)),
+            template=TEMPLATE_HEADER,
+        )
+
+    def name_of(self, header: Header) -> str | None:
+        what, side = role_of(header) or (None, None)
+        return f"{what} {side}" if what in {"points", "amount"} else what
+
+    def missing(self, found: Collection[str]) -> list[Column]:
+        kinds = {name.partition(" ")[0] for name in found}
+        names = [
+            name for name in ("tenor", "points bid", "amount bid") if name.split()[0] not in kinds
+        ]
+        return [self.columns[name] for name in names or ["side"]]
+
+    def is_header(self, headers: list[Header]) -> bool:
+        return is_header(headers)
+
+    def arrange(self, table: Table) -> dict[str, Header]:
+        self.layout = layout = layout_of(table)
+        if layout is None:
+            return {}
+        found = {"tenor": layout.tenor, **({"side": layout.side} if layout.side else {})}
+        for pair in layout.pairs:
+            found |= {f"points {pair.side}": pair.points, f"amount {pair.side}": pair.amount}
+        return found
+
+    def passes_over(self, row: Row, headers: dict[str, Header]) -> bool:
+        """An average or the spot rate is no quote, nor is another tenor with nothing beside it."""
+        label = fold(str(row[headers["tenor"]])[:100])
+        said, has_digits = tables.words_of(label), any(map(str.isdigit, label))
+        if said & vocabulary.REFERENCE and said <= _REFERENCE_WORDS and not has_digits:
+            return True
+        figures = (header for name, header in headers.items() if " " in name)
+        is_empty = all(is_nothing(row[h]) and h.index not in row.spanned for h in figures)
+        return is_empty and bool(_LIKE_A_TENOR.fullmatch(label))
+
+    def other_layouts(self, sheets: list[Sheet]) -> Iterator[list[Sheet]]:
+        grids = [(sheet, rearranging.grid_of(sheet)) for sheet in sheets]
+        yield [rearranging.as_sheet(rearranging.split(g), s, s.separator) for s, g in grids]
+        turned = [(sheet, rearranging.turned(grid, sheet.separator)) for sheet, grid in grids]
+        yield [rearranging.as_sheet(rearranging.split(g), s, s.separator) for s, g in turned]
+        yield [rearranging.as_sheet(typed(s), s) for s in sheets if s.lines or not s.separator]
+
+
+def read_quotes(data: bytes, rules: Rules, today: date | None = None) -> list[Entry]:
+    """Give the quotes by tenor, bid first, or raise a refusal that lists every fault.
+
+    Given `today`, it refuses a file whose title has another date.
+    """
+    reading, entries = read_file(data, kind := _Quotes(), today), list[Entry]()
+    table = reading.table
+    if layout := kind.layout:
+        check_notes(table, layout, reading.rows, reading.notes)
+        may_be_split = table.separator == "," and not any(
+            "." in str(row[header]) for row in reading.rows for header in reading.prices
+        )
+        for record in records_of(reading):
+            if not (may_be_split and _doubt_commas(record, layout)):
+                entries += _entries_in(record, layout)
+            if len(entries) > tables.MOST_FAULTS:
+                break  # most of them repeat a tenor
+    faults = [*table.faults, *submission.faults_in(entries, rules)]
     tables.refuse_if_any(
         faults or ([] if entries else [submission.no_quotes()]), submission.REFUSED
     )
     return submission.in_order(entries)
 
 
-def _read_table(table: Table, layout: Layout) -> list[Entry]:
-    quotes, notes, entries = [], list(table.above), []
-    for row in table.rows:
-        if _is_reference(row[layout.tenor]):
-            continue
-        if not _is_remark(row, layout):
-            quotes.append(row)
-        elif not _LIKE_A_TENOR.fullmatch(fold(str(row[layout.tenor])[:100])) and not _has_tenor(
-            row, layout
-        ):
-            notes.append(row)
-    check_notes(table, layout, quotes, notes)
-    scale = noted_scale(notes)
-    may_be_split = table.separator == "," and not any(
-        "." in str(row[pair.points]) for row in quotes for pair in layout.pairs
-    )
-    for row in quotes:
-        if len(table.faults) >= tables.MOST_FAULTS:
-            break
-        if may_be_split and _doubt_commas(table, row, layout, scale):
-            continue
-        if any(not is_nothing(row[pair.points]) for pair in layout.pairs):
-            check_standing(table, layout, row)
-        entries += _read_row(table, row, layout, scale)
-    return entries
+def _entries_in(record: Record, layout: Layout) -> Iterator[Entry]:
+    table, tenor = record.reading.table, record.read("tenor")
+    for pair in (pair for pair in layout.pairs if _is_quoted(record, pair)):
+        check_standing(table, layout, record.row)
+        side, earlier = record.read("side") if layout.side else pair.side, len(table.remarks)
+        names = f"points {pair.side}", f"amount {pair.side}"
+        points, amount = map(record.read, names)
+        if tenor and side and points is not None and amount is not None:
+            (row, points_column), (amount_row, amount_column) = map(record.place, names)
+            place = Place(row, points_column, amount_column, amount_row)
+            remarks = tuple(remark.problem for remark in table.remarks[earlier:])
+            yield Entry(tenor, side, points, amount, place, remarks)
 
 
-def _is_reference(label: Cell) -> bool:
-    """A total, an average or the spot rate."""
-    said = tables.words_of(str(label))
-    allowed = vocabulary.REFERENCE | vocabulary.RATE | vocabulary.FILLER | {"ref", "referencia"}
-    has_digits = any(map(str.isdigit, str(label)))
-    is_reference = bool(said & vocabulary.REFERENCE) and said <= allowed and not has_digits
-    return is_reference or tables.is_total(label)
+def _is_quoted(record: Record, pair: Pair) -> bool:
+    points, amount = record.cell(name := f"points {pair.side}"), record.row[pair.amount]
+    has_amount = not is_nothing(amount) and amount not in {"0", Decimal(0)}
+    if has_amount and points == "" and not pair.shares_amount and not _is_merged(record, pair):
+        problem = _("There is an amount but no points. Give them, or put a dash for no quote.")
+        record.fault(name, "amount_without_points", Message(problem))
+    return not is_nothing(points)
 
 
-def _is_remark(row: Row, layout: Layout) -> bool:
-    """A note or an empty line: nothing in it was meant as a quote."""
-    if all(is_nothing(row[p.points]) and is_nothing(row[p.amount]) for p in layout.pairs):
-        return True
-    if any(is_figure(row[p.points]) or is_figure(row[p.amount]) for p in layout.pairs):
-        return False
-    return not _has_tenor(row, layout)
+def _is_merged(record: Record, pair: Pair) -> bool:
+    """An amount that is merged into the other side's cell needs no points of its own side."""
+    return pair.amount.index + 1 in record.row.spanned
 
 
-def _has_tenor(row: Row, layout: Layout) -> bool:
-    try:
-        read_tenor(str(row[layout.tenor]))
-    except BadInput:
-        return False
-    return True
-
-
-def _doubt_commas(table: Table, row: Row, layout: Layout, scale: int) -> bool:
-    """Refuses a row that reads just as well with `18,90` as one number as with it as two."""
+def _doubt_commas(record: Record, layout: Layout) -> bool:
+    """Refuse a row that reads just as well with `18,90` as one number as with it as two."""
+    reading, row = record.reading, record.row
     for pair in layout.pairs:
         at = pair.points.index
         text = ",".join(map(str, row.cells[at : at + 2]))
         if not _DECIMAL_COMMA.fullmatch(text):
             continue
-        scratch = replace(table, faults=[])
-        _read_row(
-            scratch, Row(row.number, [*row.cells[:at], text, *row.cells[at + 2 :]]), layout, scale
-        )
-        if not scratch.faults:
+        trial = replace(reading, table=replace(reading.table, faults=[], remarks=[]))
+        joined = Row(row.number, [*row.cells[:at], text, *row.cells[at + 2 :]])
+        list(_entries_in(Record(trial, joined, record.scale), layout))
+        if not trial.table.faults:
             problem = _(
                 "“%(text)s” could be one number or two cells. Write points with a decimal "
                 "point, such as 18.00, or separate the cells with semicolons."
             )
-            table.fault(row.number, pair.points, "ambiguous_number", Message(problem, text=text))
+            record.fault(f"points {pair.side}", "ambiguous_number", Message(problem, text=text))
             return True
     return False
 
 
-def _read_row(table: Table, row: Row, layout: Layout, noted: int) -> list[Entry]:
-    tenor = table.read(row, layout.tenor, read_tenor)
-    entries = []
-    for pair in layout.pairs:
-        if not _is_quoted(table, row, pair):
-            continue
-        side = table.read(row, layout.side, vocabulary.read_side) if layout.side else pair.side
-        points = table.read(row, pair.points, _points)
-        scale = pair.amount.scale if pair.amount.scale > 1 else noted
-        amount = table.read(_with_merged_amount(row, pair), pair.amount, partial(_amount, scale))
-        if tenor and side and points is not None and amount is not None:
-            place = Place(row.number, pair.points.name, pair.amount.name)
-            entries.append(Entry(tenor, side, points, amount, place))
-    return entries
-
-
-def _is_quoted(table: Table, row: Row, pair: Pair) -> bool:
-    if not is_nothing(row[pair.points]):
-        return True
-    has_amount = not is_nothing(row[pair.amount]) and row[pair.amount] not in {"0", Decimal(0)}
-    if has_amount and row[pair.points] == "" and not pair.shares_amount:
-        problem = _("There is an amount but no points. Give them, or put a dash for no quote.")
-        table.fault(row.number, pair.points, "amount_without_points", Message(problem))
-    return False
-
-
-def _with_merged_amount(row: Row, pair: Pair) -> Row:
-    """An amount merged over several rows is that of each."""
-    return replace(
-        row,
-        cells=[
-            row.spanned.get(n, c) if n == pair.amount.index else c for n, c in enumerate(row.cells)
-        ],
-    )
-
-
-def _points(cell: str | Decimal) -> Decimal:
-    points = read_price(cell)
+def _within_bounds(points: Decimal) -> Decimal:
     if abs(points) > MOST_POINTS:
-        raise BadInput("wrong_unit", "%(why)s", why=submission.too_many_points(cell))
+        raise BadInput("wrong_unit", "%(why)s", why=submission.too_many_points(points))
     return points
 
 
-def _amount(scale: int, cell: str | Decimal) -> int:
-    if is_nothing(cell):
-        raise BadInput("points_without_amount", _("There is a price but no amount. Give both."))
-    try:
-        amount = read_amount(cell, scale=scale)
-    except BadInput as refusal:
-        if scale == 1 or refusal.code != "bad_amount":
-            raise
-        amount = None
-    if amount is None or (scale > 1 and amount > _MOST_DOLLARS):
-        raise BadInput(
-            "wrong_unit",
-            _("The header counts in units of %(scale)s, so “%(text)s” can't be what you mean."),
-            scale=scale,
-            text=excerpt(cell),
-        )
+def _in_dollars(amount: int) -> int:
     if amount > _MOST_DOLLARS:
         problem = _("“%(text)s” is too large for a quote in dollars. If it is pesos, give dollars.")
-        raise BadInput("wrong_unit", problem, text=excerpt(cell))
+        raise BadInput("wrong_unit", problem, text=excerpt(amount))
     return amount

@@ -4,6 +4,9 @@ import re
 from decimal import Decimal
 
 from curves.method.evidence import QuoteSide
+from setfx.core.imports.vocabulary import DOLLARS as DOLLARS
+from setfx.core.imports.vocabulary import says_dollars as says_dollars
+from setfx.core.imports.vocabulary import says_pesos as says_pesos
 from setfx.core.refusals import BadInput
 from setfx.core.sheets.tables import SCALES, Words, words_of
 from setfx.core.words import excerpt, fold
@@ -30,28 +33,17 @@ AMOUNT = words_of(
 ) | frozenset(SCALES)
 VALUE = words_of("valor value")
 """An amount only beside a currency: alone, it could be a price."""
-DOLLARS = words_of("usd us dolar dolares dollar dollars")
 FILLER = DOLLARS | words_of(
-    "de del la el en a por of in per the cop usdcop pesos fwd forward swap we firm "
+    "de del la el en a por of in per the cop usdcop pesos fwd forward forwards ndf swap we firm "
     "firme firmes hoy today"
 )
 SIDE_NAMES = SIDE_WORDS["bid"] | SIDE_WORDS["ask"]
 KNOWN = TENOR | SIDE | POINTS | AMOUNT | VALUE | FILLER | SIDE_NAMES
 DAYS = words_of("dias days")
-ABOUT_AMOUNTS = words_of("monto montos amount amounts cifras figures nominales notionals")
+TENOR_UNITS = DAYS | words_of("meses months semanas weeks")
 RATE = words_of("tasa tasas rate rates outright")
 OTHER_MEASURES = RATE | words_of("devaluacion devaluation")
-NOT_AMOUNTS = (
-    DAYS
-    | RATE
-    | words_of(
-        "mid medio spread spot trm devaluacion ayer yesterday anterior previous fecha "
-        "date hora time "
-        "vencimiento maturity id ref referencia consecutivo codigo nit telefono tel "
-        "celular phone ext"
-    )
-)
-REFERENCE = words_of("spot contado trm promedio promedios average avg media")
+REFERENCE = words_of("spot sp contado trm promedio promedios average avg media")
 """The labels of rows whose figures are there to be looked at."""
 HARMLESS_HEADING = (
     TENOR
@@ -64,51 +56,14 @@ HARMLESS_HEADING = (
         "quotes curva curve forward fwd cop usdcop de la en y and"
     )
 )
-STATUS = words_of("estado estatus status state vigente activa activo active firme firm cotizar")
-LIVE = words_of(
-    "en firme firm vigente activa activo active live valida valido valid ok si s yes y x true "
-    "verdadero abierta open nueva new confirmada confirmed aprobada approved"
-)
-CURRENCY = words_of("par pair moneda monedas divisa divisas currency ccy")
 
 # These are matched against folded text.
-_OTHERS = "(?:eur|gbp|jpy|chf|cad|aud|mxn|brl|clp|pen|ars|cny|cnh)"
-OUR_PAIR = re.compile(
-    r"usd ?[/-]? ?cop|cop ?[/-]? ?usd|(pesos|cop) (por|per) (dolar|dollar|usd)|dolar[ /-]peso"
-)
-OTHER_PAIR = re.compile(rf"\b({_OTHERS} ?[/-]? ?(cop|usd|{_OTHERS})|(usd|cop) ?[/-]? ?{_OTHERS})\b")
-OTHER_CURRENCY = re.compile(rf"\b({_OTHERS}|euros)\b")
 IN_PIPS = re.compile(
     r"(\b(en|in) |^|\()(pips|centavos|cents|bps|pbs|puntos basicos|basis points)\b"
 )
 OTHER_UNITS = re.compile(
     r"\b(devaluacion(es)?|devaluation|depreciation|porcentaje|percent|pips|e\. ?a|ea)\b|%"
 )
-_DONT_QUOTE = (
-    r"\b(no cotiza(r|mos)?|no enviar|do not (quote|send)|no (en )?firmes?|not firm|no vigentes?)\b"
-)
-NOT_TODAYS = re.compile(
-    rf"{_DONT_QUOTE}"
-    r"|\b(ayer|yesterday|(dia|cierre) anterior|previous (day|close)|indicativ[aoe]s?)\b"
-)
-WITHDRAWN = re.compile(
-    rf"{_DONT_QUOTE}|^\W*(cotizacion |solo |quote )?"
-    r"((cancelad|anulad|retirad|vencid|suspendid|inactiv|indicativ)[aoe]s?"
-    r"|cancell?ed|withdrawn|expired|void)\b"
-)
-IN_PESOS = _(
-    "“%(text)s” gives the amounts in pesos. Give them in dollars, and write USD in their header."
-)
-
-
-def says_dollars(text: str) -> bool:
-    """The name of the pair says nothing of an amount's currency."""
-    return bool(words_of(OUR_PAIR.sub(" ", fold(text[:200]))) & DOLLARS)
-
-
-def says_pesos(text: str) -> bool:
-    said = words_of(OUR_PAIR.sub(" ", fold(text[:200])))
-    return bool(said & {"cop", "peso", "pesos"}) and not said & DOLLARS
 
 
 def sides_named(words: Words) -> list[QuoteSide]:

@@ -9,6 +9,7 @@ from curves.method.submission import Entry
 from curves.models import Draft, Publication, Quote, Submission
 from curves.parameters import curve_rules
 from curves.selectors.published import is_far, last_points
+from setfx.core.display import show
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 from setfx.members.models import Member, User
@@ -61,6 +62,12 @@ class Review:
     quote: Entry | Quote
     last: Decimal | None
     warning: Message | None
+
+    @property
+    def remark(self) -> str | None:
+        """Say how a file's cells were read, if that is not just as they were stored."""
+        remarks = self.quote.remarks if isinstance(self.quote, Entry) else ()
+        return " ".join(map(show, remarks)) or None
 
 
 def review(quotes: Iterable[Entry | Quote], day: Day) -> list[Review]:

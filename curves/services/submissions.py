@@ -19,6 +19,7 @@ from curves.selectors.submissions import drafts_seen_by, standing_submission
 from setfx.audit import services as audit
 from setfx.core import clock, errors, locks
 from setfx.core.connection import at_work
+from setfx.core.display import in_each_language
 from setfx.core.periods import moment, time_of, to_the_second
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
@@ -54,7 +55,7 @@ def read(source: Source, day: Day) -> list[Entry]:
     """The quotes, if they meet the day's rules. Nothing is stored."""
     if isinstance(source, Upload):
         with at_work(40):
-            return read_quotes(source.content, parameters.curve_rules(day))
+            return read_quotes(source.content, parameters.curve_rules(day), day.date)
     faults = rules.faults_in(source, parameters.curve_rules(day))
     if faults or not source:
         raise BadInput("bad_quotes", rules.REFUSED, faults=faults or [rules.no_quotes()])
@@ -78,6 +79,8 @@ def prepare_draft(*, source: Source, via: str | Relay, actor: User) -> Draft:
         _require_in_time(draft.day, draft.received_at, draft.entered_at, relayed=True)
     entries = read(source, draft.day)
     draft.original, draft.quotes = _keep_source(source, entries), rules.as_json(entries)
+    for quote, entry in zip(draft.quotes, entries, strict=True):
+        quote |= {"remarks": list(map(in_each_language, entry.remarks))} if entry.remarks else {}
     draft.save()
     return draft
 

@@ -14,7 +14,7 @@ from curves import files
 from curves.models import Publication
 from curves.selectors import published
 from setfx.core import errors
-from setfx.core.downloads import download
+from setfx.core.downloads import COLOMBIAN_CSV, download, kinds
 from setfx.core.refusals import NotFound
 from setfx.core.roles import SUPERVISORS
 from setfx.core.tables import Button, Column, Link
@@ -68,15 +68,15 @@ class Curve(Page):
             previous=previous,
             following=published.versions().filter(day__gt=on).last(),
             downloads=[
-                Button(kind.upper(), reverse("curve-file", args=[on, kind], query=query))
-                for kind in files.KINDS
+                Button(label, reverse("curve-file", args=[on, kind], query=query))
+                for kind, label in (kinds() | {"pdf": "PDF", "json": "JSON"}).items()
             ],
         )
 
 
 class CurveFile(Curve):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        if kwargs["kind"] not in files.KINDS or self.publication is None:
+        if kwargs["kind"] not in {*files.KINDS, COLOMBIAN_CSV} or self.publication is None:
             raise errors.nothing_here()
         name = files.name(self.publication, kwargs["kind"])
         content_type = mimetypes.guess_type(name)[0] or "application/octet-stream"

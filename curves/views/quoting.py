@@ -82,10 +82,8 @@ class Quotes(ActionPage):
 
     def buttons(self) -> Sequence[Button]:
         return [
-            Button(
-                _("Template (%(kind)s)") % {"kind": kind}, reverse("quote-template", args=[kind])
-            )
-            for kind in ("xlsx", "csv")
+            Button(_("Template (%(kind)s)") % {"kind": label}, reverse("quote-template", args=[k]))
+            for k, label in downloads.kinds().items()
         ]
 
     def get_initial(self) -> dict[str, Any]:
@@ -137,6 +135,8 @@ class ReviewDraft(ActionPage):
             Column(_("Last curve"), lambda review: review.last, numeric=True),
             Column(_("Warning"), lambda review: review.warning and Badge(review.warning, "bad")),
         ]
+        if any(review.remark for review in reviews):
+            columns.append(Column(_("As read"), lambda review: review.remark))
         quoted = {review.quote.tenor for review in reviews}
         return super().get_context_data(
             table=Table(columns, reviews, title=_("What we understood")),

@@ -11,7 +11,7 @@ from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from limits import selectors, services
-from limits.files import POOLS, TEMPLATE_HEADER, Grant, read_limits
+from limits.files import POOLS, TEMPLATE_HEADER, Grant, read_limits_file
 from limits.forms import AT_CLOSE, ReasonIfAnyForm
 from limits.models import Pool
 from setfx.core import clock, downloads
@@ -87,17 +87,17 @@ class Import(ActionPage):
 
     def perform(self, **data: Any) -> object:
         lines, now = _lines(self.user), clock.now()
-        read = read_limits(data["file"].read(), {code for code, _pool in lines})
-        grants = [
-            grant for grant in read if grant.amount != lines[grant.counterparty, grant.pool].coming
-        ]
+        standing = {key: line.coming for key, line in lines.items()}
+        read = read_limits_file(data["file"].read(), {code for code, _pool in lines}, standing)
+        grants = [g for g in read.grants if g.amount != standing[g.counterparty, g.pool]]
         if not grants:
             raise BadInput("no_change", _("The file's limits are the ones that you already have."))
         hours = current_day(now).market_hours
         signed = signing.dumps([astuple(grant) for grant in grants], salt=_SALT)
         form = ApplyForm(initial={"grants": signed, "at_close": bool(hours and now in hours)})
         context = {"title": self.title, "form": form, "table": _preview(self.user, grants)}
-        return render(self.request, ApplyImport.template_name, context | _links())
+        context |= {"remarks": read.remarks, **_links()}
+        return render(self.request, ApplyImport.template_name, context)
 
 
 class ApplyImport(ActionPage):

@@ -10,11 +10,12 @@ from matching.looks import look_at_trades
 from matching.models import Client, Consent, Side, Trade
 from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
 from matching.services import after, registration
-from matching.services.clients import POST_TRADE, Identity, save_client
+from matching.services.clients import POST_TRADE, Identity, save_client, stored_nits
 from matching.services.deals import NEXT_DAY_TENORS, Deal
 from setfx.core import clock, errors
 from setfx.core.api.fields import AmountField, Input, OnDate, PriceField, Reason
-from setfx.core.api.views import Endpoint, ListEndpoint
+from setfx.core.api.views import Endpoint, ListEndpoint, with_warnings
+from setfx.core.nits import doubt_about
 from setfx.core.roles import DESK, SUPERVISORS, Role
 from setfx.core.tenors import TENORS
 from setfx.members.access import own_member
@@ -142,13 +143,16 @@ class Trades(ListEndpoint):
         look_at_trades(self.request, trades)
         return trades
 
-    @extend_schema(request=NewTrade, responses={200: TradeSerializer, 201: TradeSerializer})
+    @extend_schema(
+        request=NewTrade, responses=dict.fromkeys([200, 201], with_warnings(TradeSerializer))
+    )
     def post(self, request: Request) -> Response:
-        data = self.read(NewTrade)
+        data, doubt = self.read(NewTrade), None
         if "client" in data:
             data["client"] = Identity(**data["client"])
+            doubt = doubt_about(data["client"].nit, stored_nits(self.user))
         trade, is_new = registration.register_trade(deal=Deal(**data), actor=self.user)
-        return self.answer(trade, 201 if is_new else 200)
+        return self.answer_with_warnings(trade, 201 if is_new else 200, doubt)
 
 
 class _OfOneTrade(Endpoint):
@@ -276,8 +280,10 @@ class Clients(ListEndpoint):
     def rows(self) -> Any:
         return Client.objects.filter(member=own_member(self.user), is_active=True)
 
-    @extend_schema(responses={201: ClientSerializer})
+    @extend_schema(responses={201: with_warnings(ClientSerializer)})
     def post(self, request: Request) -> Response:
-        return self.answer(
-            save_client(identity=Identity(**self.read(ClientSerializer)), actor=self.user), 201
+        identity = Identity(**self.read(ClientSerializer))
+        doubt = doubt_about(identity.nit, stored_nits(self.user))
+        return self.answer_with_warnings(
+            save_client(identity=identity, actor=self.user), 201, doubt
         )

@@ -11,6 +11,7 @@ from matching.models.orders import BookName, Order
 from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.models import PriceField
+from setfx.core.nits import written
 from setfx.core.periods import date_of
 from setfx.core.search import Folded, Words
 from setfx.members.models import Member, Module, User
@@ -332,4 +333,4 @@ class Client(Tracked):
         ]
 
     def __str__(self) -> str:
-        return f"{self.name} ({self.nit or self.other_id})"
+        return f"{self.name} ({written(self.nit) or self.other_id})"

@@ -68,6 +68,12 @@ def remember(identity: Identity, actor: User) -> None:
         save_client(identity=identity, actor=actor)
 
 
+def stored_nits(actor: User) -> set[str]:
+    """Give the doubtful NITs that the actor's member has already vouched for."""
+    own = Client.objects.filter(member=own_member(actor), nit__regex="^[89][0-9]{8}$")
+    return set(own.values_list("nit", flat=True))
+
+
 def _listed(identity: Identity, actor: User) -> QuerySet[Client]:
     known = identity.checked()
     return Client.objects.filter(member=own_member(actor), nit=known.nit, other_id=known.other_id)

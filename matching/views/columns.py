@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from matching.models import DERIVATIVES, Order, Side, Trade
 from setfx.audit.selectors import who
 from setfx.core.business_days import Calendar
+from setfx.core.nits import written
 from setfx.core.periods import to_the_second
 from setfx.core.tables import Badge, Column, Columns, Link, Tone
 from setfx.core.words import Message
@@ -82,7 +83,7 @@ MORE_TERMS: Columns = (
     "origin",
     "registrant",
     "late",
-    Column(_("Client's id"), lambda trade: trade.client_nit or trade.client_other_id),
+    Column(_("Client's id"), lambda trade: written(trade.client_nit) or trade.client_other_id),
 )
 
 

@@ -18,7 +18,7 @@ from pydantic import TypeAdapter
 
 from matching.models import Client, Side, Trade
 from matching.services import registration
-from matching.services.clients import POST_TRADE, Identity, save_client
+from matching.services.clients import POST_TRADE, Identity, save_client, stored_nits
 from matching.services.deals import NEXT_DAY_TENORS, Deal, describes
 from matching.trade_files import TEMPLATE_HEADER, read_deals
 from matching.views import columns
@@ -32,6 +32,7 @@ from setfx.core.forms import (
     PriceField,
     unsign,
 )
+from setfx.core.nits import require_check_digit, written
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role, Roles
 from setfx.core.sheets.tables import refuse_if_any
@@ -41,6 +42,7 @@ from setfx.core.views import ActionPage, ListPage, Page
 from setfx.core.words import Message
 from setfx.members.access import own_member
 from setfx.members.forms import MemberField
+from setfx.members.views.columns import NIT, by_nit
 from setfx.schedule import days
 
 _DEALS = TypeAdapter(list[Deal])
@@ -110,6 +112,7 @@ class Register(ActionPage):
             raise BadInput(
                 "bad_client", _("Choose a client or name a new one, but not both."), field="client"
             )
+        require_check_digit(typed[1], stored_nits(self.user))
         client = [listed.name, listed.nit, listed.other_id] if listed else typed
         data["counterparty"] = str(data["counterparty"] or "")
         deal = Deal(client=Identity(*client) if any(client) else None, **data)
@@ -162,13 +165,14 @@ class Import(ActionPage):
     def buttons(self) -> Sequence[Button]:
         text = _("Template (%(kind)s)")
         return [
-            Button(text % {"kind": k}, reverse("trade-template", args=[k])) for k in ("xlsx", "csv")
+            Button(text % {"kind": label}, reverse("trade-template", args=[kind]))
+            for kind, label in downloads.kinds().items()
         ]
 
     def perform(self, **data: Any) -> object:
         now = clock.now()
         registration.registration_day(now)
-        table, deals, headers = read_deals(data["file"].read(), now.date())
+        table, deals, headers = read_deals(data["file"].read(), now.date(), stored_nits(self.user))
         trades, references = [], set()
         for row, deal in deals.items():
             try:
@@ -193,6 +197,7 @@ class Import(ActionPage):
             "title": self.title,
             "form": ApplyForm(initial={"deals": signed}),
             "table": Table(resolve(Trade, shown), trades, title=_("What we understood")),
+            "remarks": table.remarks,
             "action": reverse("trade-import-apply"),
             "back": reverse("trade-import"),
         }
@@ -218,8 +223,8 @@ class Clients(ListPage):
     roles = POST_TRADE
     title = _("Clients")
     empty = _("Add your clients here. One that you name in a trade is added by itself.")
-    columns = ("name", "nit", "other_id", "is_active")
-    search_fields = ("name", "nit", "other_id")
+    columns = ("name", NIT, "other_id", "is_active")
+    search_fields = ("name", by_nit, "other_id")
     filter_fields = ("is_active",)
 
     def rows(self) -> QuerySet[Client]:
@@ -250,6 +255,7 @@ class AddClient(ActionPage):
 
     def perform(self, **data: Any) -> object:
         identity = Identity(*(data.pop(part) for part in ClientForm.base_fields))
+        require_check_digit(identity.nit, stored_nits(self.user))
         save_client(identity=identity, client=self.subject, actor=self.user, **data)
         return _("The change is saved.")
 
@@ -263,4 +269,5 @@ class EditClient(AddClient):
         return get_object_or_404(Client, member=self.user.member, pk=self.kwargs["pk"])
 
     def get_initial(self) -> dict[str, Any]:
-        return model_to_dict(self.subject) | {"version": self.subject.version}
+        client = self.subject
+        return model_to_dict(client) | {"version": client.version, "nit": written(client.nit)}

@@ -20,6 +20,7 @@ from setfx.core.roles import COMPLIANCE
 from setfx.core.tables import Table, resolve
 from setfx.core.views import Page
 from setfx.members.models import SYSTEM, Member, User
+from setfx.members.views.columns import NIT
 
 _IN_MATRIX = ("code", "name", "modules", "is_suspended")
 
@@ -71,7 +72,7 @@ class AsOf(Page):
         users = as_it_stood(User, at).exclude(username=SYSTEM).select_related("member")
         users = users.filter(member=member).order_by("username")
         terms = resolve(
-            Member, ["code", "name", "nit", "kind", "modules", "is_active", "is_suspended"]
+            Member, ["code", "name", NIT, "kind", "modules", "is_active", "is_suspended"]
         )
         people = resolve(User, ["username", "name", "email", "roles", "is_active"])
         nobody, whose = _("There was none at that moment."), member or _("Staff")

@@ -54,7 +54,7 @@ KINDS = {
     "day.sealed_unfinished": _("Day sealed with steps undone"),
     "day.finished": _("Day's last steps done and sealed"),
     "mail.failed": _("E-mail given up on"),
-    "mail.resent": _("E-mail resent"),
+    "mail.resent": _("E-mail queued again"),
     "mail.dropped": _("E-mail dropped"),
     "market.opened": _("Market opened"),
     "market.closed": _("Market closed"),

@@ -8,6 +8,7 @@ import io
 from typing import Any
 
 from django.conf import settings
+from django.utils.http import parse_header_parameters
 
 IS_CUT, IS_EMPTY_IN_CHUNKS = "setfx.body_is_cut", "setfx.body_is_empty_in_chunks"
 
@@ -25,7 +26,10 @@ def read_whole(environ: dict[str, Any]) -> None:
     if declared:
         environ[IS_CUT] = size < wanted
     else:
-        is_unclosed = kind.startswith("multipart/") and not body.getvalue().rstrip().endswith(b"--")
+        boundary = parse_header_parameters(kind)[1].get("boundary", "")
+        is_unclosed = (
+            kind.startswith("multipart/") and f"--{boundary}--".encode() not in body.getvalue()
+        )
         environ[IS_CUT] = is_unclosed and size <= most
         environ[IS_EMPTY_IN_CHUNKS] = bool(
             kind and not size and "HTTP_TRANSFER_ENCODING" in environ

@@ -1,13 +1,14 @@
 """Answers that a browser saves as a file."""
 
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.http import FileResponse, HttpResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 from django.utils.http import content_disposition_header
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from setfx.core.display import show
@@ -17,6 +18,7 @@ from setfx.core.sheets import writing
 from setfx.core.tables import Badge, Link, Meter, Table
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+COLOMBIAN_CSV = "csv-es"
 
 
 def download(
@@ -28,19 +30,39 @@ def download(
     return StreamingHttpResponse(content, content_type=content_type, headers=headers)
 
 
-def spreadsheet(name: str, kind: str, rows: Iterable[Sequence[writing.Cell]]) -> HttpResponseBase:
-    if kind == "csv":
-        return download(f"{name}.csv", writing.csv_lines(rows), "text/csv; charset=utf-8")
+def kinds() -> dict[str, str]:
+    """Give the label of each kind of spreadsheet that a page offers in the reader's language."""
+    in_spanish = {COLOMBIAN_CSV: _("CSV for Excel")} if get_language().startswith("es") else {}
+    return {"xlsx": "xlsx", **in_spanish, "csv": "CSV"}
+
+
+def spreadsheet(name: str, kind: str, rows: writing.Rows, title: object = "") -> HttpResponseBase:
+    return workbook(name, kind, [(str(title or name.capitalize()), rows)])
+
+
+def workbook(name: str, kind: str, tables: Sequence[tuple[str, writing.Rows]]) -> HttpResponseBase:
+    """In an xlsx each table has a sheet. In a CSV, several follow each other under their titles."""
+    if kind in {"csv", COLOMBIAN_CSV}:
+        rows = tables[0][1] if len(tables) == 1 else _one_after_another(tables)
+        lines = writing.csv_lines(rows, is_colombian=kind == COLOMBIAN_CSV)
+        return download(f"{name}.csv", lines, "text/csv; charset=utf-8")
     if kind != "xlsx":
         raise BadInput("unknown_format", _("The format must be csv or xlsx."))
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
-    writing.write_xlsx(file, rows)
+    writing.write_workbook(file, tables)
     file.seek(0)
     return FileResponse(file, as_attachment=True, filename=f"{name}.xlsx", content_type=XLSX)
 
 
-def export(name: str, kind: str, table: Table) -> HttpResponseBase:
-    return spreadsheet(name, kind, cells(table))
+def _one_after_another(tables: Sequence[tuple[str, writing.Rows]]) -> writing.Rows:
+    for number, (title, rows) in enumerate(tables):
+        yield from [[]] if number else []
+        yield [title]
+        yield from rows
+
+
+def export(name: str, kind: str, table: Table, title: object = "") -> HttpResponseBase:
+    return spreadsheet(name, kind, cells(table), title)
 
 
 def cells(table: Table) -> Iterator[list[writing.Cell]]:
@@ -59,6 +81,6 @@ def _cell(value: object) -> writing.Cell:
             return value.percent
         case datetime():
             return value.astimezone(BOGOTA).replace(tzinfo=None, microsecond=0)
-        case int() | Decimal() if not isinstance(value, bool):
+        case int() | Decimal() | date() if not isinstance(value, bool):
             return value
     return show(value)

@@ -25,6 +25,7 @@ _GROUPED = {
     for decimal, group in (".,", ",.")
 }
 _DOLLARS = re.compile(r"^(?:usd|us\$|u\$s|\$) ?| ?(?:usd|(?:de )?dolares|dollars)$")
+_PESOS = re.compile(r"^([-+(]?) ?(?:(?:COP|COL) ?\$?|\$) ?| ?(?:\$|COP)$", re.IGNORECASE)
 _UNIT = re.compile(r"(?<=[0-9]) ?(?:(mm|mn|mio|mill?\.|mill|millon|millones|millions?)|k|mil)$")
 _BARE_M = re.compile(r"[0-9] ?m$")
 
@@ -64,7 +65,9 @@ def read_decimal(text: str, *, whole: bool = False) -> Decimal:
 
 def read_price(value: str | Decimal) -> Decimal:
     """Read a price or forward points as a person wrote them."""
-    return _as_price(read_decimal(value) if isinstance(value, str) else value, value)
+    if isinstance(value, Decimal):
+        return _as_price(value, value)
+    return _as_price(read_decimal(_PESOS.sub(r"\1", tidy(value))), value)
 
 
 def read_amount(value: str | Decimal, *, scale: int = 1) -> int:

@@ -50,6 +50,25 @@ _UNITS = {
 }
 _TENOR = re.compile(rf"([0-9]{{1,2}}(?:[.,]5)?|{'|'.join(_COUNTS)})[ -]?([a-z]+)\.?")
 _OTHER_NAMES: dict[str, Tenor] = {"sw": "1W", "ano y medio": "18M"}
+_IN_DAYS: dict[int | None, Tenor] = {
+    7: "1W",
+    14: "2W",
+    15: "2W",
+    30: "1M",
+    60: "2M",
+    90: "3M",
+    180: "6M",
+    270: "9M",
+    360: "12M",
+    365: "12M",
+    540: "18M",
+}
+
+
+def days_in(cell: str | Decimal) -> int | None:
+    """Give the number in a tenor that is written in days, or with no unit."""
+    parts = re.fullmatch(r"([0-9]{1,3})(?:\.0)?[ -]?(?:d|dias|days)?\.?", fold(str(cell)))
+    return int(parts[1]) if parts else None
 
 
 def read_tenor(cell: str | Decimal) -> Tenor:
@@ -60,6 +79,8 @@ def read_tenor(cell: str | Decimal) -> Tenor:
         for tenor in TENORS:
             if tenor[-1] == letter and int(tenor[:-1]) == count:
                 return tenor
+    if tenor_in_days := _IN_DAYS.get(days_in(cell)):
+        return tenor_in_days
     if text in _OTHER_NAMES:
         return _OTHER_NAMES[text]
     problem = (

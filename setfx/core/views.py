@@ -134,7 +134,7 @@ class ListPage(Page):
             self.on_show(rows)
             columns += resolve(rows.model, self.more_columns)
             everything = Table(columns, self.prepare(rows.iterator(chunk_size=2000)))
-            return downloads.export(slugify(str(self.title)), kind, everything)
+            return downloads.export(slugify(str(self.title)), kind, everything, self.title)
         page = page_of(rows, request.GET.get("page", ""))
         self.on_show(rows.model._base_manager.filter(pk__in=[row.pk for row in page.rows]))
         shown, empty = list(self.prepare(page.rows)), empty_text(request, self.empty)
@@ -164,7 +164,7 @@ class ComputedListPage(Page):
         rows = [row for row in self.items() if all(word in text(row) for word in words)]
         table = Table(self.columns, rows, empty_text(request, self.empty), buttons=self.row_buttons)
         if kind := request.GET.get("export"):
-            return downloads.export(slugify(str(self.title)), kind, table)
+            return downloads.export(slugify(str(self.title)), kind, table, self.title)
         return self.render_to_response(self.get_context_data(table=table))
 
 

@@ -152,7 +152,11 @@ def check_quotes(file: BinaryIO) -> None:
     from curves.quote_files.reader import read_quotes
     from setfx.core.sheets.reading import MAX_BYTES
 
-    _print(as_json(read_quotes(file.read(MAX_BYTES + 1), Rules())))
+    entries = read_quotes(file.read(MAX_BYTES + 1), Rules())
+    for entry in entries:
+        for remark in entry.remarks:
+            click.echo(f"{entry.tenor} {entry.side}: {remark}", err=True)
+    _print(as_json(entries))
 
 
 @setfx.command("read-flat-file")

@@ -2,11 +2,10 @@ from typing import Any, ClassVar
 
 from django.contrib import admin
 from django.contrib.auth.admin import Group  # type: ignore[attr-defined]
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from stdnum.co import nit
 
 from setfx.audit.admin import TrackedAdmin
 from setfx.core.roles import STAFF_ROLES, user_of
@@ -14,6 +13,7 @@ from setfx.core.tables import Badge, Button, Column
 from setfx.members import selectors
 from setfx.members.models import ApiKey, Member, User
 from setfx.members.views import members, users
+from setfx.members.views.columns import NIT, by_nit
 
 admin.site.unregister(Group)  # roles decide access here
 
@@ -30,7 +30,7 @@ class MemberAdmin(TrackedAdmin):
     columns = (
         "code",
         "name",
-        Column(_("NIT"), lambda member: nit.format(member.nit)),
+        NIT,
         "kind",
         "modules",
         Column(_("State"), _standing),
@@ -39,7 +39,7 @@ class MemberAdmin(TrackedAdmin):
     search_fields: ClassVar[Any] = (
         "code",
         "name",
-        lambda word: Q(nit__contains=nit.compact(word) or word),
+        by_nit,
     )
     list_pages = {"add": members.AddMember}
     record_pages = {

@@ -8,7 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from setfx.core.api.fields import Input, LineField, Reason, ReasonField
-from setfx.core.api.views import Endpoint, ListEndpoint
+from setfx.core.api.views import Endpoint, ListEndpoint, with_warnings
+from setfx.core.nits import doubt_about
 from setfx.core.refusals import BadInput
 from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS, Role
 from setfx.members import selectors
@@ -48,9 +49,11 @@ class Members(ListEndpoint):
     queryset = Member.objects.all()
     serializer_class = MemberSerializer
 
-    @extend_schema(request=NewMember, responses={201: MemberSerializer})
+    @extend_schema(request=NewMember, responses={201: with_warnings(MemberSerializer)})
     def post(self, request: Request) -> Response:
-        return self.answer(members.create_member(actor=self.user, **self.read(NewMember)), 201)
+        data = self.read(NewMember)
+        doubt = doubt_about(data["nit"], selectors.stored_nits())
+        return self.answer_with_warnings(members.create_member(actor=self.user, **data), 201, doubt)
 
 
 class OneMember(Endpoint):
@@ -62,10 +65,12 @@ class OneMember(Endpoint):
     def get(self, request: Request, code: str) -> Response:
         return self.answer(selectors.member_by_code(code))
 
-    @extend_schema(request=MemberChange)
+    @extend_schema(request=MemberChange, responses=with_warnings(MemberSerializer))
     def patch(self, request: Request, code: str) -> Response:
         member, changes = selectors.member_by_code(code), self.read(MemberChange)
-        return self.answer(members.change_member(member=member, actor=self.user, **changes))
+        doubt = doubt_about(changes.get("nit", ""), selectors.stored_nits())
+        member = members.change_member(member=member, actor=self.user, **changes)
+        return self.answer_with_warnings(member, 200, doubt)
 
 
 class Suspension(Endpoint):
@@ -92,13 +97,6 @@ class UserSerializer(serializers.ModelSerializer):
     class Meta:
         model = User
         fields = ("username", "name", "email", "member", "roles", "is_active", "version")
-
-
-class SavedUser(UserSerializer):
-    warnings = serializers.ListField(child=serializers.CharField())
-
-    class Meta(UserSerializer.Meta):
-        fields = (*UserSerializer.Meta.fields, "warnings")  # type: ignore[assignment]
 
 
 class _UserDetails(Input):
@@ -145,15 +143,13 @@ class Users(ListEndpoint):
     def rows(self) -> Any:
         return selectors.users_seen_by(self.user)
 
-    @extend_schema(request=NewUser, responses={201: SavedUser})
+    @extend_schema(request=NewUser, responses={201: with_warnings(UserSerializer)})
     def post(self, request: Request) -> Response:
         data = self.read(NewUser)
         code = data.pop("member", None)
         member = selectors.member_by_code(code, BadInput) if code else self.user.member
-        answer = self.answer(users.create_user(member=member, actor=self.user, **data), 201)
-        warning = users.unsent_warning() if data.get("invite") else None
-        answer.data["warnings"] = [warning] if warning else []
-        return answer
+        user = users.create_user(member=member, actor=self.user, **data)
+        return self.answer_with_warnings(user, 201, data.get("invite") and users.unsent_warning())
 
 
 class OneUser(Endpoint):
@@ -162,13 +158,11 @@ class OneUser(Endpoint):
     writers = MANAGERS
     serializer_class = UserSerializer
 
-    @extend_schema(request=UserChange, responses=SavedUser)
+    @extend_schema(request=UserChange, responses=with_warnings(UserSerializer))
     def patch(self, request: Request, username: str) -> Response:
         user = get_object_or_404(selectors.users_managed_by(self.user), username=username)
-        answer = self.answer(users.change_user(user=user, actor=self.user, **self.read(UserChange)))
-        warning = users.waiting_warning(user)
-        answer.data["warnings"] = [warning] if warning else []
-        return answer
+        user = users.change_user(user=user, actor=self.user, **self.read(UserChange))
+        return self.answer_with_warnings(user, 200, users.waiting_warning(user))
 
 
 class KeySerializer(serializers.ModelSerializer):

@@ -4,9 +4,12 @@ from django import forms
 from django.contrib.auth.password_validation import password_validators_help_texts
 from django.utils.translation import gettext_lazy as _
 
+from setfx.core.display import show
 from setfx.core.forms import EditForm, Form, LineField, ReasonField, ReasonForm
+from setfx.core.nits import doubt_about
 from setfx.core.roles import Role
 from setfx.members.models import Member, Module, User
+from setfx.members.selectors import stored_nits
 from setfx.members.services.users import KEY_DAYS
 
 
@@ -38,6 +41,11 @@ class _MemberDetails(Form):
         widget=forms.CheckboxSelectMultiple,
         required=False,
     )
+
+    def clean_nit(self) -> str:
+        if doubt := doubt_about(self.cleaned_data["nit"], stored_nits()):
+            raise forms.ValidationError(show(doubt))
+        return self.cleaned_data["nit"]
 
 
 class NewMemberForm(_MemberDetails):

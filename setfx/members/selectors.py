@@ -18,6 +18,10 @@ def member_by_code(code: str, refusal: type[Refusal] = NotFound) -> Member:
     return member
 
 
+def stored_nits() -> set[str]:
+    return set(Member.objects.values_list("nit", flat=True))
+
+
 def claimed_user(number: str) -> User | None:
     """Whom a token names, if they may log in. The token's proof has yet to be checked."""
     user = User.objects.filter(pk=number[:18]).first() if number.isdecimal() else None

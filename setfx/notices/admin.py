@@ -8,20 +8,16 @@ from setfx.audit.services import record_look
 from setfx.core.admin import ReadingAdmin
 from setfx.core.tables import Badge, Column
 from setfx.notices import views
-from setfx.notices.api import MailFilter
+from setfx.notices.api import STATES, MailFilter
 from setfx.notices.models import Mail
 
-_STATES = {
-    "waiting": Badge(_("Queued"), "warn"),
-    "failed": Badge(_("Given up on"), "bad"),
-    "dropped": Badge(_("Dropped")),
-    "sent": Badge(_("Sent"), "good"),
-}
+_TONES = {"waiting": "warn", "failed": "bad", "dropped": "", "sent": "good"}
 
 
 def _state(mail: Mail) -> Badge:
     is_retrying = mail.state == "waiting" and mail.attempts
-    return Badge(_("Retrying"), "bad") if is_retrying else _STATES[mail.state]
+    usual = Badge(STATES[mail.state], _TONES[mail.state])
+    return Badge(_("Retrying"), "bad") if is_retrying else usual
 
 
 @admin.register(Mail)

@@ -1,3 +1,5 @@
+from typing import Any
+
 import django_filters
 from django.shortcuts import get_object_or_404
 from django.urls import path
@@ -13,18 +15,27 @@ from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.notices import delivery
 from setfx.notices.models import Mail
 
+STATES = {
+    "waiting": _("Queued"),
+    "failed": _("Given up on"),
+    "dropped": _("Never to be sent"),
+    "sent": _("Sent"),
+}
+
 
 class MailFilter(django_filters.FilterSet):
     unsent = django_filters.BooleanFilter("sent_at", "isnull", label=_("Not yet delivered"))
     state = django_filters.ChoiceFilter(
-        label=_("State"),
-        choices=[("waiting", _("Queued")), ("failed", _("Given up on"))],
-        method=lambda rows, _name, state: rows.failed() if state == "failed" else rows.waiting(),
+        label=_("State"), choices=list(STATES.items()), method="in_state"
     )
+
+    def in_state(self, rows: Any, _name: str, state: str) -> Any:
+        unended = {"waiting": rows.waiting(), "failed": rows.failed()}
+        return unended[state] if state in unended else rows.exclude(**{f"{state}_at": None})
 
 
 class MailSerializer(serializers.ModelSerializer):
-    state = serializers.ChoiceField(["waiting", "failed", "dropped", "sent"])
+    state = serializers.ChoiceField(list(STATES))
 
     class Meta:
         model = Mail

@@ -10,6 +10,7 @@ from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Now
+from django.utils.encoding import force_str
 from django.utils.translation import gettext as _
 
 from setfx.audit import services as audit
@@ -75,14 +76,29 @@ def _attempt(mail: Mail) -> bool:
 
 def _note_failure(mail: Mail, error: Exception) -> None:
     now = datetime.fromtimestamp(clock.real_seconds(), UTC)
-    mail.error, mail.failing_since = (
-        excerpt(str(error) or repr(error), 1000),
-        mail.failing_since or now,
-    )
+    mail.error, mail.failing_since = excerpt(_in_words(error), 1000), mail.failing_since or now
     pause = timedelta(seconds=2 ** min(mail.attempts, 20))
     mail.next_attempt_at = Now() + min(pause, LONGEST_PAUSE)
     if _is_final(error) or now - mail.failing_since >= GIVE_UP_AFTER:
         mail.failed_at = now
+        audit.record("mail.failed", actor=User.objects.system(), subject=mail, error=mail.error)
+
+
+def _in_words(error: Exception) -> str:
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        error = smtplib.SMTPResponseException(*next(iter(error.recipients.values())))
+    if isinstance(error, smtplib.SMTPResponseException):
+        return f"{error.smtp_code} {force_str(error.smtp_error, errors='replace')}"
+    return str(error) or repr(error)
+
+
+@transaction.atomic
+def give_up_for_want_of_a_server() -> None:
+    """Or days of stale mail would leave at once, when somebody sets one."""
+    old = Mail.objects.waiting().filter(next_attempt_at__lt=Now() - GIVE_UP_AFTER)
+    for mail in old.select_for_update(skip_locked=True).order_by("id")[:100]:
+        mail.error, mail.failed_at = "EMAIL_URL is not set.", Now()
+        mail.save()
         audit.record("mail.failed", actor=User.objects.system(), subject=mail, error=mail.error)
 
 

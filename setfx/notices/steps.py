@@ -46,5 +46,9 @@ def tell_of_leftover(leftover: Leftover, remedy: Message, **_signal: Any) -> Non
 
 @every_tick
 def send_mail(now: datetime) -> None:
-    if delivery.due().exists() and delivery.can_send():
+    if not delivery.due().exists():
+        return
+    if delivery.can_send():
         broker.offer(deliver_mail)
+    else:
+        delivery.give_up_for_want_of_a_server()

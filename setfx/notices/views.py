@@ -77,7 +77,7 @@ class ResendMail(_OnMail):
 
     def perform(self, **data: Any) -> object:
         delivery.resend_mail(mail=self.subject, actor=self.user)
-        return _("E-mail resent")
+        return _("E-mail queued again")
 
 
 class DropMail(_OnMail):

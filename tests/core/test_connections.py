@@ -197,3 +197,10 @@ def test_a_frozen_process_is_named_and_loses_the_lock_once_for_all_its_threads(v
             assert locks.blocker() is None
         finally:
             web.kill()
+
+
+@pytest.mark.parametrize("password", ["contrase%C3%B1a", "123?a=b"])
+def test_a_mail_password_that_could_never_work_is_refused_at_the_start(monkeypatch, password):
+    monkeypatch.setenv("EMAIL_URL", f"smtp://me:{password}@127.0.0.1:25")
+    with pytest.raises(connections.BadSetting, match="EMAIL_URL"):
+        connections.mail()

@@ -180,7 +180,7 @@ DOUBTFUL = {
     ),
     "an amount alone": (f"{HEADER}\n1M;;5000000;2;5000000", [("amount_without_points", 2, "B")]),
     "no tenor": (f"{HEADER}\n;1;5000000", [("unknown_tenor", 2, "A")]),
-    "days": (f"{HEADER}\n30 días;1;5000000", [("unknown_tenor", 2, "A")]),
+    "days of no tenor": (f"{HEADER}\n45 días;1;5000000", [("unknown_tenor", 2, "A")]),
     "full amounts under MM": ("Plazo;Compra;Monto MM\n1M;1;5000000", [("wrong_unit", 2, "C")]),
     "two sheets": (xlsx(TABLE, TABLE), "several_tables"),
     "xlsx error": (

@@ -4,6 +4,7 @@ import os
 import re
 import signal
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import httpx
@@ -13,10 +14,10 @@ import redis
 from setfx.core.locks import Lock
 from tests.drills.aftermath import check
 from tests.drills.flow import CLIENT, Flow
-from tests.drills.servers import Postgres, serve, start_pgbouncer, start_redis, tool
+from tests.drills.servers import Postgres, serve, start_pgbouncer, start_redis
 from tests.relay import Relay
 from tests.stack.day import send_quotes
-from tests.support import eventually, in_thread, one_line, self_signed
+from tests.support import eventually, in_thread, needs, one_line, self_signed
 
 PROMISED_SECONDS = 30
 
@@ -142,7 +143,8 @@ def test_the_broker_s_connections_fall_silent(own, processes):
 
 
 def test_beat_s_clock_is_a_minute_behind(own, processes):
-    found_and_serve(own, processes, beat_under=[tool("faketime"), "-f", "-60"])
+    library = needs("faketime", next(Path("/usr/lib").glob("*/faketime/libfaketime.so.1"), None))
+    found_and_serve(own, processes, beat_under=["env", f"LD_PRELOAD={library}", "FAKETIME=-60"])
     with Flow(own) as flow:
         flow.goes_on()
         # A task that is never waiting to be acknowledged can't be handed out a second time.
@@ -169,14 +171,14 @@ def test_a_broker_with_a_private_certificate(own, processes):
 
 def test_no_secret_in_an_address_reaches_a_log(own, processes):
     found_and_serve(own, processes)
-    secrets = ["/password/choose/MQ/a-live-secret/", "/circulars/feed.atom?key=a-live-secret"]
+    secrets = ["/password/choose/?token=1.a-live-secret", "/circulars/feed.atom?key=a-live-secret"]
 
     def visit_each():
         with own.client() as client:
-            client.get("/login/", headers={"Referer": own.url + secrets[0]})
             return {client.get(path).status_code for path in secrets}
 
     assert max(visit_each()) < 500
+    own.client().get("/login/", headers={"Referer": own.url + secrets[0]})
     for name in ("web-1", "web-2"):
         processes.stop(name)
     assert visit_each() == {502}

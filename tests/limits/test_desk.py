@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from limits.files import Grant, read_limits
+from limits.files import Grant, read_limits, read_limits_file
 from limits.models import Limit
 from limits.selectors import granted
 from setfx.core import clock
@@ -53,13 +53,23 @@ def preview(client, content):
     return client.post("/limits/import/", {"file": SimpleUploadedFile("cupos", content)})
 
 
-@pytest.mark.parametrize("url", ["/limits/file.xlsx", "/limits/file.csv", "/limits/?export=xlsx"])
+@pytest.mark.parametrize(
+    "url", ["/limits/file.xlsx", "/limits/file.csv", "/limits/file.csv-es", "/limits/?export=xlsx"]
+)
 @pytest.mark.parametrize("language", ["es", "en"])
 def test_our_own_exports_read_back_as_no_change(venue, url, language):
     risk = venue.browser("ceib.risk", language)
     exported = b"".join(risk.get(url).streaming_content)
     assert sorted(grant.amount for grant in read_limits(exported, OTHERS)) == [20 * MILLION] * 4
     assert preview(risk, exported).status_code == 400
+
+
+def test_a_limit_that_stands_is_not_doubted_and_a_vast_new_one_is_remarked_on(venue):
+    data = b"Contraparte;Spot\nROBL;5000\nGUAD;296.000.000.000"
+    read = read_limits_file(data, OTHERS, {("ROBL", "spot"): 5000})
+    assert (read.grants[0].amount, len(read.remarks)) == (5000, 1)
+    page = preview(venue.browser("ceib.risk"), data.replace(b"5000", b""))
+    assert "Check that it is not in pesos" in page.text
 
 
 def test_an_import_is_previewed_and_then_all_or_nothing(venue):

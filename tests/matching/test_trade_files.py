@@ -156,3 +156,38 @@ def test_a_maturity_on_no_spot_day_is_accepted_with_a_warning(venue, trader):
     assert warning in trader.get(f"/trades/{closed}/").text
     assert warning in venue.browser("robl.trader").get(f"/trades/{closed}/confirm/").text
     assert "Warning" not in trader.get(f"/trades/{usual}/").text
+
+
+def test_a_nit_with_no_check_digit_is_refused_from_people_and_questioned_from_programs(
+    venue, trader
+):
+    file, cause = HEADER + "Spot;Compra;1000;3700;;Banco;890903938;;", "would be 890.903.938-8"
+    client = {"name": "Banco", "nit": "890903938"}
+    deal = {"product": "spot", "side": "buy", "amount": 1000, "price": "3700.00"}
+    member = {"code": "NOGA", "kind": "bank", "modules": [], "reason": "New", **client}
+
+    def from_people():
+        return [
+            upload(trader, file),
+            trader.post("/trades/register/", deal | client | {"reference": "a"}),
+            trader.post("/clients/add/", client),
+            venue.browser("operator").post("/admin/members/member/add/", member),
+        ]
+
+    assert [cause in answer.text for answer in from_people()] == [True] * 4
+    program = venue.api("ceib.trader")
+    answers = [program.post("/api/v1/trades/", deal | {"client": client}).json() for _ in range(2)]
+    assert (cause in answers[0]["warnings"][0], answers[1]["warnings"]) == (True, [])
+    assert cause in venue.api("robl.trader").post("/api/v1/clients/", client).json()["warnings"][0]
+    assert cause in venue.api("operator").post("/api/v1/members/", member).json()["warnings"][0]
+    assert [cause in answer.text for answer in from_people()] == [False] * 4
+    exported = b"".join(trader.get("/clients/?export=csv").streaming_content)
+    assert b"89.090.393-8" in exported
+
+
+def test_the_preview_says_what_was_not_read_as_stored(trader):
+    rows = [HEADER.strip().split(";"), ["NDF", "Compra", 1000, 3718.6972, "ROBL", "", "", 30, 18.7]]
+    data = xlsx(rows, change=lambda sheet: setattr(sheet["D2"], "number_format", "0.00"))
+    page = trader.post("/trades/import/", {"file": SimpleUploadedFile("t.xlsx", data)}).text
+    assert "3,718.6972 is rounded to 3,718.70" in page
+    assert "30 days are read as the tenor 1M" in page

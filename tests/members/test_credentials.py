@@ -84,6 +84,8 @@ def test_the_administrator_cannot_be_both_operators(venue):
     page = f"/admin/curves/correction/{proposed['id']}/change/"
     assert "operator (or admin)" in venue.browser("operator2").get(page).text
     assert venue.api("operator2").post(approve).status_code == 200
+
+
 def test_a_password_is_held_until_its_owner_changes_it(venue):
     for name in ("operator", "operator2"):
         set_password(venue, "admin", name)

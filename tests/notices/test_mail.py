@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from aiosmtpd.controller import Controller
+from django.db.models.functions import Now
 
 from curves.services.subscribers import save_subscriber
 from curves.tasks import mail_curves
@@ -190,3 +191,13 @@ def test_a_link_that_cannot_leave_says_so_at_once(venue, settings, has_server):
         venue.browser().post("/password/forgot/", {"name": "anyone"}, follow=True),
     ]
     assert ["was not sent" in answer.text for answer in answers] == [not has_server] * 4
+
+
+def test_with_no_server_mail_is_given_up_on_after_a_day(venue, settings):
+    settings.HAS_MAIL_SERVER = False
+    venue.at("10:00")
+    old, _new = (Mail.objects.create(to="a@example.com", subject=s, body="x") for s in "ab")
+    Mail.objects.filter(pk=old.pk).update(next_attempt_at=Now() - timedelta(hours=25))
+    delivery.give_up_for_want_of_a_server()
+    (failed,) = venue.api("operator").get("/api/v1/mails/?state=failed").json()["results"]
+    assert (failed["subject"], failed["error"]) == ("a", "EMAIL_URL is not set.")

@@ -1,12 +1,15 @@
 from collections.abc import Iterable
 from datetime import date
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from rest_framework import generics, mixins, serializers
 from rest_framework.response import Response
+from rest_framework.serializers import CharField, ListField, Serializer
 
 from setfx.core import bodies, clock, errors
 from setfx.core.api.fields import OnDate
+from setfx.core.display import show
 from setfx.core.roles import Roles, user_of
 
 if TYPE_CHECKING:
@@ -38,8 +41,23 @@ class Endpoint(generics.GenericAPIView):
     def answer(self, value: object, status: int = 200) -> Response:
         return Response(self.get_serializer(value).data, status)
 
+    def answer_with_warnings(self, value: object, status: int, *warnings: object) -> Response:
+        """Answer for something that was carried out, though it looks like a slip."""
+        answer = self.answer(value, status)
+        answer.data["warnings"] = [show(warning) for warning in warnings if warning]
+        return answer
+
     def answer_all(self, values: Iterable[object]) -> Response:
         return Response({"results": self.get_serializer(values, many=True).data, "next": None})
+
+
+@cache
+def with_warnings(serializer: type[Serializer]) -> type[Serializer]:
+    """Describe what `answer_with_warnings` gives, for the schema."""
+    body: dict[str, Any] = {"warnings": ListField(child=CharField())}
+    if hasattr(meta := getattr(serializer, "Meta", None), "fields"):
+        body["Meta"] = type("Meta", (meta,), {"fields": (*meta.fields, "warnings")})  # type: ignore[arg-type, union-attr]
+    return type(f"Warned{serializer.__name__}", (serializer,), body)
 
 
 class ListEndpoint(mixins.ListModelMixin, Endpoint):

@@ -1,19 +1,20 @@
-"""Finds the one table in a file, among its titles, notes and cover sheets, and reads its cells.
+"""Finds the one table in a file, among its titles, notes and cover sheets.
 
-An import says only which headers it knows. Every fault is collected with its row and column.
+Every fault is collected with its row and column.
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import lru_cache
 from itertools import zip_longest
 from typing import TypeVar
 
 from setfx.core.numbers import MILLION, THOUSAND, tidy
 from setfx.core.refusals import BadInput, Fault, Refusal
 from setfx.core.sheets.aligned import cells_under
-from setfx.core.sheets.cells import Cell, Flaw, Sheet, column_name
+from setfx.core.sheets.cells import Cell, Flaw, Marked, Origins, Sheet, column_name
 from setfx.core.sheets.reading import SPACES, read_sheets
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
@@ -24,12 +25,24 @@ Words = frozenset[str]
 MOST_FAULTS = 200
 SCALES = {
     **dict.fromkeys(
-        ["mm", "mn", "mio", "mill", "millon", "millones", "million", "millions"], MILLION
+        ["mm", "mn", "mln", "mlls", "mio", "mill", "millon", "millones", "million", "millions"],
+        MILLION,
     ),
-    **dict.fromkeys(["k", "miles", "thousands"], THOUSAND),
+    **dict.fromkeys(["k", "mil", "miles", "thousand", "thousands"], THOUSAND),
 }
-_NOTHING = re.compile(r"-*|n ?[/.]? ?[ad]\.?")
-_NUMERIC = re.compile(r"[-+(]? ?(usd|us\$|\$)? ?[0-9.,' ]*[0-9][0-9.,' ]*\)? ?[a-z%]{0,8}")
+_NOTHING = re.compile(r"((us)?\$ ?(?=-))?-*|n ?[/.]? ?[ad]\.?")
+_NUMERIC = re.compile(
+    r"[-+(]? ?(usd|us\$|cop|\$)?[-( ]*[0-9.,' ]*[0-9][0-9.,' ]*(e\+[0-9]+)?\)? ?[a-z%]{0,8}"
+)
+_SCALE_IN_DIGITS = {
+    re.compile(r"\bx ?1[.,']?000[.,]?000(?![0-9.,])"): " millions ",
+    re.compile(
+        r"\bx ?1[.,]?000(?![0-9.,])|(?:(?<![0-9.,'’´])['’´]?|^)000(?:'?s)?(?![0-9.,])"
+    ): " k ",
+    re.compile(r"\b(?:usd(?=mm\b|k\b)|(?:mm|k)(?=usd\b))"): r"\g<0> ",
+    re.compile(r"\b(?:dd|aaaa|yyyy|hh)[-/:.]mm\b|\bmm[-/:.](?:dd|ss|aa|yy)"): " ",
+}
+_TOTAL = re.compile(r"((sub ?|gran |grand )?total(es|s)?( general| usd)?|suma):?")
 _HEADER_DEPTH = 100
 
 
@@ -50,12 +63,15 @@ class Header:
         return scale_of(self.words)
 
 
+IsHeader = Callable[[list[Header]], bool]
+
+
 @dataclass(frozen=True)
 class Row:
     number: int
     cells: list[Cell]
     spanned: dict[int, Cell] = field(default_factory=dict)
-    """By column index, a figure that is merged down from a row above."""
+    """By column index, a figure that is merged into that cell from another."""
 
     def __getitem__(self, header: Header) -> Cell:
         return self.cells[header.index] if header.index < len(self.cells) else ""
@@ -72,15 +88,27 @@ class Table:
     faults: list[Fault] = field(default_factory=list)
     above: list[Row] = field(default_factory=list)
     separator: str | None = None
+    origins: Origins | None = None
+    remarks: list[Fault] = field(default_factory=list)
+    """What a preview should say of how cells were read. None of these refuses the file."""
+
+    def place(self, row: int, header: Header | None) -> tuple[int, str | None]:
+        """Give a cell's row and column as its author sees them."""
+        if self.origins is None:
+            return row, header.name if header else None
+        places = self.origins[row - 1]
+        row, index = places[min(header.index if header else 0, len(places) - 1)]
+        return row, replace(header, index=index).name if header and index is not None else None
 
     def fault(self, row: int, header: Header | None, code: str, problem: Message) -> None:
-        self.faults.append(Fault(code, problem, row, header.name if header else None))
+        self.faults.append(Fault(code, problem, *self.place(row, header)))
 
     def read(self, row: Row, header: Header, reader: Callable[[str | Decimal], T]) -> T | None:
-        """A cell's value or, with a fault noted, nothing."""
+        """Give a cell's value or, with a fault noted, nothing."""
         cell = row[header]
-        if isinstance(cell, Flaw):
-            self.fault(row.number, header, cell.name.lower(), Message(cell.value))
+        if isinstance(cell, Flaw | Marked):
+            flaw = cell if isinstance(cell, Flaw) else cell.flaw
+            self.fault(row.number, header, flaw.name.lower(), Message(flaw.value))
             return None
         try:
             return reader(cell)
@@ -90,8 +118,15 @@ class Table:
 
 
 def words_of(text: str) -> Words:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200])  # BidAmount
-    return frozenset(re.findall(r"[a-z]+|%", fold(spaced)))
+    return _words_in(text[:200])
+
+
+@lru_cache(10_000)
+def _words_in(text: str) -> Words:
+    spaced = fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text))  # BidAmount
+    for pattern, word in _SCALE_IN_DIGITS.items():
+        spaced = pattern.sub(word, spaced)
+    return frozenset(re.findall(r"[a-z]+|%", spaced))
 
 
 def scale_of(words: Words) -> int:
@@ -105,12 +140,7 @@ def is_nothing(cell: Cell) -> bool:
 
 
 def is_total(label: Cell) -> bool:
-    return isinstance(label, str) and fold(label).rstrip(":") in {
-        "total",
-        "totales",
-        "totals",
-        "suma",
-    }
+    return isinstance(label, str) and bool(_TOTAL.fullmatch(fold(label[:40])))
 
 
 def is_figure(cell: Cell) -> bool:
@@ -120,21 +150,27 @@ def is_figure(cell: Cell) -> bool:
 
 def refuse_if_any(faults: Sequence[Fault], lead: object) -> None:
     if faults:
-        in_order = sorted(faults, key=lambda fault: fault.row or 0)
+        # A cell that serves two purposes is read twice.
+        distinct = {(f.row, f.column, str(f.problem)): f for f in faults}.values()
+        in_order = sorted(distinct, key=lambda fault: fault.row or 0)
         raise BadInput("bad_file", lead, faults=in_order[:MOST_FAULTS])
 
 
-def find_table(data: bytes, is_header: Callable[[list[Header]], bool], expected: str) -> Table:
-    """The table whose headers `is_header` accepts. `expected` shows a person such a header."""
+def find_table(data: bytes, is_header: IsHeader, expected: str) -> Table:
+    """Find the table whose headers `is_header` accepts. `expected` shows a person such a header."""
+    if table := table_among(read_sheets(data), is_header):
+        return table
+    problem = _("No table was found. It needs a header row such as: %(expected)s.")
+    raise BadInput("no_table", problem, expected=expected)
+
+
+def table_among(sheets: Iterable[Sheet], is_header: IsHeader) -> Table | None:
     tables = []
-    for sheet in read_sheets(data):
+    for sheet in sheets:
         if table := _table_in(sheet, is_header):
             tables.append(table)
             if sheet.separator:
                 break  # the rest are other readings of the same text
-    if not tables:
-        problem = _("No table was found. It needs a header row such as: %(expected)s.")
-        raise BadInput("no_table", problem, expected=expected)
     filled = [t for t in tables if any(is_figure(c) for row in t.rows for c in row.cells[1:])]
     if len(filled) > 1:
         raise BadInput(
@@ -142,15 +178,32 @@ def find_table(data: bytes, is_header: Callable[[list[Header]], bool], expected:
             _("More than one sheet has a table (%(sheets)s). Keep only the one to be sent."),
             sheets=excerpt(", ".join(table.sheet for table in filled), 100),
         )
-    return (filled or tables)[0]
+    return next(iter(filled or tables), None)
 
 
-def _table_in(sheet: Sheet, is_header: Callable[[list[Header]], bool]) -> Table | None:
-    rows = [
+def rows_of(sheet: Sheet) -> list[Row]:
+    """Give the rows that hold anything."""
+    return [
         Row(n, cells, sheet.spanned.get(n, {}))
         for n, cells in enumerate(sheet.rows, 1)
         if any(c != "" for c in cells)
     ]
+
+
+def headers_in(row: Row) -> list[Header]:
+    return _headers(_texts(row))
+
+
+def open_quote(row: int) -> Fault:
+    problem = _(
+        'A quote mark (") opens here and is never closed, so it swallows the rows after it. '
+        "Remove it."
+    )
+    return Fault("open_quote", Message(problem), row)
+
+
+def _table_in(sheet: Sheet, is_header: IsHeader) -> Table | None:
+    rows = rows_of(sheet)
     for start in range(min(len(rows), _HEADER_DEPTH)):
         for depth, headers in _header_candidates(rows[start : start + 2], is_header):
             if is_header(headers):
@@ -158,6 +211,8 @@ def _table_in(sheet: Sheet, is_header: Callable[[list[Header]], bool]) -> Table 
                 notes = [words_of(cell) for cell in above if isinstance(cell, str) and cell]
                 table = Table(sheet.name, headers, rows[start].number, notes)
                 table.above, table.separator = rows[:start], sheet.separator
+                table.origins = sheet.origins
+                table.faults += [open_quote(sheet.open_quote)] if sheet.open_quote else []
                 for row in rows[start + depth :]:
                     _add_row(table, _lined_up(sheet, table, row), sheet.separator, is_header)
                 return table
@@ -172,9 +227,7 @@ def _lined_up(sheet: Sheet, table: Table, row: Row) -> Row:
     return row
 
 
-def _header_candidates(
-    rows: list[Row], is_header: Callable[[list[Header]], bool]
-) -> Iterator[tuple[int, list[Header]]]:
+def _header_candidates(rows: list[Row], is_header: IsHeader) -> Iterator[tuple[int, list[Header]]]:
     """The first row together with the second, if that could be the rest of it, and then alone."""
     alone = _headers(_texts(rows[0]))
     if rows[1:] and not any(map(is_figure, rows[1].cells[:200])):
@@ -207,9 +260,7 @@ def _headers(texts: list[str]) -> list[Header]:
     return [Header(index, text, words_of(text)) for index, text in enumerate(texts)]
 
 
-def _add_row(
-    table: Table, row: Row, separator: str | None, is_header: Callable[[list[Header]], bool]
-) -> None:
+def _add_row(table: Table, row: Row, separator: str | None, is_header: IsHeader) -> None:
     if len(table.faults) >= MOST_FAULTS:
         return
     width = len(table.headers)

@@ -4,82 +4,92 @@ Status 1 means unreadable. Any other failure means that it outgrew its memory, t
 """
 
 import contextlib
-import io
 import json
-import math
 import re
 import resource
 import sys
 from typing import Any
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-from setfx.core.sheets.cells import Flaw
-from setfx.core.sheets.flaws import find_flaws, stretches_far
+from setfx.core.sheets import looks
+from setfx.core.sheets.cells import Flaw, Look, as_cell
+from setfx.core.sheets.flaws import open_workbook
+from setfx.core.sheets.formats.styling import MOST_COLUMNS, Allowance, Styling
 
 MEMORY = 256 * 2**20
 CPU_SECONDS = 2
 TOO_LARGE = 3
 
 _STARTS_AS_FIGURE = re.compile(r"(usd|us)?\W*[0-9]", re.IGNORECASE)
+_FIGURE = re.compile(r"(usd|us)?\W*[0-9][0-9.,'´’/\s]*\)?(mm|mill\w*|k|usd)?", re.IGNORECASE)
 
 
 def read(data: bytes, most_rows: int, most_cells: int) -> list[tuple[str, list[list[Any]], Any]]:
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    except CalamineError:
-        if stretches_far(data):  # of such an ods, calamine says only that the format is unknown
-            raise MemoryError from None
-        raise
-    sheets, spans = {}, {}
-    for about in workbook.sheets_metadata:
-        if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet:
-            sheet = workbook.get_sheet_by_name(about.name)
-            height, width = (last + 1 for last in sheet.end or (-1, -1))
-            most_cells -= height * width
-            if height > most_rows or most_cells < 0:
-                raise MemoryError
-            rows = [list(map(_plain, row)) for row in sheet.to_python(skip_empty_area=False)]
-            spans[about.name] = _fill_down(rows, sheet.merged_cell_ranges or [])
-            sheets[about.name] = rows
-    for name, row, column, flaw in find_flaws(data):
-        rows = sheets.get(name, [])
-        for cells in rows if row is None else rows[row : row + 1]:
-            _mark(cells, column, flaw)
-    return [(name, rows, spans[name]) for name, rows in sheets.items()]
-
-
-def _plain(value: object) -> object:
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value).strip().removesuffix(" 00:00:00")
-    # Nine places keep any real figure and drop binary noise, as in 4.300000000000001.
-    return round(value, 9) if math.isfinite(value) else str(value)
-
-
-def _fill_down(rows: list[list[Any]], merged: list[Any]) -> list[tuple[int, int, int]]:
-    """A label merged over several rows belongs to each. Of a figure, only the import can tell."""
-    spans = []
-    for (top, left), (bottom, _right) in merged:
-        if top < len(rows) and left < len(rows[top]) and isinstance(rows[top][left], str):
-            for row in rows[top + 1 : bottom + 1]:
-                row[left] = row[left] or rows[top][left]
-        elif top < len(rows) and left < len(rows[top]):
-            spans += [(top, row, left) for row in range(top + 1, min(bottom + 1, len(rows)))]
-    return spans
-
-
-def _mark(row: list[Any], column: int | None, flaw: Flaw) -> None:
-    if column is None:
-        row[:] = [
-            c if isinstance(c, str) and not c[:1].isdigit() else {"flaw": flaw.name} for c in row
+    """Give each visible sheet's name, its rows, and the figures merged into other cells."""
+    values, stylings = open_workbook(data, Allowance(most_rows, most_cells))
+    sheets = []
+    for name, stored in values.items():
+        styling = stylings.get(name, Styling())
+        rows = [
+            [_as_shown(value, styling, row, column) for column, value in enumerate(line)]
+            for row, line in enumerate(stored)
         ]
-    elif flaw in {Flaw.HIDDEN_COLUMN, Flaw.STRUCK}:
-        cell = row[column] if column < len(row) else ""
-        if not isinstance(cell, str) or _STARTS_AS_FIGURE.match(cell):  # headers stay legible
-            row[column] = {"flaw": flaw.name}
-    elif column < 1000:
+        for row, column, flaw in styling.flaws:
+            for cells in rows if row is None else rows[row : row + 1]:
+                for index in range(len(cells)) if column is None else [column]:
+                    _mark(cells, index, flaw)
+        sheets.append((name, rows, _merge(rows, styling.merges)))
+    return sheets
+
+
+def _as_shown(value: object, styling: Styling, row: int, column: int) -> object:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e18:
+        return _written(as_cell(str(value).strip().removesuffix(" 00:00:00")))
+    # Nine places keep any real figure and drop binary noise, as in 4.300000000000001.
+    number = round(value, 9) + 0
+    if styling.hides_zeros and not number:
+        return looks.DASH
+    seen = styling.looks[row, column](number) if (row, column) in styling.looks else Look()
+    if not isinstance(seen, Look):
+        return _written(seen)
+    return {"figure": number, "look": seen} if looks.changes(seen, number) else number
+
+
+def _written(cell: object) -> object:
+    return {"flaw": cell.name} if isinstance(cell, Flaw) else cell
+
+
+def _mark(row: list[Any], column: int, flaw: Flaw) -> None:
+    if flaw in {Flaw.ERROR, Flaw.UNCALCULATED} and column < 1000:
         row += [""] * (column + 1 - len(row))
-        row[column] = {"flaw": flaw.name}
+        row[column] = _written(flaw)
+    elif column < len(row) and (cell := row[column]) != "":
+        if isinstance(cell, dict) and "flaw" in cell:
+            return
+        if not isinstance(cell, str) or _STARTS_AS_FIGURE.match(cell):
+            row[column] = _written(flaw)
+        elif flaw != Flaw.HIDDEN_COLUMN:  # a column of codes is often hidden behind one of names
+            row[column] = {"flaw": flaw.name, "text": cell}
+
+
+def _merge(rows: list[list[Any]], merges: list[tuple[int, int, int, int]]) -> list[list[Any]]:
+    """A label merged over several rows belongs to each. Of a figure, only the import can tell."""
+    covered = {}
+    for top, left, bottom, right in merges:
+        if top < len(rows) and left < len(rows[top]):
+            for row in range(top, min(bottom + 1, len(rows))):
+                for column in range(left, min(right + 1, len(rows[row]), MOST_COLUMNS)):
+                    if (row, column) != (top, left):
+                        rows[row][column], covered[row, column] = "", (rows[top][left], left)
+    # A row that has nothing of its own only makes the one above it taller.
+    filled = {number for number, row in enumerate(rows) if any(cell != "" for cell in row)}
+    spans = []
+    for (row, column), (value, left) in covered.items():
+        is_label = isinstance(value, str) and not _FIGURE.fullmatch(value[:100])
+        if row in filled and not is_label:
+            spans.append([row, column, value])
+        elif row in filled and column == left:
+            rows[row][column] = value
+    return spans
 
 
 def main() -> None:

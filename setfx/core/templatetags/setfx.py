@@ -8,7 +8,7 @@ from django.template.defaulttags import CsrfTokenNode
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
-from setfx.core import display, markup
+from setfx.core import display, downloads, markup
 from setfx.core.tables import Anchor, Badge, Button, Column, Countdown, Link, Meter, Table
 
 _NUMBER = ' class="number"'
@@ -16,6 +16,7 @@ _NUMBER = ' class="number"'
 register = template.Library()
 register.filter("show", display.show)
 register.filter("markdown", markup.to_html)
+register.simple_tag(downloads.kinds, name="spreadsheet_kinds")
 
 
 @register.filter

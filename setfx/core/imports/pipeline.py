@@ -1,0 +1,43 @@
+"""Reads any kind of file: bytes, the sheet as its author sees it, a table with notes, and rows."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from setfx.core.imports import extras, finding, notes, units
+from setfx.core.imports.kinds import Kind
+from setfx.core.imports.reading import Reading, Record
+from setfx.core.refusals import BadInput
+from setfx.core.sheets.reading import read_sheets
+from setfx.core.sheets.tables import MOST_FAULTS, is_nothing
+from setfx.core.words import noop as _
+
+_MOST_NOTES = 2000
+
+
+def read_file(data: bytes, kind: Kind, today: date | None = None) -> Reading:
+    """Find the table, and check all that surrounds its rows. Faults are noted on the table."""
+    sheets = read_sheets(data)
+    table = finding.find_table(sheets, kind)
+    covers = finding.covers_beside(table, sheets, kind)
+    reading = Reading(kind, table, kind.arrange(table))
+    if reading.headers:
+        reading.sort_rows()
+        around = notes.notes_of(reading, covers) if reading.rows else []
+        if len(around) > _MOST_NOTES:
+            problem = _("The file has too many rows of text around its table. Send just the table.")
+            raise BadInput("bad_file", problem)
+        units.read_units(reading, around)
+        notes.check_subject(reading, around, today)
+        extras.check_columns(reading)
+    return reading
+
+
+def records_of(reading: Reading) -> Iterator[Record]:
+    """Give each row in turn, until the faults are too many to list."""
+    for row in reading.rows:
+        if len(reading.table.faults) >= MOST_FAULTS:
+            return
+        # A row with no figure says nothing, so it doesn't matter how it is marked.
+        figures = reading.prices or reading.amounts
+        is_empty = figures and all(is_nothing(row[header]) for header in figures)
+        yield Record(reading, row, 1 if is_empty else extras.check_row(reading, row))

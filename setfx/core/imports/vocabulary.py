@@ -1,0 +1,69 @@
+"""What any file may say of its rows, in Spanish and English. Patterns match folded text."""
+
+import re
+
+from setfx.core.sheets.tables import SCALES, words_of
+from setfx.core.words import fold
+
+DOLLARS = words_of("usd us dolar dolares dollar dollars")
+PESOS = words_of("cop peso pesos")
+OTHER_CURRENCIES = words_of("eur gbp jpy chf cad aud mxn brl clp pen ars cny cnh")
+UNITS = DOLLARS | PESOS | OTHER_CURRENCIES | words_of("euros") | frozenset(SCALES)
+JOINERS = words_of("de del la el los las en y of in the and")
+ABOUT_AMOUNTS = words_of(
+    "monto montos amount amounts cifras figures nominal nominales notional notionals nocionales "
+    "valores values cupo cupos limite limites limit limits importes cantidades size sizes"
+)
+NOT_AMOUNTS = words_of(
+    "dias days tasa tasas rate rates outright mid medio spread trm devaluacion ayer yesterday "
+    "anterior previous fecha date hora time vencimiento maturity vigencia id ref referencia "
+    "consecutivo codigo nit telefono tel celular phone ext cuenta account acta ano year"
+)
+"""Headers under which a large figure is no amount."""
+REMARKS = words_of(
+    "observacion observaciones obs comentario comentarios nota notas remark remarks comment "
+    "comments note notes"
+)
+STATUS = words_of("estado estatus status state vigente activa activo active firme firm cotizar")
+LIVE = words_of(
+    "en firme firm vigente activa activo active live valida valido valid ok si s yes y x true "
+    "verdadero abierta abierto open nueva nuevo new confirmada confirmado confirmed aprobada "
+    "aprobado approved ejecutada executed done registrada registered habilitado habilitada"
+)
+CURRENCY = words_of("par pair moneda monedas divisa divisas currency ccy")
+UNIT = words_of("unidad unidades unit units escala scale multiplicador multiplier")
+
+_OTHERS = f"(?:{'|'.join(sorted(OTHER_CURRENCIES))})"
+OUR_PAIR = re.compile(
+    r"usd ?[/-]? ?cop|cop ?[/-]? ?usd|(pesos|cop) (por|per) (dolar|dollar|usd)|dolar[ /-]peso"
+)
+OTHER_PAIR = re.compile(rf"\b({_OTHERS} ?[/-]? ?(cop|usd|{_OTHERS})|(usd|cop) ?[/-]? ?{_OTHERS})\b")
+OTHER_CURRENCY = re.compile(rf"\b({_OTHERS}|euros?|libras|yenes|reales|soles)\b|[€£¥]")
+YESTERDAY = re.compile(r"\b(ayer|yesterday|(dia|cierre) anterior|previous (day|close))\b")
+_DONT_QUOTE = (
+    r"\b(no cotiza(r|mos)?|no (enviar|registrar|cargar|aplicar)|do not (quote|send|book|load)"
+    r"|no (en )?firmes?|not firm|no vigentes?)\b"
+)
+NOT_FIRM = re.compile(rf"{_DONT_QUOTE}|\bindicativ[aoe]s?\b")
+WITHDRAWN = re.compile(
+    rf"{_DONT_QUOTE}|^\W*(cotizacion |solo |quote |cupo |operacion )?"
+    r"((retirad|vencid|inactiv|indicativ|eliminad|rechazad)[aoe]s?|withdrawn|expired|void(ed)?"
+    r"|deleted|rejected|anular|cancelar)\b"
+    r"|(?<!\bno )(?<!\bnot )(?<!\bsin )(?<!excluye )"
+    r"\b((anulad|cancelad|suspendid|reversad|bloquead)[ao]s?|cancell?ed|annulled|suspended)\b"
+)
+
+
+def says_dollars(text: str) -> bool:
+    """The name of the pair says nothing of an amount's currency."""
+    return bool(words_of(OUR_PAIR.sub(" ", fold(text[:200]))) & DOLLARS)
+
+
+def says_pesos(text: str) -> bool:
+    said = words_of(OUR_PAIR.sub(" ", fold(text[:200])))
+    return bool(said & PESOS) and not said & DOLLARS
+
+
+def says_other_currency(text: str) -> bool:
+    folded = fold(text[:200])
+    return bool(OTHER_CURRENCY.search(folded) or OTHER_PAIR.search(folded))
