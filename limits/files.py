@@ -12,7 +12,7 @@ from setfx.core.imports.kinds import Kind
 from setfx.core.imports.pipeline import read_file, records_of
 from setfx.core.imports.reading import Record
 from setfx.core.refusals import BadInput, Fault
-from setfx.core.sheets.tables import Header, Row, Table, refuse_if_any, words_of
+from setfx.core.sheets.tables import Header, Row, Table, listed, refuse_if_any, words_of
 from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 
@@ -20,20 +20,22 @@ POOLS = ("spot", "forward")
 TEMPLATE_HEADER = ("Contraparte", "Nombre", "Spot", "Forward")
 
 _WORDS = {
-    "spot": words_of("spot contado"),
-    "forward": words_of("forward fwd forwards"),
-    "code": words_of("codigo code"),
-    "pool": words_of("pool tipo mercado market producto product"),
-    "amount": words_of("cupo cupos limite limit monto amount"),
-    "party": words_of("contraparte counterparty afiliado member entidad"),
+    "spot": listed("spot contado"),
+    "forward": listed("forward fwd forwards"),
+    "code": listed("codigo code"),
+    "pool": listed("pool tipo mercado market producto product"),
+    "amount": listed("cupo cupos limite limit monto amount"),
+    "party": listed("contraparte counterparty afiliado member entidad"),
 }
-_FILLER = vocabulary.JOINERS | vocabulary.UNITS | words_of("diario daily nuevo new next day")
+_FILLER = vocabulary.JOINERS | vocabulary.UNITS | listed("diario daily nuevo new next day")
 _KNOWN = _FILLER.union(*_WORDS.values())
-_PRODUCTS = _WORDS["spot"] | _WORDS["forward"] | words_of("ndf swap swaps derivados derivatives")
-_CLEARING = words_of("clearing camara")
-_NOT_A_LIMIT = words_of(
-    "usado utilizado uso used use disponible available unused anterior previous"
+_PRODUCTS = (
+    _WORDS["spot"]
+    | _WORDS["forward"]
+    | listed("ndf swap swaps derivados derivatives futuros futures opciones")
 )
+_CLEARING = listed("clearing camara")
+_NOT_A_LIMIT = listed("usado utilizado uso used use disponible available unused anterior previous")
 _DASH = (
     "ambiguous_number",
     _("A dash could mean zero or no change. Write 0, or leave the cell empty."),

@@ -1,6 +1,7 @@
 """What a note can say of quotes alone: that they are not points, or are all of one side."""
 
 import re
+from bisect import bisect
 
 from curves.quote_files import vocabulary as words
 from curves.quote_files.layout import Layout
@@ -27,8 +28,13 @@ _SIDE_HEADING = _(
 
 
 def check_notes(table: Table, layout: Layout, quotes: list[Row], notes: list[Row]) -> None:
+    numbers, refused_gaps = [row.number for row in quotes], set()
     for note in placed(table, quotes, notes) if quotes else ():
-        if problem := _about_units(table, note) or _about_heading(table, layout, note):
+        problem, gap = _about_units(table, note), bisect(numbers, note.row.number)
+        if gap not in refused_gaps:  # one fault is enough for a heading of several rows
+            problem = problem or _about_heading(table, layout, note)
+        if problem:
+            refused_gaps.add(gap)
             note.refuse("unclear_note", problem)
 
 

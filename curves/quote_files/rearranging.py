@@ -18,7 +18,10 @@ from setfx.core.words import fold
 MOST_ROWS, _MOST_CELLS = 500, 5000
 """No desk's sheet of nine tenors is larger."""
 _TENOR = Tenor("tenor")
-_BETWEEN_POINTS, _BETWEEN_AMOUNTS = re.compile(r"/| - "), re.compile(r"/|(?<=[0-9m ])x(?= ?[0-9])")
+_BETWEEN_POINTS, _BETWEEN_AMOUNTS = (
+    re.compile(r"/| - |(?<=[0-9])- ?| -(?= )"),
+    re.compile(r"/|(?<=[0-9m ])x(?= ?[0-9])"),
+)
 _UNIT = re.compile(r"[a-z]+\.?$", re.IGNORECASE)
 
 

@@ -14,15 +14,15 @@ from setfx.core.dates import without_dates
 from setfx.core.imports.vocabulary import PESOS, WITHDRAWN, says_other_currency
 from setfx.core.numbers import tidy
 from setfx.core.sheets.cells import Cell, Flaw, Marked, Sheet
-from setfx.core.sheets.tables import words_of
+from setfx.core.sheets.tables import listed, words_of
 from setfx.core.words import fold
 
-_HEADER = ("Plazo", "Compra", "Monto compra", "Venta", "Monto venta", "Observaciones")
+_HEADER = ("Plazo", "Compra", "Monto compra", "Venta", "Monto venta", "Notas", "Fecha envío")
 _LONGEST_LINE = 300
-_TENOR = (
-    r"[0-9]{1,3} ?(?:dias?|days?|semanas?|sem|weeks?|wks?|mes(?:es)?|months?|mo|anos?|years?|yrs?"
-    r"|[dswmya])\b"
-)
+_UNIT = r"dias?|days?|semanas?|sem|weeks?|wks?|mes(?:es)?|months?|mo|anos?|years?|yrs?"
+_IN_WORDS = rf"\b(?:una?|one|dos|two|tres|three|seis|six|nueve|nine|doce|twelve) (?:{_UNIT})\b"
+_TENOR = rf"(?:[0-9]{{1,3}} ?(?:{_UNIT}|[dswmya])\b|{_IN_WORDS})"
+_A_TENOR = rf"(?<![0-9:.,])(?:[0-9]{{1,3}}(?: ?(?:{_UNIT})|[dswmy])\b|{_IN_WORDS})"
 _POINTS = r"\$? ?[-+]?[0-9]{1,4}(?:[.,][0-9]+)?(?![0-9])"
 _SIZE = r"(?:usd ?|us\$ ?)?[0-9](?:[0-9.,']*[0-9])?(?: ?(?:mm|mn|mio|mill\w*|mil|k|m)\b)?"
 _FOR = r"(?: ?[x*\u00d7@] ?| (?:por|for|en|in) |,? )"
@@ -30,19 +30,26 @@ _AMOUNT = rf"{_SIZE}(?: ?[/x] ?{_SIZE})?"
 _DOLLARS = r"(?: (?:de )?(?:usd|dolares))?"
 # A chat puts its time and its sender first, and a list its bullet.
 _START = re.compile(
-    r"(?:\[[^\]]*\] ?|[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})? )?(?P<before>[^0-9:>]{1,40}: )?[-*•·]? ?"
+    r"(?P<stamp>\[[^\]]*\] ?|(?:[0-9/]{6,10},? )?[0-9]{1,2}:[0-9:]{2,5}(?: [ap]\. ?m\.)? (?:- )?)?"
+    r"(?P<before>[^0-9:>]{1,40}: )?[-•·]? ?"
     rf"(?:(?:usd ?/? ?cop|ndf|fwd|forward) )*(?P<tenor>{_TENOR})(?: (?:ndf|fwd))? ?[:;=,]? ?"
 )
 _TWO_WAY = re.compile(
-    rf"(?P<points>(?:{_POINTS}|-)? ?/ ?(?:{_POINTS}|-)?|{_POINTS} - {_POINTS})"
+    rf"(?P<points>(?:{_POINTS}|-)? ?/ ?(?:{_POINTS}|-)?|{_POINTS} ?- ?{_POINTS})"
     rf"(?:{_FOR}(?P<amount>{_AMOUNT}){_DOLLARS})?"
 )
 _ONE_WAY = re.compile(
     rf"[ ,;/]*(?:y |and )?(?:we )?(?P<side>{'|'.join(sorted(words.SIDE_NAMES))})\b:? ?"
     rf"(?:(?:a|at|@) ?)?(?P<points>{_POINTS})(?:{_FOR}(?P<amount>{_SIZE}){_DOLLARS})?"
 )
-_LIKE_A_QUOTE = re.compile(rf"(?<![0-9:.,]){_TENOR}.*[0-9]|[0-9][.,][0-9]+ ?/ ?-?[0-9]")
-_AFTERWORDS = words.FILLER - PESOS | words_of(
+_LIKE_A_QUOTE = re.compile(
+    rf"{_A_TENOR}.*[0-9]|[0-9] ?/ ?-?[0-9]{{1,4}}\b.*[0-9] ?mm|[.,][0-9]+ ?/ ?-?[0-9]"
+)
+_AN_AFTERTHOUGHT = re.compile(
+    rf"{_A_TENOR}|(?<![0-9.,])[0-9]{{1,3}}[.,][0-9]{{2}}(?![0-9.,])"
+    r"|\b(off|fuera|retir\w+|corri[jg]\w+|correccion|perdon|sorry|de referencia)\b"
+)
+_AFTERWORDS = words.FILLER - PESOS | listed(
     "cada lado punta puntas ambas ambos each both side sides way gracias thanks saludos"
 )
 _A_REFERENCE = re.compile(r"\W*(spot|trm)\b[^a-z]*$")
@@ -58,6 +65,10 @@ def typed(sheet: Sheet) -> Grid:
     if not any(len(cells) > 1 and cells[1] is not Flaw.UNREAD_LINE for _number, cells in rows):
         return []
     first = next(n for n, (_number, cells) in enumerate(rows) if len(cells) > 1)
+    for (_number, cells), (_same, line) in list(zip(rows, written, strict=True))[first:]:
+        is_doubtful = _AN_AFTERTHOUGHT.search(text := without_dates(line))
+        if len(cells) == 1 and is_doubtful and not _A_REFERENCE.match(text):
+            cells[:] = [Flaw.UNREAD_LINE] * 3  # it may withdraw or correct a quote
     rows.insert(first, (rows[first][0], list(_HEADER)))
     return [[Placed(cell, number, None) for cell in cells] for number, cells in rows]
 
@@ -68,12 +79,14 @@ def _shown(cell: Cell) -> str:
 
 
 def _cells(line: str) -> list[Cell]:
-    text = fold(tidy(line[:_LONGEST_LINE])).strip("*_ ")
+    text = fold(tidy(line[:_LONGEST_LINE]))
+    text = re.sub(r"(?<![0-9])[*_]|[*_](?![0-9 ])", "", text).strip()  # a chat's bold and italics
     start = _START.match(text)
     sides, rest = _sides(text[start.end() :]) if start else ({}, text)
     if start and sides and len(line) <= _LONGEST_LINE and _is_harmless(rest):
         remarks = f"{start['before'] or ''} {rest}".strip(" .,;")
-        return [start["tenor"], *sides.get("bid", ("", "")), *sides.get("ask", ("", "")), remarks]
+        bid, ask = (sides.get(side, ("", "")) for side in ("bid", "ask"))
+        return [start["tenor"], *bid, *ask, remarks, start["stamp"] or ""]
     if _LIKE_A_QUOTE.search(without_dates(text)) and not _A_REFERENCE.match(text):
         return [Flaw.UNREAD_LINE, Flaw.UNREAD_LINE, Flaw.UNREAD_LINE]
     return [line.strip()]

@@ -8,48 +8,48 @@ from setfx.core.imports.vocabulary import DOLLARS as DOLLARS
 from setfx.core.imports.vocabulary import says_dollars as says_dollars
 from setfx.core.imports.vocabulary import says_pesos as says_pesos
 from setfx.core.refusals import BadInput
-from setfx.core.sheets.tables import SCALES, Words, words_of
+from setfx.core.sheets.tables import SCALES, Words, listed, words_of
 from setfx.core.words import excerpt, fold
 from setfx.core.words import noop as _
 
 SIDE_WORDS: dict[QuoteSide, Words] = {
-    "bid": words_of(
+    "bid": listed(
         "compra compras demanda demandas compro compramos comprador compradora cpa bid bids buy"
     ),
-    "ask": words_of(
+    "ask": listed(
         "venta ventas oferta ofertas vendo vendemos vendedor vendedora vta ask asks offer "
         "offers sell"
     ),
 }
 SIDE_LETTERS: dict[str, QuoteSide] = {"c": "bid", "b": "bid", "v": "ask", "s": "ask"}
-SIDE_BY_LETTERS = (words_of("b s"), words_of("c v"))
-TENOR = words_of("plazo plazos tenor tenors tenores term periodo period nodo")
-TENOR_IF_NO_OTHER = words_of("vencimiento maturity")
-SIDE = words_of("punta lado side sentido tipo type operacion")
-POINTS = words_of("puntos punto points point pts ptos precio price px cotizacion quote")
-AMOUNT = words_of(
+SIDE_BY_LETTERS = (listed("b s"), listed("c v"))
+TENOR = listed("plazo plazos tenor tenors tenores term periodo period nodo")
+TENOR_IF_NO_OTHER = listed("vencimiento maturity")
+SIDE = listed("punta lado side sentido tipo type operacion")
+POINTS = listed("puntos punto points point pts ptos precio price px cotizacion quote")
+AMOUNT = listed(
     "monto montos amount amounts amt cantidad nominal nocional notional size volumen volume vol "
     "mto importe qty quantity"
 ) | frozenset(SCALES)
-VALUE = words_of("valor value")
+VALUE = listed("valor value")
 """An amount only beside a currency: alone, it could be a price."""
-FILLER = DOLLARS | words_of(
+FILLER = DOLLARS | listed(
     "de del la el en a por of in per the cop usdcop pesos fwd forward forwards ndf swap we firm "
     "firme firmes hoy today"
 )
 SIDE_NAMES = SIDE_WORDS["bid"] | SIDE_WORDS["ask"]
 KNOWN = TENOR | SIDE | POINTS | AMOUNT | VALUE | FILLER | SIDE_NAMES
-DAYS = words_of("dias days")
-TENOR_UNITS = DAYS | words_of("meses months semanas weeks")
-RATE = words_of("tasa tasas rate rates outright")
-OTHER_MEASURES = RATE | words_of("devaluacion devaluation")
-REFERENCE = words_of("spot sp contado trm promedio promedios average avg media")
+DAYS = listed("dias days")
+TENOR_UNITS = DAYS | listed("meses months semanas weeks")
+RATE = listed("tasa tasas rate rates outright")
+OTHER_MEASURES = RATE | listed("devaluacion devaluation")
+REFERENCE = listed("spot sp contado trm promedio promedios average avg media")
 """The labels of rows whose figures are there to be looked at."""
 HARMLESS_HEADING = (
     TENOR
     | SIDE_NAMES
     | DOLLARS
-    | words_of(
+    | listed(
         "corto cortos mediano medianos medio largo largos tramo parte corta larga short "
         "medium long "
         "end dated semanas meses anos weeks months years firme firmes firm hoy today cotizaciones "

@@ -147,17 +147,17 @@ def _load(model: type[Tracked], state_ids: list[int]) -> dict[int, Change]:
     ]
     earlier = history.filter(id=OuterRef("id"), history_id__lt=OuterRef("history_id"))
     last = Subquery(earlier.order_by("-history_id").values("history_id")[:1])
-    previous = dict(history.filter(pk__in=state_ids).values_list("pk", last))
+    events = Event.objects.filter(
+        subject_type=model._meta.label_lower, subject_id=OuterRef("id"), state_id=OuterRef("pk")
+    )
+    held = Subquery(events.order_by().values("holders")[:1])
+    found = list(history.filter(pk__in=state_ids).values_list("pk", last, held))
+    previous = {state_id: before for state_id, before, _holders in found}
     joined = history.select_related("history_user", *(f.name for f in related), *further)
     states = joined.in_bulk({*previous, *filter(None, previous.values())})
-    events = Event.objects.filter(subject_type=model._meta.label_lower, state_id__in=state_ids)
-    events = events.filter(subject_id__in={state.id for state in states.values()})
-    holders = dict(events.values_list("state_id", "holders"))
     return {
-        state_id: _describe(
-            model, fields, states.get(before), states[state_id], holders.get(state_id)
-        )
-        for state_id, before in previous.items()
+        state_id: _describe(model, fields, states.get(before), states[state_id], holders)
+        for state_id, before, holders in found
     }
 
 

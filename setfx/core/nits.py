@@ -17,7 +17,7 @@ def written(stored: str) -> str:
 
 def doubt_about(text: str, stored: Container[str]) -> Message | None:
     """Doubt a company's nine digits with no check digit: one in eleven passes as another NIT."""
-    digits = re.sub(r"[\s.,']", "", text)
+    digits = re.sub(r"[\s.,']", "", text).strip("-").lstrip("0")
     if not re.fullmatch("[89][0-9]{8}", digits) or digits in stored:
         return None
     problem = _(

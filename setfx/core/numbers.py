@@ -74,6 +74,8 @@ def read_amount(value: str | Decimal, *, scale: int = 1) -> int:
     """Read whole dollars as a person wrote them. A unit in the text overrides `scale`."""
     if isinstance(value, Decimal):
         return _as_amount(value * scale, value)
+    if any(unicodedata.category(c) == "No" for c in value[:100]):  # folding makes ¹ a digit
+        raise _not_a_number(value)
     text = _DOLLARS.sub("", fold(tidy(value)))
     if _BARE_M.search(text):
         raise BadInput(

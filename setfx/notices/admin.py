@@ -11,7 +11,7 @@ from setfx.notices import views
 from setfx.notices.api import STATES, MailFilter
 from setfx.notices.models import Mail
 
-_TONES = {"waiting": "warn", "failed": "bad", "dropped": "", "sent": "good"}
+_TONES: dict[str, Any] = {"waiting": "warn", "failed": "bad", "dropped": "plain", "sent": "good"}
 
 
 def _state(mail: Mail) -> Badge:

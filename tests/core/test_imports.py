@@ -51,6 +51,9 @@ EIGHT_MILLION = [
     {"above": "Excluye anuladas", "below": "Monto mínimo: USD 5.000.000\nImpreso 2026-03-09"},
     {"below": "Mínimo un millón de dólares"},
     {"amount": "$ 8.000.000"},
+    {"amount": "8000", "above": "Unidad:;Miles"},
+    {"above": "Moneda: USD\nNo incluye operaciones anuladas\nPrecios firmes, no indicativos"},
+    {"header": ";Estado;Notas", "cell": ";Registrada;Reemplaza la anulada 123"},
 ]
 
 
@@ -63,6 +66,15 @@ def test_units_are_read_wherever_they_are_given(kind, around):
 REFUSED = [
     ({"above": "Cifras en pesos"}, "in pesos"),
     ({"below": "Valores en millones de COP"}, "in pesos"),
+    *(
+        ({"above": note}, "in pesos or another")
+        for note in ["Moneda:;COP", "Cifras en MMCOP", "Cifras en Col$", "Valores en moneda legal"]
+    ),
+    ({"above": "Montos en palos"}, "unclear"),
+    ({"above": "Dólar/Peso mexicano"}, "another"),
+    ({"header": ";Obs", "cell": ";Anul."}, "cancelled"),
+    ({"header": ";Aprobado", "cell": ";No"}, "in doubt"),
+    ({"amount": "8000000¹"}, "¹"),
     ({"header": " (COP)"}, "in pesos"),
     ({"header": " EUR"}, "another currency"),
     ({"header": ";Moneda", "cell": ";COP"}, "in pesos"),
@@ -177,11 +189,11 @@ def test_dates_that_could_be_two(cells):
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp850", "cp437", "mac_roman", "utf-16"])
 @pytest.mark.parametrize(
-    "name", ["Muñoz", "García Pérez", "Cerámicas", "CONSTRUCCIÓN", "PEÑA", "Perú", "Óptica", "Café"]
+    "name", ["Muñoz", "García Pérez", "Cerámicas", "CONSTRUCCIÓN", "PEÑA", "Perú", "Óptica", "São"]
 )
 def test_a_name_is_read_right_or_refused(name, encoding):
     if encoding == "cp437":
-        name = name.replace("Ó", "Ñ")
+        name = name.replace("Ó", "Ñ").replace("ã", "ñ")
     found = trades("Cliente", name, encoding=encoding)
     is_sure = encoding in {"cp1252", "utf-16"}
     assert (not is_sure and "garbled" in found) or found[0]["name"] == name
@@ -191,5 +203,8 @@ def test_text_that_a_spreadsheet_keeps_or_spoils():
     found = trades("Referencia", '="0045"', "'-7")
     assert [trade["reference"] for trade in found] == ["0045", "-7"]
     assert "garbled" in trades("Cliente", "Mu¤oz")
+    assert trades("Cliente", "Cielos Suspendidos SAS")[0]["name"] == "Cielos Suspendidos SAS"
+    for nit in ("890.903.938", "890903938-", "0890903938"):
+        assert "check digit" in trades("NIT", nit)
     assert trades("Cliente", "McDonald’s – D’Angelo", encoding="cp1252")[0]["name"][8] == "’"
     assert trades("Cliente", '"Flores;\ndel Valle"')[0]["name"] == "Flores; del Valle"

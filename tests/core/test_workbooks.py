@@ -152,6 +152,23 @@ def test_struck_through(data):
     assert "column B (Compra): The cell is struck through" in outcome("quotes", data)
 
 
+def test_a_footnote_s_mark_is_no_digit():
+    rows = [["Contraparte", "Spot"], ["ROBL", ""]]
+    raised = CellRichText("80000", TextBlock(InlineFont(vertAlign="superscript"), "1"))
+    runs = ["80000", ("1", xlwt.easyfont("escapement superscript"))]
+    style = LINE.replace('line-through-style="solid', 'position="super 58%')
+    for data in (
+        xlsx(with_cell(rows, raised)),
+        xls(rows, lambda sheet: sheet.write_rich_text(1, 1, runs)),
+        ods(
+            with_cell(rows, TEXT.format('80000<text:span text:style-name="a">1</text:span>')),
+            styles=style,
+        ),
+    ):
+        assert "raised mark" in outcome("limits", data)
+    assert outcome("limits", html(with_cell(rows, "<td>80000<sup>1</sup>")))[0]["amount"] == 80_000
+
+
 def test_a_struck_label_refuses_its_row():
     rows = [["Contraparte", "Spot"], ["ROBL", 8e6]]
     data = xlsx(rows, change=lambda sheet: setattr(sheet["A2"], "font", Font(strike=True)))

@@ -34,6 +34,7 @@ SAME = {
     "a chat": "[12:16] Mesa: 1M 18,70/19,15 x 10MM\n[12:17] Mesa: 3m 54.20/ x 5mm firme",
     "a mail": "Buenos días,\n\nSpot 3.700,50/3.701,00\n- 1 mes: 18,70 / 19,15 por USD 10 millones\n"
     "- 3 meses: compro a 54,20 x 5.000.000.\n\nSaludos,\nTel. 601 555 0000",
+    "a phone's chat": "10/03/2026, 12:16 - Mesa: *1M* 18,70-19,15 x 10MM\nTres meses 54,20/- x 5MM\nCra 7 A # 12-30",
     "named sides": "1M bid 18.70 ask 19.15 10MM\n90d bid 54.20 5MM",
     "lines in cells": xlsx([["1M 18,70/19,15 10/10 MM"], ["3M 54,20/- 5MM"]]),
 }
@@ -64,6 +65,12 @@ REFUSED = {
     LINE + "3M 54/55 x 5MM cancelada": "cancelled",
     LINE + "3M 54/55 x 5MM EUR": "currency",
     LINE + "3M 54/55 x 5MM por lado no va": "Row 2",
+    **{
+        LINE + line: "Row 2: The line can't be read"
+        for line in ["1M off", "Año 220/225 x 5MM", "perdón, la venta es 19,30", "retiro el 3M"]
+    },
+    f"[09/03/2026 09:41] Mesa: {LINE}": "another day",
+    "Fecha;Plazo;Compra;Monto\n2026-03-09;1M;18;5MM": "another day",
     LINE + "4M 54/55 x 5MM": "unknown tenor",
     "EUR/COP\n" + LINE: "another pair",
 }

@@ -103,6 +103,7 @@ def test_a_client_s_name_stays_text_everywhere(day):
         files = {k: report(day, name, kind=k, member="ROBL") for k in ("csv", "xlsx", "pdf")}
         named = [cell for row in rows(files["csv"]) for cell in row if "HYPERLINK" in cell]
         assert [cell[:2] for cell in named] == ["'="]
-        sheet = openpyxl.load_workbook(io.BytesIO(files["xlsx"].getvalue())).active
-        assert [c.data_type for row in sheet for c in row if FORMULA in str(c.value)] == ["s"]
+        sheets = openpyxl.load_workbook(io.BytesIO(files["xlsx"].getvalue()))
+        cells = [cell for sheet in sheets for row in sheet for cell in row]
+        assert [cell.data_type for cell in cells if FORMULA in str(cell.value)] == ["s"]
         assert files["pdf"].content.startswith(b"%PDF")

@@ -1,5 +1,6 @@
 """Columns that a kind doesn't read are passed over, unless they change what a row means."""
 
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 
@@ -10,7 +11,7 @@ from setfx.core.imports.reading import Reading
 from setfx.core.numbers import MILLION, read_amount
 from setfx.core.refusals import BadInput
 from setfx.core.sheets.cells import Cell, Flaw
-from setfx.core.sheets.tables import Header, Row, Table, is_figure, is_nothing, words_of
+from setfx.core.sheets.tables import Header, Row, Table, is_figure, is_nothing, listed, words_of
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
 
@@ -29,11 +30,11 @@ _BESIDE_A_SUBJECT = (
     words.JOINERS
     | words.UNITS
     | words.ABOUT_AMOUNTS
-    | words_of(
+    | listed(
         "operacion trade deal cotizacion quote punta compra venta bid ask precio tipo type hoy"
     )
 )
-_NOT_TO_BE_READ = words.NOT_AMOUNTS | words_of(
+_NOT_TO_BE_READ = words.NOT_AMOUNTS | listed(
     "usado utilizado utilizar uso used use disponible available unused cierre close"
 )
 _NO = {"no", "n", "false", "falso", "0"}
@@ -106,10 +107,13 @@ def check_row(reading: Reading, row: Row) -> int:
 
 def _doubt(reading: Reading, header: Header, text: str, *, is_read: bool) -> str | None:
     said = words_of(text)
-    if words.WITHDRAWN.search(text):
+    if is_read:  # a firm may be called Cielos Suspendidos, so only a word set apart counts
+        parts = (part.strip() for part in re.split(r"[()\[\]*]| - ", text))
+        return _NOT_STANDING if any(map(words.WITHDRAWN.fullmatch, parts)) else None
+    if words.WITHDRAWN.search(words.undenied(text)) or (
+        header.words & words.APPROVAL and text in _NO
+    ):
         return _NOT_STANDING
-    if is_read:
-        return None
     if _marks_the_cancelled(header):
         return None if text in _NO else _NOT_STANDING
     if _is_about(header, words.STATUS) and not (said <= words.LIVE if said else text == "1"):

@@ -15,7 +15,7 @@ from setfx.core.imports.columns import Moment
 from setfx.core.imports.reading import NO_HEADER, Reading
 from setfx.core.refusals import Fault
 from setfx.core.sheets.cells import Sheet
-from setfx.core.sheets.tables import Row, Table, headers_in, is_figure, is_nothing, rows_of
+from setfx.core.sheets.tables import Row, Table, headers_in, is_figure, is_nothing, listed, rows_of
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
 
@@ -43,6 +43,7 @@ _ANOTHER_DATE = re.compile(
     r"|formato|plantilla|template|acta)\b"
 )
 _A_UNIT_NOTE = re.compile(r"\W*(cifras|montos|valores|cupos|amounts|figures|values|en|in)\b")
+_A_DATE, _OF_A_ROW = listed("fecha date"), listed("cotizacion quote envio")
 _LONGEST_COVER = 100
 
 
@@ -118,7 +119,8 @@ def notes_of(reading: Reading, covers: list[Sheet]) -> list[Note]:
 
 def check_subject(reading: Reading, notes: list[Note], today: date | None) -> None:
     """Refuse a note which says that the rows are of another pair or day, or don't stand."""
-    notes = [note for note in notes if note.place != "cover"]
+    # A cover sheet holds all sorts of things, so only what it says of the rows counts.
+    notes = [n for n in notes if n.place != "cover" or _THE_ROWS.match(fold(n.text))]
     titles = " | ".join(fold(note.text) for note in notes if note.place == "title")
     headers = " | ".join(fold(header.text[:200]) for header in reading.extras)
     is_ours = bool(words.OUR_PAIR.search(titles) or "trm" in titles)
@@ -136,12 +138,27 @@ def check_subject(reading: Reading, notes: list[Note], today: date | None) -> No
                 headers
             ):
                 note.refuse("unclear_note", _OTHER_PAIR)
+            elif note.place == "cover":
+                continue
             elif _withdraws(note, phrase) and not words.NOT_FIRM.search(headers):
                 note.refuse("unclear_note", _NOT_STANDING)
             elif note.place != "footnote" and not has_own_dates:
                 is_usual = names_today and note.place == "title"
                 if _names_another_day(phrase, None if is_usual else day, headers):
                     note.refuse("unclear_note", _OTHER_DAY)
+
+
+def check_dates_of_rows(reading: Reading, today: date | None) -> None:
+    """Refuse a column that dates the rows on another day. One of maturities varies by row."""
+    for header in reading.extras if today and reading.kind.is_of_one_day else ():
+        cells = {str(row[header]) for row in reading.rows}
+        is_named = header.words & _A_DATE and header.words - words.JOINERS <= _A_DATE | _OF_A_ROW
+        if today and is_named and (len(cells) == 1 or header.words & _OF_A_ROW):
+            for row in reading.rows:
+                readings = next(dates_in(str(row[header]), today.year), {today})
+                if today not in readings and min(readings) < today:
+                    problem = Message(_OTHER_DAY, text=excerpt(row[header]))
+                    reading.table.fault(row.number, header, reading.kind.doubt, problem)
 
 
 def _is_another_header(reading: Reading, note: Note) -> bool:
@@ -163,6 +180,7 @@ def _names_another_pair(note: Note, phrase: str, is_ours: bool) -> bool:
 
 
 def _withdraws(note: Note, phrase: str) -> bool:
+    phrase = words.undenied(phrase)
     if note.place == "footnote":  # which may be about what was sent before
         return bool(words.WITHDRAWN.search(phrase)) and not re.search("anterior|previous", phrase)
     is_said = words.WITHDRAWN.search(phrase) or words.NOT_FIRM.search(phrase)

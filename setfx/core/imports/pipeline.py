@@ -29,6 +29,8 @@ def read_file(data: bytes, kind: Kind, today: date | None = None) -> Reading:
         units.read_units(reading, around)
         notes.check_subject(reading, around, today)
         extras.check_columns(reading)
+        if kind.unknown_columns != "refused":
+            notes.check_dates_of_rows(reading, today)
     return reading
 
 

@@ -9,7 +9,7 @@ from setfx.core.imports.columns import NOT_DOLLARS
 from setfx.core.imports.notes import Note
 from setfx.core.imports.reading import Reading
 from setfx.core.sheets.cells import Marked
-from setfx.core.sheets.tables import SCALES, Header, scale_of, words_of
+from setfx.core.sheets.tables import SCALES, Header, listed, scale_of, words_of
 from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 
@@ -17,6 +17,7 @@ UNCLEAR = _(
     "“%(text)s” leaves the unit of the amounts unclear. Give them in full, or put one unit in "
     "their header, such as USD MM."
 )
+_LABELS = words.UNIT | listed("moneda currency divisa expresado expresados expresadas expressed")
 _SUBJECT = re.compile(r"\b(?=(?:puntos|points|precios|prices|tasas|rates|montos?|amounts?)\b)")
 _OF_PRICES = re.compile(r"(puntos|points|precios|prices|tasas|rates)\b")
 _A_QUANTITY = re.compile(
@@ -26,6 +27,7 @@ _A_QUANTITY = re.compile(
 _IN_A_UNIT = re.compile(rf"(\b(en|in|usd)\b|\$)\W*({'|'.join(SCALES)})\b|\b(miles|millones) de\b")
 _NO_SURE_UNIT = re.compile(
     r"(\b(en|in|usd)\b|\$)\W*(m|bn|billon(es)?|billions?|millardos|cientos|hundreds)\b(?![./])"
+    r"|\b(palos|musd|usdm)\b"
 )
 
 
@@ -65,7 +67,7 @@ def on_amounts(text: str, *, has_prices: bool) -> Iterator[str]:
         # Beside prices, which are in pesos, a bare "in pesos" says nothing of the amounts.
         gives_a_currency = not has_prices and (is_bare or re.search(r"\b(en|in) ", clause))
         if not _OF_PRICES.match(clause) and (
-            said & words.ABOUT_AMOUNTS
+            said & (words.ABOUT_AMOUNTS | _LABELS)
             or (is_bare and words.OTHER_CURRENCY.search(clause))
             or gives_a_unit
             or gives_a_currency

@@ -29,6 +29,7 @@ class Flaw(Enum):
         "One figure is merged over several cells, so it could be that of each or their total. "
         "Give each cell its own."
     )
+    RAISED = _("The cell has a raised mark, as for a footnote, that reads as a digit. Remove it.")
     GARBLED = _("The cell has garbled letters. Save the file as xlsx, or as UTF-8.")
     UNREAD_LINE = _("The line can't be read. Write it like 1M 18.60/19.20 x 10MM.")
 

@@ -13,7 +13,7 @@ _MARKS = [
 _OTHER_PAGES = ("cp850", "mac_roman")
 _LOWER, _UPPER = "a-zà-öø-ÿ", "A-ZÀ-ÖØ-Þ"
 _LETTER = _LOWER + _UPPER
-_SYMBOLS = "¢¤¥µ‚„†‡ˆ‰ƒŽŒœŸ˜"
+_SYMBOLS = "¢¤¥µ‚„†‡ˆ‰ƒŽŒœŸ˜‹›Æ"
 GARBLED = re.compile(
     rf"[ÂÃ][\x80-¿‘’“”‰šœ]|\ufffd|[{_LETTER}][{_SYMBOLS}]|[{_SYMBOLS}][{_LOWER}]|[{_LOWER}][¡£][{_LOWER}]"
 )
@@ -24,7 +24,7 @@ _OUT_OF_PLACE = re.compile(
     rf"{GARBLED.pattern}|[{_LOWER}][–—][{_LOWER}]|[a-z]{{2}}’[a-rt-z]|[a-z][¡£]"
     rf"|[A-Z][à-ÿ][A-Z]{{2}}|[A-Z]{{2}}[à-ÿ](?![a-z])|[a-z][À-Þ]|(?<![{_LETTER}])[Öµàçêîò][A-Za-z]|[A-Z]Ö"
 )
-_NOT_SPANISH = re.compile(r"[^\0-\x7fáéíóúüñÁÉÍÓÚÜÑ¿¡ºª°·\xa0]")
+_NOT_SPANISH = re.compile(r"[^\0-\x7fáéíóúüñãõÁÉÍÓÚÜÑ¿¡ºª°·\xa0]")
 
 
 def decode(data: bytes) -> tuple[str, bool]:

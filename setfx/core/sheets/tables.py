@@ -39,7 +39,7 @@ _SCALE_IN_DIGITS = {
     re.compile(
         r"\bx ?1[.,]?000(?![0-9.,])|(?:(?<![0-9.,'’´])['’´]?|^)000(?:'?s)?(?![0-9.,])"
     ): " k ",
-    re.compile(r"\b(?:usd(?=mm\b|k\b)|(?:mm|k)(?=usd\b))"): r"\g<0> ",
+    re.compile(r"\b(?:(?:usd|cop)(?=mm?\b|k\b)|(?:mm?|k)(?=(?:usd|cop)\b))"): r"\g<0> ",
     re.compile(r"\b(?:dd|aaaa|yyyy|hh)[-/:.]mm\b|\bmm[-/:.](?:dd|ss|aa|yy)"): " ",
 }
 _TOTAL = re.compile(r"((sub ?|gran |grand )?total(es|s)?( general| usd)?|suma):?")
@@ -117,7 +117,13 @@ class Table:
             return None
 
 
+def listed(words: str) -> Words:
+    """Make a vocabulary of folded words, however many."""
+    return frozenset(words.split())
+
+
 def words_of(text: str) -> Words:
+    """Give the folded words at the start of a cell."""
     return _words_in(text[:200])
 
 

@@ -19,9 +19,9 @@ HOLDERS = """
     )
     INSERT INTO members_credential (
         kind, user_id, key_id, prefix, at, issuer, holders, staff_holders, needs_acceptance,
-        is_inherited)
+        is_inherited, address)
     SELECT kind, user_id, key_id, prefix, at, coalesce(issuer.username, 'system'), held.holders,
-        CASE WHEN issuer.member_id IS NULL THEN held.holders ELSE '{}' END, false, true
+        CASE WHEN issuer.member_id IS NULL THEN held.holders ELSE '{}' END, false, true, ''
     FROM made LEFT JOIN members_user AS issuer ON issuer.id = issuer_id, LATERAL (
         SELECT CASE WHEN issuer_id <> user_id AND issuer.username <> 'system'
             THEN ARRAY[issuer.username] ELSE '{}' END AS holders

@@ -8,7 +8,10 @@ from setfx.core.sheets.cells import Flaw
 from setfx.core.sheets.formats.styling import MOST_COLUMNS, Allowance, Styling, Values
 
 _BLOCKS = {"table", "tr", "caption", "p", "div", "br", "li", "h1", "h2", "h3", "h4", "h5", "h6"}
-_UNSEEN, _NEVER_CLOSED = {"script", "style", "title", "xml"}, {"br", "col", "img", "meta", "hr"}
+_UNSEEN, _NEVER_CLOSED = (
+    {"script", "style", "title", "xml", "sup"},
+    {"br", "col", "img", "meta", "hr"},
+)
 _MOST_SPANNED = 1000
 
 
@@ -64,7 +67,9 @@ class _Page(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self._open[-1].tag == "style":
             self._classes |= dict(re.findall(r"\.([\w-]{1,50})\s*\{([^{}]*)", data))
-        if self._open[-1].tag in _UNSEEN or not (self._is_in_cell or data.strip()):
+        if any(each.tag in _UNSEEN for each in self._open[-3:]) or not (
+            self._is_in_cell or data.strip()
+        ):
             return
         if not (self._is_in_cell or self._is_in_line):
             self._row, self._column, self._is_in_line = self._row + 1, 0, True

@@ -31,6 +31,11 @@ class _Reader:
         both = (ElementTree.fromstring(part("styles.xml")), self.content)
         self._hides_zeros = bool(_NO_ZEROS.search(part("settings.xml")))
         self._struck = _struck_styles([s for root in both for s in root.iterfind(".//{*}style")])
+        self._raised = {
+            attributes(style).get("name")
+            for style in self.content.iterfind(".//{*}style")
+            if any(attributes(text).get("text-position", "0")[:1] != "0" for text in style)
+        }
         numbers = [attributes(n) for root in both for n in root.iterfind(".//{*}number")]
         factors = {number.get("display-factor") for number in numbers}
         self._shrinks = tuple(shrink for shrink in SHRINKS if str(shrink) in factors) or SHRINKS
@@ -78,6 +83,7 @@ class _Reader:
             Flaw.PERCENT: "percentage" in kinds,
             Flaw.UNCALCULATED: "formula" in about and is_stub,
             Flaw.STRUCK: bool(styles & self._struck),
+            Flaw.RAISED: bool(styles & self._raised),
         }
         text = "".join(text for paragraph in paragraphs for text in paragraph.itertext())
         for place in product(rows, range(left, left + min(repeats, MOST_COLUMNS))):

@@ -11,6 +11,7 @@ from setfx.core.sheets.cells import Flaw
 from setfx.core.sheets.formats.styling import Allowance, Styling, Values
 
 _FORMULA, _END, _START, _CALCULATED_BY, _WORKSHEET = 0x0006, 0x000A, 0x0809, 0x01C1, 0x0010
+_RAISED = 1
 _EMPTY_TEXT, _CALCULATE_ON_LOAD = b"\x03\0\0\0\0\0\xff\xff", 0x02
 
 
@@ -64,6 +65,8 @@ def _styling(book: Any, sheet: Any) -> Styling:
                 is_struck = cell.xf_index in struck or any(font in fonts for _at, font in runs)
                 code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
                 found.style(row, column, code or "", is_struck)
+                if any(book.font_list[font].escapement == _RAISED for _at, font in runs):
+                    found.flaws.append((row, column, Flaw.RAISED))
     found.merges = [(t, left, b - 1, r - 1) for t, b, left, r in sheet.merged_cells]
     return found
 

@@ -37,8 +37,8 @@ class _Reader:
         self._formats = {n: codes.get(xf.get("numFmtId", ""), "") for n, xf in kinds.items()}
         self._struck = {n for n, xf in kinds.items() if xf.get("fontId") in fonts}
         texts = package.part("sharedStrings")
-        shared = ElementTree.fromstring(texts if b"strike" in texts else b"<none/>")
-        self._struck_texts = {str(n) for n, text in enumerate(shared) if _has_struck_run(text)}
+        shared = ElementTree.fromstring(texts if b"rPr" in texts else b"<none/>")
+        self._flaws_of_texts = {str(n): _flaw_in_runs(text) for n, text in enumerate(shared)}
 
     def styling(self, sheet: bytes) -> Styling:
         found, row, struck_columns = Styling(), -1, set[int]()
@@ -76,21 +76,26 @@ class _Reader:
             elif "f" in parts and "is" not in parts and (value is None or is_stub):
                 found.flaws.append((row, column, Flaw.UNCALCULATED))
             elif parts:
-                is_struck = (
-                    style in self._struck
-                    or (style == "0" and (is_row_struck or column in struck_columns))
-                    or (kind == "s" and value in self._struck_texts)
-                    or ("is" in parts and _has_struck_run(parts["is"]))
-                )
+                is_inherited = style == "0" and (is_row_struck or column in struck_columns)
+                is_struck = is_inherited or style in self._struck
                 found.style(row, column, self._formats.get(style, ""), is_struck)
+                shared = self._flaws_of_texts.get(value or "") if kind == "s" else None
+                if flaw := _flaw_in_runs(parts["is"]) if "is" in parts else shared:
+                    found.flaws.append((row, column, flaw))
 
 
 def _is_struck(font: Element) -> bool:
     return any(line.get("val", "1") in _YES for line in font.iterfind(".//{*}strike"))
 
 
-def _has_struck_run(text: Element) -> bool:
-    return any(_is_struck(run) and "".join(run.itertext()).strip() for run in text.iterfind("{*}r"))
+def _flaw_in_runs(text: Element) -> Flaw | None:
+    for run in text.iterfind("{*}r"):
+        letters = "".join(run.itertext()).strip()
+        if letters and _is_struck(run):
+            return Flaw.STRUCK
+        if letters.isdecimal() and run.find(".//{*}vertAlign[@val='superscript']") is not None:
+            return Flaw.RAISED
+    return None
 
 
 def _place(reference: str) -> tuple[int, int]:
