@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from django.apps import apps
 from django.contrib.auth import get_user_model
 from django.contrib.postgres.search import SearchVectorExact
-from django.db.models import OuterRef, Q, QuerySet, Subquery
+from django.db.models import CharField, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Cast
 from django.utils.text import capfirst
 from django.utils.translation import gettext_noop
 
@@ -148,7 +149,9 @@ def _load(model: type[Tracked], state_ids: list[int]) -> dict[int, Change]:
     earlier = history.filter(id=OuterRef("id"), history_id__lt=OuterRef("history_id"))
     last = Subquery(earlier.order_by("-history_id").values("history_id")[:1])
     events = Event.objects.filter(
-        subject_type=model._meta.label_lower, subject_id=OuterRef("id"), state_id=OuterRef("pk")
+        subject_type=model._meta.label_lower,
+        subject_id=Cast(OuterRef("id"), CharField()),
+        state_id=OuterRef("pk"),
     )
     held = Subquery(events.order_by().values("holders")[:1])
     found = list(history.filter(pk__in=state_ids).values_list("pk", last, held))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from urllib.parse import quote
@@ -39,7 +40,10 @@ def test_its_trades_feed_files_reports_and_curves_read_as_they_did(restored):
     then = json.loads((DATA / "reading.json").read_text())
     assert {"split", "annulled"} <= {t["state"] for t in then["trades/?date=2026-03-10"]["results"]}
     assert then["curves/2026-03-10/?version=3"]["corrected"]
-    assert trimmed(run_on(restored, "tests.released.reading"), then) == then
+    now = run_on(restored, "tests.released.reading")
+    for report in ("regulator", "guad statement"):  # which now write a NIT with its hyphen
+        now[report] = re.sub(r"\((\d+)\.(\d+)\.(\d+)-(\d)\)", r"(\1\2\3\4)", now[report])
+    assert trimmed(now, then) == then
 
 
 def test_it_verifies(restored):
