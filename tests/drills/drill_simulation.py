@@ -21,7 +21,7 @@ RELEASED_FAULTS = {
 carried_out = Counter()
 
 
-@pytest.mark.parametrize("seed", range(3, 203))
+@pytest.mark.parametrize("seed", range(1, 201))
 def test_two_days(venue, seed):
     simulation = Simulation(venue, seed)
     faults = simulation.run()

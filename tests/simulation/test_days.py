@@ -1,4 +1,4 @@
-"""A few seeds. `make drills` runs hundreds, and `SEEDS=17-18` plays just seed 17."""
+"""One seed. `make drills` runs hundreds, and `SEEDS=17-18` plays just seed 17."""
 
 import os
 
@@ -6,7 +6,7 @@ import pytest
 
 from tests.simulation.days import Simulation
 
-SEEDS = range(*map(int, os.environ.get("SEEDS", "0-3").split("-")))
+SEEDS = range(*map(int, os.environ.get("SEEDS", "0-1").split("-")))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
