@@ -35,7 +35,7 @@ class QuotesForm(Form):
     way = forms.ChoiceField(choices=[(way, way) for way in ("file", "paste", "grid")])
     file = forms.FileField(label=_("Quote file"), required=False)
     pasted = forms.CharField(
-        label=_("Cells, with their header row"),
+        label=_("Cells with their header row, or lines such as 1M 18.60/19.20 x 10MM"),
         required=False,
         strip=False,
         widget=forms.Textarea(
