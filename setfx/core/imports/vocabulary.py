@@ -56,7 +56,8 @@ NOT_FIRM = re.compile(rf"{_DONT_QUOTE}|\bindicativ[aoe]s?\b")
 WITHDRAWN = re.compile(
     rf"{_DONT_QUOTE}|^\W*(cotizacion |solo |quote |cupo |operacion )?"
     r"((retirad|vencid|inactiv|indicativ|eliminad|rechazad|borrad|duplicad)[aoe]s?|withdrawn"
-    r"|expired|void(ed)?|deleted|rejected|anul(ar|acion)?|cancelacion|off(?![- ]?shore)|cerrado|no va)\b"
+    r"|expired|void(ed)?|deleted|rejected|anul(ar|acion)?|cancelacion"
+    r"|off(?![- ]?shore)|cerrado|no va)\b"
     r"|\b((anulad|cancelad|suspendid|reversad|bloquead|revocad|congelad)[ao]s?|cancell?ed|cxl"
     r"|annulled|suspended|busted|revoked|frozen|on hold|ya no va)\b"
 )
