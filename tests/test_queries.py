@@ -1,5 +1,6 @@
 """No page or list may cost more queries because it has more rows."""
 
+import re
 from datetime import date
 
 import psycopg
@@ -59,9 +60,12 @@ def test_query_counts_do_not_grow_with_rows(venue, records, monkeypatch):
                 ]:
                     executed.clear()
                     client.get(address).getvalue()
-                    # A session's idle clock is saved now and then, whatever the page.
+                    # Now and then, whatever the page, a session is saved and the real time is read.
                     found[username, address] = sum(
-                        "django_session" not in str(q) and q != "SELECT 1" for q in executed
+                        not re.search(
+                            "django_session|epoch FROM clock_timestamp|^SELECT 1$", str(q)
+                        )
+                        for q in executed
                     )
         return found
 
