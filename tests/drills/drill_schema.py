@@ -54,7 +54,7 @@ def test_no_500_and_every_answer_matches_the_schema(
         "--seed": "1",
         "--suppress-health-check": "all",
         # It may well revoke its own key or deactivate its user, and the rest would test nothing.
-        "--exclude-path-regex": r"(api-keys|users)/\{",
+        "--exclude-path-regex": r"(api-keys|users)/\{|credentials/.*/decline",
     }
     command = [Path(sys.executable).with_name("schemathesis"), "run", "--no-color"]
     command += [f"{demo.url}/api/v1/schema/?format=json", *(f"{k}={v}" for k, v in options.items())]
