@@ -15,7 +15,6 @@ from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from stdnum.co import nit
 
 from matching.looks import look_at_trades
 from matching.models import Consent, Trade
@@ -29,6 +28,7 @@ from setfx.core import clock, errors, pdf
 from setfx.core.display import show
 from setfx.core.downloads import download
 from setfx.core.filters import DateFilter
+from setfx.core.nits import written
 from setfx.core.roles import DESK, Role
 from setfx.core.tables import Button, Column, Countdown, Link, Table, resolve
 from setfx.core.views import ComputedListPage, ListPage, Page
@@ -282,5 +282,5 @@ class Confirmation(OfOneTrade):
 
 def _party(member: Member | None, trade: Trade) -> str:
     if member:
-        return f"{member.name} · NIT {nit.format(member.nit)}"
-    return f"{trade.client_name} · {trade.client_other_id or 'NIT ' + nit.format(trade.client_nit)}"
+        return f"{member.name} · NIT {written(member.nit)}"
+    return f"{trade.client_name} · {trade.client_other_id or 'NIT ' + written(trade.client_nit)}"

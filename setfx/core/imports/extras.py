@@ -91,7 +91,7 @@ def check_row(reading: Reading, row: Row) -> int:
         cell = row.spanned.get(header.index, row[header])
         if isinstance(cell, Flaw):
             if _is_about(header, words.STATUS | words.CURRENCY | words.UNIT):
-                reading.table.read(Row(row.number, [cell] * (header.index + 1)), header, str)
+                reading.table.read_cell(cell, row.number, header, str)
         elif not is_nothing(cell) and (isinstance(cell, str) or _describes_rows(header)):
             text = fold(f"{cell.normalize():f}" if isinstance(cell, Decimal) else cell[:200])
             unit = 1 if header in texts else units.unit_in_cell(header, text)

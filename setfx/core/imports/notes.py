@@ -15,7 +15,16 @@ from setfx.core.imports.columns import Moment
 from setfx.core.imports.reading import NO_HEADER, Reading
 from setfx.core.refusals import Fault
 from setfx.core.sheets.cells import Sheet
-from setfx.core.sheets.tables import Row, Table, headers_in, is_figure, is_nothing, listed, rows_of
+from setfx.core.sheets.tables import (
+    SECOND_HEADER,
+    Row,
+    Table,
+    headers_in,
+    is_figure,
+    is_nothing,
+    listed,
+    rows_of,
+)
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
 
@@ -31,7 +40,6 @@ _NOT_STANDING = _(
     "“%(text)s” says that some rows are cancelled, suspended or not firm. Delete those rows, and "
     "this text."
 )
-_SECOND_TABLE = _("A second, different header starts here. Send one table.")
 _A_FIGURE = re.compile(r"[0-9][.,][0-9]|[0-9] ?%|[0-9]{4}$")
 _THE_ROWS = re.compile(
     r"\b(curvas?|curves?|cotizacion(es)?|quotes|puntos|points|forwards?|fwd|ndf|operaciones"
@@ -132,7 +140,7 @@ def check_subject(reading: Reading, notes: list[Note], today: date | None) -> No
     )
     for note in notes:
         if note.place == "between" and _is_another_header(reading, note):
-            note.refuse("several_tables", _SECOND_TABLE)
+            note.refuse("several_tables", SECOND_HEADER)
         for phrase in note.phrases():
             if _names_another_pair(note, phrase, is_ours) and not words.says_other_currency(
                 headers
@@ -150,10 +158,12 @@ def check_subject(reading: Reading, notes: list[Note], today: date | None) -> No
 
 def check_dates_of_rows(reading: Reading, today: date | None) -> None:
     """Refuse a column that dates the rows on another day. One of maturities varies by row."""
-    for header in reading.extras if today and reading.kind.is_of_one_day else ():
+    if today is None or not reading.kind.is_of_one_day:
+        return
+    for header in reading.extras:
         cells = {str(row[header]) for row in reading.rows}
         is_named = header.words & _A_DATE and header.words - words.JOINERS <= _A_DATE | _OF_A_ROW
-        if today and is_named and (len(cells) == 1 or header.words & _OF_A_ROW):
+        if is_named and (len(cells) == 1 or header.words & _OF_A_ROW):
             for row in reading.rows:
                 readings = next(dates_in(str(row[header]), today.year), {today})
                 if today not in readings and min(readings) < today:

@@ -105,10 +105,8 @@ class Record:
         reading, header = self.reading, self.reading.headers[name]
         scale = next((s for s in (self.scale, header.scale) if s > 1), reading.scale)
         context = Context(header, scale, reading.date_orders.get(name))
-        row = Row(self.row.number, [""] * header.index + [self.cell(name)])
-        value = reading.table.read(
-            row, header, partial(reading.kind.columns[name].read, context=context)
-        )
+        reader = partial(reading.kind.columns[name].read, context=context)
+        value = reading.table.read_cell(self.cell(name), self.row.number, header, reader)
         for remark in context.remarks:
             self.remark(name, remark)
         return value

@@ -23,6 +23,7 @@ T = TypeVar("T")
 Words = frozenset[str]
 
 MOST_FAULTS = 200
+SECOND_HEADER = _("A second, different header starts here. Send one table.")
 SCALES = {
     **dict.fromkeys(
         ["mm", "mn", "mln", "mlls", "mio", "mill", "millon", "millones", "million", "millions"],
@@ -104,16 +105,20 @@ class Table:
         self.faults.append(Fault(code, problem, *self.place(row, header)))
 
     def read(self, row: Row, header: Header, reader: Callable[[str | Decimal], T]) -> T | None:
+        return self.read_cell(row[header], row.number, header, reader)
+
+    def read_cell(
+        self, cell: Cell, row: int, header: Header, reader: Callable[[str | Decimal], T]
+    ) -> T | None:
         """Give a cell's value or, with a fault noted, nothing."""
-        cell = row[header]
         if isinstance(cell, Flaw | Marked):
             flaw = cell if isinstance(cell, Flaw) else cell.flaw
-            self.fault(row.number, header, flaw.name.lower(), Message(flaw.value))
+            self.fault(row, header, flaw.name.lower(), Message(flaw.value))
             return None
         try:
             return reader(cell)
         except Refusal as refusal:
-            self.fault(row.number, header, refusal.code, refusal.message)
+            self.fault(row, header, refusal.code, refusal.message)
             return None
 
 
@@ -272,8 +277,7 @@ def _add_row(table: Table, row: Row, separator: str | None, is_header: IsHeader)
     width = len(table.headers)
     if not any(map(is_figure, row.cells[:width])) and is_header(again := _headers(_texts(row))):
         if [h.words for h in again if h.words] != [h.words for h in table.headers if h.words]:
-            problem = Message(_("A second, different header starts here. Send one table."))
-            table.fault(row.number, None, "several_tables", problem)
+            table.fault(row.number, None, "several_tables", Message(SECOND_HEADER))
     elif separator == SPACES and 1 < len(row.cells) != width:
         problem = Message(_("The columns can't be told apart. Put a dash in each empty cell."))
         table.fault(row.number, None, "misaligned", problem)

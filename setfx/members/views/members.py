@@ -7,9 +7,9 @@ from django.forms.models import model_to_dict
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
-from stdnum.co import nit
 
 from setfx.core.forms import Form, ReasonForm
+from setfx.core.nits import written
 from setfx.core.roles import OPERATORS
 from setfx.core.views import ActionPage
 from setfx.members import forms
@@ -49,7 +49,7 @@ class EditMember(_MemberAction):
 
     def get_initial(self) -> dict[str, Any]:
         member = self.subject
-        return model_to_dict(member) | {"version": member.version, "nit": nit.format(member.nit)}
+        return model_to_dict(member) | {"version": member.version, "nit": written(member.nit)}
 
     def perform(self, **data: Any) -> object:
         services.change_member(member=self.subject, actor=self.user, **data)
