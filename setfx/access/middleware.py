@@ -1,8 +1,9 @@
-"""The rate limits, the idle time-out and the content security policy of every page."""
+"""Sessions, the rate limits, the idle time-out and the content security policy of every page."""
 
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import logout
+from django.contrib.sessions.middleware import SessionMiddleware
 from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import salted_hmac
@@ -19,6 +20,20 @@ _POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"
 )
+
+
+class Sessions(SessionMiddleware):
+    """Removes the session's cookie only in answer to the request that ended that session.
+
+    Django removes it whenever it names no session. A poll that crossed with a login in another
+    tab would then remove the new session's cookie, and log that person out.
+    """
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        response = super().process_response(request, response)
+        if not request.session.modified:
+            response.cookies.pop(settings.SESSION_COOKIE_NAME, None)
+        return response
 
 
 def guard(get_response: View) -> View:

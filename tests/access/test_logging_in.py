@@ -247,3 +247,12 @@ def test_pages_carry_a_policy_that_allows_nothing_inline(venue):
         policy = venue.browser().get(url)["Content-Security-Policy"]
         assert policy.startswith("default-src 'self';")
         assert "unsafe" not in policy
+
+
+def test_a_request_with_an_ended_session_leaves_the_cookie_of_a_newer_one_alone(venue):
+    browser = venue.browser("ceib.trader")
+    ended = browser.cookies["sessionid"].value
+    assert browser.post("/logout/").cookies["sessionid"].value == ""
+    for headers in ({}, {"HX-Request": "true"}):
+        browser.cookies["sessionid"] = ended
+        assert "sessionid" not in browser.get("/trading/", headers=headers).cookies

@@ -100,9 +100,14 @@ def test_a_phone_shows_the_whole_price(venue, visit):
 
 def test_a_screen_follows_what_another_tab_does_to_its_session(market, visit):
     screen = visit("ceib.trader", "/trading/", locale="en")
+    # As in a real browser, the tab behind is hidden, and so doesn't poll in the middle of a login.
+    hide = "value => Object.defineProperty(document, 'hidden', {value, configurable: true})"
+    screen.evaluate(hide, True)
     other = screen.context.new_page()
     other.goto("/login/")
     other.locator('button[value="guad.trader"]').click()
+    expect(other.locator(".sidebar-foot")).to_contain_text("guad.trader")
+    screen.evaluate(hide, False)
     expect(screen.locator(".sidebar-foot")).to_contain_text("guad.trader")
     other.get_by_role("button", name="Español").click()
     expect(screen.locator("#ticket")).to_contain_text("Nueva postura")
