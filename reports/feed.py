@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.dispatch import receiver
 
+from matching.products import PRODUCTS
 from matching.signals import trades_changed
 from reports.models import FeedMessage
 from setfx.core import sql
@@ -13,8 +14,7 @@ from setfx.members.models import Member
 
 CLASSES = {"made": 5, "cleared": 42, "annulled": 52, "split": 52}
 FLAT_FILE_CLASSES = {**CLASSES, "annulled": 50, "split": 50}
-# The vendor's codes for derivatives are not public, so those three are ours.
-MARKETS = {"spot": 71, "next_day": 76, "forward": 901, "ndf": 902, "swap": 903}
+MARKETS = {name: rules.market_code for name, rules in PRODUCTS.items()}
 CLEARED = 16
 
 # Events are written only under the credit lock, so numbers have no gaps and follow commit order.

@@ -7,18 +7,20 @@ from django.db.models import Exists, F, OuterRef, Q
 from django.db.models.expressions import RawSQL
 from django.utils.translation import gettext_lazy as _
 
+from limits.models import Pool
 from matching.models.orders import BookName, Order
+from matching.products import PRODUCTS, ProductRules
 from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.models import PriceField
 from setfx.core.nits import written
 from setfx.core.periods import date_of
 from setfx.core.search import Folded, Words
-from setfx.members.models import Member, Module, User
+from setfx.members.models import Member, User
 from setfx.schedule.models import Day
 
-FORWARDS = ("forward", "ndf")
-DERIVATIVES = (*FORWARDS, "swap")
+FORWARDS = tuple(name for name, rules in PRODUCTS.items() if rules.feeds_the_curve)
+DERIVATIVES = tuple(name for name, rules in PRODUCTS.items() if rules.has_points)
 
 
 CLIENT_WORDS = Words(*map(Folded, ["client_name", "client_nit", "client_other_id"]))
@@ -203,9 +205,17 @@ class Trade(models.Model):
         return [member.code for member in self.members]
 
     @property
+    def rules(self) -> ProductRules:
+        return PRODUCTS[self.product]
+
+    @property
+    def pool_used(self) -> Pool:
+        return Pool.CLEARING if self.cleared else self.rules.pool
+
+    @property
     def module(self) -> str:
         """The access that it needs."""
-        return Module.FORWARD if self.product in DERIVATIVES else self.product
+        return self.rules.module.value
 
     @property
     def original(self) -> "Trade":

@@ -11,7 +11,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from matching.models import DERIVATIVES, Consent, Trade, TradeEvent
+from matching.models import Consent, Trade, TradeEvent
 from matching.parameters import ANNULMENT_MINUTES
 from matching.selectors.business import trades_seen_by
 from matching.services.registration import locked_trade, registration_day, tell_counterparty
@@ -38,7 +38,7 @@ Outcome = tuple[Trade, bool]
 def deadline(trade: Trade, kind: str) -> datetime | None:
     """Until when a standing trade allows this, if it ever does."""
     if kind == Consent.Kind.SPLIT:
-        return moment(trade.value_date, time.min) if trade.product in DERIVATIVES else None
+        return moment(trade.value_date, time.min) if trade.rules.can_be_split else None
     if kind == Consent.Kind.CLEAR:
         return None if _bar_to_clearing(trade) else _end_of_registration(trade)
     # A fraction keeps its original's time, or a split would be a way to annul any old trade.
@@ -54,7 +54,7 @@ def _end_of_registration(trade: Trade) -> datetime:
 def _bar_to_clearing(trade: Trade) -> str | None:
     if trade.cleared:
         return _("The trade is already in clearing.")
-    if trade.product in DERIVATIVES:
+    if not trade.rules.clears:
         return _("Only a Spot or Next Day trade can move to clearing.")
     if trade.client_name:
         return _("A trade with a client can't move to clearing.")

@@ -6,8 +6,9 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from matching.models import DERIVATIVES, FORWARDS, Side, Trade
+from matching.models import Side, Trade
 from matching.parameters import REGISTRATION_MINUTES
+from matching.products import PRODUCTS
 from matching.selectors.market import reference_price
 from matching.services.clients import Identity
 from setfx.core.business_days import LAST_YEAR, Calendar
@@ -81,7 +82,7 @@ def as_trade(deal: Deal, member: Member, day: Day, now: datetime) -> Trade:
         )
     calendar = days.calendar()
     trade.value_date = _value_date(deal, date_of(executed_at), calendar)
-    if deal.product in DERIVATIVES:
+    if trade.rules.has_points:
         _set_forward_terms(trade, deal, calendar)
     return trade
 
@@ -104,8 +105,9 @@ def describes(deal: Deal, trade: Trade) -> bool:
 
 
 def _refuse_stray_terms(deal: Deal) -> None:
-    stray = [] if deal.product == Trade.Product.SWAP else ["near_date", "near_price"]
-    for field in stray + ([] if deal.product in DERIVATIVES else ["points"]):
+    rules = PRODUCTS[deal.product]
+    stray = [] if rules.has_near_leg else ["near_date", "near_price"]
+    for field in stray + ([] if rules.has_points else ["points"]):
         if getattr(deal, field) is not None:
             raise BadInput("stray_term", _("This product has no such term."), field=field)
 
@@ -157,7 +159,7 @@ def _set_forward_terms(trade: Trade, deal: Deal, calendar: Calendar) -> None:
     if deal.points is not None and abs(deal.points) * 2 >= deal.price:
         problem = _("The price is the outright rate, and the points only its difference from spot.")
         raise BadInput("bad_points", problem, field="points")
-    if deal.product in FORWARDS:
+    if not trade.rules.has_near_leg:
         # Working them out from the reference price would put a guess into the curve.
         if deal.counterparty and deal.points is None:
             problem = _("Give the forward points: between members, they may feed the curve.")

@@ -6,7 +6,7 @@ from datetime import datetime, time
 from limits.models import LimitUse, Pool
 from limits.selectors import credit_at
 from limits.warnings import Use, warn_of_use
-from matching.models import DERIVATIVES, Trade, TradeEvent
+from matching.models import Trade, TradeEvent
 from matching.session import controls
 from matching.signals import trades_changed
 from setfx.core import clock, sql
@@ -41,7 +41,7 @@ def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = Fal
     earlier_day = used_on if used_on < date_of(at) else None
     row = _use(trade, -trade.amount if give_back else trade.amount, at)
     sql.insert(LimitUse, [row | {"earlier_day": earlier_day}])
-    if trade.product not in DERIVATIVES and not earlier_day:
+    if trade.rules.pool == Pool.SPOT and not earlier_day:
         parties = {"buyer": str(trade.buyer), "seller": str(trade.seller), "trade": trade.code}
         use = {
             "type": "release" if give_back else "use",
@@ -55,7 +55,7 @@ def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = Fal
 
 def has_clearing_room(trade: Trade, now: datetime) -> bool:
     members = trade.members
-    if trade.product in DERIVATIVES or trade.client_name or trade.value_date < date_of(now):
+    if not trade.rules.clears or trade.client_name or trade.value_date < date_of(now):
         return False
     if not all(Module.CLEARING in member.usable_modules for member in members):
         return False
@@ -63,9 +63,9 @@ def has_clearing_room(trade: Trade, now: datetime) -> bool:
 
 
 def warn_of(trades: Sequence[Trade], day: Day) -> None:
-    """Of trades of one pool, once they are counted."""
+    """Warn the members whose limits these trades, all of one pool, have nearly used."""
     if trades:
-        pool = Pool.FORWARD if trades[0].product in DERIVATIVES else Pool.SPOT
+        pool = trades[0].rules.pool
         credit = credit_at(pool, min(clock.now(), moment(day.date, time.max)))
         warn_of_use(
             pool,
@@ -76,10 +76,9 @@ def warn_of(trades: Sequence[Trade], day: Day) -> None:
 
 
 def _use(trade: Trade, amount: int, at: datetime) -> sql.Row:
-    spot = Pool.CLEARING if trade.cleared else Pool.SPOT
     return {
         "at": at,
-        "pool": Pool.FORWARD if trade.product in DERIVATIVES else spot,
+        "pool": trade.pool_used,
         "buyer_id": trade.buyer_id,
         "seller_id": trade.seller_id,
         "amount": amount,

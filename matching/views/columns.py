@@ -3,7 +3,7 @@
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from matching.models import DERIVATIVES, Order, Side, Trade
+from matching.models import Order, Side, Trade
 from setfx.audit.selectors import who
 from setfx.core.business_days import Calendar
 from setfx.core.nits import written
@@ -91,7 +91,7 @@ def warning(calendar: Calendar) -> Column:
     """Members may agree on any date, but one when nothing settles is more often a slip."""
 
     def read(trade: Trade) -> Badge | None:
-        dates = (trade.near_date, trade.value_date) if trade.product in DERIVATIVES else ()
+        dates = (trade.near_date, trade.value_date) if trade.rules.has_points else ()
         closed = [day for day in dates if day and not calendar.opening(day).spot]
         text = Message(_("Not a Spot day: %(dates)s"), dates=closed)
         return Badge(text, "warn") if closed else None

@@ -13,7 +13,7 @@ from curves.models import Publication
 from curves.selectors.outliers import forwards_for_the_curve
 from curves.selectors.published import curve_rows, previous_publication
 from matching.engine.rules import BOOKS
-from matching.models import DERIVATIVES, Consent, Trade, TradeEvent
+from matching.models import Consent, Trade, TradeEvent
 from matching.selectors.fractions import as_they_stand
 from matching.selectors.market import journal_entries, last_line, reference_price
 from reports.surveillance.detectors.record import (
@@ -106,7 +106,7 @@ def _fair(trade: Trade, curve: dict[int, Decimal]) -> int | None:
     days = (trade.value_date - date_of(trade.executed_at)).days
     points = curve[days] if days in curve else interpolate(curve, days)
     if points is None:
-        points = trade.points if trade.product in DERIVATIVES else Decimal(0)
+        points = trade.points if trade.rules.has_points else Decimal(0)
     spot = reference_price(trade.executed_at)
     return None if spot is None or points is None else to_cents(spot + points)
 
