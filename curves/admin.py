@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from curves.files import curve_table
-from curves.models import Correction, Publication, Submission, Subscriber
+from curves.models import Correction, CorrectionOffer, Publication, Submission, Subscriber
 from curves.selectors.submissions import submissions
 from curves.services.corrections import approval_refusal
 from curves.views import board, corrections, downloads, explanation, quoting, subscribers
@@ -104,6 +104,26 @@ class CorrectionAdmin(TrackedAdmin):
 
     def on_look(self, request: HttpRequest, record: Any = None) -> None:
         record_look(request, record)
+
+
+@admin.register(CorrectionOffer)
+class CorrectionOfferAdmin(TrackedAdmin):
+    empty = _("When a trade that fed a final curve is mended, its correction is offered here.")
+    columns = ("day", "at", "status")
+    list_select_related = ("day",)
+    filter_fields = ("status",)
+    search_fields = ("day__date",)
+    record_pages = {"propose": corrections.ProposeOffered, "decline": corrections.DeclineOffered}
+
+    def offers(self, name: str, record: CorrectionOffer) -> bool:
+        return record.status == CorrectionOffer.Status.OPEN
+
+    def record_tables(self, request: HttpRequest, record: Any) -> list[Table]:
+        return [*corrections.offered_comparison(record), *super().record_tables(request, record)]
+
+    def on_look(self, request: HttpRequest, record: Any = None) -> None:
+        if record:
+            record_look(request, record)
 
 
 @admin.register(Subscriber)

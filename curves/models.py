@@ -151,7 +151,7 @@ class Participation(models.Model):
 
 
 class ExcusedWindow(models.Model):
-    """A window that counts only for the members who took part, since the venue was down for it."""
+    """A window that counts only for those who took part: the venue was down, or voided it."""
 
     day = models.OneToOneField(Day, models.PROTECT, related_name="+", verbose_name=_("date"))
     seconds_down = models.PositiveIntegerField(_("seconds down"))
@@ -269,6 +269,33 @@ class Correction(Tracked):
 
     def __str__(self) -> str:
         return str(self.base)
+
+
+class CorrectionOffer(Tracked):
+    """A final curve no longer agrees with its trades. The edits are worked out when asked for."""
+
+    class Status(models.TextChoices):
+        OPEN = "open", _("To be looked at")
+        SETTLED = "settled", _("No longer needed")
+        DECLINED = "declined", _("Declined")
+
+    day = models.ForeignKey(Day, models.PROTECT, related_name="+", verbose_name=_("date"))
+    at = models.DateTimeField(_("time"))
+    status = models.CharField(_("state"), max_length=8, choices=Status, default=Status.OPEN)
+
+    class Meta:
+        verbose_name = _("offered correction")
+        verbose_name_plural = _("offered corrections")
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="offered_once", fields=["day"], condition=models.Q(status="open")
+            )
+        ]
+        triggers = [triggers.never_deleted()]
+
+    def __str__(self) -> str:
+        return str(self.day_id)
 
 
 class Subscriber(Tracked):

@@ -93,7 +93,7 @@ def window(day: Day) -> Span | None:
 
 
 def preliminary_at(day: Day) -> datetime | None:
-    return _grace_ends(day.parameters, day.date) if day.next_day else None
+    return _grace_ends(day.parameters | day.extensions, day.date) if day.next_day else None
 
 
 def final_at(day: Day) -> datetime | None:

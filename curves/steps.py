@@ -1,4 +1,5 @@
 from datetime import datetime
+from operator import attrgetter
 
 from django.utils.translation import gettext_lazy as _
 
@@ -7,6 +8,7 @@ from curves.models import Publication
 from curves.services import publishing
 from curves.tasks import mail_curves
 from setfx.core import broker
+from setfx.schedule.extensions import Deadline
 from setfx.schedule.registry import Step, every_tick
 
 
@@ -36,3 +38,9 @@ Step(
     run=publishing.publish_final,
     after=("preliminary_curve",),
 )
+
+
+Deadline(
+    "curve_window", _("The end of the quote window"), parameters.WINDOW, attrgetter("next_day")
+)
+Deadline("curve_publication", _("The final curve"), parameters.PUBLICATION, attrgetter("next_day"))

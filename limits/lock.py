@@ -25,6 +25,7 @@ _IS_A_CUT = """(
         SELECT FROM limits_cut WHERE id = NEW.cut_id AND date = today.date
             AND member_id = NEW.grantor_id AND counterparty_id = NEW.counterparty_id))
 """
+_MAY_CHANGE = "ARRAY['dropped', 'version', 'effective_at']"
 _LOCKED_OUT = refuse("'Limits cannot change in market hours'")
 
 TRIGGERS = [
@@ -63,9 +64,14 @@ TRIGGERS = [
         name="only_dropped_while_waiting",
         when=pgtrigger.Before,
         operation=pgtrigger.Update,
+        declare=_DECLARE,
+        # A waiting change can also follow its close, when that is put later.
         func=f"""
-            IF OLD.effective_at <= venue_now() OR OLD.dropped <> ''
-                OR to_jsonb(NEW) - 'dropped' - 'version' <> to_jsonb(OLD) - 'dropped' - 'version'
+            {_READ_TODAY}
+            IF OLD.effective_at <= moment OR OLD.dropped <> ''
+                OR to_jsonb(NEW) - {_MAY_CHANGE} <> to_jsonb(OLD) - {_MAY_CHANGE}
+                OR NEW.effective_at <> OLD.effective_at
+                    AND NEW.effective_at IS DISTINCT FROM today.market_closes_at
             THEN
                 {refuse("'A limit is never edited: file a new one, outside market hours'")}
             END IF;

@@ -70,6 +70,13 @@ def credit_at(
     return credit
 
 
+def is_cut(*pair: Member, pool: str, at: datetime) -> bool:
+    """Say whether either of two members cut the other today, or has granted it nothing since."""
+    today = Cut.objects.filter(member__in=pair, counterparty__in=pair, date=date_of(at))
+    limits = Limit.objects.filter(pool=pool, grantor__in=pair, counterparty__in=pair).in_force(at)
+    return today.exists() or any(limit.cut_id for limit in limits)
+
+
 @dataclass(frozen=True)
 class Line:
     """One limit as its grantor sees it. What the other side grants is never part of it."""

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import transaction
+from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
 from limits.files import Grant
@@ -20,6 +22,7 @@ from setfx.members.models import Member, Module, User
 from setfx.members.selectors import member_by_code
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
+from setfx.schedule.signals import day_extended
 
 
 @transaction.atomic
@@ -118,6 +121,20 @@ def cut_counterparty(*, member: Member, counterparty: Member, actor: User, reaso
         audit.save("limit.zeroed", zero, actor=actor, member=member, reason=reason, before=before)
     counterparty_cut.send(Cut, cut=cut, actor=actor)
     return cut
+
+
+@receiver(day_extended)
+def _follow_the_close(
+    day: Day, actor: User, reason: str, extended_at: datetime, **_signal: Any
+) -> None:
+    """Date each waiting change at the new close."""
+    if (close := day.market_closes_at) is None:
+        return
+    # If the old close passes meanwhile, a change is not missed: the database refuses the extension.
+    old = Limit.objects.waiting(extended_at).filter(effective_at__lt=close)
+    for limit in old.order_by("id").select_related("grantor", "counterparty"):
+        limit.effective_at, member = close, limit.grantor or limit.counterparty
+        audit.save("limit.postponed", limit, actor=actor, member=member, reason=reason)
 
 
 def log_applied_changes(day: Day, actor: User) -> None:

@@ -9,11 +9,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from matching.looks import look_at_trades
-from matching.models import Client, Consent, JournalEntry, Order, ReferencePrice, Trade
+from matching.models import Client, Consent, JournalEntry, Order, OrderGuard, ReferencePrice, Trade
 from matching.parameters import engine_rules
 from matching.selectors import finding
 from matching.selectors.business import trades_seen_by
-from matching.views import columns, market, narration, trades, trading
+from matching.views import columns, guards, market, narration, trades, trading
 from matching.views.columns import SENT_WITH
 from matching.views.narration import replay_address
 from matching.views.replay import OrderLife
@@ -21,8 +21,17 @@ from setfx.audit.admin import TrackedAdmin
 from setfx.core.admin import ReadingAdmin
 from setfx.core.filters import DateFilter
 from setfx.core.roles import COMPLIANCE, user_of
-from setfx.core.tables import Column, Link, Table, resolve
+from setfx.core.tables import Button, Column, Link, Table, resolve
 from setfx.members.views.columns import NIT, by_nit
+
+
+def _order_link(pk: int | None) -> Link | None:
+    return Link(str(pk), reverse("admin:matching_order_change", args=[pk])) if pk else None
+
+
+def _intervene(text: object, **terms: str) -> Button:
+    url = reverse("admin:interventions_intervention_annul", query=terms)
+    return Button(text, url, "danger")
 
 
 @admin.register(Order)
@@ -37,6 +46,7 @@ class OrderAdmin(ReadingAdmin):
         "all_or_none",
         "peak",
         "min_amount",
+        Column(_("Questioned"), lambda order: " ".join(order.warnings)),
         Column(
             _("Market replay"), lambda o: Link(OrderLife.title, reverse("order-life", args=[o.pk]))
         ),
@@ -48,6 +58,9 @@ class OrderAdmin(ReadingAdmin):
 
     def offers(self, name: str, record: Order) -> bool:
         return record.status in Order.LIVE
+
+    def operator_links(self, record: Order) -> list[Button]:
+        return [_intervene(_("Annul all its trades"), order=str(record))] if record.filled else []
 
     def record_tables(self, request: HttpRequest, record: Order) -> list[Table]:
         made = trades_seen_by(user_of(request)).filter(Q(buy_order=record) | Q(sell_order=record))
@@ -61,35 +74,32 @@ class TradeAdmin(ReadingAdmin):
     more_columns = (
         "value_date",
         *columns.MORE_TERMS,
-        "buy_order",
-        "sell_order",
+        *columns.corrections(lambda c: reverse("admin:matching_trade_change", args=[int(c[1:])])),
+        Column(_("Buy order"), lambda trade: _order_link(trade.buy_order_id)),
+        Column(_("Sell order"), lambda trade: _order_link(trade.sell_order_id)),
         "journal_seq",
         Column(
             _("Market replay"),
             lambda t: Link(_("The market then"), reverse("replay", query={"trade": t.code})),
         ),
     )
-    columns = (
-        "code",
-        "executed_at",
-        columns.PRODUCT,
-        *columns.PARTIES,
-        "price",
-        "amount",
-        columns.STATE,
-    )
+    columns = ("code", *columns.STAFF_TERMS)
     filter_fields = ("day__date", "product", "origin", "late")
     search_fields, search_hint = trades.Trades.search_fields, trades.Trades.search_hint
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Trade]:
-        return trades_seen_by(user_of(request)).select_related("buy_order", "sell_order")
+        return trades_seen_by(user_of(request))
 
     def on_show(self, request: HttpRequest, rows: QuerySet[Trade]) -> None:
         look_at_trades(request, rows)
 
+    def operator_links(self, record: Trade) -> list[Button]:
+        if record.state != Trade.State.STANDING:
+            return []
+        return [_intervene(_("Annul by intervention"), trades=record.code)]
+
     def record_tables(self, request: HttpRequest, record: Trade) -> list[Table]:
-        viewer = user_of(request)
-        return [trades.story(record, viewer), *trades.family(record, viewer)]
+        return trades.trade_tables(record, user_of(request))
 
 
 def _told(entry: JournalEntry) -> str:
@@ -134,15 +144,25 @@ class ReferencePriceAdmin(TrackedAdmin):
 
 @admin.register(Consent)
 class ConsentAdmin(TrackedAdmin):
-    empty = _("Members' requests to clear, annul or split a trade appear here.")
+    empty = _("Members' requests to clear, annul, split or correct a trade appear here.")
     columns = ("asked_at", "trade", "kind", "member", "status", "reason")
-    more_columns = ("lapses_at", "amounts")
+    more_columns = ("lapses_at", "amounts", "agreed_at")
     list_select_related = ("trade", "member")
     filter_fields = ("kind", "status", "member")
     search_fields = ("trade__code", "reason")
 
     def on_show(self, request: HttpRequest, rows: QuerySet[Consent]) -> None:
         look_at_trades(request, Trade.objects.filter(pk__in=rows.values("trade")))
+
+
+@admin.register(OrderGuard)
+class OrderGuardAdmin(TrackedAdmin):
+    intro = _("Each member's risk users set their own.")
+    empty = _("No member has set a cap or thrown a kill switch.")
+    columns = ("member", *guards.COLUMNS, "stopped_at")
+    list_select_related = ("member", "trader")
+    filter_fields = ("member",)
+    search_fields = ("member__code", "trader__username")
 
 
 @admin.register(Client)

@@ -8,7 +8,7 @@ from limits.parameters import LOT
 from matching.engine.rules import Rules
 from setfx.circulars import kinds
 from setfx.circulars.registry import Parameter, Values, check
-from setfx.core.money import from_cents, to_cents
+from setfx.core.money import from_cents, is_further, to_cents
 from setfx.core.refusals import BadInput
 from setfx.schedule.models import Day
 
@@ -25,6 +25,27 @@ PRICE_BAND = Parameter(
     "3.00",
     kinds.decimal("0.01", "100"),
     _("How far an order's price may be from the reference price, in percent."),
+)
+PRICE_WARNING = Parameter(
+    "price_warning",
+    "0.30",
+    kinds.decimal("0.01", "100"),
+    _(
+        "An order that would trade further than this from the best opposite price is questioned, "
+        "as is a registration this far from the reference price. In percent."
+    ),
+)
+AMOUNT_WARNING = Parameter(
+    "amount_warning",
+    "20000000",
+    kinds.whole(1, 10**12),
+    _("An order for more than this, in USD, is questioned."),
+)
+PRICE_ALARM = Parameter(
+    "price_alarm",
+    "1.00",
+    kinds.decimal("0.01", "100"),
+    _("Operators are told when Spot moves by more than this within a minute, in percent."),
 )
 MAX_OPEN_ORDERS = Parameter(
     "max_open_orders",
@@ -82,9 +103,7 @@ def _a_call_can_take_whole_lots(values: Values) -> None:
 
 def is_outside_the_band(price: Decimal, reference: Decimal | None, day: Day) -> bool:
     """With no reference price, there is no band."""
-    if reference is None:
-        return False
-    return abs(price - reference) * 100 > day.value(PRICE_BAND) * reference
+    return reference is not None and is_further(price, reference, day.value(PRICE_BAND))
 
 
 def engine_rules(day: Day) -> Rules:

@@ -1,4 +1,20 @@
 from django.dispatch import Signal
 
 trades_changed = Signal()
-"""Sent with `event_ids`, under the credit lock, in the transaction that stored those events."""
+"""Sent with `event_ids`, under the credit lock, in the transaction that stored those events.
+
+Events that have a cause can come at any hour, and give theirs as `mended_at`.
+"""
+
+
+trades_annulled = Signal()
+"""Sent with `trades` and `actor`, under the credit lock, once any successor is in place."""
+
+late_request_agreed = Signal()
+"""Sent with `request` and `actor`, under the credit lock. The request now needs an operator."""
+
+request_dropped = Signal()
+"""Sent with `request` and `actor`, under the credit lock."""
+
+points_wanted = Signal()
+"""Sent with a `trade`. A receiver answers with the `LastPoints` for its maturity, or with None."""

@@ -2,16 +2,20 @@
 
 from datetime import datetime
 from functools import partial
+from operator import attrgetter
 
 from django.utils.translation import gettext_lazy as _
 
+from matching import alarm
 from matching.models import JournalEntry
 from matching.session.server import END_STEP, unfinished_day
 from matching.tasks import run_session
 from setfx.audit import services as audit
 from setfx.core import broker, locks
 from setfx.members.models import User
+from setfx.schedule.extensions import Deadline
 from setfx.schedule.models import Day, Market
+from setfx.schedule.parameters import NEXT_DAY_HOURS, REGISTRATION_HOURS, SPOT_HOURS
 from setfx.schedule.registry import NotYet, Step, every_tick
 
 
@@ -22,6 +26,11 @@ def revive_session(now: datetime) -> None:
         broker.client().delete("engine")  # a spare offer would wait there all day
     elif unfinished_day(now):
         broker.offer(run_session, most_waiting=1)
+
+
+@every_tick
+def watch_the_price(now: datetime) -> None:
+    alarm.sound_if_moved(now)
 
 
 def _await_line(day: Day, type: str, **line: str) -> None:
@@ -70,6 +79,12 @@ for _market, _opening, _closing in [
         run=partial(_close, _market),
         after=(f"open_{_market}",),
     )
+Deadline("spot", _("The close of Spot"), SPOT_HOURS, attrgetter("spot"))
+Deadline("next_day", _("The close of Next Day"), NEXT_DAY_HOURS, attrgetter("next_day"))
+Deadline(
+    "registration", _("The end of registration"), REGISTRATION_HOURS, attrgetter("is_business_day")
+)
+
 Step(
     END_STEP,
     _("The engine session ends"),

@@ -1,6 +1,15 @@
 from django.urls import include, path
 
-from matching.views import answers, market, registering, tickets, trades, trading
+from matching.views import (
+    answers,
+    correcting,
+    guards,
+    market,
+    registering,
+    tickets,
+    trades,
+    trading,
+)
 
 ticket_patterns = [
     path("order/", tickets.NewOrder.as_view(), name="ticket-order"),
@@ -20,6 +29,10 @@ urlpatterns = [
     path("trading/<slug:book>/", trading.Trading.as_view(), name="trading"),
     path("orders/", market.Orders.as_view(), name="orders"),
     path("trading/<slug:book>/", include(ticket_patterns)),
+    path("caps/", guards.Guards.as_view(), name="guards"),
+    path("caps/set/", guards.SetCaps.as_view(), name="guard-caps"),
+    path("caps/stop/", guards.Stop.as_view(), name="guard-stop"),
+    path("caps/lift/", guards.Lift.as_view(), name="guard-lift"),
     path("trades/", trades.Trades.as_view(), name="trades"),
     path("trades/register/", registering.Register.as_view(), name="trade-register"),
     path("trades/import/", registering.Import.as_view(), name="trade-import"),
@@ -32,6 +45,7 @@ urlpatterns = [
     path("trades/<str:code>/confirmation.pdf", trades.Confirmation.as_view(), name="trade-pdf"),
     path("trades/<str:code>/clear/", answers.Clear.as_view(), name="trade-clear"),
     path("trades/<str:code>/annul/", answers.Annul.as_view(), name="trade-annul"),
+    path("trades/<str:code>/correct/", correcting.Correct.as_view(), name="trade-correct"),
     path("trades/<str:code>/split/", answers.Split.as_view(), name="trade-split"),
     path("trades/<str:code>/drop/<slug:kind>/", answers.Drop.as_view(), name="trade-drop"),
     path("trades/<str:code>/", trades.TradePage.as_view(), name="trade"),

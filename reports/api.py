@@ -102,6 +102,12 @@ class Range(serializers.Serializer):
     since = serializers.DateField(default=None, help_text="By default, today.")
     until = serializers.DateField(default=None, help_text="Included. By default, the same day.")
     member = serializers.CharField(default=None, help_text="For staff: whose statement.")
+    version = serializers.IntegerField(
+        default=None,
+        min_value=1,
+        max_value=10**6,
+        help_text="1 for a restated report as it was first. By default, the latest.",
+    )
 
 
 _KINDS = ("text/csv", XLSX, "application/pdf")
@@ -117,7 +123,8 @@ class ReportFile(Endpoint):
         query = self.read(Range, request.query_params)
         since = query["since"] or query["until"] or clock.today()
         member = query["member"] and member_by_code(query["member"], BadInput)
-        asked = files.Request.by(self.user, name, since, query["until"] or since, member)
+        until = query["until"] or since
+        asked = files.Request.by(self.user, name, since, until, member, query["version"])
         look_at_trades(request, asked.named_trades)
         return files.download(asked, kind)
 

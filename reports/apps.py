@@ -8,3 +8,4 @@ class ReportsConfig(AppConfig):
 
     def ready(self) -> None:
         from reports import feed  # noqa: F401 - connects its receiver
+        from reports.figures import store  # noqa: F401 - connects its receiver

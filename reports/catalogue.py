@@ -1,9 +1,9 @@
 """Each report as tables and a chart, for any range of dates. Screens and files all use these."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date, time
+from datetime import date, datetime, time
 from operator import attrgetter
 from typing import Any
 
@@ -12,13 +12,15 @@ from django.utils.translation import gettext_lazy as _
 
 from limits.models import Pool
 from matching.models import Client, Side, Trade, TradeEvent
+from reports.closing import last_annulment
 from reports.figures import statement
-from reports.figures.store import rows_of
+from reports.figures.store import STATEMENT, Restatement, rows_of
 from setfx.core.nits import written
-from setfx.core.periods import moment
+from setfx.core.periods import date_of, moment
 from setfx.core.roles import DESK, EVERYONE, SUPERVISORS, Roles
 from setfx.core.tables import Badge, Column, Meter, Table, resolve
 from setfx.members.models import Member
+from setfx.schedule.models import Day
 
 _NOTHING = _("There was no business in these dates.")
 _DATE = Column(_("Date"), attrgetter("date"))
@@ -35,8 +37,11 @@ class Report:
     title: object
     note: object
     roles: Roles
-    content: Callable[[date, date, Member | None], Content]
+    content: Callable[..., Content]
+    """Given the first and last dates, the member and, optionally, a version."""
     is_per_member: bool = False
+    stored_as: str | None = None
+    """The figures that it is stored with once a day closes. If none, it is read from the trades."""
 
 
 def _figures(**labels: object) -> list[Column]:
@@ -68,8 +73,10 @@ def _bars(totals: dict[str, list[int]], *labels: object) -> dict[str, Any]:
     return {"labels": list(totals), "bars": series}
 
 
-def _bulletin(since: date, until: date, member: Member | None) -> Content:
-    [rows], product = rows_of(["bulletin"], since, until), _product("market")
+def _bulletin(
+    since: date, until: date, member: Member | None, version: int | None = None
+) -> Content:
+    [rows], product = rows_of(["bulletin"], since, until, None, version), _product("market")
     columns = [
         _DATE,
         product,
@@ -91,8 +98,11 @@ def _bulletin(since: date, until: date, member: Member | None) -> Content:
     )
 
 
-def _trm(since: date, until: date, member: Member | None) -> Content:
-    [rows], label = rows_of(["trm"], since, until), _("Indicative TRM (not official)")
+def _trm(since: date, until: date, member: Member | None, version: int | None = None) -> Content:
+    [rows], label = (
+        rows_of(["trm"], since, until, None, version),
+        _("Indicative TRM (not official)"),
+    )
     columns = [_DATE, *_figures(rate=label, count=_("Trades"), volume=_("Volume (USD)"))]
     chart = {
         "labels": [row.date for row in rows],
@@ -101,8 +111,10 @@ def _trm(since: date, until: date, member: Member | None) -> Content:
     return Content({"rates": Table(columns, rows, _NOTHING)}, chart)
 
 
-def _statement(since: date, until: date, member: Member | None) -> Content:
-    business, uses, flows = rows_of(["business", "use", "settlement"], since, until, member)
+def _statement(
+    since: date, until: date, member: Member | None, version: int | None = None
+) -> Content:
+    business, uses, flows = rows_of(STATEMENT, since, until, member, version)
     side = Column(_("Side"), lambda row: Side(row.side).label)
     traded = [
         _DATE,
@@ -152,8 +164,27 @@ def events_in(since: date, until: date) -> QuerySet[TradeEvent]:
     return TradeEvent.objects.filter(at__range=(moment(since, time.min), moment(until, time.max)))
 
 
-def _regulator(since: date, until: date, member: Member | None) -> Content:
+def evening_mends(since: date, until: date) -> dict[int, Restatement]:
+    """Find the events that came after their day's listing was due. Each moment restates it."""
+    mends = list(events_in(since, until).exclude(cause="").values_list("pk", "at"))
+    dates = {date_of(at) for _pk, at in mends}
+    due = {d.date: last_annulment(d) for d in Day.objects.filter(pk__in=dates) if d.is_business_day}
+    moments: dict[date, list[datetime]] = defaultdict(list)
+    found = {}
+    for pk, at in mends:
+        if (on := date_of(at)) in due and at >= due[on]:
+            moments[on] += [] if at in moments[on] else [at]
+            found[pk] = Restatement(on, len(moments[on]) + 1, at)
+    return found
+
+
+def _regulator(
+    since: date, until: date, member: Member | None, version: int | None = None
+) -> Content:
     events = events_in(since, until)
+    if version:
+        mends = evening_mends(since, until)
+        events = events.exclude(pk__in=[pk for pk in mends if mends[pk].version > version])
 
     def party(label: object, side: str) -> Column:
         def read(trade: Trade) -> object:
@@ -182,12 +213,12 @@ def _regulator(since: date, until: date, member: Member | None) -> Content:
         Column(_("Event"), attrgetter("name")),
         *(column.within("trade") for column in resolve(Trade, terms)),
         Column(_("Clearing"), attrgetter("cleared")),
-        *resolve(TradeEvent, ["reason"]),
+        *resolve(TradeEvent, ["reason", "other_code"]),
     ]
-    by = ("kind", "trade__origin")
+    by = ("kind", "trade__origin", "cause")
     counts: Counter[str] = Counter()
-    for kind, origin, count in events.order_by(*by).values_list(*by).annotate(Count("id")):
-        counts[TradeEvent.name_of(kind, origin)] += count
+    for *which, count in events.order_by(*by).values_list(*by).annotate(Count("id")):
+        counts[TradeEvent.name_of(*which)] += count
     chart = _bars({name: [count] for name, count in counts.items()}, _("Events"))
     rows = events.select_related("trade__buyer", "trade__seller", "trade__parent")
     return Content({"events": Table(columns, rows, _NOTHING)}, chart)
@@ -202,6 +233,7 @@ REPORTS = {
         ),
         EVERYONE,
         _bulletin,
+        stored_as="bulletin",
     ),
     "trm": Report(
         _("Indicative TRM"),
@@ -211,6 +243,7 @@ REPORTS = {
         ),
         EVERYONE,
         _trm,
+        stored_as="trm",
     ),
     "statement": Report(
         _("Statement"),
@@ -218,10 +251,11 @@ REPORTS = {
         (*DESK, *SUPERVISORS),
         _statement,
         is_per_member=True,
+        stored_as="business",
     ),
     "regulator": Report(
         _("Regulator's listing"),
-        _("Every trade, registration, move to clearing, annulment and split, in order."),
+        _("Every trade, registration, move to clearing, annulment, correction and split."),
         SUPERVISORS,
         _regulator,
     ),

@@ -1,5 +1,6 @@
 """Each member's numbered messages: one for every event of each of its trades."""
 
+from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
@@ -7,6 +8,7 @@ from django.dispatch import receiver
 
 from matching.products import PRODUCTS
 from matching.signals import trades_changed
+from reports.closing import file_date
 from reports.models import FeedMessage
 from setfx.core import sql
 from setfx.core.periods import BOGOTA
@@ -34,15 +36,15 @@ _NUMBER = """
     INSERT INTO reports_feedmessage (member_id, seq, date, event_id)
     SELECT member_id,
         coalesce(last.seq, 0) + row_number() OVER (PARTITION BY member_id ORDER BY event_id),
-        (at AT TIME ZONE 'America/Bogota')::date,
+        coalesce(%s::date, (at AT TIME ZONE 'America/Bogota')::date),
         event_id
     FROM told JOIN last USING (member_id)
 """
 
 
 @receiver(trades_changed)
-def _number(event_ids: list[int], **_signal: Any) -> None:
-    sql.query(_NUMBER, event_ids, list(CLASSES))
+def _number(event_ids: list[int], mended_at: datetime | None = None, **_signal: Any) -> None:
+    sql.query(_NUMBER, event_ids, list(CLASSES), mended_at and file_date(mended_at))
 
 
 def messages_of(member: Member) -> QuerySet[FeedMessage]:
@@ -85,4 +87,6 @@ def fields_of(message: FeedMessage) -> dict[str, Any]:
         "points": trade.points,
         "near_date": trade.near_date,
         "near_price": trade.near_price,
+        "cause": event.cause or None,
+        "related_code": event.other_code or None,
     }

@@ -1,22 +1,25 @@
 """A report as xlsx, CSV or PDF."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.http.response import HttpResponseBase
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from matching.models import Trade
-from reports.catalogue import REPORTS, Content, Report, events_in
-from reports.figures.store import open_days
+from reports.catalogue import REPORTS, Content, Report, evening_mends, events_in
+from reports.figures.store import Restatement, open_days, restatements
 from setfx.core import downloads, errors, pdf
+from setfx.core.display import show
 from setfx.core.refusals import BadInput, TooLarge
-from setfx.core.tables import Table
+from setfx.core.tables import Column, Table
 from setfx.members.models import Member, User
 
 MOST_PDF_ROWS = 10_000
@@ -28,10 +31,18 @@ class Request:
     since: date
     until: date
     member: Member | None
+    version: int | None = None
+    """1 for the report as it was first stated. By default, as it was last."""
 
     @classmethod
     def by(
-        cls, viewer: User, name: str, since: date, until: date, member: Member | None
+        cls,
+        viewer: User,
+        name: str,
+        since: date,
+        until: date,
+        member: Member | None,
+        version: int | None = None,
     ) -> "Request":
         """A member gets its own statement, and nobody else's."""
         if name not in REPORTS or (viewer.member and member not in {None, viewer.member}):
@@ -43,7 +54,7 @@ class Request:
         member = (member or viewer.member) if REPORTS[name].is_per_member else None
         if REPORTS[name].is_per_member and member is None:
             raise BadInput("member_required", _("Choose a member."), field="member")
-        return cls(name, since, until, member)
+        return cls(name, since, until, member, version)
 
     @property
     def report(self) -> Report:
@@ -51,7 +62,45 @@ class Request:
 
     @cached_property
     def content(self) -> Content:
-        return self.report.content(self.since, self.until, self.member)
+        return self.report.content(self.since, self.until, self.member, self.version)
+
+    @cached_property
+    def restatements(self) -> list[Restatement]:
+        """Every later version of these days, whether or not this one takes it in."""
+        if self.report.stored_as:
+            return restatements(self.report.stored_as, self.since, self.until, self.member)
+        return sorted(set(evening_mends(self.since, self.until).values()))
+
+    @property
+    def is_restated(self) -> bool:
+        return bool(self.restatements) and self.version != 1
+
+    @property
+    def history(self) -> str:
+        """Say, if it is so, that this report is restated or that it has been since."""
+        own = [r for r in self.restatements if r.version <= (self.version or r.version)]
+        later = [r for r in self.restatements if r not in own]
+        texts = {
+            _("Restated after a trade was mended: %(days)s."): own,
+            _("This version has since been restated: %(days)s."): later,
+        }
+        when = _("%(date)s, on %(at)s")
+        return " ".join(
+            text % {"days": "; ".join(when % {"date": r.date, "at": show(r.at)} for r in found)}
+            for text, found in texts.items()
+            if found
+        )
+
+    def address(self, version: int | None) -> str:
+        """Give the page of another version of the same report."""
+        query = {
+            "since": self.since,
+            "until": self.until,
+            "member": self.member,
+            "version": version,
+        }
+        given = {key: str(value) for key, value in query.items() if value}
+        return reverse("report", args=[self.name], query=given)
 
     @property
     def named_trades(self) -> QuerySet[Trade]:
@@ -71,6 +120,7 @@ class Request:
     def title(self) -> str:
         dates = str(self.since) if self.since == self.until else f"{self.since} / {self.until}"
         parts = [self.report.title, self.member, dates, self.is_provisional and _("provisional")]
+        parts.append(self.is_restated and _("restated"))
         return " · ".join(str(part) for part in parts if part)
 
 
@@ -78,13 +128,22 @@ def download(request: Request, kind: str) -> HttpResponseBase:
     name = "-".join(
         str(p) for p in (request.name, request.member, request.since, request.until) if p
     )
+    name += "-restated" * request.is_restated
     if kind == "pdf":
         return downloads.download(f"{name}.pdf", _pdf(request), "application/pdf")
     tables = [
         (str(t.title or request.report.title), downloads.cells(replace(t, rows=_streamed(t.rows))))
-        for t in request.content.tables.values()
+        for t in _with_history(request)
     ]
     return downloads.workbook(name, kind, tables)
+
+
+def _with_history(request: Request) -> Iterator[Table]:
+    """A spreadsheet has no place for a note, so a restated one gets a last column."""
+    first = settings.SITE_URL + request.address(1)
+    note = Column(_("Restated. First version"), lambda _row: first)
+    for table in request.content.tables.values():
+        yield replace(table, columns=[*table.columns, note]) if request.is_restated else table
 
 
 def _streamed(rows: Iterable[Any]) -> Iterable[Any]:
@@ -93,6 +152,9 @@ def _streamed(rows: Iterable[Any]) -> Iterable[Any]:
 
 def _pdf(request: Request) -> bytes:
     parts = [pdf.text(request.report.note)]
+    if request.is_restated:
+        first = f"{_('The first version')}: {settings.SITE_URL}{request.address(1)}"
+        parts += [pdf.text(request.history), pdf.text(first)]
     for table in request.content.tables.values():
         rows = list(islice(_streamed(table.rows), MOST_PDF_ROWS + 1))
         if len(rows) > MOST_PDF_ROWS:

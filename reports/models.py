@@ -72,19 +72,25 @@ class FlatFile(models.Model):
 
 
 class DayFigures(models.Model):
-    """One report's rows for a closed day. A report over a range is these, end to end."""
+    """One report's rows for a closed day. A report over a range is these, end to end.
+
+    If a mended trade changes them, they are stored again beside the first, as the next version.
+    """
 
     day = models.ForeignKey(Day, models.PROTECT, related_name="+", db_index=False)
     name = models.CharField(max_length=20)
     member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="+", db_index=False)
     rows = models.JSONField(encoder=DjangoJSONEncoder)
+    version = models.PositiveIntegerField(default=1, db_default=1)
+    restated_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                name="built_once", fields=["name", "member", "day"], nulls_distinct=False
+                name="built_once", fields=["name", "member", "day", "version"], nulls_distinct=False
             )
         ]
+        indexes = [models.Index(name="restated", fields=["day"], condition=models.Q(version__gt=1))]
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:

@@ -1,9 +1,9 @@
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
-from matching.parameters import ANNULMENT_MINUTES
+from reports.closing import last_annulment
 from reports.figures import store
 from reports.flat_file.services import seal_files
 from setfx.core import locks
@@ -14,11 +14,6 @@ from setfx.schedule.registry import Step
 _AFTER = ("end_session", "final_curve", "preliminary_curve")
 PATIENCE = timedelta(minutes=20)
 """How long the day's reports and files wait for a step that is stuck. The seal follows them."""
-
-
-def last_annulment(day: Day) -> datetime:
-    """Nothing can happen to the day's trades after this, other than a split on a later day."""
-    return day.ends_at + timedelta(minutes=day.value(ANNULMENT_MINUTES))
 
 
 def _build_reports(day: Day, actor: User) -> None:

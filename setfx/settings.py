@@ -48,6 +48,7 @@ INSTALLED_APPS = [
     "reports",
     "reports.surveillance",
     "reports.integrity",
+    "setfx.interventions",
     "setfx.portal",
     "setfx.demo",
     "unfold",

@@ -12,6 +12,8 @@ from reports.integrity.views import Verify
 from reports.views.as_of import AsOf
 from setfx.access.views.entering import LogIn
 from setfx.audit.views import OneEvent, Trail
+from setfx.interventions.views import Waiting
+from setfx.notices import banner
 from setfx.portal import views as portal
 from setfx.portal.metrics import Metrics
 
@@ -42,7 +44,13 @@ api: list[URLPattern | URLResolver] = [
     ),
     *(
         path("", include(f"{app}.api"))
-        for app in ["setfx.audit", *_APPS, "reports.surveillance", "setfx.notices"]
+        for app in [
+            "setfx.audit",
+            *_APPS,
+            "reports.surveillance",
+            "setfx.notices",
+            "setfx.interventions",
+        ]
     ),
 ]
 
@@ -54,6 +62,7 @@ staff: list[URLPattern | URLResolver] = [
     path("books/", StaffBook.as_view(), name="books"),
     path("books/<slug:book>/", StaffBook.as_view(), name="books"),
     path("matrix/", Matrix.as_view(), name="matrix"),
+    path("waiting/", Waiting.as_view(), name="waiting"),
     path("audit/", Trail.as_view(), name="audit"),
     path("audit/<int:pk>/", OneEvent.as_view(), name="audit-event"),
     path("as-of/", AsOf.as_view(), name="as-of"),
@@ -66,6 +75,7 @@ staff: list[URLPattern | URLResolver] = [
 ]
 
 urlpatterns = [
+    path("announced/", banner.poll, name="announced"),
     path("", portal.MemberHome.as_view(), name="home"),
     path("metrics", Metrics.as_view()),
     path("clock/", portal.Clock.as_view(), name="clock"),

@@ -14,6 +14,7 @@ from matching.models import Order, Trade
 from matching.regional.services import ask_quote
 from matching.services.after import annul_trade
 from matching.services.clients import Identity, save_client
+from matching.services.guards import set_caps
 from reports.flat_file.services import choose_flags
 from reports.surveillance.services import escalate_alert
 from setfx.audit.models import Event
@@ -22,6 +23,7 @@ from setfx.circulars.services import drafts, publishing, replies
 from setfx.core import clock
 from setfx.core.words import Message
 from setfx.members.services.users import issue_key
+from setfx.notices.models import Announcement
 from setfx.notices.services import post
 from setfx.schedule import services as schedule
 from setfx.schedule.days import current_day
@@ -42,14 +44,16 @@ def records(venue):
     schedule.override_calendar(
         date=date(2027, 1, 4), spot=False, next_day=False, actor=operator, reason="x"
     )
-    venue.at("17:15", date(2026, 3, 9))
-    venue.catch_up()
+    venue.at("10:00", date(2026, 3, 9))
+    mended = venue.forward("ROBL", "GUAD", "19.00")
+    venue.run_until("17:15", date(2026, 3, 9))
+    venue.intervene(kind="annul_trades", trades=[mended.code])
     venue.at("12:16")
     schedule.halt_market(market="next_day", actor=operator, reason="Outage")
     venue.order("CEIB", "buy")
     venue.order("ROBL", "sell")
     trader = venue.user("ceib.trader")
-    annul_trade(trade=Trade.objects.get(), actor=trader, reason="Typo")
+    annul_trade(trade=(matched := Trade.objects.get(origin="screen")), actor=trader, reason="Typo")
     save_client(identity=Identity("Flores", other_id="1"), actor=trader)
     choose_flags(flags="digits", actor=venue.user("ceib.backoffice"))
     asked = ask_quote(to=venue.partner("http://127.0.0.1/"), amount=250_000, actor=trader)
@@ -70,6 +74,8 @@ def records(venue):
     key, _token = issue_key(user=venue.user("ceib.risk"), name="Spare", actor=operator)
     what = Message("The flat file of GUAD")
     set_aside(Part(current_day(clock.now()), "surveil", "spare", what, what), what)
+    venue.propose(kind="annul_trades", trades=[matched.code])
+    set_caps(max_amount=10**9, actor=venue.user("ceib.risk"))
     ids = {model._meta.model_name: model.objects.first().pk for model in admin.site._registry}
     ids |= {
         "user": venue.user("ceib.risk").pk,
@@ -80,6 +86,7 @@ def records(venue):
         "publication": Publication.objects.get(day=TODAY).pk,
     }
     ids |= {"key": ids["apikey"], "step": ids["steprun"], "waiting": ids["limit"]}
+    ids |= {"announcement": Announcement.objects.get().pk, "curve-offer": ids["correctionoffer"]}
     ids |= {"request": asked.uuid, "credential": key.credential.pk}
     ids |= {"draft": draft.pk, "notice": 1, "call": 1, "curve-correction": ids["correction"]}
     words = {
@@ -106,7 +113,7 @@ def records(venue):
             if parameter[1] == "key":
                 return {"file": words["sha256"], "remove": "9"}[before]
             if parameter[1] == "code":
-                return {"member": "ROBL", "trade": Trade.objects.earliest("id").code}[before]
+                return {"member": "ROBL", "trade": matched.code}[before]
             return str(words[parameter[1]] if parameter[1] in words else ids[before])
 
         return "/" + re.sub(r"<\w+:(\w+)>", value, route)

@@ -10,6 +10,7 @@ from matching.regional.services import ask_quote
 from matching.services.clients import Identity, save_client
 from setfx.audit.models import Event, tracked_models
 from setfx.circulars.regulation import Change
+from setfx.notices.announcements import announce
 from tests.routes import ACCESS, readers
 from tests.venue import MILLION
 
@@ -33,6 +34,9 @@ def grow(venue, turn):
             "ROBL",
             amounts=[1, MILLION - 1],
         )
+        venue.ask("correct", venue.register("CEIB", counterparty="ROBL"), "CEIB", "ROBL", amount=5)
+        venue.intervene(kind="annul_trades", trades=[venue.register("CEIB", counterparty="ROBL")])
+        announce(text=n, actor=operator)
         venue.alert()
         venue.enact([Change(str(int(n, 36)), "add", "Title", "Text", "Why")])
         save_client(identity=Identity(n, other_id=n), actor=trader)

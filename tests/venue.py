@@ -190,11 +190,34 @@ class Venue:
         return registration.confirm_trade(trade=trade, actor=self.user(f"{trade.seller}.trader"))
 
     def ask(self, verb, trade, *codes, **body):
-        """Each member's back office asks to clear, annul or split. Gives the last answer."""
-        body = {"reason": "Wrong amount"} if verb == "annul" else body
+        """Each member's back office asks for something on a trade. Gives the last answer."""
+        body = {"reason": "Wrong amount"} | body if verb in {"annul", "correct"} else body
         url = f"/api/v1/trades/{trade}/{verb}/"
         answers = [self.api(f"{code}.backoffice").post(url, body) for code in codes]
         return answers[-1]
+
+    def propose(self, **terms):
+        return self.api("operator").post("/api/v1/interventions/", {"reason": "A slip"} | terms)
+
+    def decide(self, verb="approve", who="operator2", pk=None):
+        """Decide an intervention: by default, the latest."""
+        client = self.api(who)
+        pk = pk or client.get("/api/v1/interventions/").json()["results"][0]["id"]
+        return client.post(f"/api/v1/interventions/{pk}/{verb}/")
+
+    def intervene(self, **terms):
+        """Propose and approve. Gives what the operators were shown: (before, after) by figure."""
+        proposed = self.propose(**terms)
+        assert proposed.status_code == 201, proposed.json()
+        approved = self.decide(pk=proposed.json()["id"])
+        assert approved.status_code == 200, approved.json()
+        return {e["what"]: (e["before"], e["after"]) for e in proposed.json()["effects"]}
+
+    def trade(self, code):
+        return self.api("compliance").get(f"/api/v1/trades/{code}/").json()
+
+    def notices(self, username):
+        return [notice.texts["en"] for notice in self.user(username).notices.order_by("id")]
 
     def register(self, code, **terms):
         """Gives the trade's code. One with a member is confirmed."""

@@ -3,6 +3,9 @@ from django.urls import path
 from curves.api import published, staff, submissions
 
 urlpatterns = [
+    path("curve-offers/", staff.Offers.as_view()),
+    path("curve-offers/<int:id>/propose/", staff.ProposeOffered.as_view()),
+    path("curve-offers/<int:id>/decline/", staff.DeclineOffered.as_view()),
     path("curve-submissions/", submissions.Submissions.as_view()),
     path("curve-submissions/check/", submissions.Check.as_view()),
     path("curve-submissions/standing/", submissions.Standing.as_view()),

@@ -11,11 +11,12 @@ from rest_framework.response import Response
 from curves.api.published import OfOneCurve, OfVersion
 from curves.api.submissions import QuoteSerializer
 from curves.method.amending import Edits
-from curves.models import Correction
+from curves.models import Correction, CorrectionOffer
 from curves.services import corrections
+from curves.services.offers import decline_offer
 from setfx.audit.services import record_look
 from setfx.core.api.fields import Input, PriceField, Reason, one_page
-from setfx.core.api.views import Endpoint
+from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.documents import validate
 from setfx.core.roles import OPERATORS, SUPERVISORS
 
@@ -108,3 +109,45 @@ class Reject(Endpoint):
         return self.answer(
             corrections.reject(correction=correction, actor=self.user, **self.read(Reason))
         )
+
+
+class OfferSerializer(serializers.ModelSerializer):
+    date = serializers.DateField(source="day_id")
+
+    class Meta:
+        model = CorrectionOffer
+        fields = ("id", "date", "at", "status")
+
+
+class Offers(ListEndpoint):
+    """The final curves that no longer agreed with their trades, since one was mended."""
+
+    readers = SUPERVISORS
+    queryset = CorrectionOffer.objects.all()
+    serializer_class = OfferSerializer
+    filterset_fields = ("status",)
+
+
+class ProposeOffered(Endpoint):
+    """Propose the correction that has a curve follow its mended trades."""
+
+    writers = OPERATORS
+    shows_quotes = True
+    serializer_class = CorrectionSerializer
+
+    @extend_schema(request=Reason, responses={201: CorrectionSerializer})
+    def post(self, request: Request, id: int) -> Response:
+        offer, why = get_object_or_404(CorrectionOffer, pk=id), self.read(Reason)
+        return self.answer(corrections.propose_offered(offer=offer, actor=self.user, **why), 201)
+
+
+class DeclineOffered(Endpoint):
+    """Leave a curve as it was published."""
+
+    writers = OPERATORS
+    serializer_class = OfferSerializer
+
+    @extend_schema(request=Reason)
+    def post(self, request: Request, id: int) -> Response:
+        offer = get_object_or_404(CorrectionOffer, pk=id)
+        return self.answer(decline_offer(offer=offer, actor=self.user, **self.read(Reason)))

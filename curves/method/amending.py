@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from curves.method.evidence import BookedCross, Cross, Evidence, Quote
+from curves.method.evidence import BookedCross, Cross, Evidence, Quote, Trade
 from setfx.core.documents import Amount, Document, Price
 from setfx.core.refusals import BadInput
 from setfx.core.words import noop as _
@@ -18,11 +18,14 @@ class Edit(Document):
     index: int
     points: Price | None = None
     excluded: bool = False
+    less: Amount | None = None
+    """Of a trade or a cross: how much of it was annulled after the publication."""
 
 
 class Edits(Document):
     changes: tuple[Edit, ...] = ()
     missing_quotes: tuple[Quote, ...] = ()
+    missing_trades: tuple[Trade, ...] = ()
     spot: Price | None = None
     credit: dict[str, dict[str, Amount]] | None = None
     """The room of members that the evidence has none for, as it was when the window ended."""
@@ -39,7 +42,7 @@ def amend(evidence: Evidence, crosses: Sequence[Cross], edits: Edits) -> Evidenc
     before = with_booked(evidence, crosses)
     parts: dict[str, list[Any]] = {
         "quotes": [*before.quotes, *edits.missing_quotes],
-        "trades": list(before.trades),
+        "trades": [*before.trades, *edits.missing_trades],
         "booked_crosses": list(before.booked_crosses or ()),
     }
     for edit in edits.changes:
@@ -53,6 +56,7 @@ def amend(evidence: Evidence, crosses: Sequence[Cross], edits: Edits) -> Evidenc
                 "points": points,
                 "corrected_from": None if points == original else original,
                 "excluded": edit.excluded or None,
+                **({"less": edit.less} if edit.less else {}),
             }
         )
     changed: dict[str, Any] = {name: tuple(items) for name, items in parts.items()}

@@ -52,8 +52,8 @@ def cross_before(cross: Cross, evidence: Evidence, cutoff: time) -> Cross:
     name = attrgetter("tenor", "buyer", "seller")
     annulled = (c for c in evidence.annulled_crosses if c.annulled_at < cutoff)
     gone = sum(c.amount or cross.amount for c in annulled if name(c) == name(cross))
-    if any(c.excluded and name(c) == name(cross) for c in evidence.booked_crosses or ()):
-        gone = cross.amount
+    for booked in (c for c in evidence.booked_crosses or () if name(c) == name(cross)):
+        gone += cross.amount if booked.excluded else booked.less or 0
     return cross.model_copy(update={"amount": max(0, cross.amount - gone)})
 
 

@@ -46,6 +46,13 @@ class Correctable(Document):
     corrected_from: Price | None = None
 
 
+class Mendable(Correctable):
+    """What a correction can also do to a trade or a cross."""
+
+    less: Amount | None = None
+    """How much of it is left out: its fractions that were annulled after the publication."""
+
+
 class Quote(Correctable):
     member: str
     tenor: Tenor
@@ -62,7 +69,7 @@ class AnnulledPart(Document):
     annulled_at: LocalTime
 
 
-class Trade(Correctable):
+class Trade(Mendable):
     tenor: Tenor
     points: Price
     amount: Amount
@@ -75,6 +82,7 @@ class Trade(Correctable):
     def before(self, cutoff: dt.time) -> "Trade":
         """Return it less the fractions that had been annulled by then."""
         gone = sum(part.amount for part in self.annulled_parts or () if part.annulled_at < cutoff)
+        gone += self.less or 0
         return self.model_copy(update={"amount": max(0, self.amount - gone)}) if gone else self
 
 
@@ -115,7 +123,7 @@ class Cross(Document):
     amount: Amount = Field(gt=0)
 
 
-class BookedCross(Cross, Correctable):
+class BookedCross(Cross, Mendable):
     pass
 
 

@@ -94,14 +94,14 @@ def with_trades(evidence: Evidence, at: datetime) -> Evidence:
     references = reference_prices(trade.executed_at for trade in found)
     for trade in found:
         try:
-            if other := _if_it_cannot_count(trade, evidence, references[trade.executed_at]):
+            if other := if_it_cannot_count(trade, evidence, references[trade.executed_at]):
                 others.append(other)
                 continue
             since = {
                 "annulled_at": _annulled_at(trade),
                 "annulled_parts": parts.get(trade.pk) or None,
             }
-            trades.append((known.get(trade.code) or _as_evidence(trade)).model_copy(update=since))
+            trades.append((known.get(trade.code) or as_evidence(trade)).model_copy(update=since))
         except (ArithmeticError, TypeError, ValueError) as error:
             others.append(OtherTrade(code=trade.code, reason="set_aside", error=repr(error)))
     return evidence.model_copy(
@@ -141,7 +141,7 @@ def unconfirmed_terms(evidence: Evidence) -> dict[str | None, Trade]:
     }
 
 
-def _if_it_cannot_count(
+def if_it_cannot_count(
     trade: Any, evidence: Evidence, reference: Decimal | None
 ) -> OtherTrade | None:
     flaws = {
@@ -162,7 +162,7 @@ def _if_it_cannot_count(
     return None
 
 
-def _as_evidence(trade: Any) -> Trade:
+def as_evidence(trade: Any) -> Trade:
     return Trade(
         code=trade.code,
         tenor=trade.tenor,

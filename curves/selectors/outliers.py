@@ -3,15 +3,24 @@
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import Q
+from django.dispatch import receiver
 
 from curves.method.evidence import Evidence
+from curves.method.figures import interpolate
 from curves.parameters import curve_rules, final_at
 from curves.selectors.evidence import with_trades
-from curves.selectors.published import last_points
+from curves.selectors.published import last_points, tolerance
 from matching.models import Trade
+from matching.questions import LastPoints
 from matching.selectors.fractions import as_they_stand
+from matching.signals import points_wanted
+from setfx.core.business_days import ONE_DAY
+from setfx.core.periods import date_of
+from setfx.core.tenors import tenor_date
+from setfx.schedule import days
 from setfx.schedule.models import Day
 
 
@@ -36,3 +45,17 @@ def forwards_for_the_curve(day: Day, now: datetime) -> list[Forward]:
     trades = as_they_stand(found.select_related("buyer", "seller").order_by("id"), day.date)
     last = last_points(day.date) if trades else {}
     return [Forward(trade, last.get(trade.tenor), trade.code not in left_out) for trade in trades]
+
+
+@receiver(points_wanted)
+def _last_points_for(trade: Trade, **_signal: Any) -> LastPoints | None:
+    """Read the last curve at a trade's dates, on the straight line between its tenors."""
+    start, calendar = date_of(trade.executed_at), days.calendar()
+    last = last_points(start + ONE_DAY)
+    priced = {(tenor_date(t, start, calendar) - start).days: last[t] for t in last}
+    priced[0] = Decimal("0.00")
+    spans = [(on - start).days for on in (trade.near_date or start, trade.value_date)]
+    near, far = (priced[n] if n in priced else interpolate(priced, n) for n in spans)
+    if near is None or far is None:
+        return None
+    return LastPoints(far - near, tolerance(far - near, trade.day))

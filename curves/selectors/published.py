@@ -87,7 +87,10 @@ def last_points(before: date) -> dict[str, Decimal]:
     return found
 
 
+def tolerance(last: Decimal, day: Day) -> Decimal:
+    """Find how far points can be from the last curve's without drawing a warning."""
+    return max(_NEVER_AN_OUTLIER, abs(last) * day.value(OUTLIER) / 100)
+
+
 def is_far(points: Decimal, last: Decimal | None, day: Day) -> bool:
-    if last is None:
-        return False
-    return abs(points - last) > max(_NEVER_AN_OUTLIER, abs(last) * day.value(OUTLIER) / 100)
+    return last is not None and abs(points - last) > tolerance(last, day)

@@ -10,8 +10,10 @@ from django.utils.translation import gettext_noop
 from curves.method.amending import Edits, amend, with_booked
 from curves.method.evidence import MOST_POINTS, Evidence, Quote
 from curves.method.submission import Entry, faults_in, too_many_points
-from curves.models import Correction, Participation, Publication
+from curves.models import Correction, CorrectionOffer, Participation, Publication
 from curves.selectors.evidence import rooms
+from curves.selectors.mends import edits_for_mends, final_curve
+from curves.services.offers import review_offer
 from curves.services.publishing import publish
 from setfx.audit import services as audit
 from setfx.audit.selectors import as_it_stood
@@ -60,6 +62,17 @@ def propose(*, base: Publication, edits: Edits, actor: User, reason: str) -> Cor
     return correction
 
 
+@transaction.atomic
+def propose_offered(*, offer: CorrectionOffer, actor: User, reason: str) -> Correction:
+    """Propose the correction that has a day's curve follow its mended trades."""
+    require_role(actor, Role.OPERATOR)
+    locks.hold(locks.Lock.CREDIT)
+    base = final_curve(offer.day_id)
+    if base is None or (edits := edits_for_mends(base)) is None:
+        raise Refusal("no_change", _("The curve already agrees with its trades."))
+    return propose(base=base, edits=edits, actor=actor, reason=reason)
+
+
 def approval_refusal(correction: Correction, actor: User) -> Refusal | None:
     if correction.proposed_by == actor:
         return Refusal("own_correction", _("A second operator has to approve your correction."))
@@ -79,6 +92,7 @@ def approve(*, correction: Correction, actor: User) -> Correction:
         Participation.objects.get_or_create(day=base.day, member=member_by_code(code))
     correction.status, correction.decided_by = Correction.Status.APPROVED, actor
     audit.save("correction.approved", correction, actor=actor, reason=correction.reason)
+    review_offer(base.day_id, actor, is_news=False)
     return correction
 
 

@@ -13,6 +13,7 @@ from curves.selectors.evidence import gather, with_trades
 from curves.selectors.submissions import standing_submissions
 from curves.services import reminders
 from curves.services.crosses import book_crosses
+from curves.services.offers import review_offer
 from matching.selectors.market import reference_price
 from matching.services.trades import warn_of
 from setfx.audit import services as audit
@@ -53,12 +54,21 @@ def close_window(day: Day, actor: User) -> None:
 
 
 def _excuse_if_down(day: Day, actor: User) -> bool:
+    if ExcusedWindow.objects.filter(day=day).exists():
+        return True  # an intervention has voided it
     window = day.value(parameters.WINDOW).on(day.date)
     if 2 * (down := presence.time_down(window)) < window.end - window.start:
         return False
-    excused = ExcusedWindow.objects.create(day=day, seconds_down=down.seconds)
-    audit.record("curve.excused", actor=actor, subject=str(excused), seconds_down=down.seconds)
+    excuse_window(day, actor, seconds_down=down.seconds)
     return True
+
+
+def excuse_window(day: Day, actor: User, *, seconds_down: int = 0, reason: str = "") -> None:
+    """Have a window count only for those who took part. Hold the credit lock."""
+    excused = ExcusedWindow.objects.create(day=day, seconds_down=seconds_down)
+    audit.record(
+        "curve.excused", actor=actor, subject=str(excused), reason=reason, seconds_down=seconds_down
+    )
 
 
 def publish_final(day: Day, actor: User) -> None:
@@ -72,6 +82,7 @@ def publish_final(day: Day, actor: User) -> None:
         else:
             inputs = inputs.model_copy(update={"spot_corrected_from": None})
         _tell_of_unread(publish(day, Publication.Stage.FINAL, inputs, spot, actor))
+        review_offer(day.date, actor)  # this step may be late, and a trade mended meanwhile
 
 
 def _tell_of_unread(publication: Publication) -> None:

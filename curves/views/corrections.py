@@ -12,8 +12,10 @@ from curves.method.amending import Edit, Edits, Part, with_booked
 from curves.method.compute import compute
 from curves.method.evidence import Evidence
 from curves.method.evidence import Quote as EvidenceQuote
-from curves.models import Correction, Quote
+from curves.models import Correction, CorrectionOffer, Quote
+from curves.selectors.mends import edits_for_mends, final_curve
 from curves.services import corrections
+from curves.services.offers import decline_offer
 from curves.views.explanation import OfOneTenor
 from setfx.core.display import show
 from setfx.core.documents import validate
@@ -22,6 +24,7 @@ from setfx.core.refusals import BadInput
 from setfx.core.roles import OPERATORS
 from setfx.core.tables import Badge, Column, Table
 from setfx.core.views import ActionPage
+from setfx.core.words import Message
 from setfx.members.forms import MemberField
 
 _PARTS: tuple[Part, ...] = ("trades", "booked_crosses", "quotes")
@@ -41,7 +44,12 @@ def comparison(correction: Correction) -> list[Table]:
     before, edits = with_booked(base.inputs, base.result.crosses), validate(Edits, correction.edits)
 
     def stands(item: Any) -> object:
-        return Badge(_("Left out"), "bad") if item.excluded else item.points
+        if item.excluded:
+            return Badge(_("Left out"), "bad")
+        if less := getattr(item, "less", None):
+            text = _("%(points)s, less USD %(amount)s")
+            return Message(text, points=item.points, amount=less)
+        return item.points
 
     changed = [
         (_describe(e.part, old), stands(old), stands(getattr(after, e.part)[e.index]))
@@ -49,6 +57,7 @@ def comparison(correction: Correction) -> list[Table]:
         for old in getattr(before, e.part)[e.index : e.index + 1]
     ]
     changed += [(_describe("quotes", quote), None, quote.points) for quote in edits.missing_quotes]
+    changed += [(_describe("trades", trade), None, trade.points) for trade in edits.missing_trades]
     if after.spot != base.spot:
         changed.append((str(_("Spot leg")), base.spot, after.spot))
     curve = getattr(compute(after), base.stage)
@@ -179,3 +188,41 @@ class Reject(_Decision):
     def perform(self, **data: Any) -> object:
         corrections.reject(correction=self.subject, actor=self.user, **data)
         return _("The correction is rejected.")
+
+
+def offered_comparison(offer: CorrectionOffer) -> list[Table]:
+    base = final_curve(offer.day_id)
+    if base is None or (edits := edits_for_mends(base)) is None:
+        return []
+    return comparison(Correction(base=base, edits=edits.model_dump(mode="json")))
+
+
+class _OnOffer(ActionPage):
+    roles = OPERATORS
+    form_class = ReasonForm
+
+    @cached_property
+    def subject(self) -> CorrectionOffer:
+        return get_object_or_404(CorrectionOffer, pk=self.kwargs["pk"])
+
+    def get_success_url(self) -> str:
+        return reverse("admin:curves_correctionoffer_change", args=[self.subject.pk])
+
+
+class ProposeOffered(_OnOffer):
+    title = submit = _("Propose this correction")
+    intro = _("A second operator has to approve it. Your reason is not made public.")
+
+    def perform(self, **data: Any) -> object:
+        correction = corrections.propose_offered(offer=self.subject, actor=self.user, **data)
+        messages.success(self.request, _("The other operators have been asked to approve it."))
+        return redirect("admin:curves_correction_change", correction.pk)
+
+
+class DeclineOffered(_OnOffer):
+    title = submit = _("Leave the curve as it is")
+    danger = True
+
+    def perform(self, **data: Any) -> object:
+        decline_offer(offer=self.subject, actor=self.user, **data)
+        return _("The curve stays as it was published.")

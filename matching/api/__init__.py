@@ -1,6 +1,6 @@
 from django.urls import path
 
-from matching.api import market, orders, taking, trades
+from matching.api import guards, market, orders, taking, trades
 
 urlpatterns = [
     path("status/", market.Status.as_view()),
@@ -12,6 +12,8 @@ urlpatterns = [
     path("orders/batch/", orders.OrderBatch.as_view()),
     path("orders/cancel-all/", orders.CancelAll.as_view()),
     path("orders/<int:id>/", orders.OneOrder.as_view()),
+    path("order-caps/", guards.Caps.as_view()),
+    path("kill-switch/", guards.KillSwitch.as_view()),
     path("hits/", taking.Hits.as_view()),
     path("sweeps/", taking.Sweeps.as_view()),
     path("sweeps/preview/", taking.SweepPreview.as_view()),
@@ -24,6 +26,7 @@ urlpatterns = [
     path("trades/<str:code>/decline/", trades.Decline.as_view()),
     path("trades/<str:code>/clear/", trades.Clear.as_view()),
     path("trades/<str:code>/annul/", trades.Annul.as_view()),
+    path("trades/<str:code>/correct/", trades.Correct.as_view()),
     path("trades/<str:code>/split/", trades.Split.as_view()),
     path("trades/<str:code>/requests/<str:kind>/", trades.Drop.as_view()),
     path("inbox/", trades.Inbox.as_view()),

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 
 from matching.engine.rules import BOOKS
 from matching.models import JournalEntry, Side, Trade
+from matching.questions import about_reference_price
 from matching.selectors import books
 from matching.selectors.market import reference_price, tape
 from matching.services.prices import set_reference_price
@@ -15,7 +16,7 @@ from matching.views.market import journal_file
 from setfx.core import clock, errors
 from setfx.core.api.fields import AmountField, PriceField, Reason
 from setfx.core.api.policy import Pages
-from setfx.core.api.views import Endpoint, ListEndpoint
+from setfx.core.api.views import Endpoint, ListEndpoint, with_warnings
 from setfx.core.models import is_demo
 from setfx.core.roles import DESK, EVERYONE, OPERATORS, SUPERVISORS
 from setfx.schedule.days import current_day
@@ -58,6 +59,9 @@ class Status(Endpoint):
 
 class NewReference(Reason):
     price = PriceField()
+    confirm = serializers.BooleanField(
+        default=False, help_text="Needed for a price under half or over twice the last."
+    )
 
 
 class Reference(Endpoint):
@@ -66,10 +70,12 @@ class Reference(Endpoint):
     writers = OPERATORS
     serializer_class = StatusSerializer
 
-    @extend_schema(request=NewReference)
+    @extend_schema(request=NewReference, responses=with_warnings(StatusSerializer))
     def put(self, request: Request) -> Response:
-        set_reference_price(actor=self.user, **self.read(NewReference))
-        return self.answer(_status())
+        data, now = self.read(NewReference), clock.now()
+        questions = about_reference_price(data["price"], current_day(now), now)
+        set_reference_price(actor=self.user, **data)
+        return self.answer_with_warnings(_status(), 200, *questions)
 
 
 class BookRowSerializer(serializers.Serializer):

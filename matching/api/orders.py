@@ -37,6 +37,7 @@ _AS_STORED = (
     "min_amount",
     "all_or_none",
     "time_in_force",
+    "warnings",
 )
 
 
@@ -81,6 +82,9 @@ class OrderSerializer(serializers.ModelSerializer):
     )
     call = serializers.IntegerField(allow_null=True)
     trades = TradeSerializer(many=True)
+    warnings = serializers.ListField(
+        child=serializers.CharField(), help_text="What looked like a slip. It was entered anyway."
+    )
 
     class Meta:
         model = Order

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -6,10 +7,13 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from matching.lifecycle import clearing, consents, mending, splitting
+from matching.lifecycle.terms import Changes
 from matching.looks import look_at_trades
 from matching.models import Client, Consent, Side, Trade
+from matching.questions import about_trade
 from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
-from matching.services import after, registration
+from matching.services import registration
 from matching.services.clients import POST_TRADE, Identity, save_client, stored_nits
 from matching.services.deals import NEXT_DAY_TENORS, Deal
 from setfx.core import clock, errors
@@ -31,6 +35,10 @@ class TradeSerializer(serializers.ModelSerializer):
     code = serializers.CharField()
     cleared = serializers.BooleanField()
     fraction_of = serializers.CharField(source="parent", allow_null=True)
+    replaces = serializers.CharField(
+        source="replaces_code", allow_null=True, help_text="The trade that it corrects."
+    )
+    replaced_by = serializers.CharField(allow_null=True, help_text="The trade that corrects it.")
     state = serializers.ChoiceField(Trade.State.choices)
     buyer = serializers.CharField(allow_null=True)
     seller = serializers.CharField(allow_null=True)
@@ -64,6 +72,8 @@ class TradeSerializer(serializers.ModelSerializer):
             "near_date",
             "near_price",
             "fraction_of",
+            "replaces",
+            "replaced_by",
         )
 
     def get_side(self, trade: Trade) -> str | None:
@@ -94,12 +104,28 @@ class RequestSerializer(serializers.ModelSerializer):
         exclude = ("id", "version")
 
 
+# A program of the first release knows just these, so other kinds are listed under `changes`.
+_FIRST_KINDS = {Consent.Kind.CLEAR, Consent.Kind.ANNUL, Consent.Kind.SPLIT}
+
+
+def _by_kind(requests: Iterable[Consent]) -> dict[str, list[Consent]]:
+    listed: dict[str, list[Consent]] = {"requests": [], "changes": []}
+    for request in requests:
+        listed["requests" if request.kind in _FIRST_KINDS else "changes"].append(request)
+    return listed
+
+
 class WholeTradeSerializer(TradeSerializer):
     fractions = serializers.SerializerMethodField()
-    requests = RequestSerializer(many=True, source="consents")
+    requests = RequestSerializer(many=True, help_text="To clear, annul or split it.")
+    changes = RequestSerializer(many=True, help_text="To change its terms.")
 
     class Meta(TradeSerializer.Meta):
-        fields = (*TradeSerializer.Meta.fields, "fractions", "requests")  # type: ignore[assignment]
+        fields = (*TradeSerializer.Meta.fields, "fractions", "requests", "changes")  # type: ignore[assignment]
+
+    def to_representation(self, trade: Trade) -> Any:
+        vars(trade).update(_by_kind(trade.consents.select_related("member")))
+        return super().to_representation(trade)
 
     @extend_schema_field(TradeSerializer(many=True))
     def get_fractions(self, trade: Trade) -> Any:
@@ -152,7 +178,7 @@ class Trades(ListEndpoint):
             data["client"] = Identity(**data["client"])
             doubt = doubt_about(data["client"].nit, stored_nits(self.user))
         trade, is_new = registration.register_trade(deal=Deal(**data), actor=self.user)
-        return self.answer_with_warnings(trade, 201 if is_new else 200, doubt)
+        return self.answer_with_warnings(trade, 201 if is_new else 200, doubt, *about_trade(trade))
 
 
 class _OfOneTrade(Endpoint):
@@ -179,9 +205,10 @@ class Confirm(_OfOneTrade):
 
     writers = POST_TRADE
 
-    @extend_schema(request=None)
+    @extend_schema(request=None, responses=with_warnings(TradeSerializer))
     def post(self, request: Request, code: str) -> Response:
-        return self.answer(registration.confirm_trade(trade=self.trade(code), actor=self.user))
+        trade = registration.confirm_trade(trade=self.trade(code), actor=self.user)
+        return self.answer_with_warnings(trade, 200, *about_trade(trade))
 
 
 class Decline(_OfOneTrade):
@@ -201,7 +228,7 @@ class _Asking(_OfOneTrade):
     writers = POST_TRADE
     serializer_class = WholeTradeSerializer
 
-    def conclude(self, outcome: after.Outcome) -> Response:
+    def conclude(self, outcome: consents.Outcome) -> Response:
         trade, is_waiting = outcome
         return self.answer(trade, 202 if is_waiting else 200)
 
@@ -214,21 +241,60 @@ class Clear(_Asking):
 
     @extend_schema(request=None, responses=_ASKED)
     def post(self, request: Request, code: str) -> Response:
-        return self.conclude(after.move_to_clearing(trade=self.trade(code), actor=self.user))
+        return self.conclude(clearing.move_to_clearing(trade=self.trade(code), actor=self.user))
+
+
+class Annulment(Reason):
+    late = serializers.BooleanField(
+        default=False, help_text="Ask even past the time allowed. An operator then has to approve."
+    )
 
 
 class Annul(_Asking):
-    """Ask to annul a trade. 202: it waits for the other member. 200: it is done."""
+    """Ask to annul a trade. 202: it waits for the other member, or an operator. 200: it is done."""
 
-    @extend_schema(request=Reason, responses=_ASKED)
+    @extend_schema(request=Annulment, responses=_ASKED)
     def post(self, request: Request, code: str) -> Response:
-        return self.conclude(
-            after.annul_trade(trade=self.trade(code), actor=self.user, **self.read(Reason))
+        trade, asked = self.trade(code), self.read(Annulment)
+        return self.conclude(mending.annul_trade(trade=trade, actor=self.user, **asked))
+
+
+class Correction(Reason):
+    product = serializers.ChoiceField(Trade.Product.choices, required=False)
+    side = serializers.ChoiceField(Side.choices, required=False, help_text="The caller's.")
+    amount = AmountField(required=False)
+    price = PriceField(required=False)
+    points = PriceField(required=False)
+    maturity = serializers.DateField(required=False)
+    tenor = serializers.ChoiceField([*NEXT_DAY_TENORS, *TENORS], required=False)
+    near_date = serializers.DateField(required=False)
+    near_price = PriceField(required=False)
+    late = serializers.BooleanField(required=False, help_text="Not needed: the clock decides.")
+
+
+class Correct(_Asking):
+    """Ask to correct a registered trade, giving the terms that change. Each party posts the same.
+
+    202: it waits for the other member or, past the time allowed, for an operator. 200: the trade is
+    annulled, and `replaced_by` is the one in its place.
+    """
+
+    @extend_schema(
+        request=Correction, responses=dict.fromkeys([200, 202], with_warnings(WholeTradeSerializer))
+    )
+    def post(self, request: Request, code: str) -> Response:
+        trade, data = self.trade(code), self.read(Correction)
+        reason, _late = data.pop("reason"), data.pop("late", None)
+        changes = Changes(**data)
+        now, is_waiting = mending.correct_trade(
+            trade=trade, changes=changes, actor=self.user, reason=reason
         )
+        questions = mending.questions_about(trade, changes, self.user)
+        return self.answer_with_warnings(now, 202 if is_waiting else 200, *questions)
 
 
 class Fractions(Input):
-    amounts = serializers.ListField(child=AmountField(), max_length=after.MOST_FRACTIONS)
+    amounts = serializers.ListField(child=AmountField(), max_length=splitting.MOST_FRACTIONS)
 
 
 class Split(_Asking):
@@ -237,23 +303,26 @@ class Split(_Asking):
     @extend_schema(request=Fractions, responses=_ASKED)
     def post(self, request: Request, code: str) -> Response:
         return self.conclude(
-            after.split_trade(trade=self.trade(code), actor=self.user, **self.read(Fractions))
+            splitting.split_trade(trade=self.trade(code), actor=self.user, **self.read(Fractions))
         )
 
 
 class Drop(_Asking):
-    """Take back, or say no to, a request to `clear`, `annul` or `split`."""
+    """Take back, or say no to, a request to `clear`, `annul`, `split` or `correct`."""
 
     @extend_schema(responses=WholeTradeSerializer)
     def delete(self, request: Request, code: str, kind: str) -> Response:
         if kind not in Consent.Kind.values:
             raise errors.nothing_here()
-        return self.answer(after.drop_request(trade=self.trade(code), kind=kind, actor=self.user))
+        return self.answer(
+            consents.drop_request(trade=self.trade(code), kind=kind, actor=self.user)
+        )
 
 
 class InboxSerializer(serializers.Serializer):
     to_confirm = TradeSerializer(many=True)
-    requests = RequestSerializer(many=True)
+    requests = RequestSerializer(many=True, help_text="To clear, annul or split a trade.")
+    changes = RequestSerializer(many=True, help_text="To change a trade's terms.")
 
 
 class Inbox(Endpoint):
@@ -267,7 +336,7 @@ class Inbox(Endpoint):
         waiting = awaiting_confirmation(self.user, now.date())
         requests = awaiting_consent(self.user, now)
         look_at_trades(request, Trade.objects.filter(pk__in=[each.trade_id for each in requests]))
-        return self.answer({"to_confirm": waiting, "requests": requests})
+        return self.answer({"to_confirm": waiting, **_by_kind(requests)})
 
 
 class Clients(ListEndpoint):

@@ -150,6 +150,12 @@ class Exchange:
             if not order.side.book.needs <= modules:
                 self._end(order, "cancelled", "no_access")
 
+    def kill(self, account: Account, order_ids: Set[str]) -> None:
+        """Cancel those of these orders that still rest, for a member's kill switch."""
+        for order in list(account.resting.values()):
+            if order.id in order_ids:
+                self._end(order, "cancelled", "kill_switch")
+
     def forget_blocks(self) -> None:
         """Call this whenever any room may have grown."""
         for account in self.accounts.values():

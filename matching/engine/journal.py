@@ -217,6 +217,10 @@ def _member(exchange: Exchange, fields: _Fields) -> None:
     exchange.set_access(fields.id("member"), fields.names("modules"))
 
 
+def _kill(exchange: Exchange, fields: _Fields) -> None:
+    exchange.kill(fields.member(), fields.names("orders"))
+
+
 _ORDER = "id member book side price amount"
 _COMMANDS: dict[str, tuple[Callable[[Exchange, _Fields], None], str]] = {
     "order": (_order, _ORDER),
@@ -232,6 +236,7 @@ _COMMANDS: dict[str, tuple[Callable[[Exchange, _Fields], None], str]] = {
     "use": (partial(_use, 1), "buyer seller amount"),
     "release": (partial(_use, -1), "buyer seller amount"),
     "member": (_member, "member modules"),
+    "kill": (_kill, "member orders"),
     "halt": (lambda exchange, fields: exchange.set_halted(fields.market(), True), "market"),
     "resume": (lambda exchange, fields: exchange.set_halted(fields.market(), False), "market"),
     "close": (lambda exchange, fields: exchange.close(fields.market()), "market"),

@@ -56,6 +56,10 @@ REFUSALS: dict[str, tuple[type[Refusal], str]] = {
         Refusal,
         _("The order waited too long for the engine, so it was not entered. Send it again."),
     ),
+    "kill_switch": (
+        Refusal,
+        _("Your member's risk users have switched these orders off. Only they can lift that."),
+    ),
     "set_aside": (
         Refusal,
         _("The engine could not run this command. The operators have been told."),

@@ -1,3 +1,4 @@
+from matching.models.guards import OrderGuard
 from matching.models.journal import Command, JournalEntry
 from matching.models.orders import BookName, Order, ReferencePrice, Side
 from matching.models.trades import DERIVATIVES, FORWARDS, Client, Consent, Trade, TradeEvent
@@ -11,6 +12,7 @@ __all__ = [
     "Consent",
     "JournalEntry",
     "Order",
+    "OrderGuard",
     "ReferencePrice",
     "Side",
     "Trade",

@@ -8,7 +8,7 @@ from django.utils.translation import pgettext_lazy
 from matching.engine.rules import BOOKS
 from setfx.audit.models import Tracked
 from setfx.core import triggers
-from setfx.core.display import show
+from setfx.core.display import in_this_language, show
 from setfx.core.models import PriceField
 from setfx.members.models import CredentialField, Member, User
 from setfx.schedule.models import Day
@@ -89,6 +89,9 @@ class Order(models.Model):
     place = models.PositiveIntegerField(
         default=0, help_text="Its turn in the queues. It is all that others know the order by."
     )
+    questions = models.JSONField(
+        null=True, help_text="What looked like a slip on entry: a list of texts by language."
+    )
 
     class Meta:
         verbose_name = _("order")
@@ -118,6 +121,10 @@ class Order(models.Model):
     @property
     def call_ends_at(self) -> datetime:
         return self.received_at + timedelta(seconds=self.seconds or 0)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [in_this_language(texts) for texts in self.questions or ()]
 
     @property
     def visible(self) -> int:

@@ -55,10 +55,16 @@ class _State(models.Func):
     output_field = models.CharField()
 
 
+class _ReplacedBy(models.Func):
+    template = "(SELECT code FROM matching_trade AS later WHERE replaces_id = %(expressions)s)"
+    output_field = models.CharField()
+
+
 class TradeQuerySet(models.QuerySet["Trade"]):
     def with_state(self) -> Any:
         """A trade's state and route are read from its events and the clock, and stored nowhere."""
-        return self.annotate(cleared=_IsCleared("pk"), state=_State("pk"))  # type: ignore[no-redef]
+        facts = {"cleared": _IsCleared, "state": _State, "replaced_by": _ReplacedBy}
+        return self.annotate(**{name: fact("pk") for name, fact in facts.items()})
 
     def in_state(self, state: str) -> Any:
         """Of rows `with_state`. A rare one is first narrowed down, by an index."""
@@ -142,6 +148,14 @@ class Trade(models.Model):
         "self", models.PROTECT, null=True, related_name="fractions", verbose_name=_("fraction of")
     )
 
+    replaces = models.ForeignKey(
+        "self",
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        db_index=False,
+        verbose_name=_("replaces"),
+    )
     registrant = models.ForeignKey(
         Member, models.PROTECT, null=True, related_name="+", verbose_name=_("registered by")
     )
@@ -152,10 +166,15 @@ class Trade(models.Model):
     client_other_id = models.CharField(_("client's other id"), max_length=40, blank=True)
 
     objects = TradeQuerySet.as_manager()
-    written_on = "day_id"
+    # A correction keeps its trade's day, and is written when that trade is annulled.
+    written_on = """coalesce(
+        (SELECT at FROM matching_tradeevent WHERE trade_id = replaces_id AND kind = 'annulled'),
+        day_id::timestamp AT TIME ZONE 'America/Bogota')"""
+
     # Set by `with_state`.
     state: str
     cleared = False
+    replaced_by: str | None = None
 
     class Meta:
         verbose_name = _("trade")
@@ -172,6 +191,9 @@ class Trade(models.Model):
                 name="one_trade_per_reference",
                 fields=["registrant", "reference"],
                 condition=~Q(reference=""),
+            ),
+            models.UniqueConstraint(
+                name="replaced_once", fields=["replaces"], condition=Q(replaces__isnull=False)
             ),
         ]
         indexes = [
@@ -226,6 +248,19 @@ class Trade(models.Model):
         return trade
 
     @property
+    def replaces_code(self) -> str | None:
+        """The code of the trade that it corrects, made as the database does, with no query."""
+        return f"T{self.replaces_id:09}" if self.replaces_id else None
+
+    @property
+    def first_version(self) -> "Trade":
+        """The trade as it was first made, before any split or correction."""
+        trade = self
+        while earlier := trade.parent or trade.replaces:
+            trade = earlier
+        return trade
+
+    @property
     def is_from_an_earlier_day(self) -> bool:
         """Whether it was registered on a later day than that of its execution."""
         return date_of(self.executed_at) < self.day_id
@@ -240,6 +275,13 @@ class TradeEvent(models.Model):
         ANNULLED = "annulled", _("Annulled")
         SPLIT = "split", _("Split into fractions")
 
+    class Cause(models.TextChoices):
+        """Why a trade was annulled or made, if not in the ordinary way."""
+
+        CORRECTION = "correction", _("Correction")
+        LATE = "late", _("Late annulment")
+        INTERVENTION = "intervention", _("Intervention")
+
     trade = models.ForeignKey(Trade, models.PROTECT, related_name="events", db_index=False)
     kind = models.CharField(_("event"), max_length=10, choices=Kind)
     at = models.DateTimeField(_("time"), db_index=True)
@@ -248,11 +290,20 @@ class TradeEvent(models.Model):
         User, models.PROTECT, related_name="+", db_index=False, verbose_name=_("who")
     )
     reason = models.TextField(_("reason"), blank=True)
+    cause = models.CharField(_("cause"), max_length=12, choices=Cause, blank=True, db_default="")
+    other_code = models.CharField(
+        _("related trade"),
+        max_length=10,
+        blank=True,
+        db_default="",
+        help_text="The trade that takes this one's place, or whose place it takes.",
+    )
 
     written_on = "at"
 
     class Meta:
         ordering = ["id"]
+        indexes = [models.Index(name="mends", fields=["at"], condition=~Q(cause=""))]
         constraints = [
             models.UniqueConstraint(name="happens_once", fields=["trade", "kind"]),
             models.UniqueConstraint(
@@ -267,14 +318,23 @@ class TradeEvent(models.Model):
         return f"{self.trade} {self.kind}"
 
     @classmethod
-    def name_of(cls, kind: str, origin: str) -> str:
-        """A fraction is made like any trade, but must not read as new business."""
-        is_fraction = kind == cls.Kind.MADE and origin == Trade.Origin.SPLIT
-        return str(_("Created by a split") if is_fraction else cls.Kind(kind).label)
+    def name_of(cls, kind: str, origin: str, cause: str = "") -> str:
+        """Name an event so that neither a fraction nor a correction reads as another deal."""
+        if kind == cls.Kind.MADE and origin == Trade.Origin.SPLIT:
+            return str(_("Created by a split"))
+        return str(_WITH_A_CAUSE[kind, cause] if cause else cls.Kind(kind).label)
 
     @property
     def name(self) -> str:
-        return self.name_of(self.kind, self.trade.origin)
+        return self.name_of(self.kind, self.trade.origin, self.cause)
+
+
+_WITH_A_CAUSE = {
+    ("made", "correction"): _("Created by a correction"),
+    ("annulled", "correction"): _("Annulled by a correction"),
+    ("annulled", "late"): _("Annulled late, with an operator's approval"),
+    ("annulled", "intervention"): _("Annulled by intervention"),
+}
 
 
 class Consent(Tracked):
@@ -284,6 +344,7 @@ class Consent(Tracked):
         CLEAR = "clear", _("Move to clearing")
         ANNUL = "annul", _("Annul")
         SPLIT = "split", _("Split")
+        CORRECT = "correct", _("Correct")
 
     class Status(models.TextChoices):
         ASKED = "asked", _("Asked for")
@@ -293,13 +354,19 @@ class Consent(Tracked):
     trade = models.ForeignKey(
         Trade, models.PROTECT, related_name="consents", verbose_name=_("trade")
     )
-    kind = models.CharField(_("request to"), max_length=5, choices=Kind)
+    kind = models.CharField(_("request to"), max_length=10, choices=Kind)
     member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("asked by"))
     asked_at = models.DateTimeField(_("time"))
     lapses_at = models.DateTimeField(_("lapses"))
     reason = models.TextField(_("reason"), blank=True)
     amounts = models.JSONField(_("fractions"), default=list)
+    terms = models.JSONField(_("new terms"), default=dict, db_default={})
     status = models.CharField(_("state"), max_length=7, choices=Status, default=Status.ASKED)
+    agreed_at = models.DateTimeField(
+        _("sent to the operators"),
+        null=True,
+        help_text="When the parties agreed on something late. It then waits for an operator.",
+    )
 
     class Meta:
         verbose_name = _("request on a trade")
@@ -314,6 +381,10 @@ class Consent(Tracked):
 
     def __str__(self) -> str:
         return f"{self.trade} ({self.get_kind_display()})"
+
+    @property
+    def waits_for_an_operator(self) -> bool:
+        return self.status == self.Status.ASKED and self.agreed_at is not None
 
     @property
     def parties(self) -> list[str]:

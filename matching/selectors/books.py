@@ -62,6 +62,7 @@ class Preview:
     highest: Decimal | None = None
     average: Decimal | None = None
     lowest: Decimal | None = None
+    trades: int = 0
 
 
 class Resting(NamedTuple):
@@ -83,6 +84,18 @@ _BOOK = """
     WHERE day_id = %s AND book = %s AND status = 'open' AND kind NOT IN ('call', 'join')
     ORDER BY CASE side WHEN 'buy' THEN -price ELSE price END, place
 """
+
+
+_BEST = """
+    SELECT max(price) FILTER (WHERE side = 'buy'), min(price) FILTER (WHERE side = 'sell')
+    FROM matching_order
+    WHERE day_id = %s AND book = %s AND status = 'open' AND kind NOT IN ('call', 'join')
+"""
+
+
+def best_prices(day: Day, book: str) -> dict[str, Decimal | None]:
+    """Find the best price on each side of a book, whoever can deal with it."""
+    return dict(zip(("buy", "sell"), query(_BEST, day.date, book)[0], strict=True))
 
 
 class Book:
@@ -142,7 +155,9 @@ class BookView:
         if not fills:
             return Preview(amount, 0)
         prices, available = [price for price, _ in fills], sum(size for _, size in fills)
-        return Preview(amount, available, max(prices), weighted_mean(fills), min(prices))
+        return Preview(
+            amount, available, max(prices), weighted_mean(fills), min(prices), len(fills)
+        )
 
     def dealable_down_to(self, row: Order) -> int:
         above = [o for o in self._book.sides[row.side] if _priority(o) <= _priority(row)]

@@ -32,7 +32,7 @@ def awaiting_confirmation(viewer: User, today: date) -> QuerySet[Trade]:
 
 
 def awaiting_consent(viewer: User, now: datetime) -> QuerySet[Consent]:
-    asked = Consent.objects.filter(status=Consent.Status.ASKED, lapses_at__gt=now)
+    asked = Consent.objects.filter(status=Consent.Status.ASKED, lapses_at__gt=now, agreed_at=None)
     ours = asked.filter(Q(trade__buyer=viewer.member) | Q(trade__seller=viewer.member))
     related = ("member", "trade__buyer", "trade__seller", "trade__registrant")
     return ours.exclude(member=own_member(viewer)).select_related(*related)

@@ -1,7 +1,7 @@
 """The market's figures and its journal."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -10,7 +10,8 @@ from typing import Any
 from django.db.models import Count, F, Max, Min, QuerySet, Sum
 from django.db.models.functions import TruncMinute
 
-from matching.models import JournalEntry, Trade
+from matching.models import JournalEntry, ReferencePrice, Trade
+from matching.models.trades import happened
 from setfx.core.money import divide, from_cents, to_cents
 from setfx.core.sql import query
 
@@ -41,6 +42,18 @@ def reference_price(at: datetime) -> Decimal | None:
 def reference_prices(moments: Iterable[datetime]) -> dict[datetime, Decimal | None]:
     """Find the reference price at each of several moments."""
     return dict(query(_AT_EACH, list(moments)))
+
+
+def mended_reference_price(at: datetime, without: Collection[int] = ()) -> Decimal | None:
+    """Find what the reference price would have been, had no annulled trade ever been made.
+
+    The trades whose ids are in `without` count as annulled too.
+    """
+    trades = Trade.objects.filter(~happened(kind="annulled"), book="spot", executed_at__lte=at)
+    traded = trades.exclude(pk__in=without).order_by("-executed_at", "-id")
+    fixed = ReferencePrice.objects.filter(at__lte=at).order_by("-at")
+    last = [*traded.values_list("executed_at", "price")[:1], *fixed.values_list("at", "price")[:1]]
+    return max(last)[1] if last else None
 
 
 def tape(on: date, book: str) -> QuerySet[Any]:

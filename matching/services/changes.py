@@ -11,6 +11,8 @@ from matching.models import Order
 from matching.services.gate import Gate
 from matching.session import inbox
 from setfx.audit import services as audit
+from setfx.core import clock
+from setfx.core.display import in_each_language
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
@@ -25,7 +27,10 @@ from setfx.schedule.selectors import require_hours
 def amend_order(
     *, order: Order, actor: User, price: Decimal | None = None, amount: int | None = None
 ) -> bool:
-    """`amount` is the new open amount. Only a smaller one, at the same price, keeps the place."""
+    """`amount` is the new open amount. Only a smaller one, at the same price, keeps the place.
+
+    The order is brought up to date in memory, and its `warnings` are then the amendment's.
+    """
     require_role(actor, Role.TRADER, of=order.member)
     if price is None and amount is None:
         raise BadInput("no_change", _("Give a new price, a new amount, or both."))
@@ -33,10 +38,7 @@ def amend_order(
         raise _is_over(order)
     with transaction.atomic():
         gate = Gate(actor, inbox.stamp())
-        require_hours(order.day, order.market, gate.now)
-        new_price = order.price if price is None else price
-        new_amount = order.remaining if amount is None else amount
-        gate.check(order.book, new_price, new_amount, new_price=new_price != order.price)
+        questions = _check_amendment(order, price, amount, gate)
         changes = {"price": price and str(price), "amount": amount}
         given = {key: value for key, value in changes.items() if value}
         line = {"type": "amend", "member": order.member.code, "order": str(order.pk), **given}
@@ -45,7 +47,29 @@ def amend_order(
     if refusal:
         raise gate.rules.refusal(refusal)
     order.refresh_from_db()
+    order.questions = list(map(in_each_language, questions))
     return refusal is not None
+
+
+def questions_about_amendment(
+    order: Order, actor: User, price: Decimal | None, amount: int | None
+) -> list[Message]:
+    """Check an amendment as sending it would, and say what looks like a slip."""
+    if order.status not in Order.LIVE:
+        raise _is_over(order)
+    return _check_amendment(order, price, amount, Gate(actor, clock.now()))
+
+
+def _check_amendment(
+    order: Order, price: Decimal | None, amount: int | None, gate: Gate
+) -> list[Message]:
+    require_hours(order.day, order.market, gate.now)
+    price = order.price if price is None else price
+    amount = order.remaining if amount is None else amount
+    is_reduction = price == order.price and amount <= order.remaining
+    gate.check(order.book, price, amount, new_price=price != order.price, is_reduction=is_reduction)
+    terms = vars(order) | {"price": price, "amount": amount}
+    return [] if is_reduction else gate.questions.about(terms)
 
 
 def cancel_order(*, order: Order, actor: User, reason: str = "") -> bool:

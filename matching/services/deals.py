@@ -12,6 +12,7 @@ from matching.products import PRODUCTS
 from matching.selectors.market import reference_price
 from matching.services.clients import Identity
 from setfx.core.business_days import LAST_YEAR, Calendar
+from setfx.core.money import is_half_or_twice
 from setfx.core.periods import date_of, time_of
 from setfx.core.refusals import BadInput
 from setfx.core.tenors import standard_tenor, tenor_date
@@ -44,16 +45,12 @@ class Deal:
 
 
 def as_trade(deal: Deal, member: Member, day: Day, now: datetime) -> Trade:
-    """Unsaved."""
+    """Check a deal, and return it as a trade that is not yet saved."""
     executed_at = deal.executed_at or now
     if not now - OLDEST <= executed_at <= now:
         problem = _("The execution must be in the last 30 days, and not after %(now)s.")
         raise BadInput("bad_time", problem, field="executed_at", now=time_of(now))
-    for field in ("amount", "price", "near_price"):
-        if (value := getattr(deal, field)) is not None and value <= 0:
-            raise BadInput(f"bad_{field}", _("It must be above zero."), field=field)
-    _refuse_stray_terms(deal)
-    _refuse_slips(deal, reference_price(now))
+    check_figures(deal, now)
     other = member_by_code(deal.counterparty, BadInput) if deal.counterparty else None
     if bool(deal.client) == bool(other) or other == member:
         raise BadInput(
@@ -80,11 +77,25 @@ def as_trade(deal: Deal, member: Member, day: Day, now: datetime) -> Trade:
             client.nit,
             client.other_id,
         )
+    set_settlement(trade, deal)
+    return trade
+
+
+def check_figures(deal: Deal, now: datetime) -> None:
+    """Refuse a deal's amount and prices unless they make sense for its product."""
+    for field in ("amount", "price", "near_price"):
+        if (value := getattr(deal, field)) is not None and value <= 0:
+            raise BadInput(f"bad_{field}", _("It must be above zero."), field=field)
+    _refuse_stray_terms(deal)
+    _refuse_slips(deal, reference_price(now))
+
+
+def set_settlement(trade: Trade, deal: Deal, value_date: date | None = None) -> None:
+    """Give an unsaved trade its dates and points. A `value_date` that is given is kept as it is."""
     calendar = days.calendar()
-    trade.value_date = _value_date(deal, date_of(executed_at), calendar)
+    trade.value_date = value_date or _value_date(deal, date_of(trade.executed_at), calendar)
     if trade.rules.has_points:
         _set_forward_terms(trade, deal, calendar)
-    return trade
 
 
 def describes(deal: Deal, trade: Trade) -> bool:
@@ -116,7 +127,7 @@ def _refuse_slips(deal: Deal, reference: Decimal | None) -> None:
     """A misplaced digit would corrupt the TRM. A price merely off the market is a real deal."""
     for field in ("price", "near_price"):
         price = getattr(deal, field)
-        if reference and price and not reference / 2 <= price <= reference * 2:
+        if reference and price and is_half_or_twice(price, reference):
             problem = _(
                 "%(price)s is under half or over twice the reference price, %(reference)s. "
                 "Check its digits and its decimal mark."

@@ -7,8 +7,10 @@ from django.utils.translation import gettext as _
 
 from matching.engine.rules import BOOKS
 from matching.parameters import PRICE_BAND, engine_rules, is_outside_the_band
+from matching.questions import OrderQuestions
+from matching.selectors.guards import caps_on
 from matching.selectors.market import reference_price
-from setfx.core.money import to_cents
+from setfx.core.money import is_further, to_cents
 from setfx.core.refusals import Refusal
 from setfx.members.access import check_module, own_member
 from setfx.members.models import User
@@ -22,11 +24,26 @@ class Gate:
         self.day = current_day(now)
         self.rules = engine_rules(self.day)
         self._halted, self._reference = halted_markets(), reference_price(now)
+        self._caps = caps_on(actor)
         self._open: set[str] = set()
+        self.questions = OrderQuestions(actor, self.day, now)
 
-    def check(self, book: str, price: Decimal, amount: int, *, new_price: bool = True) -> None:
+    def check(
+        self,
+        book: str,
+        price: Decimal,
+        amount: int,
+        *,
+        new_price: bool = True,
+        is_reduction: bool = False,
+    ) -> None:
+        """A cap never keeps an order from being made smaller."""
         self.rules.check_order(to_cents(price), amount)
         self.require_open(book)
+        if any(caps.is_stopped for caps in self._caps):
+            raise self.rules.refusal("kill_switch")
+        if not is_reduction:
+            self._check_caps(price, amount)
         if new_price and is_outside_the_band(price, self._reference, self.day):
             raise Refusal(
                 "price_band",
@@ -44,3 +61,18 @@ class Gate:
             if market in self._halted:
                 raise self.rules.refusal("market_halted")
             self._open.add(market)
+
+    def _check_caps(self, price: Decimal, amount: int) -> None:
+        reference = self._reference
+        for most, furthest, _is_stopped in self._caps:
+            if most and amount > most:
+                problem = _("Your member's risk users allow no order above USD %(most)s.")
+                raise Refusal("amount_cap", problem, field="amount", most=most)
+            if furthest and reference and is_further(price, reference, furthest):
+                problem = _(
+                    "Your member's risk users allow no price more than %(most)s %% away from "
+                    "the reference, %(reference)s."
+                )
+                raise Refusal(
+                    "price_cap", problem, field="price", most=furthest, reference=reference
+                )

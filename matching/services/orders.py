@@ -12,9 +12,11 @@ from matching.parameters import engine_rules
 from matching.services.gate import Gate
 from matching.services.tickets import AnyTicket
 from matching.session import inbox
-from setfx.core import sql
+from setfx.core import clock, sql
+from setfx.core.display import in_each_language
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
+from setfx.core.words import Message
 from setfx.members.access import require_role
 from setfx.members.models import User
 
@@ -91,6 +93,14 @@ def submit_orders(*, tickets: Sequence[AnyTicket], actor: User) -> list[Receipt 
     return outcomes
 
 
+def questions_about(ticket: AnyTicket, actor: User) -> list[Message]:
+    """Check a ticket as its entry would, and say what looks like a slip. Nothing is stored."""
+    if Order.objects.filter(member=actor.member, client_id=ticket.client_id).exists():
+        return []
+    gate = Gate(actor, clock.now())
+    return gate.questions.about(ticket.terms(gate))
+
+
 def _row(ticket: AnyTicket, gate: Gate) -> sql.Row:
     terms = ticket.terms(gate)
     receipt = {"day_id": gate.day.date, "received_at": gate.now, "remaining": terms["amount"]}
@@ -98,6 +108,8 @@ def _row(ticket: AnyTicket, gate: Gate) -> sql.Row:
         {"member_id": gate.member.pk, "user_id": gate.actor.pk},
         gate.actor.named_credential,
     )
+    questions = list(map(in_each_language, gate.questions.about(terms)))
+    receipt["questions"] = questions or None
     return _NEW | terms | receipt | sender | {"credential_id": credential and credential.pk}
 
 

@@ -22,14 +22,23 @@ def book_trades(trades: Sequence[Trade], *, actor: User) -> None:
 
 
 def add_events(
-    trades: Sequence[Trade], kind: str, *, actor: User, at: datetime | None = None, reason: str = ""
+    trades: Sequence[Trade],
+    kind: str,
+    *,
+    actor: User,
+    at: datetime | None = None,
+    reason: str = "",
+    cause: str = "",
+    other_code: str = "",
 ) -> None:
     usual = {"kind": kind, "actor_id": actor.pk, "reason": reason}
+    usual |= {"cause": cause, "other_code": other_code}
     rows = [
         usual | {"trade_id": t.pk, "at": at or t.executed_at, "cleared": t.cleared} for t in trades
     ]
     if stored := sql.insert(TradeEvent, rows, "RETURNING id"):
-        trades_changed.send(TradeEvent, event_ids=[event_id for (event_id,) in stored])
+        ids = [event_id for (event_id,) in stored]
+        trades_changed.send(TradeEvent, event_ids=ids, mended_at=at if cause else None)
 
 
 def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = False) -> None:
@@ -49,7 +58,7 @@ def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = Fal
             "cleared": trade.cleared,
         }
         controls.post(use | parties, actor)
-    if not give_back:
+    if not (give_back or earlier_day):
         warn_of([trade], trade.day)
 
 

@@ -80,6 +80,8 @@ class Agenda:
                 self.has_ended = True
 
     def next_items(self, now: datetime, most: int, call_ends: datetime | None) -> list[Item]:
+        if not self.has_ended and (self._closes(now) or self._day.ends_at <= now):
+            self._read_hours_again()
         timed = [*self._closes(now), *self._new_limits(now)]
         if call_ends and call_ends <= now:
             timed.append(Item(call_ends, {"type": "time"}))
@@ -94,6 +96,11 @@ class Agenda:
         if is_over and len(commands) < most:
             items.append(Item(self._day.ends_at, {"type": "end"}))
         return items
+
+    def _read_hours_again(self) -> None:
+        """A close may have been put later. That is done under the lock that this batch holds."""
+        self._day.refresh_from_db()
+        self._open = {m: hours.end for m in self._open if (hours := self._day.hours(m))}
 
     def _closes(self, now: datetime) -> list[Item]:
         due = ((market, at) for market, at in self._open.items() if at <= now)

@@ -35,9 +35,11 @@ def _halt(halt: Halt, actor: User, **_signal: Any) -> None:
     post({"type": "resume" if halt.resumed_at else "halt", "market": halt.market}, actor)
 
 
-def post(line: Line, actor: User) -> None:
+def post(line: Line, actor: User) -> int | None:
+    """Store a control, and give its id. Outside the session there is nobody to tell."""
     now = clock.now()
     day = current_day(now)
     # Before the opening, even a closed day may yet be opened by an operator.
     if now < day.opens_at or day.is_in_session(now):
-        inbox.post(day, now, actor, [line], is_control=True)
+        return inbox.post(day, now, actor, [line], is_control=True)[0]
+    return None

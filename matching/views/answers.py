@@ -1,23 +1,31 @@
 """What a member can do to a trade after it is registered or made."""
 
+from functools import cached_property
 from typing import Any
 
 from django import forms
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from matching.models import Consent
-from matching.services import after, registration
+from matching.lifecycle import clearing, consents, mending, splitting
+from matching.lifecycle.deadlines import last_moment_to_mend
+from matching.models import Consent, Trade
+from matching.questions import about_trade
+from matching.services import registration
 from matching.services.clients import POST_TRADE
-from matching.views.trades import OfOneTrade, story
-from setfx.core import errors
+from matching.views.trades import LATE_TITLES, OfOneTrade, lateness, story
+from setfx.core import clock, errors
 from setfx.core.display import show
 from setfx.core.forms import AmountField, Form, ReasonForm
 from setfx.core.views import ActionPage
 
 
-class _Answer(OfOneTrade, ActionPage):
+class AnswerPage(OfOneTrade, ActionPage):
     roles = POST_TRADE
+
+    @cached_property
+    def is_late(self) -> bool:
+        return clock.now() >= last_moment_to_mend(self.subject)
 
     def get_success_url(self) -> str:
         return reverse("trade", args=[self.subject.code])
@@ -25,21 +33,26 @@ class _Answer(OfOneTrade, ActionPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(table=story(self.subject, self.user), **kwargs)
 
+    def said(self, outcome: consents.Outcome, when_done: object) -> object:
+        if not outcome.is_waiting:
+            return when_done
+        if self.subject.consents.filter(status=Consent.Status.ASKED).latest("id").agreed_at:
+            return _("It is past its time, so an operator has been asked to approve it.")
+        return _("The other member has been asked to agree.")
 
-def _said(outcome: after.Outcome, when_done: object) -> object:
-    return _("The other member has been asked to agree.") if outcome[1] else when_done
 
-
-class Confirm(_Answer):
+class Confirm(AnswerPage):
     title = submit = _("Confirm")
     intro = _("Once confirmed, the trade binds you both and uses your limits.")
 
     def perform(self, **data: Any) -> object:
+        if self.subject.state == Trade.State.UNCONFIRMED:
+            self.form.ask_again(about_trade(self.subject))
         registration.confirm_trade(trade=self.subject, actor=self.user)
         return _("The trade is confirmed.")
 
 
-class Decline(_Answer):
+class Decline(AnswerPage):
     title = submit = _("Decline")
     intro = _("The other member will see your reason.")
     form_class = ReasonForm
@@ -50,25 +63,41 @@ class Decline(_Answer):
         return _("The trade is declined.")
 
 
-class Clear(_Answer):
+class Clear(AnswerPage):
     title = submit = Consent.Kind.CLEAR.label
     intro = _("Once you both ask, it uses your clearing limits and gives back the bilateral one.")
 
     def perform(self, **data: Any) -> object:
-        return _said(
-            after.move_to_clearing(trade=self.subject, actor=self.user), _("The trade is cleared.")
+        return self.said(
+            clearing.move_to_clearing(trade=self.subject, actor=self.user),
+            _("The trade is cleared."),
         )
 
 
-class Annul(_Answer):
+class AnnulForm(ReasonForm):
+    late = forms.BooleanField(widget=forms.HiddenInput, required=False)
+
+
+class Annul(AnswerPage):
     title = submit = Consent.Kind.ANNUL.label
     intro = _("Between members, you both have to ask in time. Its limit comes back.")
-    form_class = ReasonForm
+    form_class = AnnulForm
     danger = True
 
+    def get_initial(self) -> dict[str, Any]:
+        return {"late": self.is_late}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        if not self.is_late:
+            return super().get_context_data(**kwargs)
+        if form := kwargs.get("form"):  # it has now been told, so sending it again asks late
+            form.data = {**form.data.dict(), "late": True}
+        self.submit = LATE_TITLES["annul"]
+        return super().get_context_data(title=self.submit, intro=lateness(self.subject), **kwargs)
+
     def perform(self, **data: Any) -> object:
-        return _said(
-            after.annul_trade(trade=self.subject, actor=self.user, **data),
+        return self.said(
+            mending.annul_trade(trade=self.subject, actor=self.user, **data),
             _("The trade is annulled."),
         )
 
@@ -83,7 +112,7 @@ class SplitForm(Form):
         return [AmountField().clean(line) for line in lines if line.strip()]
 
 
-class Split(_Answer):
+class Split(AnswerPage):
     title = submit = Consent.Kind.SPLIT.label
     intro = _(
         "The trade is annulled, and fractions with the same terms, dated today, take its place."
@@ -97,17 +126,18 @@ class Split(_Answer):
         }
 
     def perform(self, **data: Any) -> object:
-        return _said(
-            after.split_trade(trade=self.subject, actor=self.user, **data), _("The trade is split.")
+        return self.said(
+            splitting.split_trade(trade=self.subject, actor=self.user, **data),
+            _("The trade is split."),
         )
 
 
-class Drop(_Answer):
+class Drop(AnswerPage):
     title = submit = _("Drop the request")
     danger = True
 
     def perform(self, **data: Any) -> object:
         if self.kwargs["kind"] not in Consent.Kind.values:
             raise errors.nothing_here()
-        after.drop_request(trade=self.subject, kind=self.kwargs["kind"], actor=self.user)
+        consents.drop_request(trade=self.subject, kind=self.kwargs["kind"], actor=self.user)
         return _("The request is dropped.")

@@ -1,5 +1,7 @@
 """How orders and trades are listed."""
 
+from collections.abc import Callable
+
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -25,6 +27,7 @@ _WHY = {
     "unknown_call": _("the call had ended"),
     "too_many_peaks": _("too many peaks"),
     "too_many_orders": _("too many resting orders"),
+    "kill_switch": _("the kill switch"),
     "set_aside": _("the engine could not run it"),
 }
 
@@ -75,6 +78,7 @@ STATE = Column(
         _STATE_TONES.get(trade.state, "plain"),
     ),
 )
+STAFF_TERMS: Columns = ("executed_at", PRODUCT, *PARTIES, "price", "amount", STATE)
 MORE_TERMS: Columns = (
     "points",
     "near_date",
@@ -85,6 +89,18 @@ MORE_TERMS: Columns = (
     "late",
     Column(_("Client's id"), lambda trade: written(trade.client_nit) or trade.client_other_id),
 )
+
+
+def corrections(address: Callable[[str], str]) -> list[Column]:
+    """Link a trade to the one that it corrects, and to the one that corrects it."""
+
+    def link(code: object) -> Link | None:
+        return Link(str(code), address(str(code))) if code else None
+
+    return [
+        Column(_("Corrects"), lambda trade: link(trade.replaces_code)),
+        Column(_("Corrected by"), lambda trade: link(trade.replaced_by)),
+    ]
 
 
 def warning(calendar: Calendar) -> Column:

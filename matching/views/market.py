@@ -8,6 +8,7 @@ from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from matching.models import JournalEntry, Order, Trade
+from matching.questions import about_reference_price
 from matching.selectors import finding
 from matching.selectors.business import orders_seen_by, trades_seen_by
 from matching.selectors.market import intraday, journal_lines, reference_price, summary
@@ -22,6 +23,7 @@ from setfx.core.tables import Table, resolve
 from setfx.core.views import ActionPage, ListPage
 from setfx.members.access import own_member
 from setfx.members.models import User
+from setfx.schedule.days import current_day
 
 
 def figures(now: datetime, book: str) -> dict[str, Any]:
@@ -76,7 +78,10 @@ class SetReferencePrice(ActionPage):
     success_url = reverse_lazy("admin:index")
 
     def perform(self, **data: Any) -> object:
-        set_reference_price(actor=self.user, **data)
+        now = clock.now()
+        questions = about_reference_price(data["price"], current_day(now), now)
+        self.form.ask_again(questions)
+        set_reference_price(actor=self.user, confirm=bool(questions), **data)
         return _("The reference price is set.")
 
 

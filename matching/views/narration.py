@@ -33,6 +33,7 @@ _LINES = {
     "use": _("Trade %(trade)s uses USD %(amount)s of the limits of %(buyer)s and %(seller)s."),
     "release": _("Trade %(trade)s gives USD %(amount)s back to %(buyer)s and %(seller)s."),
     "member": _("The access of %(member)s becomes: %(modules)s."),
+    "kill": _("The kill switch of %(member)s cancels these orders: %(orders)s."),
     "halt": _("%(market)s is halted."),
     "resume": _("%(market)s resumes."),
     "close": _("%(market)s closes, and its orders expire."),

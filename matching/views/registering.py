@@ -1,6 +1,6 @@
 """Registering trades made off screen, one by one or from a file; and the member's clients."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 from uuid import uuid4
@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from pydantic import TypeAdapter
 
 from matching.models import Client, Side, Trade
+from matching.questions import about_trade
 from matching.services import registration
 from matching.services.clients import POST_TRADE, Identity, save_client, stored_nits
 from matching.services.deals import NEXT_DAY_TENORS, Deal, describes
@@ -116,6 +117,8 @@ class Register(ActionPage):
         client = [listed.name, listed.nit, listed.other_id] if listed else typed
         data["counterparty"] = str(data["counterparty"] or "")
         deal = Deal(client=Identity(*client) if any(client) else None, **data)
+        if not (draft := registration.check_deal(deal, self.user, clock.now())).pk:
+            self.form.ask_again(about_trade(draft))
         trade, is_new = registration.register_trade(deal=deal, actor=self.user)
         if not (is_new or describes(deal, trade)):
             problem = _(
@@ -150,6 +153,15 @@ def _standing(trade: Trade) -> Badge:
     if trade.pk:
         return Badge(Message(_("Already registered: %(code)s"), code=trade.code))
     return Badge(_("Late"), "warn") if trade.late else Badge(_("New"), "good")
+
+
+def _questions(trades: Iterable[Trade]) -> list[Message]:
+    """Question each of a file's trades that is new, by its place in the preview."""
+    return [
+        Message(_("Trade %(number)s of the file: %(question)s"), number=number, question=question)
+        for number, trade in enumerate(trades, start=1)
+        for question in ([] if trade.pk else about_trade(trade))
+    ]
 
 
 class Import(ActionPage):
@@ -193,9 +205,11 @@ class Import(ActionPage):
         warning = columns.warning(days.calendar())
         shown += [warning] if any(map(warning.read, trades)) else []
         signed = signing.dumps(_DEALS.dump_python(list(deals.values()), mode="json"), salt=_SALT)
+        form = ApplyForm({"deals": signed})
+        form.questions = _questions(trades) if form.is_valid() else ()
         context = {
             "title": self.title,
-            "form": ApplyForm(initial={"deals": signed}),
+            "form": form,
             "table": Table(resolve(Trade, shown), trades, title=_("What we understood")),
             "remarks": table.remarks,
             "action": reverse("trade-import-apply"),
@@ -212,7 +226,8 @@ class ApplyImport(ActionPage):
     success_url = reverse_lazy("trades")
 
     def perform(self, **data: Any) -> object:
-        deals = _DEALS.validate_python(unsign(data["deals"], _SALT))
+        deals, now = _DEALS.validate_python(unsign(data["deals"], _SALT)), clock.now()
+        self.form.ask_again(_questions(registration.check_row(d, self.user, now) for d in deals))
         own = Trade.objects.filter(registrant=self.user.member)
         known = own.filter(reference__in=[deal.reference for deal in deals]).count()
         trades = registration.register_trades(deals=deals, actor=self.user)

@@ -19,7 +19,7 @@ from matching.models import JournalEntry, Order, Trade
 from matching.models.orders import BookName, Side
 from matching.selectors.market import journal_entries, last_line
 from matching.views import narration
-from matching.views.columns import STAFF_CODE
+from matching.views.columns import STAFF_CODE, STATE
 from matching.views.narration import order_link, replay_address
 from setfx.core import clock
 from setfx.core.forms import DateTimeField, Form
@@ -89,8 +89,9 @@ def _trades(entry: JournalEntry) -> Table:
         Column(_("Seller"), attrgetter("seller")),
         Column(_("Price"), attrgetter("price"), numeric=True),
         Column(_("Amount (USD)"), attrgetter("amount"), numeric=True),
+        STATE,
     ]
-    made = Trade.objects.filter(day=entry.day_id, journal_seq=entry.seq).order_by("id")
+    made = Trade.objects.with_state().filter(day=entry.day_id, journal_seq=entry.seq).order_by("id")
     return Table(columns, made.select_related("buyer", "seller"), title=_("Trades that it made"))
 
 

@@ -104,6 +104,7 @@ class _Ticket(OfOneBook, ActionPage):
         return super().get_context_data(**ticket | kwargs)
 
     def send(self, ticket: tickets.AnyTicket) -> str:
+        self.form.ask_again(orders.questions_about(ticket, self.user))
         receipt = orders.place_order(ticket=ticket, actor=self.user)
         order = receipt.order
         if not (receipt.is_new or tickets.describes(ticket, order)):
@@ -242,9 +243,9 @@ class Amend(_OfOwnOrder):
     def act(self, **data: Any) -> object:
         # An amount left as it was must not top up an order that has traded in the meantime.
         amount = None if data["amount"] == data["shown_amount"] else data["amount"]
-        done = changes.amend_order(
-            order=self.subject, actor=self.user, price=data["price"], amount=amount
-        )
+        order, price = self.subject, data["price"]
+        self.form.ask_again(changes.questions_about_amendment(order, self.user, price, amount))
+        done = changes.amend_order(order=order, actor=self.user, price=price, amount=amount)
         return _("The order is amended.") if done else STORED
 
 

@@ -16,12 +16,14 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from matching.lifecycle.consents import open_request
+from matching.lifecycle.deadlines import bar_to_correcting, deadline, last_moment_to_mend
+from matching.lifecycle.terms import corrected, differences
 from matching.looks import look_at_trades
 from matching.models import Consent, Trade
 from matching.selectors import finding
 from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
 from matching.selectors.fractions import generations
-from matching.services.after import deadline
 from matching.services.clients import POST_TRADE
 from matching.views import columns
 from setfx.core import clock, errors, pdf
@@ -35,6 +37,16 @@ from setfx.core.views import ComputedListPage, ListPage, Page
 from setfx.members.access import own_member
 from setfx.members.models import Member, User
 from setfx.schedule import days
+
+LATE_TITLES = {"annul": _("Ask for a late annulment"), "correct": _("Ask for a late correction")}
+
+
+def lateness(trade: Trade) -> str:
+    text = _(
+        "The time to annul or correct this trade ended at %(until)s. "
+        "Now an operator has to approve that too."
+    )
+    return text % {"until": show(last_moment_to_mend(trade))}
 
 
 def actions(trade: Trade, user: User, now: datetime) -> Iterator[Button]:
@@ -51,12 +63,42 @@ def actions(trade: Trade, user: User, now: datetime) -> Iterator[Button]:
         yield button(_("Decline"), "decline", "danger")
     for kind in Consent.Kind if trade.state == Trade.State.STANDING else ():
         until = deadline(trade, kind)
-        if until and now < until:
-            asked = trade.consents.filter(kind=kind, status=Consent.Status.ASKED).first()
-            if not asked or asked.member != user.member:
-                yield button(kind.label, kind, "primary" if asked else "")
+        if until and (now < until or kind in LATE_TITLES):
+            asked = open_request(trade, kind)
+            if not asked or not (asked.member == user.member or asked.waits_for_an_operator):
+                text = kind.label if now < until else LATE_TITLES[kind]
+                yield button(text, kind, "primary" if asked else "")
             if asked:
                 yield button(f"{_('Drop the request')}: {kind.label}", "drop", "danger", kind)
+
+
+def notes_on(trade: Trade, now: datetime) -> Iterator[object]:
+    """Say what a standing trade waits for, and why anything is no longer possible."""
+    if trade.state != Trade.State.STANDING:
+        return
+    if trade.consents.filter(status=Consent.Status.ASKED, agreed_at__isnull=False).exists():
+        yield _("A late request on this trade is waiting for an operator's approval.")
+    elif now >= last_moment_to_mend(trade):
+        yield lateness(trade)
+    if bar := bar_to_correcting(trade):
+        yield bar
+
+
+def side_by_side(trade: Trade) -> list[Table]:
+    """Show old and new terms, of the correction that made it, ended it or is asked for."""
+    pairs: list[tuple[Trade, Trade, object]] = []
+    if trade.replaces:
+        pairs.append((trade.replaces, trade, _("What this trade corrects")))
+    if trade.replaced_by:
+        pairs.append((trade, Trade.objects.get(replaces=trade), _("How it was corrected")))
+    if asked := open_request(trade, Consent.Kind.CORRECT):
+        pairs.append((trade, corrected(trade, asked.terms), _("The correction asked for")))
+    told = [
+        Column(_("Term"), attrgetter("term")),
+        Column(_("Before"), attrgetter("old")),
+        Column(_("After"), attrgetter("new")),
+    ]
+    return [Table(told, differences(old, new), title=title) for old, new, title in pairs]
 
 
 @dataclass(frozen=True)
@@ -152,7 +194,7 @@ class Trades(ListPage):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         self.columns = columns.own_trade(own_member(self.user))
-        self.more_columns = columns.MORE_TERMS
+        self.more_columns = [*columns.MORE_TERMS, *columns.corrections(lambda code: "")]
         return super().get(request)
 
 
@@ -166,6 +208,7 @@ class OfOneTrade(Page):
     @cached_property
     def terms(self) -> list[Column]:
         every = resolve(Trade, [*columns.own_trade(own_member(self.user))[1:], *columns.MORE_TERMS])
+        every += columns.corrections(lambda code: reverse("trade", args=[code]))
         every.append(columns.warning(days.calendar()))
         return [column for column in every if column.read(self.subject) not in (None, "")]
 
@@ -191,6 +234,10 @@ def story(trade: Trade, viewer: User) -> Table:
     ):
         what = f"{step.get_kind_display()}: {step.get_status_display()}"
         said = step.amounts or step.reason if step.status == Consent.Status.ASKED else ""
+        if step.status == Consent.Status.ASKED and step.agreed_at:
+            what, said = f"{step.get_kind_display()}: {_('Sent to the operators')}", ""
+        elif step.status == Consent.Status.DROPPED and step.history_user.member_id is None:
+            said = step.history_change_reason.removeprefix("request.dropped")
         rows.append((step.history_date, what, who(step.history_user), said))
     # To the second, so that an agreement comes before the event that it causes.
     in_order = events[:1] + sorted(rows + events[1:], key=lambda row: row[0].replace(microsecond=0))
@@ -230,6 +277,10 @@ def family(trade: Trade, viewer: User) -> list[Table]:
     return [Table(told, tree, title=_("Family of fractions"))] if len(tree) > 1 else []
 
 
+def trade_tables(trade: Trade, viewer: User) -> list[Table]:
+    return [*side_by_side(trade), story(trade, viewer), *family(trade, viewer)]
+
+
 class TradePage(OfOneTrade):
     roles = DESK
     template_name = "core/record.html"
@@ -244,7 +295,8 @@ class TradePage(OfOneTrade):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(
-            tables=[story(self.subject, self.user), *family(self.subject, self.user)]
+            notes=list(notes_on(self.subject, clock.now())),
+            tables=trade_tables(self.subject, self.user),
         )
 
 

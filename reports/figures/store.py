@@ -1,16 +1,22 @@
 """Keeps each closed day's figures, and works out those of a day that is still open."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
+from django.dispatch import receiver
 from django.utils.translation import gettext_noop as _
 
+from matching.models import Trade
+from matching.signals import trades_annulled
 from reports.figures import market, statement
 from reports.models import DayFigures
+from setfx.audit import services as audit
+from setfx.core import clock
 from setfx.core.documents import Document, validate
 from setfx.core.words import Message
-from setfx.members.models import Member
+from setfx.members.models import Member, User
 from setfx.schedule import leftovers
 from setfx.schedule.leftovers import Part
 from setfx.schedule.models import Day, Leftover
@@ -24,6 +30,12 @@ class Kind(NamedTuple):
     is_per_member: bool = False
 
 
+class Restatement(NamedTuple):
+    date: date
+    version: int
+    at: datetime
+
+
 KINDS = {
     "bulletin": Kind(market.BulletinRow, market.bulletin),
     "trm": Kind(market.TrmRow, market.trm),
@@ -31,6 +43,9 @@ KINDS = {
     "use": Kind(statement.UseRow, statement.use_rows, True),
     "settlement": Kind(statement.SettlementRow, statement.settlement_rows, True),
 }
+
+
+STATEMENT = tuple(name for name, kind in KINDS.items() if kind.is_per_member)
 
 
 def build(day: Day) -> None:
@@ -52,14 +67,56 @@ def _part(day: Day, member: Member | None) -> Part:
 
 
 def _store(day: Day, business: Any, member: Member | None) -> None:
-    DayFigures.objects.bulk_create(
+    names = [name for name, kind in KINDS.items() if kind.is_per_member == bool(member)]
+    DayFigures.objects.bulk_create(_figures(names, day, business, member))
+
+
+def _figures(
+    names: Sequence[str], day: Day, business: Any, member: Member | None
+) -> list[DayFigures]:
+    return [
         DayFigures(
-            day=day, name=name, member=member, rows=[row.model_dump(mode="json") for row in rows]
+            day=day, name=name, member=member, rows=[r.model_dump(mode="json") for r in rows]
         )
-        for name, kind in KINDS.items()
-        if kind.is_per_member == bool(member)
-        for rows in [_compute(kind, day, business, member)]
-    )
+        for name in names
+        for rows in [_compute(KINDS[name], day, business, member)]
+    ]
+
+
+@receiver(trades_annulled)
+def _restate(trades: Sequence[Trade], actor: User, **_signal: Any) -> None:
+    """Store again each report of a closed day that these mends have changed."""
+    parties: dict[date, set[Member]] = defaultdict(set)
+    for trade in trades:
+        parties[trade.original.day_id].update(trade.members)
+    built = DayFigures.objects.filter(name__in=list(KINDS), day__in=list(parties))
+    for day in Day.objects.filter(date__in=built.values("day")):
+        business, members = market.business_of(day), sorted(parties[day.date], key=str)
+        reports: list[tuple[Sequence[str], Member | None]] = [(["bulletin"], None), (["trm"], None)]
+        reports += [(STATEMENT, member) for member in members]
+        changed = [_store_if_changed(_figures(names, day, business, m)) for names, m in reports]
+        if any(changed):
+            audit.record("report.restated", actor=actor, subject=str(day), count=sum(changed))
+
+
+def _store_if_changed(tables: list[DayFigures]) -> bool:
+    """A report's tables are restated together, so that they share their version."""
+    same = DayFigures.objects.filter(day=tables[0].day, member=tables[0].member)
+    last = [same.filter(name=table.name).order_by("version").last() for table in tables]
+    stored = [table for table in last if table]
+    if not stored or [table.rows for table in stored] == [table.rows for table in tables]:
+        return False
+    for table in tables:
+        table.version, table.restated_at = stored[0].version + 1, clock.now()
+    DayFigures.objects.bulk_create(tables)
+    return True
+
+
+def restatements(name: str, since: date, until: date, member: Member | None) -> list[Restatement]:
+    """Find each later version of one kind of figures, oldest first."""
+    own = DayFigures.objects.filter(name=name, member=member, day__date__range=(since, until))
+    later = own.filter(version__gt=1).order_by("day", "version")
+    return list(map(Restatement._make, later.values_list("day", "version", "restated_at")))
 
 
 def open_days(since: date, until: date) -> list[Day]:
@@ -71,11 +128,16 @@ def open_days(since: date, until: date) -> list[Day]:
 
 
 def rows_of(
-    names: Sequence[str], since: date, until: date, member: Member | None = None
+    names: Sequence[str],
+    since: date,
+    until: date,
+    member: Member | None = None,
+    version: int | None = None,
 ) -> Iterator[list[Any]]:
-    """The rows of each kind named, in order of date."""
+    """Give the rows of each kind named, by date: as last stated, or up to a version."""
     live = {day: market.business_of(day, member) for day in open_days(since, until)}
     stored = DayFigures.objects.filter(member=member, day__date__range=(since, until))
+    stored = stored.filter(**{"version__lte": version} if version else {}).order_by("version")
     for name in names:
         # One that closes at this very moment must not be counted twice.
         closed = stored.filter(name=name).exclude(day__in=live).values_list("day", "rows")

@@ -34,6 +34,8 @@ SEAL_STEP, LAST_SEAL_STEP = "seal_day", "seal_rest"
 MOST_FAULTS = 100
 """Reported by one check. A wholesale change would otherwise name every row."""
 Check = Callable[[], Faults]
+FURTHER_CHECKS: list[Check] = []
+"""Those of the apps that stand above this one."""
 
 
 def close_day(day: Day, actor: User) -> None:
@@ -70,7 +72,7 @@ def _seal_and_mail(day: Day, steps: list[StepRun], closes: date | None) -> None:
 
 
 def all_checks(copies: Iterable[tuple[int, str]]) -> list[Check]:
-    found: list[Check] = [partial(checks.chain, copies), recomputing.attachments]
+    found: list[Check] = [partial(checks.chain, copies), recomputing.attachments, *FURTHER_CHECKS]
     found += [partial(checks.table, model) for model in seals.sealed_models().values()]
     found += [partial(checks.against_history, model) for model in tracked_models()]
     for on in Day.objects.order_by("date").values_list("date", flat=True):

@@ -2,9 +2,9 @@ from datetime import datetime, timedelta
 
 from django.utils.translation import gettext_lazy as _
 
+from reports.closing import last_annulment
 from reports.integrity import services, tasks
 from reports.integrity.models import Verification
-from reports.steps import last_annulment
 from setfx.core import broker, locks
 from setfx.members.models import User
 from setfx.schedule.health import is_time_for

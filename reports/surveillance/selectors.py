@@ -16,6 +16,7 @@ from matching.engine.rules import BOOKS
 from matching.models import Consent, Trade, TradeEvent
 from matching.selectors.fractions import as_they_stand
 from matching.selectors.market import journal_entries, last_line, reference_price
+from reports.closing import last_annulment
 from reports.surveillance.detectors.record import (
     Annulment,
     CurveTrade,
@@ -48,6 +49,17 @@ def record_of(on: date) -> Record:
         record.curve = publication.inputs
         record.is_curve_final = publication.stage == Publication.Stage.FINAL
     return record
+
+
+def days_mended_for(day: Day) -> list[date]:
+    """Find the closed days that got a correction since the business day before this one closed."""
+    before = Day.objects.filter(date__lt=day.date, market_opens_at__isnull=False).order_by("date")
+    if (previous := before.last()) is None:
+        return []
+    made = TradeEvent.objects.filter(kind="made", at__gte=last_annulment(previous)).exclude(
+        cause=""
+    )
+    return sorted(set(made.filter(trade__day__lt=day.date).values_list("trade__day", flat=True)))
 
 
 def uncorrected_curve(on: date) -> Publication | None:
@@ -95,6 +107,8 @@ def _registrations(on: date) -> list[Registration]:
             trade.executed_at, book, next(pair), next(pair), to_cents(trade.price), trade.amount
         )
         fair = _fair(trade, points)
+        if trade.replaces_id:  # or the time that its correction took would pass for lateness
+            trade.at = trade.first_version.events.earliest("id").at
         found.append(
             Registration(trade.at, trade.code, str(trade.registrant), deal, trade.late, fair)
         )
@@ -112,8 +126,11 @@ def _fair(trade: Trade, curve: dict[int, Decimal]) -> int | None:
 
 
 def _annulments(on: date) -> list[Annulment]:
-    asked = Consent.objects.filter(trade=OuterRef("trade"), kind="annul", status="agreed")
-    events = TradeEvent.objects.filter(kind="annulled", trade__day=on).values_list(
+    """Find what members asked to have annulled or corrected. That leaves interventions out."""
+    kinds = Consent.Kind.ANNUL, Consent.Kind.CORRECT
+    asked = Consent.objects.filter(trade=OuterRef("trade"), kind__in=kinds, status="agreed")
+    annulled = TradeEvent.objects.filter(kind="annulled", trade__day=on)
+    events = annulled.exclude(cause=TradeEvent.Cause.INTERVENTION).values_list(
         "at",
         "trade__code",
         Subquery(asked.values("member__code")),

@@ -2,11 +2,15 @@ from datetime import datetime, timedelta
 
 from django.utils.translation import gettext_lazy as _
 
-from reports.steps import PATIENCE, last_annulment
+from reports.closing import last_annulment
+from reports.steps import PATIENCE
 from reports.surveillance import services, tasks
+from reports.surveillance.selectors import days_mended_for
 from setfx.core import broker
+from setfx.members.models import User
 from setfx.schedule.days import current_day
 from setfx.schedule.health import is_time_for
+from setfx.schedule.models import Day
 from setfx.schedule.registry import Step, every_tick
 
 EVERY = timedelta(seconds=30)
@@ -18,11 +22,16 @@ def watch(now: datetime) -> None:
         broker.offer(tasks.surveil)
 
 
+def _surveil(day: Day, actor: User) -> None:
+    for on in (*days_mended_for(day), day.date):
+        services.surveil(on=on, actor=actor)
+
+
 Step(
     "surveil",
     _("Surveillance reads the whole day"),
     last_annulment,
-    lambda day, actor: services.surveil(on=day.date, actor=actor),
+    _surveil,
     ("end_session", "final_curve", "preliminary_curve", "build_reports"),
     patience=PATIENCE,
     is_repeatable=True,

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from django import forms
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -25,6 +26,9 @@ class RangeForm(Form):
     member = MemberField(label=_("Member"), required=False)
     since = DateField(label=_("From"))
     until = DateField(label=_("To"))
+    version = forms.IntegerField(
+        required=False, min_value=1, max_value=10**6, widget=forms.HiddenInput
+    )
 
 
 class ReportPage(Page):
@@ -81,6 +85,8 @@ def _on_screen(asked: files.Request) -> dict[str, Any]:
     is_cut = any(len(rows) > ROWS_ON_SCREEN for _table, rows in firsts)
     return {
         "asked": asked,
+        "first_version": asked.address(1),
+        "last_version": asked.address(None),
         "tables": [replace(table, rows=rows[:ROWS_ON_SCREEN]) for table, rows in firsts],
         "cut_at": ROWS_ON_SCREEN if is_cut else None,
     }

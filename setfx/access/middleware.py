@@ -16,6 +16,7 @@ from setfx.core.middleware import View
 from setfx.core.refusals import TooOften
 
 LAST_ACTIVE = "last_active"
+_WITH_NO_SESSION = {"/healthz", "/announced/"}
 _POLICY = (
     "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; "
     "form-action 'self'; frame-ancestors 'none'"
@@ -39,7 +40,7 @@ class Sessions(SessionMiddleware):
 def guard(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
         try:
-            if request.path != "/healthz":
+            if request.path not in _WITH_NO_SESSION:
                 _end_if_idle(request)
                 _count(request)
             response = get_response(request)

@@ -125,8 +125,8 @@ class _Dates:
     """A new id alone would pass for a new row, so it must not claim a time already sealed.
 
     A model's `written_at` column is the time of writing. Its `written_on` column may be earlier,
-    as a late step's is, but never on a day that has been closed. A day that was sealed with steps
-    undone is closed by the seal that follows the last of them.
+    as a late step's is, but not on a day that has been closed: a mend made that evening bears its
+    true time. A day that was sealed with steps undone is closed by the seal after the last of them.
     """
 
     def __init__(self, model: Any) -> None:
@@ -157,11 +157,12 @@ class _Dates:
             return
         while self._marks and self._marks[-1][0] < row_id:
             self._sealed_until = self._marks.pop()[1]
-        if self._is_prompt:
-            is_late = self._sealed_until and stamp < self._sealed_until - _IN_FLIGHT
-        else:
-            day = date_of(stamp) if isinstance(stamp, datetime) else stamp
-            is_late = row_id > self._closed.get(day, row_id)
+        is_late = not isinstance(stamp, datetime) or bool(
+            self._sealed_until and stamp < self._sealed_until - _IN_FLIGHT
+        )
+        if not self._is_prompt:
+            stamp = date_of(stamp) if isinstance(stamp, datetime) else stamp
+            is_late &= row_id > self._closed.get(stamp, row_id)
         if is_late:
             problem = _("%(table)s, row %(row)s: inserted after its date, %(at)s, had been sealed.")
             yield Message(problem, table=self._table, row=str(row_id), at=stamp)

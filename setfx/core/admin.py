@@ -16,7 +16,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from setfx.core.roles import SUPERVISORS, Roles, user_of
+from setfx.core.roles import OPERATORS, SUPERVISORS, Roles, user_of
 from setfx.core.tables import Button, Columns, Link, Table, resolve
 from setfx.core.views import ListPage, Page
 
@@ -46,6 +46,10 @@ class ReadingAdmin(ModelAdmin):
         return {n: page for n, page in self.record_pages.items() if self.offers(n, record)}
 
     def record_links(self, record: Any) -> list[Button]:
+        return []
+
+    def operator_links(self, record: Any) -> list[Button]:
+        """Give the actions on a record that are other apps' pages, and for operators alone."""
         return []
 
     def record_tables(self, request: HttpRequest, record: Any) -> list[Table]:
@@ -129,6 +133,7 @@ class _Record(Page):
         admin.on_look(request, record)
         admin.on_show(request, admin.model.objects.filter(pk=record.pk))
         actions = admin.buttons(request, admin.pages_offered(request, record), record.pk)
+        actions += admin.operator_links(record) if self.user.has_role(*OPERATORS) else []
         actions += admin.record_links(record)
         return super().get_context_data(
             title=f"{capfirst(admin.opts.verbose_name)}: {record}",

@@ -1,6 +1,7 @@
 """Fields that read numbers strictly, and the form that every page's form extends."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -80,11 +81,33 @@ def unsign(text: str, salt: str) -> Any:
         ) from None
 
 
+def digest(values: Mapping[str, object]) -> str:
+    """Sum up what was typed in a form, so that an answer about it holds for nothing else."""
+    return hashlib.sha256(repr(sorted((k, str(v)) for k, v in values.items())).encode()).hexdigest()
+
+
+class Questioned(Exception):
+    """What was sent looks like a slip. The form comes back with its questions."""
+
+
 class Form(forms.Form):
+    questions: Sequence[object] = ()
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if "reason" in self.fields:
             self.fields["reason"] = self.fields.pop("reason")  # always the last question
+
+    @property
+    def assent(self) -> str:
+        """The value of the box that its user ticks to say that it is no slip."""
+        return digest(self.cleaned_data)
+
+    def ask_again(self, questions: Sequence[object]) -> None:
+        """Go on only if there is nothing to ask, or the box was ticked for just these values."""
+        if questions and self.data.get("is_no_slip") != self.assent:
+            self.questions = questions
+            raise Questioned
 
     def refuse(self, refusal: Refusal) -> None:
         """Show a service's refusal beside the field that it names."""

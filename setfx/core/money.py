@@ -38,3 +38,16 @@ def weighted_mean(pairs: Iterable[tuple[Decimal, int]]) -> Decimal:
 
 def midpoint(first: Decimal, second: Decimal) -> Decimal:
     return weighted_mean([(first, 1), (second, 1)])
+
+
+def is_further(price: Decimal, reference: Decimal, percent: Decimal) -> bool:
+    return abs(price - reference) * 100 > percent * reference
+
+
+def percent_away(price: Decimal, reference: Decimal) -> Decimal:
+    return from_cents(divide(abs(to_cents(price - reference)) * 10_000, to_cents(reference)))
+
+
+def is_half_or_twice(price: Decimal, reference: Decimal) -> bool:
+    """Say whether a price is so far from another that a digit must have slipped."""
+    return not reference / 2 <= price <= reference * 2

@@ -20,7 +20,7 @@ from django.views.generic.edit import FormMixin
 from setfx.core import downloads, errors
 from setfx.core.display import show
 from setfx.core.filters import filters_on
-from setfx.core.forms import Form
+from setfx.core.forms import Form, Questioned
 from setfx.core.paging import page_of
 from setfx.core.refusals import Forbidden, NotFound, Refusal
 from setfx.core.roles import Roles, user_of
@@ -198,6 +198,8 @@ class ActionPage(FormMixin, Page):
                 outcome = self.perform(**form.cleaned_data)
             except NotFound:
                 raise
+            except Questioned:
+                status = 409
             except Refusal as refusal:
                 form.refuse(refusal)
                 status = 409 if self.is_refresh else refusal.status  # which htmx swaps in

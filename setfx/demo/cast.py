@@ -53,9 +53,10 @@ class Login:
 
 
 OPERATOR = Login("operator", Role.OPERATOR)
+SECOND_OPERATOR = Login("operator2", Role.OPERATOR)
 LOGINS = [
     OPERATOR,
-    Login("operator2", Role.OPERATOR),
+    SECOND_OPERATOR,
     Login("compliance", Role.COMPLIANCE),
     Login("admin", Role.ADMIN),
     *(Login(f"{code.lower()}.{role}", role, code) for code in PLAYABLE for role in MEMBER_ROLES),

@@ -127,7 +127,7 @@ def _draft(
 
 
 def _approve(circular: Circular) -> None:
-    publishing.approve_circular(circular=circular, actor=_operator("operator2"))
+    publishing.approve_circular(circular=circular, actor=_operator(cast.SECOND_OPERATOR.username))
 
 
 def _publish(circular: Circular, unread: Sequence[str] = ()) -> None:

@@ -11,8 +11,7 @@ from django.utils.translation import gettext as _
 from setfx.core import clock
 from setfx.core.models import is_demo
 from setfx.demo import cast
-from setfx.demo.travel import next_business_day
-from setfx.schedule.days import current_day
+from setfx.schedule.days import current_day, next_business_day
 
 
 def demo(request: HttpRequest) -> dict[str, Any]:
@@ -30,5 +29,5 @@ def _stops() -> list[tuple[datetime, str]]:
     now = clock.now()
     coming = groupby(current_day(now).steps.filter(due_at__gt=now), lambda run: run.due_at)
     stops = [(at, str(list(runs)[-1].get_name_display())) for at, runs in coming]
-    tomorrow = next_business_day(now)
+    tomorrow = next_business_day(now.date())
     return [*stops, (tomorrow.market_opens_at or tomorrow.opens_at, _("Next business day"))]

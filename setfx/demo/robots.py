@@ -13,10 +13,11 @@ from curves.method.submission import Entry
 from curves.models import Channel, Submission
 from curves.services.submissions import submit_quotes
 from matching.engine.rules import BOOKS
+from matching.lifecycle.mending import annul_trade
+from matching.lifecycle.splitting import split_trade
 from matching.models import Order
 from matching.parameters import engine_rules
 from matching.selectors.market import reference_price
-from matching.services.after import annul_trade, split_trade
 from matching.services.changes import submit_cancellation
 from matching.services.clients import Identity
 from matching.services.deals import Deal

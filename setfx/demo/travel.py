@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 from curves import parameters as curve
 from setfx.audit import services as audit
 from setfx.core import clock
-from setfx.core.business_days import ONE_DAY
 from setfx.core.display import show
 from setfx.core.models import is_demo
 from setfx.core.periods import moment
@@ -21,16 +20,9 @@ from setfx.schedule import days
 from setfx.schedule.models import Day
 
 
-def next_business_day(now: datetime) -> Day:
-    day = days.plan(now.date() + ONE_DAY)
-    while not day.is_business_day:
-        day = days.plan(day.date + ONE_DAY)
-    return day
-
-
 def target(at: time, *, next_day: bool) -> datetime:
     now = clock.now()
-    return moment(next_business_day(now).date if next_day else now.date(), at)
+    return moment(days.next_business_day(now.date()).date if next_day else now.date(), at)
 
 
 def advance(*, to: datetime, actor: User) -> None:

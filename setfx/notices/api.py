@@ -9,11 +9,13 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from setfx.core.api.fields import Reason
+from setfx.core.api.fields import Input, LineField, Reason
 from setfx.core.api.views import Endpoint, ListEndpoint
-from setfx.core.roles import OPERATORS, SUPERVISORS
-from setfx.notices import delivery
-from setfx.notices.models import Mail
+from setfx.core.refusals import BadInput
+from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS
+from setfx.members.selectors import member_by_code
+from setfx.notices import announcements, delivery
+from setfx.notices.models import Announcement, Mail
 
 STATES = {
     "waiting": _("Queued"),
@@ -77,7 +79,62 @@ class Drop(_OfMail):
         return self.answer(delivery.drop_mail(mail=mail, actor=self.user, **self.read(Reason)))
 
 
+class AnnouncementSerializer(serializers.ModelSerializer):
+    text = serializers.CharField()
+    members = serializers.SerializerMethodField(help_text="For staff. Empty if it is for all.")
+
+    class Meta:
+        model = Announcement
+        fields = ("id", "at", "text", "members", "ends_at", "withdrawn_at")
+
+    def get_members(self, announcement: Announcement) -> list[str] | None:
+        return None if self.context["request"].user.member else announcement.members
+
+
+class NewAnnouncement(Input):
+    text = LineField(max_length=announcements.LONGEST)
+    members = serializers.ListField(
+        child=serializers.CharField(),
+        min_length=1,
+        max_length=1000,
+        required=False,
+        help_text="Their codes. By default, all.",
+    )
+
+
+class Announcements(ListEndpoint):
+    """The reader's announcements that are not withdrawn, newest first. Operators send them."""
+
+    readers, writers = EVERYONE, OPERATORS
+    queryset = Announcement.objects.none()
+    serializer_class = AnnouncementSerializer
+
+    def rows(self) -> Any:
+        return Announcement.objects.for_reader(self.user)
+
+    @extend_schema(request=NewAnnouncement, responses={201: AnnouncementSerializer})
+    def post(self, request: Request) -> Response:
+        data = self.read(NewAnnouncement)
+        members = [member_by_code(code, BadInput) for code in data.get("members", ())]
+        sent = announcements.announce(text=data["text"], members=members, actor=self.user)
+        return self.answer(sent, 201)
+
+
+class OneAnnouncement(Endpoint):
+    """Withdraw an announcement."""
+
+    writers = OPERATORS
+    serializer_class = AnnouncementSerializer
+
+    @extend_schema(responses=AnnouncementSerializer)
+    def delete(self, request: Request, id: int) -> Response:
+        sent = get_object_or_404(Announcement, pk=id)
+        return self.answer(announcements.withdraw_announcement(announcement=sent, actor=self.user))
+
+
 urlpatterns = [
+    path("announcements/", Announcements.as_view()),
+    path("announcements/<int:id>/", OneAnnouncement.as_view()),
     path("mails/", Outbox.as_view()),
     path("mails/<int:id>/resend/", Resend.as_view()),
     path("mails/<int:id>/drop/", Drop.as_view()),

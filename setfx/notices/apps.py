@@ -7,4 +7,4 @@ class NoticesConfig(AppConfig):
     verbose_name = _("Notices")
 
     def ready(self) -> None:
-        from setfx.notices import accounts, circulars  # noqa: F401 - connects their receivers
+        from setfx.notices import accounts, announcements, circulars  # noqa: F401 - connects their receivers

@@ -1,10 +1,14 @@
+import pgtrigger
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
+from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.display import in_this_language
+from setfx.core.words import excerpt
 from setfx.members.models import User
 
 
@@ -27,6 +31,52 @@ class Notice(models.Model):
         triggers = [triggers.never_deleted()]
 
     def __str__(self) -> str:
+        return in_this_language(self.texts)
+
+
+class AnnouncementQuerySet(models.QuerySet["Announcement"]):
+    def for_reader(self, reader: User) -> "AnnouncementQuerySet":
+        """Keep those that were sent to this person and not withdrawn. Staff get all of those."""
+        sent = self.filter(withdrawn_at=None)
+        if reader.member is None:
+            return sent
+        return sent.filter(Q(members=[]) | Q(members__contains=[reader.member.code]))
+
+
+class Announcement(Tracked):
+    """Word from the operators to members. It shows on every page until it ends or is withdrawn."""
+
+    at = models.DateTimeField(_("time"))
+    texts = models.JSONField(_("text"), help_text="By language.")
+    members = ArrayField(
+        models.CharField(max_length=4),
+        default=list,
+        verbose_name=_("to"),
+        help_text="With none, it is for all.",
+    )
+    topic = models.CharField(
+        max_length=40, blank=True, help_text="An automatic one ends the last of its topic."
+    )
+    ends_at = models.DateTimeField(_("shown until"), null=True)
+    withdrawn_at = models.DateTimeField(_("withdrawn"), null=True)
+
+    objects = AnnouncementQuerySet.as_manager()
+    untold = ("topic",)
+
+    class Meta:
+        verbose_name = _("announcement")
+        verbose_name_plural = _("announcements")
+        ordering = ["-id"]
+        triggers = [
+            triggers.never_deleted(),
+            pgtrigger.ReadOnly(name="as_sent", fields=["at", "texts", "members"]),
+        ]
+
+    def __str__(self) -> str:
+        return excerpt(self.text, 60)
+
+    @property
+    def text(self) -> str:
         return in_this_language(self.texts)
 
 

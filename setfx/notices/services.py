@@ -35,7 +35,7 @@ def notify(
 
 def mail(users: Iterable[User], message: Message, *, url: str, **options: Any) -> None:
     texts = in_each_language(message)
-    body = "\n\n".join([*texts.values(), settings.SITE_URL + url])
+    body = "\n\n".join([*dict.fromkeys(texts.values()), settings.SITE_URL + url])
     post(
         {user.email for user in users if user.email}, texts[settings.LANGUAGE_CODE], body, **options
     )

@@ -1,19 +1,23 @@
 from collections.abc import Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
+from django import forms
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core.forms import ReasonForm
+from setfx.core import clock
+from setfx.core.forms import Form, LineField, ReasonForm
 from setfx.core.roles import EVERYONE, OPERATORS
 from setfx.core.tables import Badge, Button, Column, Link
 from setfx.core.views import ActionPage, ListPage
-from setfx.notices import delivery, services
-from setfx.notices.models import Mail, Notice
+from setfx.members.models import Member
+from setfx.notices import announcements, delivery, services
+from setfx.notices.models import Announcement, Mail, Notice
 
 
 class Notices(ListPage):
@@ -48,6 +52,86 @@ class MarkRead(ActionPage):
         if self.is_refresh:
             return HttpResponse()
         return _("They are marked as read.")
+
+
+def _announcement_state(announcement: Any) -> Badge:
+    if announcement.withdrawn_at:
+        return Badge(_("Withdrawn"))
+    is_over = announcement.ends_at and announcement.ends_at <= announcement.now
+    return Badge(_("Past")) if is_over else Badge(_("On every page"), "warn")
+
+
+class Announcements(ListPage):
+    roles = EVERYONE
+    title = _("Announcements")
+    intro = _("Word from the venue's operators. An announcement changes no rule.")
+    empty = _("Nothing has been announced.")
+    search_fields = ("texts",)
+    filter_fields = ("at",)
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        to = [] if self.user.member else [Column(_("Sent to"), lambda a: a.members or _("All"))]
+        text = Column(_("Text"), attrgetter("text"))
+        self.columns = ["at", text, *to, Column(_("State"), _announcement_state)]
+        return super().get(request)
+
+    def rows(self) -> QuerySet[Announcement]:
+        every = Announcement.objects.all()
+        return (every.for_reader(self.user) if self.user.member else every).annotate(
+            now=clock.VenueNow()
+        )
+
+    def buttons(self) -> Sequence[Button]:
+        send = Button(Announce.title, reverse("announce"), "primary")
+        return [send] if self.user.has_role(*OPERATORS) else []
+
+    def row_buttons(self, row: Announcement) -> Sequence[Button]:
+        if row.withdrawn_at or not self.user.has_role(*OPERATORS):
+            return []
+        return [Button(Withdraw.submit, reverse("announcement-withdraw", args=[row.pk]))]
+
+
+class AnnouncementForm(Form):
+    text = LineField(
+        label=_("Text"), max_length=announcements.LONGEST, widget=forms.Textarea({"rows": 3})
+    )
+    members = forms.ModelMultipleChoiceField(
+        Member.objects.filter(is_active=True),
+        to_field_name="code",
+        label=_("Only to these members"),
+        help_text=_("Tick none to send it to all."),
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+
+
+class Announce(ActionPage):
+    roles = OPERATORS
+    title = submit = _("Send an announcement")
+    intro = _("It shows on every page of theirs until you withdraw it, and goes by e-mail.")
+    form_class = AnnouncementForm
+    success_url = reverse_lazy("announcements")
+
+    def perform(self, **data: Any) -> object:
+        announcements.announce(actor=self.user, **data)
+        return _("Announcement sent")
+
+
+class Withdraw(ActionPage):
+    roles = OPERATORS
+    title = _("Withdraw an announcement")
+    submit = _("Withdraw")
+    intro = _("It leaves every page, and those who got it are told by e-mail.")
+    danger = True
+    success_url = Announce.success_url
+
+    @cached_property
+    def subject(self) -> Announcement:
+        return get_object_or_404(Announcement, pk=self.kwargs["pk"])
+
+    def perform(self, **data: Any) -> object:
+        announcements.withdraw_announcement(announcement=self.subject, actor=self.user)
+        return _("Announcement withdrawn")
 
 
 class ResendFailedMail(ActionPage):

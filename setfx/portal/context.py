@@ -7,13 +7,15 @@ from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from curves import parameters as curve
+from matching.selectors.guards import caps_on
 from setfx.circulars.selectors import to_acknowledge
 from setfx.core import clock, sql
 from setfx.core.periods import moment
-from setfx.core.roles import user_of
+from setfx.core.roles import Role, user_of
 from setfx.core.tables import Badge
 from setfx.core.views import drawn_for
 from setfx.members.models import User
+from setfx.notices import banner
 from setfx.notices.models import Notice
 from setfx.portal.menu import menu_for
 from setfx.schedule.days import current_day
@@ -40,7 +42,15 @@ def shell(request: HttpRequest) -> dict[str, Any]:
 def _clock(user: User | None) -> dict[str, Any]:
     now = clock.now()
     unread = user and sql.fetch([Notice], _LAST_UNREAD, user.pk, moment(now.date(), time.min))
-    return {"now": now, "phases": _phases(now), "notice": unread and unread[0]}
+    is_trader = user and user.has_role(Role.TRADER, Role.RISK)
+    return {
+        "now": now,
+        "phases": _phases(now),
+        "notice": unread and unread[0],
+        "mark": user and banner.mark(),  # read first, so that no announcement slips in under it
+        "announcements": user and banner.showing(user, now),
+        "is_stopped": user and is_trader and any(caps.is_stopped for caps in caps_on(user)),
+    }
 
 
 def _phases(now: datetime) -> list[Badge]:

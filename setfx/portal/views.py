@@ -16,6 +16,7 @@ from limits.selectors import lines_of
 from limits.views.desk import LINE_COLUMNS
 from matching.models import Command
 from matching.views import market
+from matching.views.guards import guards_table, member_switch
 from matching.views.trades import to_answer
 from reports.integrity.models import Verification
 from reports.surveillance.models import Alert
@@ -27,8 +28,11 @@ from setfx.core.periods import time_of, to_the_second
 from setfx.core.roles import DESK, EVERYONE, OPERATORS, STAFF_ROLES, SUPERVISORS, Role
 from setfx.core.tables import Badge, Button, Column, Meter, Table, resolve
 from setfx.core.views import Page
+from setfx.interventions.views import ProposeExtension, Waiting, waiting_columns
+from setfx.interventions.waiting import waiting
 from setfx.members.access import own_member
 from setfx.notices.models import Mail
+from setfx.notices.views import Announce
 from setfx.portal.checklist import setup_tasks
 from setfx.schedule import health
 from setfx.schedule.days import current_day
@@ -77,7 +81,8 @@ class MemberHome(Page):
             Role.MEMBER_ADMIN: (_("Manage users"), "users"),
         }
         mine = (job for role, job in jobs.items() if self.user.has_role(role))
-        return [Button(text, reverse(page), "primary") for text, page in mine]
+        buttons = [Button(text, reverse(page), "primary") for text, page in mine]
+        return [*buttons, *member_switch(self.user)]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         now, member = clock.now(), own_member(self.user)
@@ -90,6 +95,7 @@ class MemberHome(Page):
             used = [line for line in lines_of(member, now) if line.used or line.waiting]
             used.sort(key=lambda line: -Meter(line.used, line.amount).percent)
             empty = _("No limit has been used today.")
+            context["tables"].append(guards_table(self.user))
             context["tables"].append(Table(LINE_COLUMNS, used[:6], empty, _("Most used limits")))
         if self.user.has_role(*DESK):
             latest = market.latest_trades(self.user, now.date())
@@ -108,6 +114,8 @@ class StaffHome(Page):
             return []
         buttons = [
             Button(market.SetReferencePrice.title, reverse("admin:matching_referenceprice_add")),
+            Button(Announce.title, reverse("announce")),
+            Button(ProposeExtension.title, reverse("admin:interventions_intervention_extend")),
             Button(HaltMarket.title, reverse("admin:schedule_halt_halt"), "danger"),
         ]
         for halted in sorted(halted_markets())[:1]:
@@ -131,6 +139,7 @@ class StaffHome(Page):
             context |= market.figures(now, "spot")
             verified = Verification.objects.exclude(finished_at=None).first()
             context["tampered"] = verified and verified.faults
+            context["waiting"] = Table(waiting_columns(self.user), waiting(), title=Waiting.title)
             context["circulars"] = unpublished(self.user)
             context["steps"] = self._steps(now)
             stuck = Mail.objects.waiting().filter(queued_at__lt=Now() - MAIL_PATIENCE)

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from setfx.core import clock, errors
-from setfx.core.api.fields import OnDate, Reason, one_page
+from setfx.core.api.fields import LineField, OnDate, Reason, one_page
 from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.business_days import FIRST_YEAR, LAST_YEAR
 from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS
@@ -62,6 +62,15 @@ class HaltSerializer(serializers.ModelSerializer):
         fields = ("market", "halted_at", "resumed_at", "reason")
 
 
+class HaltReason(Reason):
+    text = LineField(
+        max_length=500,
+        required=False,
+        allow_blank=True,
+        help_text="What members are told. By default the reason, unless that names a member.",
+    )
+
+
 class Halting(Endpoint):
     """Halt `spot` or `next_day`, or resume it."""
 
@@ -69,12 +78,12 @@ class Halting(Endpoint):
     serializer_class = HaltSerializer
     halts = True
 
-    @extend_schema(request=Reason)
+    @extend_schema(request=HaltReason)
     def post(self, request: Request, market: str) -> Response:
         if market not in Market.values:
             raise errors.nothing_here()
         service = services.halt_market if self.halts else services.resume_market
-        return self.answer(service(market=market, actor=self.user, **self.read(Reason)))
+        return self.answer(service(market=market, actor=self.user, **self.read(HaltReason)))
 
 
 class StepSerializer(serializers.ModelSerializer):

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from setfx.circulars.law import values_on
 from setfx.core import locks, sql
-from setfx.core.business_days import Calendar, Opening
+from setfx.core.business_days import ONE_DAY, Calendar, Opening
 from setfx.core.models import Venue
 from setfx.core.periods import date_of
 from setfx.schedule.models import CalendarOverride, Day, Market, StepRun
@@ -32,10 +32,24 @@ def plan(on: date) -> Day:
     """A day as the calendar and parameters now have it, unsaved."""
     opening = calendar().opening(on)
     day = Day(date=on, spot=opening.spot, next_day=opening.next_day, parameters=values_on(on))
+    day.extensions = Day.objects.filter(date=on).values_list("extensions", flat=True).first() or {}
+    return with_hours(day)
+
+
+def next_business_day(after: date) -> Day:
+    """Plan the first day after a date on which anything runs."""
+    openings, on = calendar(), after + ONE_DAY
+    while not (openings.opening(on).spot or openings.opening(on).next_day):
+        on += ONE_DAY
+    return plan(on)
+
+
+def with_hours(day: Day) -> Day:
+    """Work out when a day's session and its market hours start and end."""
     trading = [span for market in Market if (span := day.hours(market))]
     day.market_opens_at = min((span.start for span in trading), default=None)
     day.market_closes_at = max((span.end for span in trading), default=None)
-    session = [day.value(REGISTRATION_HOURS).on(on), *trading]
+    session = [day.value(REGISTRATION_HOURS).on(day.date), *trading]
     day.opens_at = min(span.start for span in session)
     day.ends_at = max(span.end for span in session)
     return day

@@ -42,13 +42,28 @@ class CalendarOverride(Tracked):
         return str(self.date)
 
 
+_IS_EXTENDED = """coalesce(
+    NEW.extensions <> OLD.extensions AND venue_now() < OLD.ends_at AND NEW.ends_at >= OLD.ends_at
+    AND (NEW.date, NEW.spot, NEW.next_day, NEW.parameters, NEW.opens_at, NEW.market_opens_at)
+        = (OLD.date, OLD.spot, OLD.next_day, OLD.parameters, OLD.opens_at, OLD.market_opens_at)
+    AND (NEW.market_closes_at = OLD.market_closes_at
+        OR venue_now() < OLD.market_closes_at AND NEW.market_closes_at > OLD.market_closes_at),
+    false)"""
+
+
 class Day(models.Model):
-    """A date's hours and parameters, fixed once it opens. The lock on limits reads them here."""
+    """A date's hours and parameters. The lock on limits reads them here.
+
+    Once it opens, all that can change is that something which has yet to end is put later.
+    """
 
     date = models.DateField(primary_key=True)
     spot = models.BooleanField()
     next_day = models.BooleanField()
     parameters = models.JSONField()
+    extensions = models.JSONField(
+        default=dict, db_default={}, help_text="The hours that were put later, as parameters."
+    )
     opens_at = models.DateTimeField(help_text="On a closed day, when it would have opened.")
     ends_at = models.DateTimeField()
     market_opens_at = models.DateTimeField(null=True)
@@ -57,10 +72,14 @@ class Day(models.Model):
     class Meta:
         triggers = [
             triggers.never_deleted(),
-            pgtrigger.Protect(
+            pgtrigger.Trigger(
                 name="fixed_once_open",
+                when=pgtrigger.Before,
                 operation=pgtrigger.Update,
-                condition=pgtrigger.Condition("OLD.opens_at <= venue_now()"),
+                condition=pgtrigger.Condition(
+                    f"OLD.opens_at <= venue_now() AND NOT {_IS_EXTENDED}"
+                ),
+                func=triggers.refuse("'Cannot update a day that has opened, but to extend it'"),
             ),
         ]
 
@@ -68,7 +87,8 @@ class Day(models.Model):
         return str(self.date)
 
     def value(self, parameter: Parameter[T]) -> T:
-        return parameter.of(self.parameters)
+        is_extended = parameter.name in self.extensions
+        return parameter.of(self.extensions if is_extended else self.parameters)
 
     def hours(self, market: str) -> Span | None:
         runs, hours = {

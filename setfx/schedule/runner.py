@@ -59,6 +59,7 @@ def _is_stalled(run: StepRun, now: datetime) -> bool:
 @transaction.atomic
 def run_step(step_id: int) -> None:
     pending = StepRun.objects.filter(pk=step_id, status=StepRun.Status.PENDING)
+    pending = pending.filter(due_at__lte=clock.now())  # it may have been put later since the tick
     run = pending.select_for_update(skip_locked=True).first()
     if run is None:
         return

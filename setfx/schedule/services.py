@@ -1,5 +1,6 @@
 """What operators do to the day: change the calendar, halt and resume a market."""
 
+from collections import Counter
 from datetime import date
 
 from django.db import transaction
@@ -11,8 +12,9 @@ from setfx.core.business_days import LAST_YEAR
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
+from setfx.core.words import tokens
 from setfx.members.access import require_role
-from setfx.members.models import User
+from setfx.members.models import Member, User
 from setfx.schedule import days
 from setfx.schedule.models import CalendarOverride, Day, Halt, Market
 from setfx.schedule.signals import halt_changed
@@ -41,20 +43,21 @@ def override_calendar(
 
 
 @transaction.atomic
-def halt_market(*, market: str, actor: User, reason: str) -> Halt:
+def halt_market(*, market: str, actor: User, reason: str, text: str | None = None) -> Halt:
+    """Members are told `text` or, if there is none, the reason."""
     if _halt_in_force(market, actor, reason):
         raise Refusal("no_change", _("%(market)s is already halted."), market=Market(market).label)
     halt = Halt(market=market, halted_at=clock.now(), reason=reason)
-    return _announce("market.halted", halt, actor, reason)
+    return _announce("market.halted", halt, actor, reason, text)
 
 
 @transaction.atomic
-def resume_market(*, market: str, actor: User, reason: str) -> Halt:
+def resume_market(*, market: str, actor: User, reason: str, text: str | None = None) -> Halt:
     halt = _halt_in_force(market, actor, reason)
     if halt is None:
         raise Refusal("no_change", _("%(market)s is not halted."), market=Market(market).label)
     halt.resumed_at = clock.now()
-    return _announce("market.resumed", halt, actor, reason)
+    return _announce("market.resumed", halt, actor, reason, text)
 
 
 def _halt_in_force(market: str, actor: User, reason: str) -> Halt | None:
@@ -64,7 +67,17 @@ def _halt_in_force(market: str, actor: User, reason: str) -> Halt | None:
     return Halt.objects.filter(market=market, resumed_at=None).first()
 
 
-def _announce(kind: str, halt: Halt, actor: User, reason: str) -> Halt:
+def _announce(kind: str, halt: Halt, actor: User, reason: str, text: str | None) -> Halt:
     audit.save(kind, halt, actor=actor, reason=reason)
-    halt_changed.send(Halt, halt=halt, actor=actor)
+    if text is None:
+        text = "" if _names_a_member(reason) else reason
+    halt_changed.send(Halt, halt=halt, actor=actor, text=text)
     return halt
+
+
+def _names_a_member(reason: str) -> bool:
+    """Say whether a reason has a member's code, or a word that only one member's name has."""
+    members = list(Member.objects.values_list("code", "name"))
+    in_names = Counter(word for _code, name in members for word in set(tokens(name)))
+    telling = {word for word, count in in_names.items() if count == 1 and len(word) > 3}
+    return bool(set(tokens(reason)) & (telling | {code.lower() for code, _name in members}))

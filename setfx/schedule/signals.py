@@ -1,10 +1,14 @@
 from django.dispatch import Signal
 
 halt_changed = Signal()
-"""Sent with `halt` and `actor`, under the credit lock, in the change's own transaction."""
+"""Sent with `halt`, `actor` and a `text` for members, under the credit lock, as it is made."""
 step_troubled = Signal()
 """With the `run` that has failed, or is late."""
 
 
 part_set_aside = Signal()
 """With the `leftover` that a step went on without, and its `remedy`."""
+
+
+day_extended = Signal()
+"""Sent with the `day` as it now is, `extended_at`, `actor` and `reason`, under the credit lock."""

@@ -16,7 +16,7 @@ from django.views.decorators.http import require_safe
 
 from setfx.core import clock, errors, locks
 from setfx.core.business_days import FIRST_YEAR, LAST_YEAR
-from setfx.core.forms import DateField, ReasonForm
+from setfx.core.forms import DateField, LineField, ReasonForm
 from setfx.core.roles import EVERYONE, OPERATORS
 from setfx.core.tables import Badge, Button
 from setfx.core.views import ActionPage, Page
@@ -98,6 +98,15 @@ class OverrideCalendar(ActionPage):
 
 class MarketForm(ReasonForm):
     market = forms.ChoiceField(label=_("Market"), choices=Market.choices)
+    text = LineField(
+        label=_("What members are told"),
+        max_length=500,
+        required=False,
+        help_text=_("If you leave it empty they see your reason, unless that names a member."),
+    )
+
+    def clean_text(self) -> str | None:
+        return self.cleaned_data["text"] or None
 
 
 class _MarketAction(ActionPage):

@@ -7,7 +7,7 @@ import pytest
 
 from tests.released import checkout
 from tests.simulation.days import Simulation
-from tests.simulation.requests import PLANNED
+from tests.simulation.requests import MENDS, PLANNED
 
 RELEASED_FAULTS = {
     "a quote stops the curve": r"preliminary_curve is failed .*positive_terms",
@@ -31,6 +31,7 @@ def test_two_days(venue, seed):
 
 def test_those_days_carried_out_every_kind_of_request():
     kinds = {request.__name__ for request in PLANNED} | {"annul", "clear", "split", "join"}
+    kinds |= {request.__name__ for request in MENDS} | {"decide", "take_an_offer"}
     assert kinds <= set(carried_out)
 
 

@@ -7,7 +7,6 @@ import csv
 import io
 import json
 from collections import Counter
-from datetime import time
 from decimal import ROUND_HALF_UP, Decimal
 
 from pypdf import PdfReader
@@ -19,6 +18,7 @@ from matching.models import JournalEntry, Trade
 from matching.selectors.market import reference_price
 from reports.flat_file import layout
 from reports.integrity import services as integrity
+from reports.models import FeedMessage
 from setfx.core import clock
 from setfx.core.display import show
 from setfx.core.periods import date_of, moment
@@ -30,7 +30,7 @@ SIGNS = {5: 1, 42: 0, 50: -1, 52: -1}
 
 def of_the_day(sim, on):
     day = Day.objects.get(date=on)
-    for check in (steps, record, files, totals, statistics, limits, curve):
+    for check in (steps, record, files, totals, statistics, limits, earlier_days, curve):
         try:
             sim.faults += [f"{on} {check.__name__}: {fault}" for fault in check(sim.venue, day)]
         except Exception as error:
@@ -122,12 +122,16 @@ def totals(venue, day):
         blotter = [t for on in dates for t in everything(f"/api/v1/trades/?limit=1000&date={on}")]
         feed = list(everything("/api/v1/feed/?limit=1000"))
         flat = b"".join(fetch(office, f"/api/v1/flat-files/{on}/") for on in sorted(dates))
+        # What was mended once today's file was due is in one that can't be fetched yet.
+        kept_for_later = FeedMessage.objects.filter(member__code=code, date__gt=clock.today())
         records = list(layout.load().read(io.BytesIO(flat)))
         told = [(m["seq"], m["code"], SIGNS[m["clase_mensaje"]] * m["amount"]) for m in feed]
         filed = [
             (r["Secuencia"], r["Codigo"], SIGNS[r["Clase_mensaje"]] * r["Monto"]) for r in records
         ]
-        if told != filed or [seq for seq, *_ in told] != list(range(1, len(told) + 1)):
+        if told[: len(told) - kept_for_later.count()] != filed or [seq for seq, *_ in told] != list(
+            range(1, len(told) + 1)
+        ):
             yield f"the feed of {code} has a gap, or is not its flat files"
         net = Counter()
         for _seq, trade, amount in told:
@@ -193,9 +197,17 @@ def limits(venue, day):
         yield "the engine's use is below zero"
 
 
+def earlier_days(venue, day):
+    """What was mended today has restated its own day's reports."""
+    for earlier in Day.objects.filter(date__gt=TODAY, date__lt=day.date):
+        yield from statistics(venue, earlier)
+        yield from limits(venue, earlier)
+
+
 def curve(venue, day):
     """The first final curve, which no correction has touched."""
-    final, due = Publication.objects.get(day=day, version=2), moment(day.date, time(13))
+    final = Publication.objects.get(day=day, stage="final", is_correction=False)
+    due = moment(day.date, final.inputs.rules.publication)
     band, least = Decimal(day.parameters["price_band"]), int(day.parameters["curve_min_trade"])
     forwards = [
         trade

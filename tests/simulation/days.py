@@ -1,12 +1,13 @@
 """Plays whole days through the services. A seed gives the same requests at the same times.
 
-It uses only released names, so that it also runs on the released code.
+But for `bad_days`, it uses only released names, so that it also runs on the released code.
 """
 
 import heapq
 from collections import Counter
 from datetime import time, timedelta
 from functools import partial
+from importlib.util import find_spec
 from itertools import count, permutations
 from random import Random
 
@@ -19,9 +20,13 @@ from setfx.core.refusals import Refusal
 from setfx.demo.travel import set_clock
 from setfx.schedule import runner
 from setfx.schedule.days import current_day, plan
+from setfx.schedule.models import Day
 from tests.simulation import checks, requests
 from tests.support import in_thread
 from tests.venue import CODES, MILLION, TODAY
+
+if find_spec("setfx.interventions"):
+    from tests.simulation import bad_days  # noqa: F401 - plans its requests
 
 DAYS = 2
 PARAMETERS = {
@@ -94,7 +99,7 @@ class Simulation:
                 self._at(between(*periods[period]), request)
         for due in (window[0], window[1] + timedelta(minutes=2), day.market_closes_at):
             self._at(due, _wait)
-        self._at(last_annulment(day) + timedelta(minutes=1), checks.of_the_day, on)
+        self._at(last_annulment(day) + timedelta(minutes=1), _check_once_closed, on)
 
     def _at(self, when, act, *arguments):
         heapq.heappush(self._agenda, (when, next(self._turns), partial(act, self, *arguments)))
@@ -127,3 +132,13 @@ class Simulation:
 
 def _wait(simulation):
     """Only the steps that are due happen."""
+
+
+def _check_once_closed(simulation, on):
+    """An extension may have put the day's end later."""
+    if (left := last_annulment(Day.objects.get(date=on)) - simulation.now) > timedelta():
+        minutes = left // timedelta(minutes=1)
+        simulation.later(_check_once_closed, on, minutes=(minutes + 1, minutes + 2))
+    else:
+        checks.of_the_day(simulation, on)
+        simulation.done["of_the_day"] += 1

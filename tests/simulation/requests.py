@@ -26,6 +26,8 @@ from setfx.schedule import services as schedule
 from tests.venue import CODES, MILLION
 
 PLANNED = {}
+MENDS = []
+"""Further things that can happen to a trade. `bad_days` adds them."""
 BOOKS = ("spot", "spot", "spot", "next_day_1", "next_day_3")
 USUAL_POINTS = {"1W": 4, "1M": 19, "18M": 295}
 TEXTS = (
@@ -194,7 +196,7 @@ def answer(sim, trade):
 
 def follow_a_trade(sim, trade):
     is_forward = trade.product in {"forward", "ndf", "swap"}
-    request = sim.dice.choice([None, annul, split if is_forward else clear])
+    request = sim.dice.choice([None, annul, *MENDS, *[split if is_forward else clear] * 2])
     if request:
         sim.later(request, trade, minutes=usually(sim, (0, 10), (10, 300), (1400, 1500)))
 
@@ -218,7 +220,7 @@ def split(sim, trade):
     amounts = [*[share] * (parts - 1), trade.amount - share * (parts - 1)]
     both_ask(sim, after.split_trade, trade, amounts=amounts)
     for fraction in trade.fractions.order_by("-id")[:2]:
-        sim.later(sim.dice.choice([annul, annul, split, keep]), fraction, minutes=(0, 3))
+        sim.later(sim.dice.choice([annul, annul, split, keep, *MENDS]), fraction, minutes=(0, 3))
 
 
 def keep(sim, trade):

@@ -6,7 +6,7 @@ from typing import Any
 
 import django_filters
 from django import forms
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -75,7 +75,8 @@ class Library(ListPage):
 
 
 def unpublished(viewer: User) -> Table:
-    rows = selectors.circulars_seen_by(viewer).filter(stage__in=["draft", "approved"])
+    """List those open for comments or approved. Other drafts wait for a second person."""
+    rows = selectors.circulars_seen_by(viewer).filter(Q(state__in=[State.OPEN, "approved"]))
     columns = resolve(Circular, [Column(_("Number"), link), "subject", "effective_on", STATE])
     return Table(columns, rows.defer("text", "articles")[:5], title=_("Circulars under way"))
 

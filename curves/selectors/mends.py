@@ -1,0 +1,127 @@
+"""What a final curve's input would be, now that some of its day's trades have been mended."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q
+
+from curves.method.amending import Edit, Edits, Part, amend, with_booked
+from curves.method.compute import compute, cross_counts
+from curves.method.evidence import Evidence
+from curves.method.evidence import Trade as CountedTrade
+from curves.models import Publication
+from curves.selectors.evidence import as_evidence, if_it_cannot_count
+from matching.lifecycle.replacement import Mend
+from matching.models import Trade, TradeEvent
+from matching.selectors.fractions import annulled_parts, as_they_stand
+from matching.selectors.market import mended_reference_price, reference_price
+from setfx.core.periods import date_of, moment
+
+
+def final_curve(on: date) -> Publication | None:
+    return Publication.objects.filter(day=on, stage=Publication.Stage.FINAL).first()
+
+
+def edits_for_mends(curve: Publication, proposed: Sequence[Mend] = ()) -> Edits | None:
+    """Find the correction that has a final curve follow its trades, if it needs one.
+
+    The `proposed` mends count as if they had been made.
+    """
+    inputs = with_booked(curve.inputs, curve.result.crosses)
+    due = moment(curve.day_id, inputs.rules.publication)
+    own = [mend for mend in proposed if mend.trade.original.day_id == curve.day_id]
+    gone = _annulled_since(due, own)
+    successors = [*_corrected_since(due, own), *(m.successor for m in own if m.successor)]
+    listed = {trade.code for trade in inputs.trades}
+    added = (_as_counted(t, inputs, due) for t in successors if not t.pk or t.code not in listed)
+    edits = Edits(
+        changes=(*_trade_edits(curve, gone), *_cross_edits(inputs, gone)),
+        missing_trades=tuple(filter(None, added)),
+        spot=_mended_spot(curve, due, proposed),
+    )
+    return None if edits == Edits() else edits
+
+
+def figures_moved(curve: Publication, edits: Edits) -> Iterator[tuple[str, object, object]]:
+    """Give each tenor whose points these edits change, with its figure before and after."""
+    after = compute(amend(curve.inputs, curve.result.crosses, edits)).final
+    for tenor, point in curve.points.items():
+        if point.points != after[tenor].points:
+            yield tenor, point.points, after[tenor].points
+
+
+def _annulled_since(due: datetime, proposed: Sequence[Mend]) -> Counter[str]:
+    """Add up, by the code of a trade of that day, how much of it has been annulled since."""
+    on, gone = date_of(due), Counter[str]()
+    whole = TradeEvent.objects.filter(
+        kind="annulled", at__gte=due, trade__day=on, trade__parent=None
+    )
+    gone.update(dict(whole.values_list("trade__code", "trade__amount")))
+    parts = annulled_parts(on)
+    for pk, code in Trade.objects.filter(pk__in=parts).values_list("pk", "code"):
+        gone[code] += sum(part.amount for part in parts[pk] if part.at >= due)
+    for mend in proposed:
+        gone[mend.trade.original.code] += mend.trade.amount
+    return gone
+
+
+def _trade_edits(curve: Publication, gone: Counter[str]) -> Iterator[Edit]:
+    for index, trade in enumerate(curve.inputs.trades):
+        less, fate = gone[trade.code or ""], curve.reasons.trades[index]
+        if less > (trade.less or 0) and fate in {"used", "below_total"}:
+            yield _taking_off(less, "trades", index, trade.amount)
+
+
+def _cross_edits(inputs: Evidence, gone: Counter[str]) -> Iterator[Edit]:
+    booked = Trade.objects.filter(day=inputs.date, origin=Trade.Origin.CURVE)
+    codes = {
+        (t, b, s): c
+        for t, b, s, c in booked.values_list("tenor", "buyer__code", "seller__code", "code")
+    }
+    for index, cross in enumerate(inputs.booked_crosses or ()):
+        less = gone[codes.get((cross.tenor, cross.buyer, cross.seller), "")]
+        if less > (cross.less or 0) and cross_counts(cross, inputs, inputs.rules.publication):
+            yield _taking_off(less, "booked_crosses", index, cross.amount)
+
+
+def _taking_off(less: int, part: Part, index: int, whole: int) -> Edit:
+    if less >= whole:
+        return Edit(part=part, index=index, excluded=True)
+    return Edit(part=part, index=index, less=less)
+
+
+def _corrected_since(due: datetime, proposed: Sequence[Mend]) -> Iterable[Trade]:
+    """Find what stands of the trades that corrections have created for that day since."""
+    on = date_of(due)
+    made = Trade.objects.new_business().filter(day=on, replaces__isnull=False)
+    made = made.filter(events__kind="made", events__at__gte=due).order_by("id")
+    standing = as_they_stand(made, on)
+    for trade in standing:
+        trade.amount -= sum(m.trade.amount for m in proposed if m.trade.original.pk == trade.pk)
+    return standing
+
+
+def _as_counted(trade: Any, inputs: Evidence, due: datetime) -> CountedTrade | None:
+    """A correction counts if its deal was confirmed in time, and its right terms qualify."""
+    trade.confirmed_at = trade.first_version.events.get(kind="made").at
+    if not (trade.rules.feeds_the_curve and trade.amount and trade.confirmed_at < due):
+        return None
+    if not trade.pk:
+        trade.code = trade.replaces.code
+    if if_it_cannot_count(trade, inputs, reference_price(trade.executed_at)):
+        return None
+    return as_evidence(trade)
+
+
+def _mended_spot(curve: Publication, due: datetime, proposed: Sequence[Mend]) -> Decimal | None:
+    """Give the right spot leg, if the one published was the price of a trade that is annulled."""
+    without = [mend.trade.pk for mend in proposed]
+    annulled = Q(pk__in=without) | Q(events__kind="annulled", events__at__gte=due)
+    its_source = Trade.objects.filter(
+        annulled, day=curve.day_id, book="spot", price=curve.spot or 0, executed_at__lte=due
+    )
+    right = mended_reference_price(due, without) if its_source.exists() else None
+    return None if right == curve.spot else right

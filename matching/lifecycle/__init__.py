@@ -1,0 +1,4 @@
+"""What can happen to a trade once it stands: clearing, a split, an annulment or a correction.
+
+All of it runs under the credit lock, so of two requests that race, the second sees the first.
+"""

@@ -1,0 +1,52 @@
+"""The caps and kill switches that bind a member's traders."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from matching.models import OrderGuard
+from setfx.core.refusals import BadInput
+from setfx.core.roles import Role
+from setfx.core.sql import query
+from setfx.core.words import excerpt
+from setfx.members.models import Member, User
+
+_BINDING = """
+    SELECT max_amount, max_distance, stopped_at IS NOT NULL FROM matching_orderguard
+    WHERE member_id = %s AND (trader_id IS NULL OR trader_id = %s)
+"""
+
+
+class Caps(NamedTuple):
+    max_amount: int | None
+    max_distance: Decimal | None
+    is_stopped: bool
+
+
+def caps_on(trader: User) -> list[Caps]:
+    """Find the member's and the trader's own. Both apply."""
+    return list(map(Caps._make, query(_BINDING, trader.member_id, trader.pk)))
+
+
+def traders_of(member: Member) -> QuerySet[User]:
+    return User.objects.filter(member=member, roles__contains=[Role.TRADER])
+
+
+def guards_of(member: Member) -> list[OrderGuard]:
+    """Give the member's own and then each trader's, unsaved where nothing has been set."""
+    stored = OrderGuard.objects.filter(member=member).select_related("member", "trader")
+    found = {guard.trader: guard for guard in stored}
+    everyone = dict.fromkeys([None, *traders_of(member).filter(is_active=True), *found])
+    return [found.get(trader) or OrderGuard(member=member, trader=trader) for trader in everyone]
+
+
+def trader_named(username: str | None, member: Member) -> User | None:
+    """Find any of the member's users, since one who has lost the role may still have orders."""
+    if username is None:
+        return None
+    if found := User.objects.filter(member=member, username=username.lower()).first():
+        return found
+    problem = _("Your member has no user “%(name)s”.")
+    raise BadInput("unknown_trader", problem, field="trader", name=excerpt(username))

@@ -1,0 +1,1 @@
+"""Interventions, which override an ordinary rule, and all else that waits for a second person."""

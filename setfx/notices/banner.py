@@ -1,0 +1,44 @@
+"""The announcements at the top of every page, and how an open page hears of a new one.
+
+A page asks each second for the announcements' mark, which needs no session and is shared by all
+of a process's pages. Only when the mark has moved does it fetch its banner.
+"""
+
+import time
+from datetime import datetime
+
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from setfx.core.sql import query
+from setfx.members.models import User
+from setfx.notices.models import Announcement
+
+MOST_SHOWN = 3
+_TRUSTED_SECONDS = 0.3
+_MARK = "SELECT coalesce(max(history_id), 0) FROM notices_historicalannouncement"
+
+_read_at, _mark = 0.0, 0
+
+
+def showing(reader: User, now: datetime) -> list[Announcement]:
+    current = Q(ends_at=None) | Q(ends_at__gt=now)
+    return list(Announcement.objects.for_reader(reader).filter(current)[:MOST_SHOWN])
+
+
+def mark() -> int:
+    """Give a number that grows whenever an announcement is sent, ended or withdrawn."""
+    return query(_MARK)[0][0]
+
+
+@require_safe
+@never_cache
+def poll(request: HttpRequest) -> HttpResponse:
+    """Answer with nothing, but tell a page that is behind to fetch its banner."""
+    global _read_at, _mark
+    if time.monotonic() - _read_at > _TRUSTED_SECONDS:
+        _read_at, _mark = time.monotonic(), mark()
+    is_behind = request.GET.get("mark") != str(_mark)
+    return HttpResponse(status=204, headers={"HX-Trigger": "announced"} if is_behind else {})
