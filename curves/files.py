@@ -2,15 +2,16 @@
 
 import io
 import json
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from operator import attrgetter
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.utils.translation import gettext_lazy as _
 
+from curves.method.bands import Band, Bands
 from curves.models import Publication
-from curves.selectors.published import CurveRow, curve_rows
+from curves.selectors.published import curve_rows
 from setfx.core import pdf
 from setfx.core.display import show
 from setfx.core.downloads import COLOMBIAN_CSV
@@ -49,7 +50,37 @@ def curve_table(publication: Publication) -> Table:
         figure(_("Devaluation (% a year)"), "devaluation"),
         Column(_("Source"), lambda row: SOURCES[row.source]),
     ]
+    if told := {tenor: in_words(bands) for tenor, bands in publication.activity.items()}:
+        label = _("Volume (USD million) · trades")
+        columns.append(Column(label, lambda row: told.get(row.tenor)))
     return Table(columns, rows)
+
+
+def in_words(bands: Bands) -> str:
+    return f"{volume_in_words(bands.volume)} · {count_in_words(bands.trades)}"
+
+
+def volume_in_words(band: Band) -> str:
+    least = band.least // 10**6
+    if band.most is None:
+        return f"{least}+"
+    return f"{least}-{(band.most + 1) // 10**6}" if least else f"< {(band.most + 1) // 10**6}"
+
+
+def count_in_words(band: Band) -> str:
+    return f"{band.least}+" if band.most is None else f"{band.least}-{band.most}"
+
+
+def _bands(publication: Publication, tenor: str) -> dict[str, int | None]:
+    """A curve that was published with no bands keeps its files as they were."""
+    if publication.bands is None:
+        return {}
+    own = publication.bands.get(tenor, {})
+    return {
+        f"{part}_{end}": own.get(part, {}).get(end)
+        for part in ("volume", "trades")
+        for end in ("least", "most")
+    }
 
 
 def title(publication: Publication) -> str:
@@ -76,7 +107,10 @@ def as_json(publication: Publication) -> dict[str, Any]:
         "published_at": publication.published_at.astimezone(BOGOTA),
         "spot": publication.spot,
         "tenors": {tenor: dict(point) for tenor, point in publication.points.items()},
-        "details": {tenor: {key: row[key] for key in derived} for tenor, row in rows.items()},
+        "details": {
+            tenor: {key: row[key] for key in derived} | _bands(publication, tenor)
+            for tenor, row in rows.items()
+        },
     }
     return json.loads(json.dumps(document, cls=DjangoJSONEncoder))
 
@@ -101,11 +135,8 @@ def _grid(publication: Publication) -> list[list[Any]]:
         "version": publication.version,
         "spot": publication.spot,
     }
-    rows = [about | asdict(row) for row in curve_rows(publication)]
-    return [
-        [*about, *(field.name for field in fields(CurveRow))],
-        *(list(r.values()) for r in rows),
-    ]
+    rows = [about | asdict(r) | _bands(publication, r.tenor) for r in curve_rows(publication)]
+    return [list(rows[0]), *(list(row.values()) for row in rows)]
 
 
 def _pdf(publication: Publication) -> bytes:

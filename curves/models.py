@@ -4,9 +4,12 @@ from functools import cached_property
 from typing import Any
 
 import pgtrigger
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from curves.method.bands import Bands
 from curves.method.evidence import Evidence
 from curves.method.outcome import Outcome, Point, Reasons
 from curves.method.submission import Entry
@@ -15,7 +18,7 @@ from setfx.core import triggers
 from setfx.core.display import in_this_language
 from setfx.core.documents import validate
 from setfx.core.models import TAKEN, PriceField
-from setfx.core.tenors import TENORS, Tenor
+from setfx.core.tenors import TENORS, rough_days
 from setfx.members.models import Member, User
 from setfx.schedule.models import Day
 
@@ -136,6 +139,21 @@ class Quote(models.Model):
         return f"{self.tenor} {self.side} {self.points}"
 
 
+class Arrival(models.Model):
+    """A submission came to stand, on a day that crosses on receipt. Its id gives the order."""
+
+    submission = models.OneToOneField(Submission, models.PROTECT, related_name="arrival")
+    receipt = models.JSONField(null=True, help_text="Null if its member had already replaced it.")
+    crosses = ArrayField(models.CharField(max_length=10), default=list, help_text="Their codes.")
+
+    class Meta:
+        ordering = ["id"]
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return str(self.submission)
+
+
 class Participation(models.Model):
     """The member had a submission standing when this day's window closed."""
 
@@ -180,6 +198,7 @@ class Publication(models.Model):
     tenor_dates = models.JSONField()
     evidence = models.JSONField()
     outcome = models.JSONField()
+    bands = models.JSONField(null=True, help_text="By traded tenor. The first release had none.")
 
     written_at = "published_at"
 
@@ -212,9 +231,17 @@ class Publication(models.Model):
         return validate(Outcome, self.outcome)
 
     @cached_property
-    def points(self) -> dict[Tenor, Point]:
+    def points(self) -> dict[str, Point]:
+        """By each of its own tenors, shortest first."""
         curve = self.result.final if self.stage == self.Stage.FINAL else self.result.preliminary
-        return {tenor: curve[tenor] for tenor in TENORS}
+        return {tenor: curve[tenor] for tenor in sorted(curve, key=rough_days)}
+
+    @cached_property
+    def activity(self) -> dict[str, Bands]:
+        return {tenor: validate(Bands, bands) for tenor, bands in (self.bands or {}).items()}
+
+    def points_at(self, tenor: str) -> Decimal | None:
+        return self.points[tenor].points if tenor in self.points else None
 
     @property
     def reasons(self) -> Reasons:
@@ -296,6 +323,53 @@ class CorrectionOffer(Tracked):
 
     def __str__(self) -> str:
         return str(self.day_id)
+
+
+class Challenge(Tracked):
+    """A member disputes a published tenor. Only that member and the staff see it."""
+
+    class Status(models.TextChoices):
+        OPEN = "open", _("Waiting for an answer")
+        UPHELD = "upheld", _("Figure upheld")
+        CORRECTING = "correcting", _("Correction proposed")
+        CORRECTED = "corrected", _("Curve corrected")
+
+    publication = models.ForeignKey(
+        Publication, models.PROTECT, related_name="+", verbose_name=_("publication")
+    )
+    tenor = models.CharField(_("tenor"), max_length=3)
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    author = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("author"))
+    at = models.DateTimeField(_("time"))
+    grounds = models.TextField(_("grounds"))
+    answer_by = models.DateTimeField(_("to be answered by"))
+    status = models.CharField(_("state"), max_length=10, choices=Status, default=Status.OPEN)
+    answer = models.TextField(_("answer"), blank=True)
+    correction = models.ForeignKey(
+        Correction,
+        models.PROTECT,
+        null=True,
+        related_name="challenges",
+        verbose_name=_("correction"),
+    )
+
+    class Meta:
+        verbose_name = _("challenge")
+        verbose_name_plural = _("challenges")
+        ordering = ["-id"]
+        triggers = [
+            triggers.never_deleted(),
+            pgtrigger.ReadOnly(
+                name="as_filed",
+                fields=["publication", "tenor", "member", "author", "at", "grounds"],
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.publication} · {self.tenor}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("challenge", args=[self.pk])
 
 
 class Subscriber(Tracked):

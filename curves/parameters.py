@@ -3,10 +3,12 @@ from datetime import date, datetime, timedelta
 from django.utils.translation import gettext_lazy as _
 
 from curves.method.evidence import MOST_POINTS, Rules
+from matching.models import FORWARDS
 from setfx.circulars import kinds
 from setfx.circulars.registry import Parameter, Values, check
 from setfx.core.periods import Hours, Span, moment
 from setfx.core.refusals import BadInput
+from setfx.core.tenors import TENORS
 from setfx.schedule.models import Day
 from setfx.schedule.parameters import REGISTRATION_HOURS
 
@@ -64,6 +66,33 @@ OUTLIER = Parameter(
     _PERCENT,
     _("How far from the last curve, in percent, a quote or a forward draws a warning."),
 )
+CROSSING = Parameter(
+    "curve_crossing",
+    _USUAL.crossing,
+    kinds.one_of("at_end", "on_receipt"),
+    _(
+        "When inverted quotes trade: at_end, once the window is over; or on_receipt, as soon as "
+        "the second arrives."
+    ),
+)
+CROSS_PRODUCT = Parameter(
+    "curve_cross_product",
+    "forward",
+    kinds.one_of(*FORWARDS),
+    _("What a cross is booked as: forward, with delivery, or ndf."),
+)
+CHALLENGE_HOURS = Parameter(
+    "curve_challenge_hours",
+    "24",
+    kinds.whole(1, 720),
+    _("For how many hours after its publication a member can challenge a curve."),
+)
+ANSWER_HOURS = Parameter(
+    "curve_answer_hours",
+    "48",
+    kinds.whole(1, 720),
+    _("How many hours the operators have to answer a challenge."),
+)
 
 
 @check
@@ -112,4 +141,6 @@ def curve_rules(day: Day) -> Rules:
         participation=day.value(PARTICIPATION),
         serves=day.value(SERVES),
         max_points=MOST_POINTS,
+        tenors=TENORS,
+        crossing="on_receipt" if day.value(CROSSING) == "on_receipt" else "at_end",
     )

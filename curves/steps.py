@@ -5,9 +5,11 @@ from django.utils.translation import gettext_lazy as _
 
 from curves import parameters
 from curves.models import Publication
-from curves.services import publishing
-from curves.tasks import mail_curves
+from curves.services import challenges, publishing
+from curves.services.crosses import waiting_to_cross
+from curves.tasks import cross_waiting, mail_curves
 from setfx.core import broker
+from setfx.schedule.days import current_day
 from setfx.schedule.extensions import Deadline
 from setfx.schedule.registry import Step, every_tick
 
@@ -16,6 +18,18 @@ from setfx.schedule.registry import Step, every_tick
 def mail_new_curves(now: datetime) -> None:
     if Publication.objects.filter(mailing=None).exists():
         broker.offer(mail_curves)
+
+
+@every_tick
+def cross_what_a_crash_left(now: datetime) -> None:
+    day = current_day(now)
+    if day.value(parameters.CROSSING) == "on_receipt" and waiting_to_cross(day).exists():
+        broker.offer(cross_waiting)
+
+
+@every_tick
+def chase_challenges(now: datetime) -> None:
+    challenges.remind_of_overdue(now)
 
 
 Step(

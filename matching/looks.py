@@ -5,11 +5,12 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
+from matching.models.trades import FORWARDS
 from setfx.audit.services import lookers, record_look
 from setfx.core.roles import user_of
 
 # A fraction doesn't say where its original came from, so any that may be of a cross counts.
-_MAY_BE_A_CROSS = Q(origin="curve") | Q(origin="split", product="forward", client_name="")
+_MAY_BE_A_CROSS = Q(origin="curve") | Q(origin="split", product__in=FORWARDS, client_name="")
 
 
 def look_at_trades(request: HttpRequest, trades: QuerySet[Any]) -> None:

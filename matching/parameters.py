@@ -1,4 +1,4 @@
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from decimal import Decimal
 from typing import Any
 
@@ -8,8 +8,10 @@ from limits.parameters import LOT
 from matching.engine.rules import Rules
 from setfx.circulars import kinds
 from setfx.circulars.registry import Parameter, Values, check
+from setfx.core.business_days import Calendar
 from setfx.core.money import from_cents, is_further, to_cents
 from setfx.core.refusals import BadInput
+from setfx.schedule import days
 from setfx.schedule.models import Day
 
 _USUAL = Rules()
@@ -92,6 +94,12 @@ ANNULMENT_MINUTES = Parameter(
     kinds.whole(1, 240),
     _("How many minutes after its execution a trade can be annulled."),
 )
+END_OF_MONTH = Parameter(
+    "end_of_month",
+    "no",
+    kinds.one_of("no", "yes"),
+    _("Whether a tenor in months that starts on a month's last Spot day ends on one too."),
+)
 
 
 @check
@@ -104,6 +112,11 @@ def _a_call_can_take_whole_lots(values: Values) -> None:
 def is_outside_the_band(price: Decimal, reference: Decimal | None, day: Day) -> bool:
     """With no reference price, there is no band."""
     return reference is not None and is_further(price, reference, day.value(PRICE_BAND))
+
+
+def tenor_calendar(day: Day) -> Calendar:
+    """Give the calendar by which a day's tenors are counted."""
+    return replace(days.calendar(), end_of_month=day.value(END_OF_MONTH) == "yes")
 
 
 def engine_rules(day: Day) -> Rules:

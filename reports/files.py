@@ -84,12 +84,7 @@ class Request:
             _("Restated after a trade was mended: %(days)s."): own,
             _("This version has since been restated: %(days)s."): later,
         }
-        when = _("%(date)s, on %(at)s")
-        return " ".join(
-            text % {"days": "; ".join(when % {"date": r.date, "at": show(r.at)} for r in found)}
-            for text, found in texts.items()
-            if found
-        )
+        return " ".join(text % {"days": _in_words(found)} for text, found in texts.items() if found)
 
     def address(self, version: int | None) -> str:
         """Give the page of another version of the same report."""
@@ -122,6 +117,12 @@ class Request:
         parts = [self.report.title, self.member, dates, self.is_provisional and _("provisional")]
         parts.append(self.is_restated and _("restated"))
         return " · ".join(str(part) for part in parts if part)
+
+
+def _in_words(found: list[Restatement]) -> str:
+    latest = {restatement.date: restatement for restatement in found}.values()
+    text = _("%(date)s (version %(version)s, of %(at)s)")
+    return "; ".join(text % (each._asdict() | {"at": show(each.at)}) for each in latest)
 
 
 def download(request: Request, kind: str) -> HttpResponseBase:

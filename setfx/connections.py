@@ -1,4 +1,4 @@
-"""How every process reaches PostgreSQL, the broker and the mail server.
+"""How every process reaches PostgreSQL, the broker and the mail servers.
 
 The settings read this, and so does the launcher, to refuse a bad address in one line. No message
 here quotes an address, since part of it may be a password.
@@ -48,6 +48,8 @@ _SHAPES = {
     "DATABASE_URL": "postgresql://USER:PASSWORD@HOST:PORT/NAME",
     "CELERY_BROKER_URL": "redis://:PASSWORD@HOST:PORT/NUMBER",
     "EMAIL_URL": "smtp+tls://USER:PASSWORD@HOST:PORT",
+    "SETFX_MAILBOX_URL": "imaps://USER:PASSWORD@HOST:PORT/FOLDER",
+    "SETFX_MAILBOX_OAUTH": "https://HOST/PATH?client_id=ID&client_secret=SECRET",
 }
 
 
@@ -151,11 +153,48 @@ def mail() -> dict[str, Any]:
     }
 
 
+@dataclass(frozen=True)
+class MailboxAccount:
+    """Where members' quotes arrive. It is only ever reached over verified TLS."""
+
+    host: str
+    port: int
+    starts_tls: bool
+    folder: str
+    user: str
+    password: str = field(repr=False)
+    token_url: str = ""
+    """With OAuth 2, where `token_form` is posted for an access token."""
+    token_form: dict[str, str] = field(default_factory=dict, repr=False)
+
+
+def mailbox() -> MailboxAccount | None:
+    if not (url := os.environ.get("SETFX_MAILBOX_URL")):
+        return None
+    parts = _split("SETFX_MAILBOX_URL", url, {"imaps", "imap+tls"})
+    oauth = os.environ.get("SETFX_MAILBOX_OAUTH", "")
+    if not (parts.hostname and parts.username and (parts.password or oauth)):
+        raise _malformed("SETFX_MAILBOX_URL")
+    token = _split("SETFX_MAILBOX_OAUTH", oauth, {"https"}) if oauth else urlsplit("")
+    starts_tls = parts.scheme == "imap+tls"
+    return MailboxAccount(
+        host=parts.hostname,
+        port=parts.port or (143 if starts_tls else 993),
+        starts_tls=starts_tls,
+        folder=unquote(parts.path[1:]) or "INBOX",
+        user=unquote(parts.username),
+        password=unquote(parts.password or ""),
+        token_url=token._replace(query="").geturl(),
+        token_form=dict(parse_qsl(token.query)),
+    )
+
+
 def check(sockets: Path) -> None:
     """Refuse now whatever a process would fail on later."""
     database(sockets)
     broker(sockets)
     mail()
+    mailbox()
     if authorities := os.environ.get("SSL_CERT_FILE"):
         _require_file("SSL_CERT_FILE", authorities)
 

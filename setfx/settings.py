@@ -45,9 +45,11 @@ INSTALLED_APPS = [
     "matching",
     "matching.regional",
     "curves",
+    "curves.mailbox",
     "reports",
     "reports.surveillance",
     "reports.integrity",
+    "reports.rehearsals",
     "setfx.interventions",
     "setfx.portal",
     "setfx.demo",
@@ -110,6 +112,8 @@ HAS_MAIL_SERVER = bool(env.str("EMAIL_URL", ""))
 vars().update(connections.mail())
 EMAIL_TIMEOUT = 30
 EMAIL_ACCEPTANCE_TIMEOUT = 300  # a server may scan a message for minutes before it says yes
+MAILBOX = connections.mailbox()
+MAIL_AUTHSERV = env.str("SETFX_MAILBOX_AUTHSERV", "")
 DEFAULT_FROM_EMAIL = env.str("SETFX_MAIL_FROM", "setfx@localhost")
 
 AUTH_USER_MODEL = "members.User"

@@ -30,7 +30,9 @@ _APPS = [
     "matching",
     "matching.regional",
     "curves",
+    "curves.mailbox",
     "reports",
+    "reports.rehearsals",
 ]
 
 api: list[URLPattern | URLResolver] = [

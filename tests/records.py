@@ -6,6 +6,7 @@ from django.contrib import admin
 
 from curves.method.amending import Edit, Edits
 from curves.models import Publication, Submission
+from curves.services.challenges import challenge_tenor
 from curves.services.corrections import propose
 from curves.services.submissions import Relay, Upload, prepare_draft, submit_quotes
 from curves.services.subscribers import save_subscriber
@@ -16,6 +17,7 @@ from matching.services.after import annul_trade
 from matching.services.clients import Identity, save_client
 from matching.services.guards import set_caps
 from reports.flat_file.services import choose_flags
+from reports.rehearsals.services import ask_rehearsal, rehearse
 from reports.surveillance.services import escalate_alert
 from setfx.audit.models import Event
 from setfx.circulars.regulation import Change
@@ -28,6 +30,7 @@ from setfx.notices.services import post
 from setfx.schedule import services as schedule
 from setfx.schedule.days import current_day
 from setfx.schedule.leftovers import Part, set_aside
+from tests.curves.mail import hand_in, register, written
 from tests.support import CASES
 from tests.venue import TODAY
 
@@ -63,6 +66,8 @@ def records(venue):
     draft = prepare_draft(source=file, via="portal", actor=trader)
     relay = Relay(venue.member("CEIB"), "email", time(12, 15), proof=file)
     submit_quotes(source=file, via=relay, actor=operator)
+    address = register(venue, "CEIB")
+    letter = hand_in(venue, written("1M 18.90/19.20 x 10MM", subject="Prueba"))
     subscriber = save_subscriber(name="Vendor", email="vendor@example.com", actor=operator)
     post([subscriber.email], "Subject", "Text")
     venue.at("12:30")
@@ -75,6 +80,10 @@ def records(venue):
     what = Message("The flat file of GUAD")
     set_aside(Part(current_day(clock.now()), "surveil", "spare", what, what), what)
     venue.propose(kind="annul_trades", trades=[matched.code])
+    challenge = challenge_tenor(on=TODAY, tenor="1M", grounds="Low", actor=trader)
+    yesterday = date(2026, 3, 9)
+    rehearsal = ask_rehearsal(circular=circular, since=yesterday, until=yesterday, actor=operator)
+    rehearse(rehearsal)
     set_caps(max_amount=10**9, actor=venue.user("ceib.risk"))
     ids = {model._meta.model_name: model.objects.first().pk for model in admin.site._registry}
     ids |= {
@@ -87,6 +96,8 @@ def records(venue):
     }
     ids |= {"key": ids["apikey"], "step": ids["steprun"], "waiting": ids["limit"]}
     ids |= {"announcement": Announcement.objects.get().pk, "curve-offer": ids["correctionoffer"]}
+    ids |= dict.fromkeys(["challenge", "curve-challenge"], challenge.pk)
+    ids |= {"letter": letter["id"], "quote-addresse": address.pk, "rehearsal": rehearsal.pk}
     ids |= {"request": asked.uuid, "credential": key.credential.pk}
     ids |= {"draft": draft.pk, "notice": 1, "call": 1, "curve-correction": ids["correction"]}
     words = {
@@ -108,6 +119,7 @@ def records(venue):
     def fill(route):
         def value(parameter):
             before = route[: parameter.start()].strip("/").rpartition("/")[2].removesuffix("s")
+            before = "letter" if "curve-submissions/mail/" in route else before
             if parameter[1] == "kind" and before in {"drop", "request"}:
                 return "split"
             if parameter[1] == "key":

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from curves.api import published, staff, submissions
+from curves.api import challenges, published, staff, submissions
 
 urlpatterns = [
     path("curve-offers/", staff.Offers.as_view()),
@@ -11,6 +11,10 @@ urlpatterns = [
     path("curve-submissions/standing/", submissions.Standing.as_view()),
     path("curve-submissions/relayed/", submissions.Relayed.as_view()),
     path("curve-participation/", submissions.Participation.as_view()),
+    path("curve-methodology/", published.Methodology.as_view()),
+    path("curve-challenges/", challenges.Challenges.as_view()),
+    path("curve-challenges/<int:id>/uphold/", challenges.Uphold.as_view()),
+    path("curves/<date:date>/challenges/", challenges.OfACurve.as_view()),
     path("curves/", published.Curves.as_view()),
     path("curves/<date:date>/", published.Curve.as_view()),
     path("curves/<date:date>/evidence/", staff.CurveEvidence.as_view()),

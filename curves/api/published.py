@@ -8,13 +8,15 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from curves import files
+from curves import files, methodology
 from curves.models import Publication
 from curves.selectors import published
-from setfx.core.api.fields import PriceField
+from setfx.core import clock
+from setfx.core.api.fields import PriceField, one_page
 from setfx.core.api.policy import Pages
 from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.refusals import NotFound
+from setfx.schedule.days import current_day
 
 
 class TenorSerializer(serializers.Serializer):
@@ -31,6 +33,12 @@ class DetailSerializer(serializers.Serializer):
     outright = PriceField(allow_null=True)
     devaluation = PriceField(allow_null=True, help_text="Effective annual, in percent.")
     change = PriceField(allow_null=True, help_text="In points, from the previous curve.")
+    volume_least = serializers.IntegerField(
+        allow_null=True, required=False, help_text="With the next three, a traded tenor's bands."
+    )
+    volume_most = serializers.IntegerField(allow_null=True, required=False)
+    trades_least = serializers.IntegerField(allow_null=True, required=False)
+    trades_most = serializers.IntegerField(allow_null=True, required=False)
 
 
 class PastCurveSerializer(serializers.Serializer):
@@ -94,3 +102,20 @@ class Curves(ListEndpoint):
     @extend_schema(operation_id="curves_history")
     def get(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         return super().get(request)
+
+
+class SectionSerializer(serializers.Serializer):
+    title = serializers.CharField()
+    text = serializers.CharField()
+    parameters = serializers.DictField(child=serializers.CharField())
+
+
+class Methodology(Endpoint):
+    """How today's curve is made, with the parameters in force. It needs no login."""
+
+    authentication_classes = permission_classes = ()
+    serializer_class = SectionSerializer
+
+    @extend_schema(responses=one_page(SectionSerializer))
+    def get(self, request: Request) -> Response:
+        return self.answer_all(methodology.sections(current_day(clock.now())))

@@ -11,11 +11,12 @@ from rest_framework.response import Response
 from curves.api.published import OfOneCurve, OfVersion
 from curves.api.submissions import QuoteSerializer
 from curves.method.amending import Edits
-from curves.models import Correction, CorrectionOffer
+from curves.models import Challenge, Correction, CorrectionOffer
 from curves.services import corrections
+from curves.services.challenges import LONGEST_TEXT
 from curves.services.offers import decline_offer
 from setfx.audit.services import record_look
-from setfx.core.api.fields import Input, PriceField, Reason, one_page
+from setfx.core.api.fields import Input, LineField, PriceField, Reason, one_page
 from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.documents import validate
 from setfx.core.roles import OPERATORS, SUPERVISORS
@@ -49,6 +50,10 @@ class NewCorrection(Reason):
     changes = Change(many=True, required=False)
     missing_quotes = MissingQuote(many=True, required=False)
     spot = PriceField(required=False, help_text="The right spot leg.")
+    challenge = serializers.IntegerField(
+        required=False, min_value=1, max_value=2**62, help_text="The challenge that it answers."
+    )
+    answer = LineField(max_length=LONGEST_TEXT, default="", help_text="For that member to read.")
 
 
 class CorrectionSerializer(serializers.ModelSerializer):
@@ -78,9 +83,18 @@ class Corrections(OfOneCurve):
     def post(self, request: Request, date: dt.date) -> Response:
         base, data = self.publication(date), self.read(NewCorrection)
         edits, reason = validate(Edits, data), data["reason"]
-        return self.answer(
-            corrections.propose(base=base, edits=edits, actor=self.user, reason=reason), 201
+        challenge = (
+            get_object_or_404(Challenge, pk=data["challenge"]) if "challenge" in data else None
         )
+        proposed = corrections.propose(
+            base=base,
+            edits=edits,
+            actor=self.user,
+            reason=reason,
+            challenge=challenge,
+            answer=data["answer"],
+        )
+        return self.answer(proposed, 201)
 
 
 class Approve(Endpoint):

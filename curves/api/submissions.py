@@ -82,6 +82,15 @@ class SubmissionSerializer(serializers.ModelSerializer):
 
 class ReceiptSerializer(SubmissionSerializer):
     review = serializers.SerializerMethodField()
+    crosses = serializers.SerializerMethodField(help_text="The trades that it made on arrival.")
+    warnings = serializers.SerializerMethodField()
+
+    def get_crosses(self, sent: Submission) -> list[str]:
+        return selectors.crosses_of(sent)
+
+    def get_warnings(self, sent: Submission) -> list[str]:
+        is_quotes = sent.kind == Submission.Kind.QUOTES
+        return [show(found) for found in [is_quotes and selectors.firmness_warning(sent)] if found]
 
     @extend_schema_field(ReviewedQuote(many=True))
     def get_review(self, sent: Submission) -> Any:

@@ -1,38 +1,50 @@
 """The forward-points method, from a day's evidence to both of its curves."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import time
 from operator import attrgetter
+from typing import NamedTuple
 
 from curves.method import quotes as quoting
-from curves.method.evidence import Cross, Evidence, Quote, Rules, Trade
+from curves.method.evidence import Cross, Evidence, Quote, Receipt, Rules, Trade
 from curves.method.outcome import MissedCross, Outcome, Point, QuoteFate, Reasons, TradeFate
 from curves.method.quotes import Standing
 from limits.credit import Credit
 from setfx.core.money import weighted_mean
-from setfx.core.tenors import TENORS, Tenor
+
+
+class Crossed(NamedTuple):
+    """What crossing on receipt came to."""
+
+    by_receipt: list[list[Cross]]
+    used: dict[tuple[str, str, str], int]
+    """By member, tenor and side, how much of each quote that still stands has traded."""
 
 
 def compute(evidence: Evidence) -> Outcome:
     rules = evidence.rules
-    opens, closes = rules.window
-    credit = Credit(evidence.credit)
-    standing: dict[Tenor, list[Standing]] = {tenor: [] for tenor in TENORS}
+    credit, at_once = Credit(evidence.credit), cross_on_receipt(evidence)
+    standing: dict[str, list[Standing]] = {tenor: [] for tenor in rules.tenors}
     for index, quote in enumerate(evidence.quotes):
         if not _quote_flaw(quote, evidence):
-            standing[quote.tenor].append(Standing(index, quote, quote.amount))
+            left = quote.amount - at_once.used.get((quote.member, quote.tenor, quote.side), 0)
+            standing[quote.tenor].append(Standing(index, quote, max(0, left)))
+    crosses = [cross for made in at_once.by_receipt for cross in made]
+    for cross in crosses:
+        credit.use(cross.buyer, cross.seller, cross.amount)
 
-    crosses: list[Cross] = list(evidence.booked_crosses or ())
     missed: list[MissedCross] = []
-    for booked in crosses:
-        quoting.use_up(booked, standing[booked.tenor], credit)
-    for tenor in TENORS if evidence.booked_crosses is None else ():
-        counted = _counted_trades(evidence, tenor, closes).values()
-        if not _is_traded([trade for trade in counted if trade.at < opens], rules):
+    if evidence.booked_crosses is not None:
+        for booked in evidence.booked_crosses[len(crosses) :]:
+            quoting.use_up(booked, standing[booked.tenor], credit)
+        crosses = list(evidence.booked_crosses)
+    else:
+        traded = traded_before_the_window(evidence)
+        for tenor in (tenor for tenor in rules.tenors if tenor not in traded):
             made, not_made = quoting.cross(standing[tenor], credit, evidence.unbooked_crosses or ())
             crosses, missed = crosses + made, missed + not_made
 
-    preliminary, early = _stage(evidence, closes, standing, crosses, credit)
+    preliminary, early = _stage(evidence, rules.window[1], standing, crosses, credit)
     final, late = _stage(evidence, rules.publication, standing, crosses, credit)
     return Outcome(
         crosses=crosses,
@@ -43,27 +55,93 @@ def compute(evidence: Evidence) -> Outcome:
     )
 
 
-def cross_counts(cross: Cross, evidence: Evidence, cutoff: time) -> bool:
-    return cross_before(cross, evidence, cutoff).amount > 0
+def cross_on_receipt(evidence: Evidence) -> Crossed:
+    """Play the submissions in order. Each trades with the standing quotes that it inverts."""
+    if evidence.rules.crossing != "on_receipt":
+        return Crossed([], {})
+    running, traded = Credit(evidence.credit), traded_before_the_window(evidence)
+    books: dict[str, list[Standing]] = {}
+    by_receipt = []
+    for receipt in _one_each(evidence) if evidence.receipts is None else evidence.receipts:
+        member, room = receipt.member, receipt.room
+        # A room that is given is only with those who were eligible just then.
+        usable = [q for q in receipt.quotes if room is not None or not _quote_flaw(q, evidence)]
+        books[member] = [Standing(0, quote, quote.amount) for quote in usable]
+        credit = running if room is None else _between(member, room)
+        made: list[Cross] = []
+        for tenor in evidence.rules.tenors:
+            if tenor not in (traded if receipt.traded is None else receipt.traded):
+                own = [s for book in books.values() for s in book if s.quote.tenor == tenor]
+                made += quoting.cross(own, credit, receipt.unbooked or (), member)[0]
+        by_receipt.append(made)
+    used = {
+        (s.quote.member, s.quote.tenor, str(s.quote.side)): s.quote.amount - s.left
+        for book in books.values()
+        for s in book
+    }
+    return Crossed(by_receipt, used)
 
 
-def cross_before(cross: Cross, evidence: Evidence, cutoff: time) -> Cross:
-    """Return a cross less what had been annulled by then, or left out by a correction."""
+def _one_each(evidence: Evidence) -> list[Receipt]:
+    in_order = sorted(evidence.quotes, key=attrgetter("at", "member"))
+    return [
+        Receipt(member=member, quotes=tuple(q for q in in_order if q.member == member))
+        for member in dict.fromkeys(quote.member for quote in in_order)
+    ]
+
+
+def _between(member: str, room: Mapping[str, int]) -> Credit:
+    return Credit({other: {member: amount} for other, amount in room.items()} | {member: room})
+
+
+def traded_before_the_window(evidence: Evidence) -> list[str]:
+    """Find the tenors in which quotes don't cross."""
+    rules = evidence.rules
+    opens, closes = rules.window
+
+    def earlier(tenor: str) -> list[Trade]:
+        return [t for t in _counted_trades(evidence, tenor, closes).values() if t.at < opens]
+
+    return [tenor for tenor in rules.tenors if _is_traded(earlier(tenor), rules)]
+
+
+def deals_in(
+    tenor: str, evidence: Evidence, crosses: Sequence[Cross], cutoff: time
+) -> list[Trade | Cross]:
+    """Give what stood, just before `cutoff`, of the trades and crosses that count in a tenor."""
+    left = (cross_before(c, evidence, cutoff, n) for n, c in enumerate(crosses) if c.tenor == tenor)
+    return [*_counted_trades(evidence, tenor, cutoff).values(), *(c for c in left if c.amount)]
+
+
+def cross_counts(cross: Cross, evidence: Evidence, cutoff: time, index: int | None = None) -> bool:
+    return cross_before(cross, evidence, cutoff, index).amount > 0
+
+
+def cross_before(cross: Cross, evidence: Evidence, cutoff: time, index: int | None = None) -> Cross:
+    """Return a cross less what had been annulled by then, or left out by a correction.
+
+    `index` is its place among the crosses, which tells it from others of its pair and tenor.
+    """
     name = attrgetter("tenor", "buyer", "seller")
+
+    def is_it(other: object, place: int | None) -> bool:
+        return name(other) == name(cross) and (None in {place, index} or place == index)
+
     annulled = (c for c in evidence.annulled_crosses if c.annulled_at < cutoff)
-    gone = sum(c.amount or cross.amount for c in annulled if name(c) == name(cross))
-    for booked in (c for c in evidence.booked_crosses or () if name(c) == name(cross)):
-        gone += cross.amount if booked.excluded else booked.less or 0
+    gone = sum(c.amount or cross.amount for c in annulled if is_it(c, c.index))
+    for place, booked in enumerate(evidence.booked_crosses or ()):
+        if is_it(booked, place):
+            gone += cross.amount if booked.excluded else booked.less or 0
     return cross.model_copy(update={"amount": max(0, cross.amount - gone)})
 
 
 def _stage(
     evidence: Evidence,
     cutoff: time,
-    standing: dict[Tenor, list[Standing]],
+    standing: dict[str, list[Standing]],
     crosses: list[Cross],
     credit: Credit,
-) -> tuple[dict[Tenor, Point], Reasons]:
+) -> tuple[dict[str, Point], Reasons]:
     """The curve from what stood just before `cutoff`."""
     rules = evidence.rules
     # A usable input starts with the fate that it keeps if no step below gives it another.
@@ -73,13 +151,11 @@ def _stage(
         serves={},
     )
     curve = {}
-    for tenor in TENORS:
+    for tenor in rules.tenors:
         counted = _counted_trades(evidence, tenor, cutoff)
-        trades = list(counted.values())
-        left = (cross_before(cross, evidence, cutoff) for cross in crosses if cross.tenor == tenor)
-        crossed = [cross for cross in left if cross.amount]
-        if crossed or _is_traded(trades, rules) or any(rules.is_in_window(t.at) for t in trades):
-            deals: list[Trade | Cross] = [*trades, *crossed]
+        trades, deals = list(counted.values()), deals_in(tenor, evidence, crosses, cutoff)
+        is_crossed = len(deals) > len(trades)
+        if is_crossed or _is_traded(trades, rules) or any(rules.is_in_window(t.at) for t in trades):
             points = weighted_mean((deal.points, deal.amount) for deal in deals)
             curve[tenor] = Point(source="traded", points=points)
             for index in counted:
@@ -122,7 +198,7 @@ def _trade_flaw(trade: Trade, rules: Rules, cutoff: time) -> TradeFate | None:
     return None
 
 
-def _counted_trades(evidence: Evidence, tenor: Tenor, cutoff: time) -> dict[int, Trade]:
+def _counted_trades(evidence: Evidence, tenor: str, cutoff: time) -> dict[int, Trade]:
     return {
         index: trade.before(cutoff)
         for index, trade in enumerate(evidence.trades)

@@ -1,13 +1,14 @@
 """Everything that a day's curve is computed from. See docs/formats.md."""
 
 import datetime as dt
+from collections.abc import Sequence
 from decimal import Decimal
-from typing import Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import Field, ValidationError, model_validator
+from pydantic_core import InitErrorDetails
 
 from setfx.core.documents import Amount, Document, LocalTime, Price
-from setfx.core.tenors import Tenor
 
 QuoteSide = Literal["bid", "ask"]
 SIDES: tuple[QuoteSide, ...] = get_args(QuoteSide)
@@ -17,7 +18,14 @@ MOST_POINTS = Decimal(1500)
 """Several times the points of 18 months, and well under any outright rate."""
 
 
+TenorName = Annotated[str, Field(pattern="^[1-9][0-9]?[WM]$")]
+"""Any tenor at all. Each curve's own are in its rules."""
+
+
 class Rules(Document):
+    tenors: tuple[TenorName, ...] = ("1W", "2W", "1M", "2M", "3M", "6M", "9M", "12M", "18M")
+    """Shortest first. Evidence that doesn't state them is the first release's, which had these."""
+    crossing: Literal["at_end", "on_receipt"] = "at_end"
     window: tuple[LocalTime, LocalTime] = (dt.time(12, 15), dt.time(12, 25))
     publication: LocalTime = dt.time(13)
     min_quote: Amount = 5_000_000
@@ -55,7 +63,7 @@ class Mendable(Correctable):
 
 class Quote(Correctable):
     member: str
-    tenor: Tenor
+    tenor: TenorName
     side: QuoteSide
     points: Price
     amount: Amount
@@ -70,7 +78,7 @@ class AnnulledPart(Document):
 
 
 class Trade(Mendable):
-    tenor: Tenor
+    tenor: TenorName
     points: Price
     amount: Amount
     at: LocalTime
@@ -90,7 +98,7 @@ class OtherTrade(Document):
     """A forward of the day that can't count. It is listed so that the record says why."""
 
     code: str
-    tenor: Tenor | None = None
+    tenor: TenorName | None = None
     reason: Literal[
         "with_client",
         "broken_date",
@@ -116,7 +124,7 @@ class UnreadQuote(Document):
 
 
 class Cross(Document):
-    tenor: Tenor
+    tenor: TenorName
     buyer: str
     seller: str
     points: Price
@@ -128,14 +136,29 @@ class BookedCross(Cross, Mendable):
 
 
 class AnnulledCross(Document):
-    """Two members have one quote a side in a tenor, so these three fields name a cross."""
+    """Crossed at the end, a pair trades once a tenor, so its first three fields name a cross."""
 
-    tenor: Tenor
+    tenor: TenorName
     buyer: str
     seller: str
     annulled_at: LocalTime
     amount: Amount | None = None
     """If only a fraction of it was annulled."""
+    index: Amount | None = None
+    """Its place among the crosses. On receipt, one pair can cross several times."""
+
+
+class Receipt(Document):
+    """A submission, at the moment when it came to stand. A withdrawal has no quotes."""
+
+    member: str
+    quotes: tuple[Quote, ...] = ()
+    room: dict[str, Amount] | None = None
+    """With each member that it could then cross with. If not given, it is worked out."""
+    traded: tuple[TenorName, ...] | None = None
+    """The tenors that were then known to have traded before the window. Likewise."""
+    unbooked: tuple[Cross, ...] | None = None
+    """Crosses that could not be booked just then, and were left for the window's end."""
 
 
 class Evidence(Document):
@@ -149,6 +172,8 @@ class Evidence(Document):
     participation: dict[str, Amount] = Field(default_factory=dict)
     credit: dict[str, dict[str, Amount]] = Field(default_factory=dict)
     quotes: tuple[Quote, ...]
+    receipts: tuple[Receipt, ...] | None = None
+    """For crossing on receipt, in order. If not given, each member sent just its `quotes`."""
     trades: tuple[Trade, ...] = ()
     other_trades: tuple[OtherTrade, ...] = ()
     annulled_crosses: tuple[AnnulledCross, ...] = ()
@@ -160,6 +185,25 @@ class Evidence(Document):
     spot: Price | None = None
     """The spot leg that is published with the points. The method doesn't use it."""
     spot_corrected_from: Price | None = None
+
+    @model_validator(mode="after")
+    def _keeps_to_its_tenors(self) -> "Evidence":
+        parts: dict[tuple[Any, ...], Sequence[Any]] = {
+            (name,): getattr(self, name) or () for name in ("quotes", "trades", "booked_crosses")
+        }
+        parts |= {("receipts", n, "quotes"): r.quotes for n, r in enumerate(self.receipts or ())}
+        known = {"expected": ", ".join(self.rules.tenors)}
+        unknown = [
+            InitErrorDetails(
+                type="literal_error", loc=(*at, n, "tenor"), input=item.tenor, ctx=known
+            )
+            for at, items in parts.items()
+            for n, item in enumerate(items)
+            if item.tenor not in self.rules.tenors
+        ]
+        if unknown:
+            raise ValidationError.from_exception_data("Evidence", unknown)
+        return self
 
     def windows_of(self, member: str) -> int:
         return (self.own_windows or {}).get(member, self.windows_last_month)

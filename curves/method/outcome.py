@@ -5,7 +5,6 @@ from typing import Literal
 
 from curves.method.evidence import Cross
 from setfx.core.documents import Document
-from setfx.core.tenors import Tenor
 
 Source = Literal["traded", "quoted", "none"]
 QuoteFate = Literal[
@@ -28,7 +27,7 @@ TradeFate = Literal["excluded", "too_small", "confirmed_later", "annulled", "bel
 class MissedCross(Document):
     """An equal or inverted pair that had too little room to trade."""
 
-    tenor: Tenor
+    tenor: str
     buyer: str
     seller: str
     amount: int
@@ -54,6 +53,6 @@ class Reasons(Document):
 class Outcome(Document):
     crosses: list[Cross]
     missed_crosses: list[MissedCross]
-    preliminary: dict[Tenor, Point]
-    final: dict[Tenor, Point]
+    preliminary: dict[str, Point]
+    final: dict[str, Point]
     reasons: dict[str, Reasons]

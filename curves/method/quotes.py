@@ -28,9 +28,15 @@ def best_first(quotes: list[Standing], side: str) -> list[Standing]:
 
 
 def cross(
-    quotes: list[Standing], credit: Credit, unbooked: Sequence[Cross] = ()
+    quotes: list[Standing],
+    credit: Credit,
+    unbooked: Sequence[Cross] = (),
+    newcomer: str | None = None,
 ) -> tuple[list[Cross], list[MissedCross]]:
-    """Trade equal and inverted pairs that have room, using up the quotes and the credit."""
+    """Trade equal and inverted pairs that have room, using up the quotes and the credit.
+
+    With a `newcomer`, just that member's quotes trade, and only with those that they invert.
+    """
     crosses, missed = [], []
     passed_over = {(cross.tenor, cross.buyer, cross.seller) for cross in unbooked}
     for bid in best_first(quotes, "bid"):
@@ -38,7 +44,8 @@ def cross(
             if not bid.left or bid.quote.points < ask.quote.points:
                 break
             tenor, buyer, seller = bid.quote.tenor, bid.quote.member, ask.quote.member
-            if (tenor, buyer, seller) in passed_over:
+            must_wait = newcomer not in {buyer, seller} or bid.quote.points == ask.quote.points
+            if (tenor, buyer, seller) in passed_over or (newcomer and must_wait):
                 continue
             amount, room = min(bid.left, ask.left), credit.room(buyer, seller)
             if room < amount:

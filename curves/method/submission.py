@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from curves.method.evidence import MOST_POINTS, SIDES, QuoteSide, Rules
 from setfx.core.refusals import Fault
-from setfx.core.tenors import TENORS, Tenor
+from setfx.core.tenors import TENORS
 from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 
@@ -28,7 +28,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Entry:
-    tenor: Tenor
+    tenor: str
     side: QuoteSide
     points: Decimal
     amount: int
@@ -50,7 +50,7 @@ def as_json(entries: Iterable[Entry]) -> list[dict[str, object]]:
 
 def faults_in(entries: list[Entry], rules: Rules) -> list[Fault]:
     faults = []
-    seen: dict[tuple[Tenor, QuoteSide], Entry] = {}
+    seen: dict[tuple[str, QuoteSide], Entry] = {}
     for entry in entries:
         place = entry.place
         if seen.setdefault((entry.tenor, entry.side), entry) is not entry:

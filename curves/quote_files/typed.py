@@ -45,8 +45,9 @@ _ONE_WAY = re.compile(
 _LIKE_A_QUOTE = re.compile(
     rf"{_A_TENOR}.*[0-9]|[0-9] ?/ ?-?[0-9]{{1,4}}\b.*[0-9] ?mm|[.,][0-9]+ ?/ ?-?[0-9]"
 )
+_LIKE_POINTS = r"(?<![0-9.,])[0-9]{1,3}[.,][0-9]{2}(?![0-9]|[.,][0-9])"
 _AN_AFTERTHOUGHT = re.compile(
-    rf"{_A_TENOR}|(?<![0-9.,])[0-9]{{1,3}}[.,][0-9]{{2}}(?![0-9.,])"
+    rf"{_A_TENOR}|{_LIKE_POINTS}"
     r"|\b(off|fuera|retir\w+|corri[jg]\w+|correccion|perdon|sorry|de referencia)\b"
 )
 _AFTERWORDS = words.FILLER - PESOS | listed(
@@ -71,6 +72,24 @@ def typed(sheet: Sheet) -> Grid:
             cells[:] = [Flaw.UNREAD_LINE] * 3  # it may withdraw or correct a quote
     rows.insert(first, (rows[first][0], list(_HEADER)))
     return [[Placed(cell, number, None) for cell in cells] for number, cells in rows]
+
+
+def has_figures(line: str) -> bool:
+    """Say whether a line of prose has something like points, or a tenor with a number."""
+    text = without_dates(line)
+    return bool(
+        _LIKE_A_QUOTE.search(text) or re.search(_LIKE_POINTS, text)
+    ) and not _A_REFERENCE.match(text)
+
+
+def may_change_quotes(line: str) -> bool:
+    """Say whether a line of prose names a tenor, or could withdraw or correct a quote."""
+    text = without_dates(line)
+    return bool(_AN_AFTERTHOUGHT.search(text)) and not _A_REFERENCE.match(text)
+
+
+def names_a_tenor(line: str) -> bool:
+    return bool(re.search(_A_TENOR, without_dates(line)))
 
 
 def _shown(cell: Cell) -> str:

@@ -13,9 +13,11 @@ from curves.method.evidence import (
     Evidence,
     OtherTrade,
     Quote,
+    Receipt,
     Trade,
     UnreadQuote,
 )
+from curves.models import Arrival, Submission
 from curves.parameters import curve_rules
 from curves.selectors.participation import attendance, last_month
 from curves.selectors.submissions import standing_submissions
@@ -43,17 +45,44 @@ def gather(day: Day, at: datetime) -> Evidence:
             except BadInput as error:
                 code = submission.member.code
                 unread.append(UnreadQuote(member=code, id=quote.pk, error=str(error)))
+    rules, receipts = curve_rules(day), receipts_on(day.date)
+    members = {*(sent.member.code for sent in standing), *(receipt.member for receipt in receipts)}
     quoted = Evidence(
         date=day.date,
-        rules=curve_rules(day),
+        rules=rules,
         windows_last_month=past.windows,
         own_windows=past.own_windows or None,
         participation=past.taken_part,
-        credit=rooms([submission.member.code for submission in standing], at),
+        credit=_room_without_crosses(day.date, members, at),
+        receipts=receipts if rules.crossing == "on_receipt" else None,
         quotes=tuple(quotes),
         unread_quotes=tuple(unread) or None,
     )
     return with_trades(quoted, at)
+
+
+def receipts_on(on: date) -> tuple[Receipt, ...]:
+    stood = Arrival.objects.filter(submission__day=on, receipt__isnull=False)
+    return tuple(validate(Receipt, receipt) for receipt in stood.values_list("receipt", flat=True))
+
+
+def as_receipt(submission: Submission) -> Receipt:
+    sender = {"member": submission.member.code, "at": time_of(submission.received_at)}
+    terms = ("tenor", "side", "points", "amount")
+    quotes = ({name: getattr(q, name) for name in terms} | sender for q in submission.quotes.all())
+    return Receipt(member=submission.member.code, quotes=tuple(validate(Quote, q) for q in quotes))
+
+
+def _room_without_crosses(
+    on: date, codes: Collection[str], at: datetime
+) -> dict[str, dict[str, int]]:
+    """The method takes each cross off the room itself, so those already booked are put back."""
+    found = rooms(codes, at)
+    booked = matching.Trade.objects.filter(day=on, origin="curve", executed_at__lt=at)
+    for buyer, seller, amount in booked.values_list("buyer__code", "seller__code", "amount"):
+        found[buyer][seller] += amount
+        found[seller][buyer] += amount
+    return found
 
 
 def rooms(
@@ -119,8 +148,8 @@ def _annulled_crosses(
     crosses = matching.Trade.objects.filter(day=on, origin=matching.Trade.Origin.CURVE)
     annulled = Min("events__at", filter=Q(events__kind="annulled", events__at__lt=at))
     found = crosses.order_by("id").values_list("pk", "tenor", "buyer__code", "seller__code")
-    for pk, tenor, buyer, seller, annulled_at in found.annotate(annulled_at=annulled):
-        name = {"tenor": tenor, "buyer": buyer, "seller": seller}
+    for index, (pk, tenor, buyer, seller, annulled_at) in enumerate(found.annotate(ended=annulled)):
+        name = {"tenor": tenor, "buyer": buyer, "seller": seller, "index": index}
         if annulled_at:
             yield AnnulledCross(annulled_at=time_of(annulled_at), **name)
         yield from (AnnulledCross(**dict(part), **name) for part in parts.get(pk, ()))

@@ -45,12 +45,11 @@ def edits_for_mends(curve: Publication, proposed: Sequence[Mend] = ()) -> Edits 
     return None if edits == Edits() else edits
 
 
-def figures_moved(curve: Publication, edits: Edits) -> Iterator[tuple[str, object, object]]:
-    """Give each tenor whose points these edits change, with its figure before and after."""
-    after = compute(amend(curve.inputs, curve.result.crosses, edits)).final
-    for tenor, point in curve.points.items():
-        if point.points != after[tenor].points:
-            yield tenor, point.points, after[tenor].points
+def as_edited(curve: Publication, edits: Edits | None) -> dict[str, Decimal | None]:
+    """Give each tenor's points, and the `spot` leg, as a final curve would have them if edited."""
+    inputs = amend(curve.inputs, curve.result.crosses, edits) if edits else curve.inputs
+    points = {tenor: point.points for tenor, point in compute(inputs).final.items()}
+    return points | {"spot": (edits and edits.spot) or curve.spot}
 
 
 def _annulled_since(due: datetime, proposed: Sequence[Mend]) -> Counter[str]:
@@ -76,14 +75,11 @@ def _trade_edits(curve: Publication, gone: Counter[str]) -> Iterator[Edit]:
 
 
 def _cross_edits(inputs: Evidence, gone: Counter[str]) -> Iterator[Edit]:
-    booked = Trade.objects.filter(day=inputs.date, origin=Trade.Origin.CURVE)
-    codes = {
-        (t, b, s): c
-        for t, b, s, c in booked.values_list("tenor", "buyer__code", "seller__code", "code")
-    }
-    for index, cross in enumerate(inputs.booked_crosses or ()):
-        less = gone[codes.get((cross.tenor, cross.buyer, cross.seller), "")]
-        if less > (cross.less or 0) and cross_counts(cross, inputs, inputs.rules.publication):
+    booked = Trade.objects.filter(day=inputs.date, origin=Trade.Origin.CURVE).order_by("id")
+    cutoff = inputs.rules.publication
+    for index, (cross, trade) in enumerate(zip(inputs.booked_crosses or (), booked, strict=False)):
+        less = gone[trade.code]
+        if less > (cross.less or 0) and cross_counts(cross, inputs, cutoff, index):
             yield _taking_off(less, "booked_crosses", index, cross.amount)
 
 

@@ -14,13 +14,13 @@ from curves.parameters import curve_rules, final_at
 from curves.selectors.evidence import with_trades
 from curves.selectors.published import last_points, tolerance
 from matching.models import Trade
+from matching.parameters import tenor_calendar
 from matching.questions import LastPoints
 from matching.selectors.fractions import as_they_stand
 from matching.signals import points_wanted
 from setfx.core.business_days import ONE_DAY
 from setfx.core.periods import date_of
 from setfx.core.tenors import tenor_date
-from setfx.schedule import days
 from setfx.schedule.models import Day
 
 
@@ -50,7 +50,7 @@ def forwards_for_the_curve(day: Day, now: datetime) -> list[Forward]:
 @receiver(points_wanted)
 def _last_points_for(trade: Trade, **_signal: Any) -> LastPoints | None:
     """Read the last curve at a trade's dates, on the straight line between its tenors."""
-    start, calendar = date_of(trade.executed_at), days.calendar()
+    start, calendar = date_of(trade.executed_at), tenor_calendar(trade.day)
     last = last_points(start + ONE_DAY)
     priced = {(tenor_date(t, start, calendar) - start).days: last[t] for t in last}
     priced[0] = Decimal("0.00")

@@ -9,7 +9,6 @@ from django.db.models import QuerySet
 from curves.method.figures import devaluation, interpolate
 from curves.models import Publication
 from curves.parameters import OUTLIER
-from setfx.core.tenors import Tenor
 from setfx.schedule.models import Day
 
 _NEVER_AN_OUTLIER = Decimal("0.50")
@@ -37,7 +36,7 @@ def history() -> QuerySet[Publication]:
 
 @dataclass(frozen=True)
 class CurveRow:
-    tenor: Tenor
+    tenor: str
     date: date
     days: int
     source: str
@@ -60,7 +59,7 @@ def _rows(publication: Publication, previous: Publication | None) -> list[CurveR
     priced = {days[t]: p.points for t, p in publication.points.items() if p.points is not None}
     spot, rows = publication.spot, []
     for tenor, point in publication.points.items():
-        points, earlier = point.points, previous.points[tenor].points if previous else None
+        points, earlier = point.points, previous.points_at(tenor) if previous else None
         outright = None if points is None or spot is None else spot + points
         rows.append(
             CurveRow(

@@ -3,12 +3,13 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from curves.method.submission import Entry
-from curves.models import Draft, Publication, Quote, Submission
-from curves.parameters import curve_rules
+from curves.models import Arrival, Draft, Publication, Quote, Submission
+from curves.parameters import CROSSING, curve_rules
 from curves.selectors.published import is_far, last_points
+from matching.models import Trade
 from setfx.core.display import show
 from setfx.core.words import Message
 from setfx.core.words import noop as _
@@ -44,6 +45,29 @@ def standing_submissions(on: date, member: Member | None = None) -> list[Submiss
 
 def standing_submission(on: date, member: Member) -> Submission | None:
     return next(iter(standing_submissions(on, member)), None)
+
+
+def crosses_of(submission: Submission) -> list[str]:
+    """Give the codes of the trades that it made as it arrived."""
+    made = Arrival.objects.filter(submission=submission).values_list("crosses", flat=True)
+    return made.first() or []
+
+
+def firmness_warning(sent: Submission | Draft) -> Message | None:
+    """Warn a member that had crossed before it sent this that those amounts are not taken off."""
+    own = Q(buyer=sent.member) | Q(seller=sent.member)
+    earlier = Trade.objects.filter(own, day=sent.day_id, origin=Trade.Origin.CURVE)
+    if isinstance(sent, Submission):
+        earlier = earlier.filter(executed_at__lte=sent.entered_at).exclude(
+            code__in=crosses_of(sent)
+        )
+    if sent.day.value(CROSSING) != "on_receipt" or not earlier:
+        return None
+    text = _(
+        "Your earlier quotes have already traded: %(codes)s. Those trades stand, and your new "
+        "quotes are firm for their whole amounts, on top of them."
+    )
+    return Message(text, codes=sorted(trade.code for trade in earlier))
 
 
 def fates_of(submission: Submission) -> dict[tuple[str, str], str]:

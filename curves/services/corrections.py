@@ -10,9 +10,10 @@ from django.utils.translation import gettext_noop
 from curves.method.amending import Edits, amend, with_booked
 from curves.method.evidence import MOST_POINTS, Evidence, Quote
 from curves.method.submission import Entry, faults_in, too_many_points
-from curves.models import Correction, CorrectionOffer, Participation, Publication
+from curves.models import Challenge, Correction, CorrectionOffer, Participation, Publication
 from curves.selectors.evidence import rooms
 from curves.selectors.mends import edits_for_mends, final_curve
+from curves.services import challenges
 from curves.services.offers import review_offer
 from curves.services.publishing import publish
 from setfx.audit import services as audit
@@ -38,7 +39,16 @@ def corrected_inputs(correction: Correction) -> Evidence:
 
 
 @transaction.atomic
-def propose(*, base: Publication, edits: Edits, actor: User, reason: str) -> Correction:
+def propose(
+    *,
+    base: Publication,
+    edits: Edits,
+    actor: User,
+    reason: str,
+    challenge: Challenge | None = None,
+    answer: str = "",
+) -> Correction:
+    """If it answers a `challenge`, that member reads the `answer`, and never the reason."""
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
     _require_latest(base)
@@ -51,6 +61,10 @@ def propose(*, base: Publication, edits: Edits, actor: User, reason: str) -> Cor
     correction = Correction(base=base, edits=written, reason=reason, proposed_by=actor)
     _require_sound_points(base, corrected_inputs(correction))
     audit.save("correction.proposed", correction, actor=actor, reason=reason)
+    if challenge:
+        challenges.answer_with(
+            challenge=challenge, correction=correction, answer=answer, actor=actor
+        )
     notify(
         people(None, Role.OPERATOR).exclude(pk=actor.pk),
         Message(
@@ -93,6 +107,7 @@ def approve(*, correction: Correction, actor: User) -> Correction:
     correction.status, correction.decided_by = Correction.Status.APPROVED, actor
     audit.save("correction.approved", correction, actor=actor, reason=correction.reason)
     review_offer(base.day_id, actor, is_news=False)
+    challenges.follow_correction(correction, actor)
     return correction
 
 
@@ -103,6 +118,7 @@ def reject(*, correction: Correction, actor: User, reason: str) -> Correction:
     require_reason(reason)
     correction.status, correction.decided_by = Correction.Status.REJECTED, actor
     audit.save("correction.rejected", correction, actor=actor, reason=reason)
+    challenges.follow_correction(correction, actor)
     return correction
 
 

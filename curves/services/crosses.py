@@ -1,22 +1,38 @@
-"""Books a window's crosses as trades, and sets aside any that can't be booked."""
+"""Books crosses as trades, on receipt or at the window's end, and sets aside any that can't be."""
 
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import datetime, time
 from decimal import Decimal
 
 from django.db import transaction
+from django.db.models import Exists, QuerySet
+from django.urls import reverse
 from django.utils.translation import gettext_noop as _
 
-from curves.method.compute import compute
+from curves import parameters
+from curves.method.compute import compute, cross_on_receipt, traded_before_the_window
 from curves.method.evidence import Cross, Evidence
+from curves.models import Arrival, Publication, Submission
+from curves.selectors.evidence import as_receipt, receipts_on, with_trades
+from curves.selectors.participation import attendance, last_month
+from curves.selectors.submissions import firmness_warning
+from limits.models import Pool
+from limits.selectors import credit_at
 from matching.models import Trade
-from matching.services.trades import book_trades
-from setfx.core import errors
+from matching.parameters import tenor_calendar
+from matching.selectors.market import reference_price
+from matching.services.clients import POST_TRADE
+from matching.services.trades import book_trades, warn_of
+from setfx.core import clock, errors, locks
+from setfx.core.periods import moment
 from setfx.core.refusals import Refusal
+from setfx.core.roles import Role
 from setfx.core.sql import is_outage
 from setfx.core.tenors import tenor_date
 from setfx.core.words import Message
-from setfx.members.models import Member, User
-from setfx.schedule import days, leftovers
+from setfx.members.models import Member, Module, User
+from setfx.notices.services import notify, people
+from setfx.schedule import leftovers
 from setfx.schedule.leftovers import Part
 from setfx.schedule.models import Day
 from setfx.schedule.selectors import books_are_closed
@@ -34,14 +50,111 @@ def book_crosses(
 
     Without one cross, the quotes may cross otherwise. So after a failure it starts again.
     """
+    made_on_receipt = sum(map(len, cross_on_receipt(inputs).by_receipt))
     while True:
         try:
-            with transaction.atomic():
-                return inputs, [_book(day, c, spot, at, actor) for c in compute(inputs).crosses]
+            return inputs, _book_all(
+                day, compute(inputs).crosses[made_on_receipt:], spot, at, actor
+            )
         except _Unbookable as failure:
             unbooked = (*(inputs.unbooked_crosses or ()), failure.cross)
             inputs = inputs.model_copy(update={"unbooked_crosses": unbooked})
             _set_aside(day, failure, len(unbooked))
+
+
+def cross_arrivals(day: Day) -> None:
+    """On a day that crosses on receipt, cross each submission that has yet to be.
+
+    Its sender calls this once it is stored, since the credit lock must be taken before the
+    window's. If that process dies, the tick or the window's close does it.
+    """
+    if day.value(parameters.CROSSING) != "on_receipt" or not waiting_to_cross(day).exists():
+        return
+    with transaction.atomic():
+        locks.hold(locks.Lock.CREDIT)
+        for submission in waiting_to_cross(day).order_by("id"):
+            _arrive(day, submission)
+
+
+def waiting_to_cross(day: Day) -> QuerySet[Submission]:
+    is_closed = Exists(Publication.objects.filter(day=day))
+    return Submission.objects.filter(~is_closed, day=day, arrival=None)
+
+
+def _arrive(day: Day, submission: Submission) -> None:
+    own = Submission.objects.filter(day=day, member=submission.member, arrival__isnull=False)
+    if own.filter(received_at__gt=submission.received_at).exists():
+        Arrival.objects.create(submission=submission)
+        return
+    now, earlier = clock.now(), receipts_on(day.date)
+    at = min(now, moment(day.date, day.value(parameters.WINDOW).end))
+    rules, system = parameters.curve_rules(day), User.objects.system()
+    known = with_trades(Evidence(date=day.date, rules=rules, windows_last_month=0, quotes=()), at)
+    room = _room_now(day, submission.member, {receipt.member for receipt in earlier}, now)
+    traded = tuple(traded_before_the_window(known))
+    receipt = as_receipt(submission).model_copy(update={"room": room, "traded": traded})
+    spot = reference_price(at)
+    while True:
+        played = known.model_copy(update={"receipts": (*earlier, receipt)})
+        crosses = cross_on_receipt(played).by_receipt[-1]
+        try:
+            if crosses and spot is None:  # by the window's end, an operator may have set one
+                raise _Unbookable(crosses[0], Message(""))
+            trades = _book_all(day, crosses, spot, at, system)
+            break
+        except _Unbookable as failure:
+            unbooked = (*(receipt.unbooked or ()), failure.cross)
+            receipt = receipt.model_copy(update={"unbooked": unbooked})
+    written = receipt.model_dump(mode="json", exclude_none=True)
+    Arrival.objects.create(submission=submission, receipt=written, crosses=[t.code for t in trades])
+    warn_of(trades, day)
+    tell_of(trades)
+    if submission.quotes.exists() and (warning := firmness_warning(submission)):
+        told = people(submission.member, Role.TRADER)
+        notify(told, warning, topic=f"firm {submission.pk}", url=reverse("quotes"))
+
+
+def _room_now(day: Day, member: Member, others: set[str], now: datetime) -> dict[str, int]:
+    """Find a member's room with each that it can cross with. Both must be eligible."""
+    rules, past = parameters.curve_rules(day), attendance(last_month(day.date))
+
+    def can_cross(one: Member) -> bool:
+        rate = past.rate_of(one.code)
+        is_eligible = rules.is_eligible(rate.taken_part, rate.windows)
+        return is_eligible and Module.FORWARD in one.usable_modules
+
+    able = {m.code for m in Member.objects.filter(code__in={member.code, *others}) if can_cross(m)}
+    if member.code not in able:
+        return {}
+    credit = credit_at(Pool.FORWARD, min(now, moment(day.date, time.max)), member)
+    return {other: credit.room(member.code, other) for other in sorted(able - {member.code})}
+
+
+def tell_of(crosses: Sequence[Trade]) -> None:
+    """Tell both parties of each cross."""
+    texts = {
+        "buy": _(
+            "Your %(tenor)s bid crossed: you bought USD %(amount)s from %(other)s at %(points)s."
+        ),
+        "sell": _(
+            "Your %(tenor)s offer crossed: you sold USD %(amount)s to %(other)s at %(points)s."
+        ),
+    }
+    for trade in crosses:
+        terms = {"tenor": trade.tenor, "amount": trade.amount, "points": trade.points}
+        for member in trade.members:
+            news = Message(
+                texts[trade.side_of(member)], other=trade.counterparty_of(member), **terms
+            )
+            url = reverse("trade", args=[trade.code])
+            notify(people(member, *POST_TRADE), news, topic=f"cross {trade.code}", url=url)
+
+
+@transaction.atomic
+def _book_all(
+    day: Day, crosses: Sequence[Cross], spot: Decimal | None, at: datetime, actor: User
+) -> list[Trade]:
+    return [_book(day, cross, spot, at, actor) for cross in crosses]
 
 
 def _book(day: Day, cross: Cross, spot: Decimal | None, at: datetime, actor: User) -> Trade:
@@ -59,13 +172,13 @@ def _book(day: Day, cross: Cross, spot: Decimal | None, at: datetime, actor: Use
         trade = Trade(
             day=day,
             executed_at=at,
-            product=Trade.Product.FORWARD,
+            product=day.value(parameters.CROSS_PRODUCT),
             origin=Trade.Origin.CURVE,
             buyer=Member.objects.get(code=cross.buyer),
             seller=Member.objects.get(code=cross.seller),
             price=spot + cross.points,
             amount=cross.amount,
-            value_date=tenor_date(cross.tenor, day.date, days.calendar()),
+            value_date=tenor_date(cross.tenor, day.date, tenor_calendar(day)),
             tenor=cross.tenor,
             points=cross.points,
         )

@@ -5,6 +5,7 @@ from decimal import Decimal
 from django.utils.translation import gettext_noop as _
 
 from curves import parameters
+from curves.method.bands import bands_of
 from curves.method.compute import compute
 from curves.method.evidence import Evidence
 from curves.method.submission import too_many_points
@@ -12,17 +13,18 @@ from curves.models import ExcusedWindow, Participation, Publication
 from curves.selectors.evidence import gather, with_trades
 from curves.selectors.submissions import standing_submissions
 from curves.services import reminders
-from curves.services.crosses import book_crosses
+from curves.services.crosses import book_crosses, cross_arrivals, tell_of
 from curves.services.offers import review_offer
+from matching.parameters import tenor_calendar
 from matching.selectors.market import reference_price
 from matching.services.trades import warn_of
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.periods import moment
-from setfx.core.tenors import TENORS, tenor_date
+from setfx.core.tenors import tenor_date
 from setfx.core.words import Message
 from setfx.members.models import Member, Module, User
-from setfx.schedule import days, leftovers, presence
+from setfx.schedule import leftovers, presence
 from setfx.schedule.leftovers import Part
 from setfx.schedule.models import Day
 
@@ -38,6 +40,7 @@ def close_window(day: Day, actor: User) -> None:
     locks.hold(locks.Lock.CURVE)  # whatever was received in time is now stored
     if not Member.objects.filter(modules__contains=[Module.FORWARD]).exists():
         return  # a window that nobody could attend must not count against anyone next month
+    cross_arrivals(day)
     present = [submission.member for submission in standing_submissions(day.date)]
     Participation.objects.bulk_create(Participation(day=day, member=member) for member in present)
     closed_at = moment(day.date, day.value(parameters.WINDOW).end)
@@ -49,6 +52,7 @@ def close_window(day: Day, actor: User) -> None:
     remedy = Message(_("Check the limit matrix and the participation, and tell them yourself."))
     with leftovers.attempt(Part(day, "preliminary_curve", "warnings", what, remedy)):
         warn_of(crosses, day)
+        tell_of(crosses)
         if not is_excused:
             reminders.warn_the_absent(day, present)
 
@@ -114,8 +118,10 @@ def publish(
     corrects: Publication | None = None,
 ) -> Publication:
     """Store the day's next version. Hold the credit lock."""
-    calendar, inputs = days.calendar(), inputs.model_copy(update={"spot": spot})
-    dates = {tenor: str(tenor_date(tenor, day.date, calendar)) for tenor in TENORS}
+    calendar, inputs = tenor_calendar(day), inputs.model_copy(update={"spot": spot})
+    dates = {tenor: str(tenor_date(tenor, day.date, calendar)) for tenor in inputs.rules.tenors}
+    outcome = compute(inputs)
+    bands = bands_of(inputs, outcome, stage)
     publication = Publication.objects.create(
         day=day,
         version=Publication.objects.filter(day=day).count() + 1,
@@ -125,7 +131,8 @@ def publish(
         spot=spot,
         tenor_dates=corrects.tenor_dates if corrects else dates,
         evidence=inputs.model_dump(mode="json", exclude_none=True),
-        outcome=compute(inputs).model_dump(mode="json"),
+        outcome=outcome.model_dump(mode="json"),
+        bands={tenor: each.model_dump() for tenor, each in bands.items()},
     )
     audit.record("curve.published", actor=actor, subject=publication)
     return publication

@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, time
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec
 
 from django.db import transaction
 from django.dispatch import receiver
@@ -16,6 +18,7 @@ from curves.method.submission import Entry
 from curves.models import Channel, Draft, Original, Publication, Quote, Submission
 from curves.quote_files.reader import read_quotes
 from curves.selectors.submissions import drafts_seen_by, standing_submission
+from curves.services.crosses import cross_arrivals
 from setfx.audit import services as audit
 from setfx.core import clock, errors, locks
 from setfx.core.connection import at_work
@@ -38,6 +41,7 @@ class Upload:
 
 
 Source = Upload | list[Entry]
+P = ParamSpec("P")
 
 
 @dataclass(frozen=True)
@@ -62,7 +66,20 @@ def read(source: Source, day: Day) -> list[Entry]:
     return rules.in_order(source)
 
 
-@transaction.atomic
+def _then_cross(service: Callable[P, Submission]) -> Callable[P, Submission]:
+    """Run a service in a transaction, and then cross what it stored, if the day does so at once."""
+
+    @wraps(service)
+    def run(*args: P.args, **kwargs: P.kwargs) -> Submission:
+        with transaction.atomic():
+            submission = service(*args, **kwargs)
+        cross_arrivals(submission.day)
+        return submission
+
+    return run
+
+
+@_then_cross
 def submit_quotes(*, source: Source, via: str | Relay, actor: User) -> Submission:
     """The time of receipt is taken before a file is read, so a slow read costs nothing."""
     submission = _receive(_particulars(via, actor), Submission.Kind.QUOTES)
@@ -85,7 +102,7 @@ def prepare_draft(*, source: Source, via: str | Relay, actor: User) -> Draft:
     return draft
 
 
-@transaction.atomic
+@_then_cross
 def confirm_draft(*, draft: Draft, actor: User) -> Submission:
     """Confirming the draft that already stands changes nothing, not even its time."""
     require_role(actor, Role.OPERATOR if draft.received_at else Role.TRADER)
@@ -104,7 +121,7 @@ def confirm_draft(*, draft: Draft, actor: User) -> Submission:
     return _store(_receive(particulars, Submission.Kind.QUOTES), draft.entries)
 
 
-@transaction.atomic
+@_then_cross
 def withdraw_quotes(*, via: str | Relay, actor: User) -> Submission:
     withdrawal = _receive(_particulars(via, actor), Submission.Kind.WITHDRAWAL)
     if not standing_submission(withdrawal.day_id, withdrawal.member):
@@ -112,6 +129,16 @@ def withdraw_quotes(*, via: str | Relay, actor: User) -> Submission:
     withdrawal.save()
     audit.record("curve.withdrawn", actor=actor, subject=withdrawal, member=withdrawal.member)
     return withdrawal
+
+
+def enter_read_quotes(entries: list[Entry], **particulars: Any) -> Submission:
+    """Store quotes that were read from a mail, if they were received and are entered in time.
+
+    The caller holds the window's lock, shared, and calls `cross_arrivals` once it has committed.
+    """
+    particulars["member"] = require_module(particulars["member"], Module.FORWARD)
+    usual = {"day": current_day(now := clock.now()), "entered_at": now, "channel": Channel.EMAIL}
+    return _store(_receive(usual | particulars, Submission.Kind.QUOTES), entries)
 
 
 @receiver(member_changed)
@@ -153,7 +180,7 @@ def _particulars(via: str | Relay, actor: User) -> dict[str, Any]:
         "channel": via.channel,
         "received_at": moment(now.date(), via.received_at),
         "evidence": via.evidence,
-        "proof": via.proof and _keep(via.proof),
+        "proof": via.proof and keep(via.proof),
     }
 
 
@@ -191,11 +218,11 @@ def _require_in_time(day: Day, received_at: datetime, now: datetime, *, relayed:
 
 def _keep_source(source: Source, entries: list[Entry]) -> Original:
     if isinstance(source, Upload):
-        return _keep(source)
-    return _keep(Upload("quotes.json", json.dumps(rules.as_json(entries)).encode()))
+        return keep(source)
+    return keep(Upload("quotes.json", json.dumps(rules.as_json(entries)).encode()))
 
 
-def _keep(upload: Upload) -> Original:
+def keep(upload: Upload) -> Original:
     sha256 = hashlib.sha256(upload.content).hexdigest()
     name = excerpt(upload.name, 200)
     return Original.objects.create(name=name, content=upload.content, sha256=sha256)

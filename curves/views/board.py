@@ -6,12 +6,15 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
+from django.conf import settings
 from django.shortcuts import redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from curves import forms
 from curves.files import SOURCES
+from curves.mailbox.health import mailbox_trouble
+from curves.mailbox.views.letters import DropForm, held_table
 from curves.method.compute import compute
 from curves.method.evidence import Evidence
 from curves.models import Publication
@@ -31,7 +34,6 @@ from setfx.core import clock
 from setfx.core.periods import to_the_second
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
-from setfx.core.tenors import TENORS
 from setfx.core.views import ActionPage, Page
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
@@ -60,11 +62,15 @@ class Board(Page):
             inputs = (
                 publication.inputs if publication else gather(day, min(clock.now(), window.end))
             )
+            letters = held_table(day, self.user)
             context["tables"] = [
+                *([letters] if letters.rows else []),
                 *_doubts(day, context["now"]),
                 _tenors(inputs, publication),
                 _members(day),
             ]
+        context["mailbox"], context["has_mailbox"] = mailbox_trouble(), bool(settings.MAILBOX)
+        context["drop_form"] = self.user.has_role(*OPERATORS) and DropForm()
         return super().get_context_data(**context)
 
 
@@ -147,7 +153,7 @@ def _tenors(inputs: Evidence, publication: Publication | None) -> Table:
         Column(_("Source"), lambda tenor: SOURCES[points[tenor].source]),
     ]
     title = _("As published") if publication else _("If the window closed now")
-    return Table(columns, TENORS, title=title)
+    return Table(columns, inputs.rules.tenors, title=title)
 
 
 class RelayQuotes(ActionPage):

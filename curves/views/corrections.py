@@ -12,10 +12,11 @@ from curves.method.amending import Edit, Edits, Part, with_booked
 from curves.method.compute import compute
 from curves.method.evidence import Evidence
 from curves.method.evidence import Quote as EvidenceQuote
-from curves.models import Correction, CorrectionOffer, Quote
+from curves.models import Challenge, Correction, CorrectionOffer, Quote
 from curves.selectors.mends import edits_for_mends, final_curve
 from curves.services import corrections
 from curves.services.offers import decline_offer
+from curves.views.challenges import answer_field
 from curves.views.explanation import OfOneTenor
 from setfx.core.display import show
 from setfx.core.documents import validate
@@ -150,11 +151,24 @@ class Propose(OfOneTenor, ActionPage):
     def get_form(self, form_class: Any = None) -> CorrectionForm:
         inputs = with_booked(self.subject.inputs, self.subject.result.crosses)
         inputs = inputs.model_copy(update={"spot": self.subject.spot})
-        return CorrectionForm(inputs=inputs, tenor=self.tenor, **self.get_form_kwargs())
+        form = CorrectionForm(inputs=inputs, tenor=self.tenor, **self.get_form_kwargs())
+        if self.challenge:
+            form.fields["answer"] = answer_field()
+        return form
+
+    @cached_property
+    def challenge(self) -> Challenge | None:
+        number = self.request.GET.get("challenge", "")
+        return get_object_or_404(Challenge, pk=number[:18]) if number.isdecimal() else None
 
     def perform(self, **data: Any) -> object:
         correction = corrections.propose(
-            base=self.subject, edits=self.form.edits(), actor=self.user, reason=data["reason"]
+            base=self.subject,
+            edits=self.form.edits(),
+            actor=self.user,
+            reason=data["reason"],
+            challenge=self.challenge,
+            answer=data.get("answer", ""),
         )
         messages.success(self.request, _("The other operators have been asked to approve it."))
         return redirect("admin:curves_correction_change", correction.pk)

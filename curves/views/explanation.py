@@ -20,7 +20,6 @@ from setfx.audit.services import record_look
 from setfx.core.money import from_cents, to_cents
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.core.tables import Button, Column, Table
-from setfx.core.tenors import TENORS, Tenor
 from setfx.core.views import Page
 from setfx.core.words import Message
 
@@ -31,12 +30,13 @@ class OfOneTenor(Page):
         return get_object_or_404(Publication, pk=self.kwargs["pk"])
 
     @property
-    def tenor(self) -> Tenor:
-        return next((t for t in TENORS if t == self.request.GET.get("tenor")), TENORS[0])
+    def tenor(self) -> str:
+        tenors = list(self.subject.points)
+        return next((t for t in tenors if t == self.request.GET.get("tenor")), tenors[0])
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         record_look(self.request, self.subject)
-        page = {"subject": self.subject, "tenors": TENORS, "tenor": self.tenor}
+        page = {"subject": self.subject, "tenors": list(self.subject.points), "tenor": self.tenor}
         return super().get_context_data(**page | kwargs)
 
 
@@ -103,7 +103,7 @@ _FATE = Column(_("Outcome"), lambda row: FATES[row.fate])
 
 
 class _Story:
-    def __init__(self, publication: Publication, tenor: Tenor) -> None:
+    def __init__(self, publication: Publication, tenor: str) -> None:
         self.inputs = inputs = with_booked(publication.inputs, publication.result.crosses)
         self.rules, self.point, reasons = (
             inputs.rules,
@@ -118,7 +118,7 @@ class _Story:
             *(_Row(terms.get(other.code, other), other.reason) for other in inputs.other_trades),
         ]
         self.trades = [row for row in trades if row.item.tenor in {tenor, None}]
-        crosses = [self._cross(cross) for cross in inputs.booked_crosses or ()]
+        crosses = [self._cross(*each) for each in enumerate(inputs.booked_crosses or ())]
         crosses += [_Row(cross, "set_aside") for cross in inputs.unbooked_crosses or ()]
         self.crosses = [row for row in crosses if row.item.tenor == tenor]
         self.missed = [_Row(m, "") for m in publication.result.missed_crosses if m.tenor == tenor]
@@ -129,8 +129,8 @@ class _Story:
         )
         self.quotes = sorted(quotes, key=lambda row: (row.item.side, -row.item.points))
 
-    def _cross(self, cross: BookedCross) -> _Row:
-        left = cross_before(cross, self.inputs, self.cutoff)
+    def _cross(self, index: int, cross: BookedCross) -> _Row:
+        left = cross_before(cross, self.inputs, self.cutoff, index)
         if left.amount:
             return _Row(left, "used", whole=cross.amount)
         return _Row(cross, "excluded" if cross.excluded else "annulled")
@@ -179,6 +179,12 @@ class _Story:
             "Unless the tenor was traded before %(opens)s, equal or inverted quotes trade at "
             "their mean, if the pair has forward room."
         )
+        if rules.crossing == "on_receipt":
+            text = _(
+                "Unless the tenor was traded before %(opens)s, inverted quotes traded at their "
+                "mean as they arrived, and equal ones at the end, if the pair had forward room. "
+                "A quote that crossed may have been replaced since."
+            )
         wanted = [*_PAIR, _TERMS[1], _column(_("Room (USD)"), "room", numeric=True)]
         yield (
             _("Crossing"),

@@ -54,6 +54,9 @@ class Participation(ComputedListPage):
         self.intro = text % {"share": current_day(clock.now()).value(PARTICIPATION)}
         since = last_month(clock.today()).replace(day=1)
         if excused := ExcusedWindow.objects.filter(day__date__gte=since).reverse():
-            text = _("The venue was down on %(dates)s: that counts only for those who took part.")
+            text = _(
+                "The window of %(dates)s was voided, or the venue was down: it counts only "
+                "for those who took part."
+            )
             self.intro += " " + text % {"dates": show([window.day_id for window in excused])}
         return super().get(request)

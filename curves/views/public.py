@@ -10,16 +10,17 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from curves import files
+from curves import files, methodology
 from curves.models import Publication
 from curves.selectors import published
-from setfx.core import errors
+from setfx.core import clock, errors
 from setfx.core.downloads import COLOMBIAN_CSV, download, kinds
 from setfx.core.refusals import NotFound
 from setfx.core.roles import SUPERVISORS
 from setfx.core.tables import Button, Column, Link
 from setfx.core.tenors import TENORS, Tenor
 from setfx.core.views import ListPage, Page
+from setfx.schedule.days import current_day
 
 CHART_DAYS = 260
 
@@ -41,7 +42,13 @@ class Curve(Page):
         return found[0]
 
     def buttons(self) -> Sequence[Button]:
-        buttons = [Button(CurveHistory.title, reverse("curve-history"))]
+        buttons = [
+            Button(Methodology.title, reverse("curve-methodology")),
+            Button(CurveHistory.title, reverse("curve-history")),
+        ]
+        if self.publication and self.user.is_authenticated and self.user.member:
+            url = reverse("challenge-new", args=[self.publication.day_id])
+            buttons.append(Button(_("Challenge a tenor"), url))
         if self.publication and self.user.is_authenticated and self.user.has_role(*SUPERVISORS):
             url = reverse("admin:curves_publication_explain", args=[self.publication.pk])
             buttons.append(Button(_("Explain each tenor"), url))
@@ -53,8 +60,9 @@ class Curve(Page):
             return super().get_context_data()
         on, query = publication.day_id, {"version": publication.version}
         previous = published.previous_publication(on)
+        tenors = list(publication.points)
         lines = [
-            {"label": str(curve.day_id), "data": [point.points for point in curve.points.values()]}
+            {"label": str(curve.day_id), "data": list(map(curve.points_at, tenors))}
             for curve in (publication, previous)
             if curve
         ]
@@ -63,7 +71,7 @@ class Curve(Page):
             heading=files.title(publication),
             table=files.curve_table(publication),
             method=files.METHOD,
-            chart={"labels": TENORS, "lines": lines},
+            chart={"labels": tenors, "lines": lines},
             versions=published.versions().filter(day=on).defer("outcome").reverse(),
             previous=previous,
             following=published.versions().filter(day__gt=on).last(),
@@ -83,8 +91,18 @@ class CurveFile(Curve):
         return download(name, files.build(self.publication, kwargs["kind"]), content_type)
 
 
+class Methodology(Page):
+    roles = None
+    template_name = "curves/methodology.html"
+    title = _("Methodology")
+    intro = _("How today's curve is made. The figures are the parameters in force.")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(sections=methodology.sections(current_day(clock.now())))
+
+
 def _points_column(tenor: Tenor) -> Column:
-    return Column(tenor, lambda curve: curve.points[tenor].points, numeric=True)
+    return Column(tenor, lambda curve: curve.points_at(tenor), numeric=True)
 
 
 class CurveHistory(ListPage):
@@ -109,6 +127,6 @@ class CurveHistory(ListPage):
         curves = list(self.search(self.rows(), self.request.GET.get("q", ""))[:CHART_DAYS])[::-1]
         chart = {
             "labels": [curve.day_id for curve in curves],
-            "lines": [{"label": tenor, "data": [curve.points[tenor].points for curve in curves]}],
+            "lines": [{"label": tenor, "data": [curve.points_at(tenor) for curve in curves]}],
         }
         return super().get_context_data(tenors=TENORS, tenor=tenor, chart=chart, **kwargs)

@@ -17,7 +17,11 @@ from curves.selectors import submissions as selectors
 from curves.selectors.participation import records
 from curves.services import submissions as services
 from curves.views.wording import FATES
+from matching.models import Trade
+from matching.selectors.business import trades_seen_by
+from matching.views.columns import own_trade
 from setfx.core import clock, downloads
+from setfx.core.display import show
 from setfx.core.roles import DESK, Role
 from setfx.core.tables import Badge, Button, Column, Columns, Link, Table, resolve
 from setfx.core.tenors import TENORS
@@ -141,6 +145,8 @@ class ReviewDraft(ActionPage):
         return super().get_context_data(
             table=Table(columns, reviews, title=_("What we understood")),
             warnings=sum(bool(review.warning) for review in reviews),
+            firmness=selectors.firmness_warning(self.subject),
+            crosses_at_once=self.subject.day.value(parameters.CROSSING) == "on_receipt",
             is_old=self.subject.day_id != clock.today(),
             unquoted=[tenor for tenor in TENORS if tenor not in quoted],
             **window_context(),
@@ -170,8 +176,14 @@ class Receipt(Page):
         return super().get_context_data(
             record=receipt,
             columns=resolve(Submission, [*RECEIPT_COLUMNS, Column(_("State"), standing_badge)]),
-            tables=[quotes_table(receipt)],
+            notes=[show(note) for note in [selectors.firmness_warning(receipt)] if note],
+            tables=[quotes_table(receipt), *self._crosses(receipt)],
         )
+
+    def _crosses(self, receipt: Submission) -> list[Table]:
+        made = trades_seen_by(self.user).filter(code__in=selectors.crosses_of(receipt))
+        told = resolve(Trade, own_trade(receipt.member, brief=True))
+        return [Table(told, made, title=_("It crossed on arrival"))] if made else []
 
 
 class Sent(ListPage):

@@ -150,11 +150,11 @@ class Exchange:
             if not order.side.book.needs <= modules:
                 self._end(order, "cancelled", "no_access")
 
-    def kill(self, account: Account, order_ids: Set[str]) -> None:
-        """Cancel those of these orders that still rest, for a member's kill switch."""
+    def kill(self, account: Account, order_ids: Set[str], why: str) -> None:
+        """Cancel those of these orders that still rest, for a kill switch or an intervention."""
         for order in list(account.resting.values()):
             if order.id in order_ids:
-                self._end(order, "cancelled", "kill_switch")
+                self._end(order, "cancelled", why)
 
     def forget_blocks(self) -> None:
         """Call this whenever any room may have grown."""

@@ -218,7 +218,8 @@ def _member(exchange: Exchange, fields: _Fields) -> None:
 
 
 def _kill(exchange: Exchange, fields: _Fields) -> None:
-    exchange.kill(fields.member(), fields.names("orders"))
+    why = fields.one_of("why", ("kill_switch", "intervention"))
+    exchange.kill(fields.member(), fields.names("orders"), why)
 
 
 _ORDER = "id member book side price amount"
@@ -236,7 +237,7 @@ _COMMANDS: dict[str, tuple[Callable[[Exchange, _Fields], None], str]] = {
     "use": (partial(_use, 1), "buyer seller amount"),
     "release": (partial(_use, -1), "buyer seller amount"),
     "member": (_member, "member modules"),
-    "kill": (_kill, "member orders"),
+    "kill": (_kill, "member orders why"),
     "halt": (lambda exchange, fields: exchange.set_halted(fields.market(), True), "market"),
     "resume": (lambda exchange, fields: exchange.set_halted(fields.market(), False), "market"),
     "close": (lambda exchange, fields: exchange.close(fields.market()), "market"),

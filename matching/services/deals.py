@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from matching.models import Side, Trade
-from matching.parameters import REGISTRATION_MINUTES
+from matching.parameters import REGISTRATION_MINUTES, tenor_calendar
 from matching.products import PRODUCTS
 from matching.selectors.market import reference_price
 from matching.services.clients import Identity
@@ -18,7 +18,6 @@ from setfx.core.refusals import BadInput
 from setfx.core.tenors import standard_tenor, tenor_date
 from setfx.members.models import Member
 from setfx.members.selectors import member_by_code
-from setfx.schedule import days
 from setfx.schedule.models import Day
 
 OLDEST = timedelta(days=30)
@@ -92,7 +91,7 @@ def check_figures(deal: Deal, now: datetime) -> None:
 
 def set_settlement(trade: Trade, deal: Deal, value_date: date | None = None) -> None:
     """Give an unsaved trade its dates and points. A `value_date` that is given is kept as it is."""
-    calendar = days.calendar()
+    calendar = tenor_calendar(trade.day)
     trade.value_date = value_date or _value_date(deal, date_of(trade.executed_at), calendar)
     if trade.rules.has_points:
         _set_forward_terms(trade, deal, calendar)
@@ -102,7 +101,7 @@ def describes(deal: Deal, trade: Trade) -> bool:
     """Say whether a registered trade has every term that a deal gives."""
     member = trade.registrant or trade.members[0]
     try:
-        value_date = _value_date(deal, date_of(trade.executed_at), days.calendar())
+        value_date = _value_date(deal, date_of(trade.executed_at), tenor_calendar(trade.day))
     except BadInput:
         return False
     client = Identity(trade.client_name, trade.client_nit, trade.client_other_id)

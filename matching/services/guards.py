@@ -71,7 +71,7 @@ def submit_stop(
     ids = [str(pk) for pk in resting.order_by("id").values_list("pk", flat=True)]
     audit.save("guard.stopped", guard, actor=actor, reason=reason, count=len(ids))
     _tell(guard, actor, gettext_noop("%(user)s threw the kill switch for %(whom)s."))
-    line = {"type": "kill", "member": guard.member.code, "orders": ids}
+    line = {"type": "kill", "member": guard.member.code, "orders": ids, "why": "kill_switch"}
     return guard, controls.post(line, actor) if ids else None
 
 

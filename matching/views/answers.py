@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -44,6 +45,11 @@ class AnswerPage(OfOneTrade, ActionPage):
 class Confirm(AnswerPage):
     title = submit = _("Confirm")
     intro = _("Once confirmed, the trade binds you both and uses your limits.")
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        form = Form({})  # there is nothing to fill in, so its questions can be put at once
+        form.questions = about_trade(self.subject) if form.is_valid() else ()
+        return self.render_to_response(self.get_context_data(form=form))
 
     def perform(self, **data: Any) -> object:
         if self.subject.state == Trade.State.UNCONFIRMED:

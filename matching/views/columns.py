@@ -15,7 +15,7 @@ from setfx.core.words import Message
 from setfx.members.models import Member
 
 _TONES: dict[str, Tone] = {"pending": "warn", "open": "good", "refused": "bad"}
-_WHY = {
+WHY = {
     "immediate": _("it was immediate"),
     "own_order": _("it crossed an order of the same member"),
     "no_access": _("the member lost access"),
@@ -28,12 +28,13 @@ _WHY = {
     "too_many_peaks": _("too many peaks"),
     "too_many_orders": _("too many resting orders"),
     "kill_switch": _("the kill switch"),
+    "intervention": _("an intervention"),
     "set_aside": _("the engine could not run it"),
 }
 
 
 def order_state(order: Order) -> Badge:
-    why = f" ({_WHY[order.why]})" if order.why in _WHY else ""
+    why = f" ({WHY[order.why]})" if order.why in WHY else ""
     return Badge(f"{order.get_status_display()}{why}", _TONES.get(order.status, "plain"))
 
 

@@ -54,6 +54,9 @@ class Correct(AnswerPage):
         if self.is_late:
             self.submit = LATE_TITLES["correct"]
             kwargs |= {"title": self.submit, "note": lateness(self.subject)}
+        asked = open_request(self.subject, Consent.Kind.CORRECT)
+        if asked and asked.member != self.user.member:
+            self.submit = _("Agree to these terms")
         context = super().get_context_data(**kwargs)
         form, values = context["form"], self._values(self.subject)
         in_words = values | {

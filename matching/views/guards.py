@@ -18,8 +18,10 @@ from setfx.members.access import own_member
 from setfx.members.models import User
 
 SWITCH = Column(
-    _("Orders"),
-    lambda guard: Badge(_("Stopped"), "bad") if guard.stopped_at else Badge(_("Allowed"), "good"),
+    _("Kill switch"),
+    lambda guard: (
+        Badge(_("On: orders are refused"), "bad") if guard.stopped_at else Badge(_("Off"))
+    ),
 )
 WHOM = Column(_("Applies to"), lambda guard: guard.trader or _("The whole member"))
 COLUMNS = resolve(OrderGuard, [WHOM, SWITCH, "max_amount", "max_distance"])

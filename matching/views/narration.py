@@ -12,6 +12,7 @@ from matching.engine.journal import Line
 from matching.engine.playback import Miss
 from matching.engine.rules import Rules
 from matching.models.orders import BookName
+from matching.views.columns import WHY
 from setfx.core.display import NOTHING, show
 from setfx.core.money import from_cents
 from setfx.core.tables import Link
@@ -33,7 +34,7 @@ _LINES = {
     "use": _("Trade %(trade)s uses USD %(amount)s of the limits of %(buyer)s and %(seller)s."),
     "release": _("Trade %(trade)s gives USD %(amount)s back to %(buyer)s and %(seller)s."),
     "member": _("The access of %(member)s becomes: %(modules)s."),
-    "kill": _("The kill switch of %(member)s cancels these orders: %(orders)s."),
+    "kill": _("These orders of %(member)s are cancelled by %(why)s: %(orders)s."),
     "halt": _("%(market)s is halted."),
     "resume": _("%(market)s resumes."),
     "close": _("%(market)s closes, and its orders expire."),
@@ -108,6 +109,8 @@ def _in_words(key: str, value: object) -> str:
             return str(Market(value).label)
         case "modules", list():
             return show([Module(module).label for module in value])
+        case "why", str():
+            return str(WHY[value])
         case "grantor", None:
             return str(Module.CLEARING.label)
     return show(value)

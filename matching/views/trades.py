@@ -67,7 +67,8 @@ def actions(trade: Trade, user: User, now: datetime) -> Iterator[Button]:
             asked = open_request(trade, kind)
             if not asked or not (asked.member == user.member or asked.waits_for_an_operator):
                 text = kind.label if now < until else LATE_TITLES[kind]
-                yield button(text, kind, "primary" if asked else "")
+                agree = f"{_('Agree to the request')}: {kind.label}"
+                yield button(agree if asked else text, kind, "primary" if asked else "")
             if asked:
                 yield button(f"{_('Drop the request')}: {kind.label}", "drop", "danger", kind)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef
 
+from curves.method.bands import activity
 from curves.method.compute import compute
 from curves.models import Publication
 from matching.engine import journal
@@ -94,6 +95,7 @@ def curves_of(on: date) -> Faults:
             # As it is stored: a correction's crosses are of a subclass until they are written.
             agrees = compute(publication.inputs).model_dump() == publication.result.model_dump()
             agrees &= publication.inputs.spot in {None, publication.spot}
+            agrees &= _is_within_its_bands(publication)
         except Refusal:
             agrees = False
         if not agrees:
@@ -103,6 +105,19 @@ def curves_of(on: date) -> Faults:
         ):
             problem = _("The trades booked for curve %(curve)s are not its crosses.")
             yield Message(problem, curve=publication)
+
+
+def _is_within_its_bands(publication: Publication) -> bool:
+    real, bands = (
+        activity(publication.inputs, publication.result, publication.stage),
+        publication.activity,
+    )
+    if publication.bands is None:
+        return True
+    return real.keys() == bands.keys() and all(
+        volume in bands[tenor].volume and count in bands[tenor].trades
+        for tenor, (volume, count) in real.items()
+    )
 
 
 def _booked(on: date) -> Iterator[tuple[Any, ...]]:

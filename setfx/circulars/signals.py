@@ -11,3 +11,7 @@ answered = Signal()
 """With the `comment`."""
 publication_failed = Signal()
 """With the `refusal` that a scheduled `circular` met."""
+
+
+staff_tables_wanted = Signal()
+"""Asks what else a `viewer` of the staff should see of a `circular`. Return a `Table`, or None."""

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from functools import cache
 
 import holidays
+from dateutil.relativedelta import relativedelta
 
 ONE_DAY = timedelta(days=1)
 FIRST_YEAR, LAST_YEAR = 2000, 2090
@@ -41,6 +42,8 @@ class Calendar:
     """The usual openings, with the operators' exceptions."""
 
     overrides: Mapping[date, Opening]
+    end_of_month: bool = False
+    """Whether months that start on a month's last Spot day end on one too."""
 
     def opening(self, day: date) -> Opening:
         return self.overrides.get(day) or usual_opening(day)
@@ -55,6 +58,9 @@ class Calendar:
         for _ in range(count):
             day = self.roll(day + ONE_DAY)
         return day
+
+    def last_spot_day(self, month_of: date) -> date:
+        return self.roll(month_of + relativedelta(day=31), -ONE_DAY)
 
     def modified_following(self, day: date) -> date:
         following = self.roll(day)

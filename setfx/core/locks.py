@@ -34,6 +34,8 @@ class Lock(IntEnum):
     """Held while the hash chain grows."""
     VERIFICATION = 11
     """Held by the one verification that is running."""
+    REHEARSAL = 12
+    """Held by the one rehearsal of a draft that is running."""
 
 
 def hold(lock: Lock, *, shared: bool = False) -> None:

@@ -19,7 +19,14 @@ TENORS: tuple[Tenor, ...] = get_args(Tenor)
 def tenor_date(tenor: str, start: date, calendar: Calendar) -> date:
     count = int(tenor[:-1])
     length = relativedelta(weeks=count) if tenor.endswith("W") else relativedelta(months=count)
+    if calendar.end_of_month and tenor.endswith("M") and start == calendar.last_spot_day(start):
+        return calendar.last_spot_day(start + length)
     return calendar.modified_following(start + length)
+
+
+def rough_days(tenor: str) -> int:
+    """Give a tenor's length near enough to put tenors in order."""
+    return int(tenor[:-1]) * (7 if tenor.endswith("W") else 30)
 
 
 def standard_tenor(start: date, maturity: date, calendar: Calendar) -> Tenor | None:

@@ -6,6 +6,7 @@ from functools import partial
 from importlib.resources import files
 from typing import Any
 
+from reports.rehearsals.services import ask_rehearsal, rehearse
 from setfx.circulars.models import Circular
 from setfx.circulars.registry import PARAMETERS
 from setfx.circulars.regulation import ADD, AMEND, REPEAL, Change, read_articles
@@ -51,6 +52,11 @@ def scenes(past: Sequence[date], today: date) -> list[Scene]:
         (moment(past[-2], time(15)), partial(_for_comments, today)),
         (moment(past[-1], time(15)), partial(_for_tomorrow, today + ONE_DAY)),
     ]
+
+
+def rehearse_the_open_draft(since: date, until: date) -> None:
+    draft = Circular.objects.get(stage=Circular.Stage.DRAFT, comments_until__isnull=False)
+    rehearse(ask_rehearsal(circular=draft, since=since, until=until, actor=_operator()))
 
 
 def _on_limits(effective_on: date) -> None:

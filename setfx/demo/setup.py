@@ -9,6 +9,7 @@ from django.db import connection, transaction
 from stdnum.co import nit
 
 from curves.selectors.participation import last_month
+from curves.services.challenges import challenge_tenor, uphold
 from curves.services.subscribers import save_subscriber
 from limits import services as limits
 from limits.models import BILATERAL, Pool
@@ -20,7 +21,7 @@ from setfx.core.models import Venue
 from setfx.core.money import from_cents
 from setfx.core.periods import moment
 from setfx.core.roles import Role
-from setfx.demo import cast, circulars, episodes, history, mishaps, robots
+from setfx.demo import cast, circulars, episodes, history, letters, mishaps, robots
 from setfx.demo.travel import set_clock
 from setfx.members.models import Member, Module, User
 from setfx.members.services import members, users
@@ -43,6 +44,7 @@ def found(*, robots: bool) -> None:
     founded = moment(first - ONE_DAY, time(18))
     Venue.objects.create(is_demo=True, clock_offset=founded - now, founded_at=founded)
     _admit_everyone()
+    letters.register_addresses()
     circulars.found()
 
     past = [first + ONE_DAY * n for n in range((today - first).days)]
@@ -50,12 +52,15 @@ def found(*, robots: bool) -> None:
     scenes = [*_incidents(past[-2]), *circulars.scenes(past, today)]
     scenes += episodes.scenes(calendar.roll(past[-1], -ONE_DAY))
     scenes += mishaps.scenes(calendar.roll(past[-2], -ONE_DAY), past[-1])
+    scenes += _curve_incidents(past[-3])
     for day in past:
         extras = [_opening_price(day), *(scene for scene in scenes if scene[0].date() == day)]
         history.play(day, trading=day in past[-TRADING_DAYS:], extras=extras)
     operator = _user(cast.OPERATOR.username)
     save_subscriber(name="Proveedor de precios", email="curvas@example.com", actor=operator)
     users.issue_key(user=_user("guad.backoffice"), name="Conciliación", actor=operator)
+    circulars.rehearse_the_open_draft(past[-TRADING_DAYS], past[-1])
+    _give_addresses()
     history.play(today, trading=robots, until=START, extras=[_opening_price(today)])
     set_clock(moment(today, START))
 
@@ -95,6 +100,14 @@ def _admit_everyone() -> None:
         for username, roles in people.items():
             users.create_user(username=username, roles=roles, member=member, actor=operator)
     _grant_limits(operator)
+
+
+def _give_addresses() -> None:
+    """Last of all, or the outbox would start with weeks of reminders."""
+    system = User.objects.system()
+    for login in (login for login in cast.LOGINS if login.member):
+        email = f"{login.username}@example.com"
+        users.change_user(user=_user(login.username), email=email, actor=system, reason="Alta")
 
 
 def _grant_limits(operator: User) -> None:
@@ -150,4 +163,19 @@ def _incidents(day: date) -> list[history.Scene]:
     return [
         (moment(day, time(10, 40)), cut),
         *((moment(day, time(12, 5)), partial(restore, pool=pool)) for pool in BILATERAL),
+    ]
+
+
+def _curve_incidents(day: date) -> list[history.Scene]:
+    """A forged e-mail that is held, and a challenge that is answered."""
+
+    def challenge() -> None:
+        grounds = "Vimos el 3M unos 40 centavos más arriba en el mercado externo."
+        filed = challenge_tenor(on=day, tenor="3M", grounds=grounds, actor=_user("robl.trader"))
+        answer = "Revisamos los insumos de ese plazo, y la cifra es la que da la metodología."
+        uphold(challenge=filed, answer=answer, actor=_user(cast.OPERATOR.username))
+
+    return [
+        (moment(day, time(12, 19)), partial(letters.send, "forged")),
+        (moment(day, time(14, 10)), challenge),
     ]

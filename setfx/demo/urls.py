@@ -4,5 +4,6 @@ from setfx.demo import views
 
 urlpatterns = [
     path("demo/enter/", views.EnterAs.as_view(), name="demo-enter"),
+    path("demo/mail/", views.SendMail.as_view(), name="demo-mail"),
     path("demo/clock/", views.MoveClock.as_view(), name="demo-clock"),
 ]

@@ -14,7 +14,7 @@ from setfx.core.models import is_demo
 from setfx.core.refusals import Forbidden
 from setfx.core.roles import OPERATORS
 from setfx.core.views import ActionPage
-from setfx.demo import cast, travel
+from setfx.demo import cast, letters, travel
 from setfx.members.models import User
 
 
@@ -45,6 +45,19 @@ class EnterAs(_DemoPage):
             raise Forbidden("inactive_user", _("This user is inactive."))
         login(self.request, user)
         return redirect("home")
+
+
+class MailForm(Form):
+    kind = forms.ChoiceField(choices=[(kind, kind) for kind in letters.KINDS])
+
+
+class SendMail(_DemoPage):
+    roles = OPERATORS
+    title = submit = _("Send")
+    form_class = MailForm
+
+    def perform(self, **data: Any) -> object:
+        return redirect(letters.send(data["kind"]))
 
 
 class ClockForm(Form):

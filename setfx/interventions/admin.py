@@ -2,12 +2,14 @@ from typing import Any
 
 from django.contrib import admin
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from matching.models import Order
 from setfx.audit.admin import TrackedAdmin
 from setfx.audit.services import record_look
 from setfx.core.roles import user_of
-from setfx.core.tables import Badge, Column, Table, Tone
+from setfx.core.tables import Badge, Button, Column, Table, Tone
 from setfx.interventions import views
 from setfx.interventions.kinds import plan_of
 from setfx.interventions.models import Intervention
@@ -50,6 +52,13 @@ class InterventionAdmin(TrackedAdmin):
         names = ["reject"] if approval_refusal(record, user) else ["approve", "reject"]
         names = ["withdraw"] if record.proposed_by == user else names
         return {name: self.record_pages[name] for name in names}
+
+    def operator_links(self, record: Intervention) -> list[Button]:
+        is_waiting = record.status == Intervention.Status.PROPOSED
+        if not (is_waiting and record.order and record.order.status in Order.LIVE):
+            return []
+        url = reverse("admin:matching_order_cancel", args=[record.order_id])
+        return [Button(_("Cancel the rest of the order now"), url, "danger")]
 
     def record_tables(self, request: HttpRequest, record: Any) -> list[Table]:
         if record.kind == Intervention.Kind.VOID_WINDOW:

@@ -174,7 +174,7 @@ class Withdraw(Endpoint):
 
 class WaitingSerializer(serializers.Serializer):
     kind = serializers.CharField(
-        help_text="`intervention`, `late_request`, `curve_correction`, `curve_offer` or `circular`."
+        help_text="Such as `intervention`, `late_request`, `curve_correction` or `circular`."
     )
     id = serializers.IntegerField()
     what = serializers.SerializerMethodField()

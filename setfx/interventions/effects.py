@@ -10,10 +10,10 @@ from typing import NamedTuple
 from django.utils.translation import gettext_noop as _
 
 from curves.models import Participation, Publication
-from curves.selectors.mends import edits_for_mends, figures_moved, final_curve
+from curves.selectors.mends import as_edited, edits_for_mends, final_curve
 from curves.selectors.outliers import forwards_for_the_curve
 from curves.selectors.participation import attendance
-from limits.models import BILATERAL, Limit, Pool
+from limits.models import BILATERAL, Pool
 from limits.selectors import credit_at
 from matching.lifecycle.replacement import Mend
 from matching.models import Trade
@@ -106,11 +106,13 @@ def _curve(day: Day, mends: Sequence[Mend]) -> Iterator[Effect]:
                 _("Points of %(code)s, at %(tenor)s"), code=trade.code, tenor=trade.tenor
             )
             yield Effect(area, what, trade.points, successor and successor.points)
-    elif (edits := edits_for_mends(published, mends)) and edits != edits_for_mends(published):
+    else:
         area = Message(_("Curve of %(date)s, if you then correct it"), date=day.date)
-        yield from (Effect(area, *moved) for moved in figures_moved(published, edits))
-        if edits.spot:
-            yield Effect(area, Message(_("Spot leg")), published.spot, edits.spot)
+        # What earlier mends would change is not this one's doing.
+        before, after = (as_edited(published, edits_for_mends(published, m)) for m in ((), mends))
+        for figure in (figure for figure in before if before[figure] != after[figure]):
+            name = Message(_("Spot leg")) if figure == "spot" else figure
+            yield Effect(area, name, before[figure], after[figure])
 
 
 def _limits(day: Day, mends: Sequence[Mend], now: datetime) -> Iterator[Effect]:
@@ -140,8 +142,7 @@ def of_extension(later: Day) -> Iterator[Effect]:
         yield Effect(Message(_("Today's steps")), step, time_of(run.due_at), time_of(due))
     old, new = day.market_closes_at, later.market_closes_at
     if old and new and old != new:
-        waiting = Limit.objects.waiting(clock.now()).count()
-        what = Message(_("Locked until. Changes waiting: %(count)s"), count=waiting)
+        what = Message(_("The lock ends, and the changes that wait take effect"))
         yield Effect(Message(_("Limits")), what, time_of(old), time_of(new))
 
 

@@ -104,15 +104,18 @@ class AnnulTrades(Plan):
 
     def effects(self) -> Iterator[Effect]:
         if (order := self.intervention.order) and order.status in Order.LIVE:
-            what = Message(_("Still resting of order %(order)s (USD)"), order=str(order))
+            what = Message(
+                _("Order %(order)s still rests, and can trade until this is approved (USD)"),
+                order=str(order),
+            )
             yield Effect(Message(_("The book")), what, order.remaining, 0)
         yield from effects.of_mends([Mend(trade) for trade in self.standing])
 
     def carry_out(self, actor: User) -> None:
         it, cause = self.intervention, TradeEvent.Cause.INTERVENTION
         if (order := it.order) and order.status in Order.LIVE:  # or it would go on trading
-            line = {"type": "cancel", "member": order.member.code, "order": str(order)}
-            controls.post(line, actor)
+            line = {"type": "kill", "member": order.member.code, "orders": [str(order)]}
+            controls.post(line | {"why": "intervention"}, actor)
         annul_trades(self.standing, actor=actor, at=clock.now(), reason=it.reason, cause=cause)
         text = _("The venue annulled these trades of yours: %(codes)s. Its reason: %(reason)s")
         _tell_parties(it, self.standing, text, it.reason)
@@ -190,7 +193,9 @@ class VoidWindow(Plan):
         if not (is_to_come or Publication.objects.filter(day=self.day).exists()):
             raise no_window()
         if ExcusedWindow.objects.filter(day=self.day).exists():
-            problem = _("That window already counts only for those who took part.")
+            problem = _(
+                "That window is already excused: it was voided, or the venue was down for it."
+            )
             raise Refusal("no_change", problem, field="date")
 
     def effects(self) -> Iterator[Effect]:

@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from matching.models import Consent, Order
 from setfx.audit.models import Tracked
@@ -23,7 +24,7 @@ class Intervention(Tracked):
 
     class Kind(models.TextChoices):
         ANNUL_TRADES = "annul_trades", _("Annul trades")
-        EXTEND = "extend", _("Put an hour later")
+        EXTEND = "extend", _("Extend today's hours")
         VOID_WINDOW = "void_window", _("Void a quote window")
         LATE_ANNULMENT = "late_annulment", _("Late annulment")
         LATE_CORRECTION = "late_correction", _("Late correction")
@@ -32,7 +33,7 @@ class Intervention(Tracked):
         PROPOSED = "proposed", _("Waiting for approval")
         APPROVED = "approved", _("Approved")
         REJECTED = "rejected", _("Rejected")
-        WITHDRAWN = "withdrawn", _("Withdrawn")
+        WITHDRAWN = "withdrawn", pgettext_lazy("intervention", "Withdrawn")
         LAPSED = "lapsed", _("No longer possible")
 
     kind = models.CharField(_("kind"), max_length=20, choices=Kind)

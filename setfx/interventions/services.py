@@ -35,7 +35,11 @@ _Status = Intervention.Status
 def annulment_of(*, trades: Sequence[str] = (), order: int | None = None) -> Intervention:
     """Draft the annulment of these trades, or of all of an order's. Nothing is stored."""
     if bool(trades) == (order is not None):
-        raise BadInput("bad_trades", _("Name either trades or one order."), field="trades")
+        raise BadInput(
+            "bad_trades",
+            _("Give the codes of some trades, or else the number of one order."),
+            field="trades",
+        )
     draft = Intervention(kind=Intervention.Kind.ANNUL_TRADES)
     draft.trades = list(dict.fromkeys(code.upper() for code in trades))
     if order is not None:
@@ -142,7 +146,8 @@ def _refer(request: Consent, actor: User, **_signal: Any) -> None:
     is_correction = request.kind == Consent.Kind.CORRECT
     kind = Intervention.Kind.LATE_CORRECTION if is_correction else Intervention.Kind.LATE_ANNULMENT
     draft = Intervention(kind=kind, request=request, trades=[request.trade.code])
-    _file(draft, actor, request.reason)
+    asker = Consent.history.filter(id=request.pk).earliest("history_id").history_user
+    _file(draft, actor, request.reason, asker)
 
 
 @receiver(request_dropped)
@@ -153,8 +158,8 @@ def _lapse(request: Consent, actor: User, **_signal: Any) -> None:
             _turn_down(waiting, _Status.LAPSED, actor, why)
 
 
-def _file(draft: Intervention, actor: User, reason: str) -> Intervention:
-    draft.proposed_by, draft.proposed_at, draft.reason = actor, clock.now(), reason
+def _file(draft: Intervention, actor: User, reason: str, asker: User | None = None) -> Intervention:
+    draft.proposed_by, draft.proposed_at, draft.reason = asker or actor, clock.now(), reason
     audit.save("intervention.proposed", draft, actor=actor, reason=reason)
     news = Message(_("This needs an operator's approval: %(what)s"), what=plan_of(draft).summary())
     approvers = who_can_approve(partial(approval_refusal, draft))

@@ -116,7 +116,7 @@ class ExtendForm(ReasonForm):
 
 
 class ProposeExtension(_Propose):
-    title = _("Put an hour later")
+    title = _("Extend today's hours")
     intro = _("For today only. A second operator has to approve it before that hour has passed.")
     form_class = ExtendForm
     draft = staticmethod(services.extension_of)

@@ -11,12 +11,14 @@ from django.db.models import OuterRef, Subquery
 from django.urls import reverse
 from django.utils.translation import gettext_noop as _
 
+from curves.mailbox.models import Letter
 from curves.models import Correction, CorrectionOffer
 from curves.services import corrections
 from setfx.audit.models import Tracked
 from setfx.circulars.models import Circular
 from setfx.circulars.services import publishing
 from setfx.core import clock
+from setfx.core.periods import date_of
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
 from setfx.core.words import Message
@@ -44,7 +46,7 @@ class Item:
 
 def waiting() -> list[Item]:
     """Find it all, oldest first."""
-    items = [*_interventions(), *_corrections(), *_offers(), *_circulars()]
+    items = [*_interventions(), *_corrections(), *_offers(), *_late_letters(), *_circulars()]
     return sorted(items, key=attrgetter("since"))
 
 
@@ -98,6 +100,20 @@ def _offers() -> Iterator[Item]:
             since=offer.at,
             asked_by=None,
             url=reverse("admin:curves_correctionoffer_change", args=[offer.pk]),
+            refusal_for=lambda operator: None,
+        )
+
+
+def _late_letters() -> Iterator[Item]:
+    for letter in Letter.objects.filter(status=Letter.Status.LATE).only("read_at", "received_at"):
+        text = _("An e-mail with quotes for %(date)s was read too late")
+        yield Item(
+            kind="late_mail",
+            id=letter.pk,
+            what=Message(text, date=date_of(letter.received_at)),
+            since=letter.read_at,
+            asked_by=None,
+            url=letter.get_absolute_url(),
             refusal_for=lambda operator: None,
         )
 

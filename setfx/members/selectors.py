@@ -1,3 +1,4 @@
+from collections import Counter
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -6,7 +7,7 @@ from django.utils.translation import gettext as _
 from setfx.core import clock
 from setfx.core.refusals import NotFound, Refusal
 from setfx.core.roles import Role
-from setfx.core.words import excerpt
+from setfx.core.words import excerpt, tokens
 from setfx.members.models import SYSTEM, ApiKey, Credential, Member, User
 
 
@@ -16,6 +17,15 @@ def member_by_code(code: str, refusal: type[Refusal] = NotFound) -> Member:
     if member is None:
         raise refusal("unknown_member", _("There is no member “%(code)s”."), code=excerpt(code))
     return member
+
+
+def naming_words(text: str, *, but: Member | None = None) -> list[str]:
+    """Find in a text each member's code, and each word that only one member's name has."""
+    members = list(Member.objects.values_list("code", "name"))
+    in_names = Counter(word for _code, name in members for word in set(tokens(name)))
+    telling = {word for word, count in in_names.items() if count == 1 and len(word) > 3}
+    telling |= {code.lower() for code, _name in members}
+    return sorted(set(tokens(text)) & telling - set(tokens(but.title) if but else ()))
 
 
 def stored_nits() -> set[str]:

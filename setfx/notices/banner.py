@@ -6,6 +6,7 @@ of a process's pages. Only when the mark has moved does it fetch its banner.
 
 import time
 from datetime import datetime
+from typing import NamedTuple
 
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
@@ -23,9 +24,17 @@ _MARK = "SELECT coalesce(max(history_id), 0) FROM notices_historicalannouncement
 _read_at, _mark = 0.0, 0
 
 
-def showing(reader: User, now: datetime) -> list[Announcement]:
-    current = Q(ends_at=None) | Q(ends_at__gt=now)
-    return list(Announcement.objects.for_reader(reader).filter(current)[:MOST_SHOWN])
+class Banner(NamedTuple):
+    shown: list[Announcement]
+    more: int
+
+
+def showing(reader: User, now: datetime) -> Banner:
+    """Every halt and extension in force is shown, and the latest of the operators' own."""
+    current = Announcement.objects.for_reader(reader).filter(Q(ends_at=None) | Q(ends_at__gt=now))
+    found = list(current[:50])
+    older = [announcement for announcement in found if not announcement.topic][MOST_SHOWN:]
+    return Banner([each for each in found if each not in older], len(older))
 
 
 def mark() -> int:

@@ -163,6 +163,7 @@ def _message(mail: Mail) -> EmailMessage:
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
     # The same id on each attempt lets a mailbox drop a repeat.
     headers = {"Message-ID": f"<{mail.pk}.{mail.queued_at:%Y%m%d%H%M%S%f}@{domain}>"}
+    headers["Auto-Submitted"] = "auto-generated"  # so that nothing answers it automatically
     message = EmailMessage(
         mail.subject, mail.body, to=[mail.to], headers=headers, connection=get_connection(backend)
     )

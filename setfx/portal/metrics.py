@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from datetime import time
 from typing import Any
 
+from django.conf import settings
 from django.db.models import Count, Min
 from django.db.models.functions import Now
 from django.http import HttpResponse
@@ -14,11 +16,14 @@ from prometheus_client.registry import Collector
 from redis import RedisError
 from rest_framework.request import Request
 
+from curves.mailbox.health import mailbox_trouble
+from curves.mailbox.models import Letter
 from matching.models import Command
 from reports.integrity.models import Verification
 from setfx.audit.models import Seal
 from setfx.core import broker, clock, locks
 from setfx.core.api.views import Endpoint
+from setfx.core.periods import moment
 from setfx.core.roles import STAFF_ROLES
 from setfx.notices.models import Mail
 from setfx.schedule import health
@@ -69,6 +74,14 @@ class _Venue(Collector):
 
         leftovers = Leftover.objects.filter(state=Leftover.State.OPEN).count()
         yield _gauge("leftovers", "What steps set aside, and nobody has mended.", leftovers)
+        if settings.MAILBOX:
+            yield _gauge(
+                "mailbox_up", "Whether the mailbox for quotes is read.", not mailbox_trouble()
+            )
+        held = Letter.objects.filter(
+            status=Letter.Status.HELD, received_at__gte=moment(now.date(), time.min)
+        )
+        yield _gauge("letters_held", "Today's e-mails with quotes that are held.", held.count())
         if seal := Seal.objects.first():
             age = (now - seal.at).total_seconds()
             yield _gauge("seal_age_seconds", "Time since the last seal.", age)

@@ -11,6 +11,8 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from curves import parameters as curve
+from curves.mailbox.health import mailbox_trouble
+from curves.models import Challenge
 from curves.selectors.submissions import standing_submission
 from limits.selectors import lines_of
 from limits.views.desk import LINE_COLUMNS
@@ -140,6 +142,8 @@ class StaffHome(Page):
             verified = Verification.objects.exclude(finished_at=None).first()
             context["tampered"] = verified and verified.faults
             context["waiting"] = Table(waiting_columns(self.user), waiting(), title=Waiting.title)
+            context["challenges"] = Challenge.objects.filter(status=Challenge.Status.OPEN).count()
+            context["mailbox"] = mailbox_trouble()
             context["circulars"] = unpublished(self.user)
             context["steps"] = self._steps(now)
             stuck = Mail.objects.waiting().filter(queued_at__lt=Now() - MAIL_PATIENCE)

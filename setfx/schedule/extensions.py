@@ -16,6 +16,7 @@ from setfx.core.refusals import BadInput, Refusal
 from setfx.members.models import User
 from setfx.schedule import days
 from setfx.schedule.models import Day, StepRun
+from setfx.schedule.parameters import REGISTRATION_HOURS
 from setfx.schedule.registry import STEPS
 from setfx.schedule.signals import day_extended
 
@@ -59,6 +60,9 @@ def extended(on: date, what: str, until: time) -> Day:
         problem = _("It can only be put later than %(time)s.")
         raise BadInput("not_later", problem, field="until", time=time_of(deadline.on(day)))
     later = deadline.put_later(day, until)
+    if deadline.parameter is not REGISTRATION_HOURS and deadline.on(later) > day.ends_at:
+        problem = _("The day ends at %(time)s. Put the end of registration later first.")
+        raise BadInput("after_the_day", problem, field="until", time=time_of(day.ends_at))
     for check in CHECKS:
         check(later.parameters | later.extensions)
     return later

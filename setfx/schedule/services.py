@@ -1,6 +1,5 @@
 """What operators do to the day: change the calendar, halt and resume a market."""
 
-from collections import Counter
 from datetime import date
 
 from django.db import transaction
@@ -12,9 +11,9 @@ from setfx.core.business_days import LAST_YEAR
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
-from setfx.core.words import tokens
 from setfx.members.access import require_role
-from setfx.members.models import Member, User
+from setfx.members.models import User
+from setfx.members.selectors import naming_words
 from setfx.schedule import days
 from setfx.schedule.models import CalendarOverride, Day, Halt, Market
 from setfx.schedule.signals import halt_changed
@@ -70,14 +69,6 @@ def _halt_in_force(market: str, actor: User, reason: str) -> Halt | None:
 def _announce(kind: str, halt: Halt, actor: User, reason: str, text: str | None) -> Halt:
     audit.save(kind, halt, actor=actor, reason=reason)
     if text is None:
-        text = "" if _names_a_member(reason) else reason
+        text = "" if naming_words(reason) else reason
     halt_changed.send(Halt, halt=halt, actor=actor, text=text)
     return halt
-
-
-def _names_a_member(reason: str) -> bool:
-    """Say whether a reason has a member's code, or a word that only one member's name has."""
-    members = list(Member.objects.values_list("code", "name"))
-    in_names = Counter(word for _code, name in members for word in set(tokens(name)))
-    telling = {word for word, count in in_names.items() if count == 1 and len(word) > 3}
-    return bool(set(tokens(reason)) & (telling | {code.lower() for code, _name in members}))

@@ -68,7 +68,7 @@ def test_a_deal_registered_200_pesos_off_is_corrected_late(venue, visit):
     other = visit("guad.backoffice", "/inbox/", locale="en")
     other.get_by_role("link", name="Correct", exact=True).click()
     expect(other.get_by_label("Price", exact=True)).to_have_value("3,700.00")
-    other.get_by_role("button", name="Ask for a late correction").click()
+    other.get_by_role("button", name="Agree to these terms").click()
     expect(other.locator("main")).to_contain_text("an operator has been asked")
 
     operator = visit("operator", "/admin/", locale="en")

@@ -73,3 +73,36 @@ def test_the_grid_fits_a_laptop_screen(venue, visit):
     amount = page.locator("[name='1M_ask_amount']")
     amount.fill("100.000.000")
     assert amount.evaluate("box => box.scrollWidth - box.clientWidth") == 0
+
+
+def test_a_challenge_is_taken_through_to_a_corrected_curve(venue, visit):
+    venue.at("09:00")
+    trade = venue.forward("CEIB", "ROBL", "29.00")
+    venue.run_until("13:00")
+
+    member = visit("guad.trader", "/curve/", locale="en")
+    member.get_by_role("link", name="Challenge a tenor").click()
+    member.get_by_label("Tenor").select_option("1M")
+    member.get_by_label("Grounds").fill("It dealt at 19 all day.")
+    member.get_by_role("button", name="Challenge a tenor").click()
+    expect(member.locator("main")).to_contain_text("Waiting for an answer")
+
+    operator = visit("operator", "/admin/", locale="en")
+    operator.locator("#latest-notice").click()
+    operator.get_by_role("link", name="Propose a correction").click()
+    operator.get_by_label(trade.code).fill("19.00")
+    operator.get_by_label("Reason").fill("A slipped digit")
+    operator.get_by_label("Answer to the member").fill("You are right: one input was mistyped.")
+    operator.get_by_role("button", name="Propose a correction").click()
+    expect(operator.locator("main")).to_contain_text("What changes in the curve")
+
+    second = visit("operator2", "/admin/", locale="en")
+    second.get_by_role("link", name="Correct the curve").click()
+    second.get_by_role("link", name="Approve and publish").click()
+    second.get_by_role("button", name="Approve and publish").click()
+    expect(second.locator("main")).to_contain_text("The corrected curve is published.")
+
+    member.reload()
+    expect(member.locator("dl")).to_contain_text("Curve corrected")
+    member.get_by_role("link", name="19.00").click()
+    expect(member.locator("main")).to_contain_text("corrected (version 3)")

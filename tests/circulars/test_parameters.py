@@ -1,5 +1,5 @@
 import json
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 import pytest
@@ -9,7 +9,9 @@ from curves.models import Publication
 from curves.parameters import curve_rules
 from curves.selectors.submissions import review
 from curves.services.submissions import Relay, submit_quotes
+from matching import alarm
 from matching.models import Trade
+from matching.parameters import tenor_calendar
 from matching.regional.models import PartnerUser
 from matching.regional.services import ask_quote
 from matching.services.orders import submit_orders
@@ -21,6 +23,7 @@ from setfx.circulars.services import drafts
 from setfx.core import clock
 from setfx.core.periods import moment
 from setfx.core.refusals import Refusal
+from setfx.core.tenors import tenor_date
 from setfx.members.services.users import change_user
 from setfx.notices.models import Notice
 from setfx.schedule.days import current_day
@@ -193,6 +196,55 @@ def waits(venue):
     return round((regional(venue).lapses_at - clock.now()).total_seconds(), -1)
 
 
+def questioned(venue):
+    deal = {"product": "spot", "side": "buy", "amount": 2 * MILLION, "price": "3705.00"}
+    answer = venue.api("ceib.trader").post("/api/v1/trades/", deal | {"counterparty": "ROBL"})
+    return len(answer.json()["warnings"])
+
+
+def questioned_for_its_size(venue):
+    order = {"book": "spot", "side": "buy", "price": "3700.00", "amount": 2 * MILLION}
+    venue.start_engine()
+    answer = venue.api("ceib.trader").post(
+        "/api/v1/orders/", order | {"client_id": str(clock.now())}
+    )
+    venue.stop_engine()
+    return len(answer.json()["warnings"])
+
+
+def alarmed(venue):
+    for price in ("3700.00", "3710.00"):
+        venue.order("ROBL", "sell", price)
+        venue.order("CEIB", "buy", price)
+    before = len(venue.notices("operator"))
+    alarm.sound_if_moved(clock.now())
+    return len(venue.notices("operator")) > before
+
+
+def month_from_the_end_of_february(venue):
+    return str(tenor_date("1M", date(2026, 2, 27), tenor_calendar(current_day(clock.now()))))
+
+
+def crossed_as(venue):
+    venue.at("12:16")
+    venue.quote("CEIB", ("1M", "bid", "19.00"))
+    venue.quote("ROBL", ("1M", "ask", "19.00"))
+    venue.run_until("12:28")
+    return Trade.objects.get(day=clock.today()).product
+
+
+def challenged_after_two_hours(venue):
+    venue.run_until("13:00")
+    venue.at("15:30")
+    url = f"/api/v1/curves/{clock.today()}/challenges/"
+    return venue.api("guad.trader").post(url, {"tenor": "1M", "grounds": "No price"})
+
+
+def hours_to_answer(venue):
+    due = datetime.fromisoformat(challenged_after_two_hours(venue).json()["answer_by"])
+    return round((due - clock.now()) / timedelta(hours=1))
+
+
 def method(rule):
     """What the method does with each rule is in the curve's own tests."""
     return lambda venue: getattr(curve_rules(current_day(clock.now())), rule)
@@ -218,6 +270,14 @@ ALTER = {
     "curve_min_traded": ("9", method("min_traded"), 0, 9),
     "curve_participation": ("9", method("participation"), 80, 9),
     "curve_serves": ("9", method("serves"), 50, 9),
+    "price_warning": ("0.10", questioned, 0, 1),
+    "amount_warning": ("1000000", questioned_for_its_size, 0, 1),
+    "price_alarm": ("0.10", alarmed, False, True),
+    "end_of_month": ("yes", month_from_the_end_of_february, "2026-03-27", "2026-03-31"),
+    "curve_crossing": ("on_receipt", method("crossing"), "at_end", "on_receipt"),
+    "curve_cross_product": ("ndf", crossed_as, "forward", "ndf"),
+    "curve_challenge_hours": ("2", lambda v: challenged_after_two_hours(v).status_code, 201, 409),
+    "curve_answer_hours": ("5", hours_to_answer, 48, 5),
 }
 
 

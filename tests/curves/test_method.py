@@ -108,6 +108,7 @@ ROOM = st.sampled_from([0, 6 * MILLION, 11 * MILLION, 50 * MILLION])
 CREDIT = st.fixed_dictionaries(
     dict.fromkeys(CODES, st.fixed_dictionaries(dict.fromkeys(CODES, ROOM)))
 )
+RULES = st.sampled_from([{"crossing": "at_end"}, {"crossing": "on_receipt"}])
 TRADES = st.lists(st.builds(trade, POINTS, TIMES), max_size=2)
 
 
@@ -116,10 +117,10 @@ def published(**evidence):
     return outcome["crosses"], outcome["preliminary"], outcome["final"]
 
 
-@given(QUOTES, CREDIT)
-def test_crosses_exceed_neither_a_limit_nor_a_quote(quotes, credit):
+@given(QUOTES, CREDIT, RULES)
+def test_crosses_exceed_neither_a_limit_nor_a_quote(quotes, credit, rules):
     by_pair, by_quote = Counter(), Counter()
-    for cross in run(quotes=quotes, credit=credit)["crosses"]:
+    for cross in run(quotes=quotes, credit=credit, rules=rules)["crosses"]:
         assert cross["buyer"] != cross["seller"]
         for own, other, side in (("buyer", "seller", "bid"), ("seller", "buyer", "ask")):
             by_pair[cross[own], cross[other]] += cross["amount"]
@@ -128,17 +129,34 @@ def test_crosses_exceed_neither_a_limit_nor_a_quote(quotes, credit):
     assert all(by_quote[q["member"], q["tenor"], q["side"]] <= q["amount"] for q in quotes)
 
 
-@given(QUOTES, CREDIT, TRADES)
-def test_an_ineligible_member_never_changes_the_result(quotes, credit, trades):
-    day = {"credit": credit, "trades": trades, "windows_last_month": 10}
+@given(QUOTES, CREDIT, TRADES, RULES)
+def test_an_ineligible_member_never_changes_the_result(quotes, credit, trades, rules):
+    day = {"rules": rules, "credit": credit, "trades": trades, "windows_last_month": 10}
     day["participation"] = dict.fromkeys(CODES, 8) | {"AAAA": 7}
     others = [q for q in quotes if q["member"] != "AAAA"]
     assert published(quotes=quotes, **day) == published(quotes=others, **day)
 
 
-@given(QUOTES, CREDIT, TRADES, st.randoms())
-def test_the_order_of_the_input_does_not_matter(quotes, credit, trades, dice):
+@given(QUOTES, CREDIT, TRADES, RULES, st.randoms())
+def test_the_order_of_the_input_does_not_matter(quotes, credit, trades, rules, dice):
     shuffled = dice.sample(quotes, len(quotes))
-    assert published(quotes=quotes, credit=credit, trades=trades) == published(
-        quotes=shuffled, credit=credit, trades=trades[::-1]
+    assert published(quotes=quotes, credit=credit, trades=trades, rules=rules) == published(
+        rules=rules, quotes=shuffled, credit=credit, trades=trades[::-1]
     )
+
+
+@given(st.lists(st.tuples(st.sampled_from(CODES), QUOTES), max_size=5), CREDIT, st.integers(0, 5))
+def test_a_cross_made_on_receipt_stays_whatever_is_sent_afterwards(sent, credit, cut):
+    receipts = [
+        {"member": member, "quotes": [q for q in quotes if q["member"] == member]}
+        for member, quotes in sent
+    ]
+
+    def crosses(some):
+        return run(receipts=some, credit=credit, rules={"crossing": "on_receipt"})["crosses"]
+
+    early, whole, used = crosses(receipts[:cut]), crosses(receipts), Counter()
+    assert whole[: len(early)] == early
+    for cross in whole:
+        used[frozenset([cross["buyer"], cross["seller"]])] += cross["amount"]
+    assert all(total <= min(credit[a][b], credit[b][a]) for (a, b), total in used.items())

@@ -1,5 +1,6 @@
 """An operator's own servers, each on a port and in a folder of the drill's own."""
 
+import grp
 import os
 import pwd
 import shutil
@@ -9,9 +10,11 @@ import ssl
 import subprocess
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import quote
 
 import psutil
 import psycopg
+from imapclient import IMAPClient
 
 from tests.stack.running import free_port
 from tests.support import SETFX, eventually, needs, self_signed
@@ -197,6 +200,74 @@ def start_nginx(processes, port, web_ports):
     processes.start("nginx", [tool("nginx"), "-e", "stderr", "-p", folder, "-c", "nginx.conf"])
     eventually(lambda: listens(port))
     return certificate
+
+
+DOVECOT = """
+base_dir = {folder}/run
+state_dir = {folder}/state
+log_path = /dev/stderr
+protocols = imap
+listen = 127.0.0.1
+ssl = required
+ssl_cert = <{certificate}
+ssl_key = <{key}
+auth_mechanisms = plain xoauth2
+auth_failure_delay = 0
+default_internal_user = {user}
+default_internal_group = {group}
+default_login_user = {user}
+first_valid_uid = 1
+mail_location = maildir:{folder}/mail
+passdb {{
+  driver = static
+  args = password={password}
+}}
+userdb {{
+  driver = static
+  args = uid={user} gid={group} home={folder}/mail
+}}
+service anvil {{
+  chroot =
+}}
+service imap-login {{
+  chroot =
+  inet_listener imap {{
+    port = {plain_port}
+  }}
+  inet_listener imaps {{
+    port = {port}
+  }}
+}}
+"""
+
+
+class Dovecot:
+    """Debian's IMAP server, with one mailbox. Its password also passes as an OAuth 2 token."""
+
+    password = "open/sesame"
+
+    def __init__(self, processes):
+        self.port, self.plain_port = free_port(), free_port()
+        self.folder = processes.folder / "dovecot"
+        options = unprivileged(self.folder)
+        self.certificate, self.key = self_signed(processes.folder)
+        self.key.chmod(0o644)
+        owner = pwd.getpwuid(options.get("user", os.getuid()))
+        names = {"user": owner.pw_name, "group": grp.getgrgid(owner.pw_gid).gr_name}
+        configuration = self.folder / "dovecot.conf"
+        configuration.write_text(DOVECOT.format(password=self.password, **vars(self), **names))
+        processes.start("dovecot", [tool("dovecot"), "-F", "-c", configuration], **options)
+        eventually(lambda: listens(self.port))
+
+    def url(self, password=True):
+        secret = f":{quote(self.password, safe='')}" if password else ""
+        return f"imaps://curva%40venue.example{secret}@127.0.0.1:{self.port}"
+
+    def deliver(self, message):
+        tls = ssl.create_default_context(cafile=self.certificate)
+        with IMAPClient("127.0.0.1", self.port, ssl_context=tls) as client:
+            client.login("curva", self.password)
+            client.append("INBOX", bytes(message))
 
 
 def serve(own, processes, *, beat_under=()):

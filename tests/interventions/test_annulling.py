@@ -51,7 +51,7 @@ def test_all_of_an_orders_trades_go_and_what_was_shown_is_what_moves(venue, slip
     assert shown["Clearing: CEIB"] == ("2000000", "0")
     assert shown["Spot: CEIB ↔ GUAD"] == ("1000000", "0")
     assert credit_at("spot", clock.now()).used("CEIB", "GUAD") == 0
-    assert Order.objects.get(pk=slip.pk).status == "cancelled"
+    assert Order.objects.get(pk=slip.pk).why == "intervention"
     told = [(m["clase_mensaje"], m["cause"]) for m in venue.feed("CEIB")]
     assert told == [(5, None)] * 3 + [(52, "intervention")] * 3
     venue.run_until("17:16")

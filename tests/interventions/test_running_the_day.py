@@ -109,6 +109,10 @@ def test_a_later_end_of_registration_takes_the_close_and_open_requests_with_it(v
 
 def test_what_has_passed_is_not_put_later_whether_or_not_its_step_has_run(venue):
     venue.at("12:59")
+    for what in ("spot", "curve_publication"):
+        assert (
+            venue.propose(kind="extend", what=what, until="17:01").json()["code"] == "after_the_day"
+        )
     assert venue.propose(kind="extend", what="spot", until="12:59").json()["code"] == "not_later"
     venue.propose(kind="extend", what="spot", until="14:00")
     venue.at("13:00")
@@ -188,6 +192,9 @@ def test_a_halt_announces_itself_until_the_market_resumes(venue, body, added):
     venue.at("10:00")
     venue.api("operator").post("/api/v1/markets/spot/halt/", body)
     assert announced(venue) == [f"Spot is halted. It takes only cancellations and cuts.{added}"]
+    for text in "abcd":
+        venue.api("operator").post("/api/v1/announcements/", {"text": text})
+    assert "is halted" in venue.browser("ceib.trader").get("/clock/").text
     venue.api("operator").post("/api/v1/markets/spot/resume/", {"reason": "Over", "text": ""})
     banner = venue.browser("ceib.trader").get("/clock/").text
     assert ("Spot has resumed." in banner, "is halted" in banner) == (True, False)

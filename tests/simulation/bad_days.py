@@ -33,6 +33,11 @@ from tests.simulation.requests import (
 )
 from tests.venue import CODES, MILLION
 
+PARAMETERS = {
+    "curve_crossing": ["at_end", "on_receipt"],
+    "curve_cross_product": ["forward", "ndf"],
+}
+
 
 def annul_late(sim, trade):
     both_ask(sim, mending.annul_trade, trade, reason=text(sim, "Wrong amount"), late=True)

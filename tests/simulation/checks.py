@@ -8,6 +8,7 @@ import io
 import json
 from collections import Counter
 from decimal import ROUND_HALF_UP, Decimal
+from importlib.util import find_spec
 
 from pypdf import PdfReader
 
@@ -30,7 +31,7 @@ SIGNS = {5: 1, 42: 0, 50: -1, 52: -1}
 
 def of_the_day(sim, on):
     day = Day.objects.get(date=on)
-    for check in (steps, record, files, totals, statistics, limits, earlier_days, curve):
+    for check in (steps, record, files, totals, statistics, limits, earlier_days, rehearsal, curve):
         try:
             sim.faults += [f"{on} {check.__name__}: {fault}" for fault in check(sim.venue, day)]
         except Exception as error:
@@ -202,6 +203,15 @@ def earlier_days(venue, day):
     for earlier in Day.objects.filter(date__gt=TODAY, date__lt=day.date):
         yield from statistics(venue, earlier)
         yield from limits(venue, earlier)
+
+
+def rehearsal(venue, day):
+    """With no value changed, nothing differs."""
+    if find_spec("reports.rehearsals"):
+        from reports.rehearsals.running import rehearse_day
+
+        if (result := rehearse_day(day, day.parameters)).differs:
+            yield f"the day's own values give another day: {result}"
 
 
 def curve(venue, day):

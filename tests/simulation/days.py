@@ -25,9 +25,6 @@ from tests.simulation import checks, requests
 from tests.support import in_thread
 from tests.venue import CODES, MILLION, TODAY
 
-if find_spec("setfx.interventions"):
-    from tests.simulation import bad_days  # noqa: F401 - plans its requests
-
 DAYS = 2
 PARAMETERS = {
     "registration_hours": ["07:30-17:00", "07:30-23:59", "05:00-23:59"],
@@ -37,6 +34,10 @@ PARAMETERS = {
     "curve_min_trade": ["250000", "0"],
     "price_band": ["3.00", "3.00", "100"],
 }
+if find_spec("setfx.interventions"):
+    from tests.simulation import bad_days
+
+    PARAMETERS |= bad_days.PARAMETERS
 
 
 class Simulation:

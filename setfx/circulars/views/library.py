@@ -17,6 +17,7 @@ from setfx.circulars.columns import RESETTINGS, STATE, link
 from setfx.circulars.law import Law, State
 from setfx.circulars.models import Circular
 from setfx.circulars.services import publishing, replies, vetting
+from setfx.circulars.signals import staff_tables_wanted
 from setfx.circulars.views.feed import feed_address
 from setfx.circulars.views.regulation import side_by_side
 from setfx.core import clock, errors
@@ -91,6 +92,15 @@ class OfOneCircular(Page):
     def get_success_url(self) -> str:
         return self.subject.get_absolute_url()
 
+    def further_tables(self) -> list[Table]:
+        """Gather what the apps above this one have for the staff, such as its rehearsals."""
+        if not self.user.has_role(*SUPERVISORS):
+            return []
+        answers: list[Any] = staff_tables_wanted.send(
+            Circular, circular=self.subject, viewer=self.user
+        )
+        return [table for _receiver, table in answers if table]
+
     def address(self, action: str, *more: object, **query: str) -> str:
         return reverse(f"circular-{action}", args=[self.subject.pk, *more], query=query)
 
@@ -115,6 +125,8 @@ class CircularPage(OfOneCircular):
 
     def _next_steps(self) -> Iterator[Button]:
         circular = self.subject
+        if circular.parameters and circular.stage in {"draft", "approved"}:
+            yield Button(_("Rehearse on past days"), self.address("rehearse"))
         if circular.stage == Circular.Stage.DRAFT:
             yield Button(_("Discard"), self.address("discard"), "danger")
             if not circular.is_imported:
@@ -155,7 +167,7 @@ class CircularPage(OfOneCircular):
             "record": circular,
             "columns": [c for c in self._particulars() if c.read(circular)],
             "articles": [side_by_side(pair) for pair in selectors.rewordings(circular, law)],
-            "tables": [table for table in self._tables(law) if table.rows],
+            "tables": [*self.further_tables(), *(t for t in self._tables(law) if t.rows)],
             "comments": selectors.comments_seen_by(self.user, circular),
             "is_operator": self.user.has_role(*OPERATORS),
         }

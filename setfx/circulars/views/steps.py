@@ -40,6 +40,9 @@ class Approve(DraftPage):
     title = submit = _("Approve")
     intro = _("You approve the draft as you last read it. After this, it can't be changed.")
 
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(table=next(iter(self.further_tables()), None), **kwargs)
+
     def get_initial(self) -> dict[str, Any]:
         return {"version": self.request.GET.get("v", self.subject.version)}
 

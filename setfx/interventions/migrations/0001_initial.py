@@ -33,7 +33,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("annul_trades", "Annul trades"),
-                            ("extend", "Put an hour later"),
+                            ("extend", "Extend today's hours"),
                             ("void_window", "Void a quote window"),
                             ("late_annulment", "Late annulment"),
                             ("late_correction", "Late correction"),
@@ -188,7 +188,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("annul_trades", "Annul trades"),
-                            ("extend", "Put an hour later"),
+                            ("extend", "Extend today's hours"),
                             ("void_window", "Void a quote window"),
                             ("late_annulment", "Late annulment"),
                             ("late_correction", "Late correction"),

@@ -1,0 +1,164 @@
+"""What people do with a message that did not stand: confirm it, discard it or have it added."""
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from curves import parameters
+from curves.mailbox import replies, taking
+from curves.mailbox.models import Letter
+from curves.method.amending import Edit, Edits
+from curves.method.evidence import Quote
+from curves.models import Publication
+from curves.selectors.submissions import submissions
+from curves.services import corrections
+from curves.services.crosses import cross_arrivals
+from setfx.audit import services as audit
+from setfx.core import clock, errors, locks
+from setfx.core.periods import date_of, time_of
+from setfx.core.refusals import BadInput, Refusal
+from setfx.core.roles import Role
+from setfx.members.access import require_role
+from setfx.members.models import Member, User
+from setfx.schedule.models import Day
+
+_Status = Letter.Status
+
+
+def letters_seen_by(viewer: User) -> QuerySet[Letter]:
+    """A member sees those that really came from its traders. For staff, reading one is a look."""
+    letters = Letter.objects.select_related("trader__member")
+    if viewer.member:
+        return letters.filter(trader__member=viewer.member, is_vouched_for=True)
+    return letters
+
+
+def next_step(letter: Letter, user: User) -> str | None:
+    """Say what this person can do for a letter's quotes now: `confirm`, `correct` or nothing."""
+    if not (letter.is_waiting and any(each.entries for each in letter.understood)):
+        return None
+    day, now = Day.objects.get(date=date_of(letter.received_at)), clock.now()
+    window, grace_ends = parameters.window(day), parameters.preliminary_at(day)
+    if user.has_role(Role.OPERATOR):
+        return "confirm" if grace_ends and now < grace_ends else "correct"
+    is_own = user == letter.trader and letter.is_vouched_for and user.has_role(Role.TRADER)
+    return "confirm" if is_own and window and now in window else None
+
+
+def confirm_letter(
+    *,
+    letter: Letter,
+    actor: User,
+    reading: int | None = None,
+    member: Member | None = None,
+    reason: str = "",
+) -> Letter:
+    """Enter its quotes, as received when the mail was. `reading` says which, if it has several."""
+    with transaction.atomic():
+        locks.hold(locks.Lock.CURVE, shared=True)
+        letter = _waiting(letter, actor)
+        reading, member = _chosen(letter, reading), _whose(letter, actor, member, reason)
+        if next_step(letter, actor) != "confirm":
+            problem = _(
+                "Its trader could confirm it within the window, and an operator within the grace. "
+                "Now it takes a correction of the curve."
+            )
+            raise Refusal("too_late", problem, parameter=parameters.ENTRY_GRACE.name)
+        submission = taking.enter(letter, reading, member, actor)
+        letter.submission, letter.status = submission, _Status.CONFIRMED
+        audit.save("letter.confirmed", letter, actor=actor, member=member, reason=reason)
+        if letter.trader and letter.is_vouched_for and not letter.is_automatic:
+            replies.answer(letter)
+    cross_arrivals(submission.day)
+    return letter
+
+
+@transaction.atomic
+def discard_letter(*, letter: Letter, actor: User, reason: str = "") -> Letter:
+    letter = _waiting(letter, actor)
+    letter.status = _Status.DISCARDED
+    audit.save("letter.discarded", letter, actor=actor, reason=reason)
+    return letter
+
+
+@transaction.atomic
+def propose_adding(
+    *,
+    letter: Letter,
+    actor: User,
+    reason: str,
+    reading: int | None = None,
+    member: Member | None = None,
+) -> Letter:
+    """Propose the correction that puts its quotes in place of its member's earlier ones."""
+    require_role(actor, Role.OPERATOR)
+    letter = _waiting(letter, actor)
+    reading, member = _chosen(letter, reading), _whose(letter, actor, member, reason)
+    on, at = date_of(letter.received_at), time_of(letter.received_at)
+    if (base := Publication.objects.filter(day=on).first()) is None:
+        raise Refusal("no_curve", _("No curve is published for %(date)s."), date=on)
+    own = [
+        (n, q)
+        for n, q in enumerate(base.inputs.quotes)
+        if q.member == member.code and not q.excluded
+    ]
+    later = submissions().filter(day=on, member=member, received_at__gt=letter.received_at)
+    if later.exists() or any(quote.at > at for _index, quote in own):
+        raise Refusal(
+            "superseded", _("Its member sent something later, so it would not have stood.")
+        )
+    added = [
+        Quote(
+            member=member.code, at=at, tenor=e.tenor, side=e.side, points=e.points, amount=e.amount
+        )
+        for e in letter.understood[reading].entries
+    ]
+    dropped = [Edit(part="quotes", index=index, excluded=True) for index, _quote in own]
+    edits = Edits(changes=tuple(dropped), missing_quotes=tuple(added))
+    letter.correction = corrections.propose(base=base, edits=edits, actor=actor, reason=reason)
+    letter.status = _Status.PROPOSED
+    audit.save("letter.proposed", letter, actor=actor, member=member, reason=reason)
+    return letter
+
+
+def _waiting(letter: Letter, actor: User) -> Letter:
+    require_role(actor, Role.TRADER, Role.OPERATOR)
+    letter = Letter.objects.select_for_update().get(pk=letter.pk)
+    if actor.member and not (letter.trader == actor and letter.is_vouched_for):
+        raise errors.wrong_role()
+    if not letter.is_waiting:
+        problem = _("This is no longer waiting. Its state is: %(state)s.")
+        raise Refusal("already_decided", problem, state=letter.get_status_display())
+    return letter
+
+
+def _chosen(letter: Letter, reading: int | None) -> int:
+    sound = [number for number, each in enumerate(letter.understood) if each.entries]
+    if not sound:
+        raise Refusal(
+            "no_quotes", _("No quotes could be read in it, so there is nothing to enter.")
+        )
+    if reading is None and len(sound) == 1:
+        return sound[0]
+    if reading is None or reading not in sound:
+        raise BadInput(
+            "bad_reading", _("Choose which of its sets of quotes is meant."), field="reading"
+        )
+    return reading
+
+
+def _whose(letter: Letter, actor: User, member: Member | None, reason: str) -> Member:
+    """Only for a sender who is not known for certain does an operator choose, and say why."""
+    known = letter.member if letter.is_vouched_for else None
+    if known and member not in {None, known}:
+        raise BadInput(
+            "bad_member", _("It came from a trader of %(member)s."), field="member", member=known
+        )
+    if known:
+        return known
+    if not reason.strip():
+        problem = _("Say how you made sure who sent it, such as by calling the member.")
+        raise BadInput("reason_required", problem, field="reason")
+    if (chosen := member or letter.member) is None:
+        raise BadInput("member_required", _("Choose a member."), field="member")
+    return chosen

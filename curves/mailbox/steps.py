@@ -1,0 +1,29 @@
+from datetime import datetime
+
+from django.conf import settings
+from django.urls import reverse
+
+from curves import parameters
+from curves.mailbox.health import SILENCE, mailbox_trouble, seconds_unread
+from curves.mailbox.tasks import read_mailbox
+from setfx.core import broker
+from setfx.core.roles import Role
+from setfx.notices.services import notify, people
+from setfx.schedule import presence
+from setfx.schedule.days import current_day
+from setfx.schedule.registry import every_tick
+
+
+@every_tick
+def watch_the_mailbox(now: datetime) -> None:
+    if settings.MAILBOX is None:
+        return
+    broker.offer(read_mailbox, most_waiting=6)
+    day = current_day(now)
+    grace_ends, age = parameters.preliminary_at(day), seconds_unread()
+    is_lasting = age is None or age > SILENCE.total_seconds()
+    if not (is_lasting and grace_ends and day.opens_at <= now < grace_ends):
+        return
+    if presence.has_ticked_since(now - SILENCE, now) and (trouble := mailbox_trouble()):
+        topic = f"mailbox {now:%F %H}"  # once an hour, while it matters
+        notify(people(None, Role.OPERATOR), trouble, topic=topic, url=reverse("board"))

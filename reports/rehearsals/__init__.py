@@ -1,0 +1,1 @@
+"""Rehearses a draft circular: what past days would have been under the values that it sets."""
