@@ -39,6 +39,7 @@ class LineSerializer(serializers.Serializer):
     unused = AmountField()
     cut = serializers.BooleanField(source="is_cut")
     waiting = LimitSerializer(allow_null=True)
+    basis = serializers.CharField(help_text="What `used` counts: `daily` or `outstanding`.")
 
 
 class OfMember(serializers.Serializer):

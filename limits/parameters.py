@@ -18,3 +18,15 @@ NOTICE_DAYS = Parameter(
     _("The business days of notice that a change to how limits work needs."),
     governs_limits=True,
 )
+
+
+FORWARD_BASIS = Parameter(
+    "forward_limit_basis",
+    "daily",
+    kinds.one_of("daily", "outstanding"),
+    _(
+        "What uses a forward limit: daily, that day's trades; or outstanding, every forward and "
+        "swap until it matures, is annulled or is terminated."
+    ),
+    governs_limits=True,
+)

@@ -1,14 +1,19 @@
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import date, datetime, time
+from typing import Any
 
 from django.db.models import BigIntegerField, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
 from limits.credit import Credit
 from limits.models import BILATERAL, Cut, Limit, LimitQuerySet, LimitUse, Pool
+from limits.parameters import FORWARD_BASIS
+from limits.signals import outstanding_wanted
+from setfx.circulars.law import values_on
 from setfx.core.periods import date_of, moment
 from setfx.members.models import Member, Module, User
+from setfx.schedule.models import Day
 
 
 def granted(pool: str, at: datetime, of: Member | None = None) -> dict[str, dict[str, int]]:
@@ -45,7 +50,7 @@ def credit_at(
     cuts_until: datetime | None = None,
     later_returns: bool = False,
 ) -> Credit:
-    """A pool's limits, and the day's use of them, at a moment. Spot comes with clearing.
+    """A pool's limits, and their use, at a moment. Spot comes with clearing.
 
     Cuts made later usually count too, or those up to `cuts_until`: work that runs late must still
     honour them. With `later_returns`, so does room given back to that day after it had ended.
@@ -53,6 +58,32 @@ def credit_at(
     it as `limits`.
     """
     on, credit = date_of(at), limits.copy() if limits else limits_at(pool, at, of)
+    if is_outstanding(pool, on):
+        answers: list[Any] = outstanding_wanted.send(Limit, at=at, of=of)
+        for _receiver, pairs in answers:
+            for buyer, seller, total in pairs:
+                credit.use(buyer, seller, total)
+    else:
+        _count_the_day(credit, pool, at, of, later_returns)
+    cuts_until = cuts_until if later_cuts else at
+    cuts = Cut.objects.filter(Q(at__lte=cuts_until) if cuts_until else Q(), date__gte=on)
+    for pair in cuts.values_list("member__code", "counterparty__code"):
+        credit.cut(*pair)
+    return credit
+
+
+def is_outstanding(pool: str, on: date) -> bool:
+    """Say whether a pool is used by all that has yet to mature, and not by that day's trades."""
+    if pool != Pool.FORWARD:
+        return False
+    day = Day.objects.filter(date=on).first()
+    return (day.value(FORWARD_BASIS) if day else FORWARD_BASIS.of(values_on(on))) == "outstanding"
+
+
+def _count_the_day(
+    credit: Credit, pool: str, at: datetime, of: Member | None, later_returns: bool
+) -> None:
+    on = date_of(at)
     of_the_day = Q(at__gte=moment(on, time.min), at__lt=at, earlier_day=None)
     uses = LimitUse.objects.filter(
         Q(buyer=of) | Q(seller=of) | Q(pool=Pool.CLEARING) if of else Q(),
@@ -63,11 +94,6 @@ def credit_at(
     for used_pool, buyer, seller, total in totals:
         # Rows from before `earlier_day` existed can give back what their own day never used.
         credit.use(buyer, seller, max(0, total), cleared=used_pool == Pool.CLEARING)
-    cuts_until = cuts_until if later_cuts else at
-    cuts = Cut.objects.filter(Q(at__lte=cuts_until) if cuts_until else Q(), date__gte=on)
-    for pair in cuts.values_list("member__code", "counterparty__code"):
-        credit.cut(*pair)
-    return credit
 
 
 def is_cut(*pair: Member, pool: str, at: datetime) -> bool:
@@ -88,6 +114,7 @@ class Line:
     unused: int
     is_cut: bool
     waiting: Limit | None
+    basis: str = "daily"
 
     @property
     def coming(self) -> int:
@@ -103,11 +130,13 @@ def lines_of(member: Member, now: datetime) -> list[Line]:
     cuts = Cut.objects.filter(member=member, date=date_of(now))
     cut = set(cuts.values_list("counterparty", flat=True))
     pools = {pool: credit_at(pool, now, member) for pool in BILATERAL}
+    lasting = [pool for pool in BILATERAL if is_outstanding(pool, date_of(now))]
 
     def line(pool: Pool, credit: Credit, grantor: str | None, other: Member) -> Line:
         key = grantor, other.code
         figures = credit.limit(*key), credit.used(*key), credit.unused(*key)
-        return Line(pool.value, other, *figures, other.pk in cut, waiting.get((pool, other.pk)))
+        change, basis = waiting.get((pool, other.pk)), "outstanding" if pool in lasting else "daily"
+        return Line(pool.value, other, *figures, other.pk in cut, change, basis)
 
     lines = [line(p, pools[p], member.code, other) for other in others for p in BILATERAL]
     if Module.CLEARING in member.modules:

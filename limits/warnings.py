@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import combinations
 from typing import NamedTuple
 
 from django.urls import reverse
@@ -9,17 +10,18 @@ from django.urls import reverse
 from limits.credit import Credit, Key
 from limits.models import Pool
 from limits.parameters import LIMIT_WARNING, LOT
+from limits.selectors import credit_at
 from setfx.core.roles import Role
 from setfx.core.words import Message
 from setfx.core.words import noop as _
-from setfx.members.models import Member
+from setfx.members.models import Member, User
 from setfx.notices.services import notify, people
 from setfx.schedule.models import Day
 
 _TEXTS = [
     _("Your %(pool)s limit (%(other)s) is running out: USD %(used)s used, of %(limit)s."),
     _("No lot fits in your %(pool)s limit (%(other)s) any more: USD %(used)s used, of %(limit)s."),
-    _("A registration overdrew your %(pool)s limit (%(other)s): USD %(used)s used, of %(limit)s."),
+    _("Your %(pool)s limit (%(other)s) is overdrawn: USD %(used)s used, of %(limit)s."),
 ]
 
 
@@ -53,3 +55,13 @@ def warn_of_use(pool: Pool, credit: Credit, uses: Iterable[Use], day: Day) -> No
                 topic=f"limit {day} {which} {other} {used}",
                 url=reverse("limits"),
             )
+
+
+def warn_of_all_outstanding(day: Day, actor: User) -> None:
+    """Warn of each forward limit that is past a mark on the first day of the new basis."""
+    credit, codes = (
+        credit_at(Pool.FORWARD, day.opens_at),
+        Member.objects.values_list("code", flat=True),
+    )
+    uses = [Use(a, b, used) for a, b in combinations(codes, 2) if (used := credit.used(a, b))]
+    warn_of_use(Pool.FORWARD, credit, uses, day)

@@ -17,6 +17,7 @@ from matching.views import columns, guards, market, narration, trades, trading
 from matching.views.columns import SENT_WITH
 from matching.views.narration import replay_address
 from matching.views.replay import OrderLife
+from matching.views.story import trade_tables
 from setfx.audit.admin import TrackedAdmin
 from setfx.core.admin import ReadingAdmin
 from setfx.core.filters import DateFilter
@@ -78,6 +79,7 @@ class TradeAdmin(ReadingAdmin):
         Column(_("Buy order"), lambda trade: _order_link(trade.buy_order_id)),
         Column(_("Sell order"), lambda trade: _order_link(trade.sell_order_id)),
         "journal_seq",
+        columns.CLIENT_KIND,
         Column(
             _("Market replay"),
             lambda t: Link(_("The market then"), reverse("replay", query={"trade": t.code})),
@@ -99,7 +101,7 @@ class TradeAdmin(ReadingAdmin):
         return [_intervene(_("Annul by intervention"), trades=record.code)]
 
     def record_tables(self, request: HttpRequest, record: Trade) -> list[Table]:
-        return trades.trade_tables(record, user_of(request))
+        return trade_tables(record, user_of(request))
 
 
 def _told(entry: JournalEntry) -> str:

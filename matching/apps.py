@@ -9,4 +9,5 @@ class MatchingConfig(AppConfig):
     def ready(self) -> None:
         from matching import founding  # noqa: F401 - connects its receiver
         from matching.lifecycle import consents  # noqa: F401 - connects its receiver
+        from matching.selectors import outstanding  # noqa: F401 - connects its receiver
         from matching.session import controls  # noqa: F401 - connects its receivers

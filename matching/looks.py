@@ -9,8 +9,10 @@ from matching.models.trades import FORWARDS
 from setfx.audit.services import lookers, record_look
 from setfx.core.roles import user_of
 
-# A fraction doesn't say where its original came from, so any that may be of a cross counts.
-_MAY_BE_A_CROSS = Q(origin="curve") | Q(origin="split", product__in=FORWARDS, client_name="")
+# A fraction or a remainder doesn't say where its original came from, so any may be of a cross.
+_MAY_BE_A_CROSS = Q(origin="curve") | Q(
+    origin__in=["split", "remainder"], product__in=FORWARDS, client_name=""
+)
 
 
 def look_at_trades(request: HttpRequest, trades: QuerySet[Any]) -> None:

@@ -19,6 +19,7 @@ class ProductRules:
     """Whether it is agreed for any later date, at the spot price plus forward points."""
     has_near_leg: bool = False
     can_be_split: bool = False
+    """Before it matures. Then it can be modified and terminated too."""
     feeds_the_curve: bool = False
     delivers: bool = True
     """Whether the dollars change hands, and not just a difference in pesos."""

@@ -18,6 +18,7 @@ from matching.signals import points_wanted
 from setfx.core.money import is_further, is_half_or_twice, percent_away
 from setfx.core.words import Message
 from setfx.members.models import User
+from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
 
 
@@ -124,6 +125,22 @@ def about_trade(trade: Trade) -> list[Message]:
             0, _in_turn(Message(text, price=spot, away=away, reference=reference), cost)
         )
     return questions
+
+
+def about_change(trade: Trade, price: Decimal | None, now: datetime) -> list[Message]:
+    """Question a new price, or a termination's, that neither the trade nor the market explains."""
+    reference, day = reference_price(now), current_day(now)
+    known = sorted(filter(None, [trade.price, reference]))
+    if price is None or known[0] <= price <= known[-1]:
+        return []
+    if not all(is_outside_the_band(price, each, day) for each in known):
+        return []
+    text = _(
+        "%(price)s is %(away)s %% from the price of %(code)s, %(old)s, and far from the "
+        "reference price too."
+    )
+    away = percent_away(price, trade.price)
+    return [Message(text, price=price, away=away, code=trade.code, old=trade.price)]
 
 
 def about_reference_price(price: Decimal, day: Day, now: datetime) -> list[Message]:

@@ -18,3 +18,7 @@ request_dropped = Signal()
 
 points_wanted = Signal()
 """Sent with a `trade`. A receiver answers with the `LastPoints` for its maturity, or with None."""
+
+
+settlement_wanted = Signal()
+"""Sent with `trade` and `viewer`, for a trade's page. Its answer is a list of tables."""

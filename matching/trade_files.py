@@ -34,6 +34,7 @@ HEADERS = {
     "near_price": "Precio inicial, near price, tasa inicial",
     "executed_at": "Hora, time, executed at, celebracion, hora celebracion, ejecucion, fecha hora",
     "reference": "Referencia, reference, ref",
+    "kind": "Tipo de cliente, client kind, kind of client, clase de cliente",
 }
 TEMPLATE_HEADER = [names.split(",")[0] for names in HEADERS.values()]
 _PRODUCTS = {name: name for name in ("spot", "forward", "ndf", "swap")} | {
@@ -42,6 +43,14 @@ _PRODUCTS = {name: name for name in ("spot", "forward", "ndf", "swap")} | {
     "nextday": "next_day",
     "forward con entrega": "forward",
     "deliverable forward": "forward",
+}
+CLIENT_KINDS = {
+    **dict.fromkeys(["otro", "other"], "other"),
+    **dict.fromkeys(["vigilado", "vigilada", "supervised"], "supervised"),
+    **dict.fromkeys(["banco de la republica", "banrep", "central bank"], "central_bank"),
+    **dict.fromkeys(
+        ["ministerio de hacienda", "minhacienda", "finance ministry"], "finance_ministry"
+    ),
 }
 _SIDES = {"compra": "buy", "buy": "buy", "venta": "sell", "sell": "sell"}
 
@@ -59,6 +68,7 @@ class _Trades(Kind):
             Text("name"),
             Nit("nit", stored=stored_nits),
             Text("other_id", most=40),
+            Choice("kind", choices=CLIENT_KINDS),
             Tenor("tenor", others=NEXT_DAY_TENORS),
             Date("maturity"),
             Price("points"),
@@ -80,7 +90,7 @@ def read_deals(
         raise BadInput("bad_file", _("A file must have from 1 to %(most)s trades."), most=MOST_ROWS)
     for record in records_of(reading):
         if terms := record.values():
-            client = {part: terms.pop(part, "") for part in ("name", "nit", "other_id")}
+            client = {part: terms.pop(part, "") for part in ("name", "nit", "other_id", "kind")}
             # A reference of its own, so that the same file again adds nothing.
             terms.setdefault("reference", f"{name}-{record.row.number}")
             identity = Identity(**client) if any(client.values()) else None

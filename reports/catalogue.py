@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from operator import attrgetter
 from typing import Any
@@ -12,9 +12,12 @@ from django.utils.translation import gettext_lazy as _
 
 from limits.models import Pool
 from matching.models import Client, Side, Trade, TradeEvent
+from matching.models.terminations import Termination, termination_of
 from reports.closing import last_annulment
 from reports.figures import statement
 from reports.figures.store import STATEMENT, Restatement, rows_of
+from reports.settlement.rates import rates_in_force
+from setfx.core.business_days import ONE_DAY
 from setfx.core.nits import written
 from setfx.core.periods import date_of, moment
 from setfx.core.roles import DESK, EVERYONE, SUPERVISORS, Roles
@@ -103,12 +106,17 @@ def _trm(since: date, until: date, member: Member | None, version: int | None = 
         rows_of(["trm"], since, until, None, version),
         _("Indicative TRM (not official)"),
     )
-    columns = [_DATE, *_figures(rate=label, count=_("Trades"), volume=_("Volume (USD)"))]
-    chart = {
-        "labels": [row.date for row in rows],
-        "lines": [{"label": label, "data": [row.rate for row in rows]}],
-    }
-    return Content({"rates": Table(columns, rows, _NOTHING)}, chart)
+    official = rates_in_force(row.date + ONE_DAY for row in rows)
+    formed = Column(_("Official TRM"), lambda row: official.get(row.date + ONE_DAY), numeric=True)
+    ours, count, volume, members = _figures(
+        rate=label,
+        count=_("Trades"),
+        volume=_("Volume (USD)"),
+        between_members=_("Between members alone"),
+    )
+    lines = [{"label": c.label, "data": list(map(c.read, rows))} for c in (ours, formed, members)]
+    table = Table([_DATE, ours, count, volume, members, formed], rows, _NOTHING)
+    return Content({"rates": table}, {"labels": [row.date for row in rows], "lines": lines})
 
 
 def _statement(
@@ -149,7 +157,12 @@ def _statement(
     settlement = [statement.netted(row) for row in statement.total(flows)]
     tables = {
         "business": Table(traded, business, _NOTHING, _("Business")),
-        "settlement": Table(settles, settlement, _NOTHING, _("To pay and to receive")),
+        "settlement": Table(
+            settles,
+            settlement,
+            _NOTHING,
+            _("What just these trades were agreed to settle. Not what falls due"),
+        ),
         "limits": Table(used, uses, _NOTHING, _("Use of limits")),
     }
     by = (
@@ -176,6 +189,10 @@ def evening_mends(since: date, until: date) -> dict[int, Restatement]:
             moments[on] += [] if at in moments[on] else [at]
             found[pk] = Restatement(on, len(moments[on]) + 1, at)
     return found
+
+
+def _if_terminated(column: Column) -> Column:
+    return replace(column, read=lambda event: (t := termination_of(event)) and column.read(t))
 
 
 def _regulator(
@@ -214,6 +231,7 @@ def _regulator(
         *(column.within("trade") for column in resolve(Trade, terms)),
         Column(_("Clearing"), attrgetter("cleared")),
         *resolve(TradeEvent, ["reason", "other_code"]),
+        *map(_if_terminated, resolve(Termination, ["price", "amount"])),
     ]
     by = ("kind", "trade__origin", "cause")
     counts: Counter[str] = Counter()
@@ -239,7 +257,8 @@ REPORTS = {
         _("Indicative TRM"),
         _(
             "This is not the official TRM. It is this venue's weighted mean of same-day trades "
-            "between members, each counted once, without derivatives or annulled trades."
+            "between members, or with supervised entities, the central bank or the finance "
+            "ministry. The official one formed on each day stands beside it."
         ),
         EVERYONE,
         _trm,
@@ -247,7 +266,10 @@ REPORTS = {
     ),
     "statement": Report(
         _("Statement"),
-        _("Of the trades made in these dates. NDFs deliver no currency, so have no payments."),
+        _(
+            "Of the trades made in these dates, whenever they settle. For what falls due on a day, "
+            "from trades of any date, see Payments."
+        ),
         (*DESK, *SUPERVISORS),
         _statement,
         is_per_member=True,
@@ -255,7 +277,10 @@ REPORTS = {
     ),
     "regulator": Report(
         _("Regulator's listing"),
-        _("Every trade, registration, move to clearing, annulment, correction and split."),
+        _(
+            "Every trade, registration, move to clearing, annulment, correction, split, "
+            "modification and early termination."
+        ),
         SUPERVISORS,
         _regulator,
     ),

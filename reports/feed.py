@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.dispatch import receiver
 
+from matching.models.terminations import termination_of
 from matching.products import PRODUCTS
 from matching.signals import trades_changed
 from reports.closing import file_date
@@ -56,7 +57,7 @@ def fields_of(message: FeedMessage) -> dict[str, Any]:
     """All that a message says. The feed gives it as JSON, and the flat file as a record."""
     event, member = message.event, message.member
     trade = event.trade
-    other, parent = trade.counterparty_of(member), trade.parent
+    other, parent, ended = trade.counterparty_of(member), trade.parent, termination_of(event)
     at, executed_at = event.at.astimezone(BOGOTA), trade.executed_at.astimezone(BOGOTA)
     born_of = parent.executed_at.astimezone(BOGOTA) if parent and event.kind == "made" else None
     return {
@@ -89,4 +90,6 @@ def fields_of(message: FeedMessage) -> dict[str, Any]:
         "near_price": trade.near_price,
         "cause": event.cause or None,
         "related_code": event.other_code or None,
+        "termination_price": ended and ended.price,
+        "terminated_amount": ended and ended.amount,
     }

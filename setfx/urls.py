@@ -33,6 +33,8 @@ _APPS = [
     "curves.mailbox",
     "reports",
     "reports.rehearsals",
+    "reports.settlement",
+    "setfx.imports",
 ]
 
 api: list[URLPattern | URLResolver] = [

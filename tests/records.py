@@ -24,6 +24,7 @@ from setfx.circulars.regulation import Change
 from setfx.circulars.services import drafts, publishing, replies
 from setfx.core import clock
 from setfx.core.words import Message
+from setfx.imports.models import Import
 from setfx.members.services.users import issue_key
 from setfx.notices.models import Announcement
 from setfx.notices.services import post
@@ -85,6 +86,7 @@ def records(venue):
     rehearsal = ask_rehearsal(circular=circular, since=yesterday, until=yesterday, actor=operator)
     rehearse(rehearsal)
     set_caps(max_amount=10**9, actor=venue.user("ceib.risk"))
+    venue.load("trm", f"Fecha,TRM\n{TODAY},3700.10")
     ids = {model._meta.model_name: model.objects.first().pk for model in admin.site._registry}
     ids |= {
         "user": venue.user("ceib.risk").pk,
@@ -98,6 +100,7 @@ def records(venue):
     ids |= {"announcement": Announcement.objects.get().pk, "curve-offer": ids["correctionoffer"]}
     ids |= dict.fromkeys(["challenge", "curve-challenge"], challenge.pk)
     ids |= {"letter": letter["id"], "quote-addresse": address.pk, "rehearsal": rehearsal.pk}
+    ids["import"] = Import.objects.get().pk
     ids |= {"request": asked.uuid, "credential": key.credential.pk}
     ids |= {"draft": draft.pk, "notice": 1, "call": 1, "curve-correction": ids["correction"]}
     words = {
@@ -122,6 +125,8 @@ def records(venue):
             before = "letter" if "curve-submissions/mail/" in route else before
             if parameter[1] == "kind" and before in {"drop", "request"}:
                 return "split"
+            if before == "import" and parameter[1] != "pk":
+                return "trm"
             if parameter[1] == "key":
                 return {"file": words["sha256"], "remove": "9"}[before]
             if parameter[1] == "code":

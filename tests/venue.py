@@ -6,6 +6,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from itertools import count, permutations
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test import Client
 from django.utils import translation
@@ -191,7 +192,8 @@ class Venue:
 
     def ask(self, verb, trade, *codes, **body):
         """Each member's back office asks for something on a trade. Gives the last answer."""
-        body = {"reason": "Wrong amount"} | body if verb in {"annul", "correct"} else body
+        needs_a_reason = verb in {"annul", "correct", "modify", "terminate"}
+        body = {"reason": "Wrong amount"} | body if needs_a_reason else body
         url = f"/api/v1/trades/{trade}/{verb}/"
         answers = [self.api(f"{code}.backoffice").post(url, body) for code in codes]
         return answers[-1]
@@ -215,6 +217,16 @@ class Venue:
 
     def trade(self, code):
         return self.api("compliance").get(f"/api/v1/trades/{code}/").json()
+
+    def load(self, kind, content, who="operator", **options):
+        """Import a file by API."""
+        file = SimpleUploadedFile(kind, content.encode() if isinstance(content, str) else content)
+        body = {"file": file, "reason": "Moving in"} | options
+        return self.api(who).post(f"/api/v1/imports/{kind}/", body, format="multipart")
+
+    def payments(self, code, on):
+        answer = self.api(f"{code}.backoffice").get(f"/api/v1/payments/?date={on}").json()
+        return [(row["code"], row["currency"], row["amount"]) for row in answer["results"]]
 
     def notices(self, username):
         return [notice.texts["en"] for notice in self.user(username).notices.order_by("id")]

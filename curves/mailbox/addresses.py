@@ -27,9 +27,10 @@ LINK_LASTS = timedelta(hours=24)
 _SALT = "mailbox.address"
 
 
-def addresses_seen_by(viewer: User) -> QuerySet[Address]:
-    current = Address.objects.filter(removed_at=None).select_related("trader__member")
-    return current.filter(trader__member=viewer.member) if viewer.member else current
+def addresses_seen_by(viewer: User, *, removed_too: bool = False) -> QuerySet[Address]:
+    found = Address.objects.select_related("trader__member")
+    found = found if removed_too else found.filter(removed_at=None)
+    return found.filter(trader__member=viewer.member) if viewer.member else found
 
 
 def trader_at(email: str) -> User | None:

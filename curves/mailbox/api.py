@@ -169,7 +169,7 @@ class OneAddress(Endpoint):
 
     @extend_schema(responses=AddressSerializer)
     def delete(self, request: Request, id: int) -> Response:
-        address = get_object_or_404(addresses.addresses_seen_by(self.user), pk=id)
+        address = get_object_or_404(addresses.addresses_seen_by(self.user, removed_too=True), pk=id)
         return self.answer(addresses.remove_address(address=address, actor=self.user))
 
 

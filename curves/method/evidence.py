@@ -171,6 +171,8 @@ class Evidence(Document):
     """The count of each member who also took part in a window that counted for nobody else."""
     participation: dict[str, Amount] = Field(default_factory=dict)
     credit: dict[str, dict[str, Amount]] = Field(default_factory=dict)
+    limit_basis: Literal["daily", "outstanding"] | None = None
+    """What was taken off the limits to give `credit`. The method doesn't use it."""
     quotes: tuple[Quote, ...]
     receipts: tuple[Receipt, ...] | None = None
     """For crossing on receipt, in order. If not given, each member sent just its `quotes`."""

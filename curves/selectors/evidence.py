@@ -22,8 +22,10 @@ from curves.parameters import curve_rules
 from curves.selectors.participation import attendance, last_month
 from curves.selectors.submissions import standing_submissions
 from limits.models import Pool
+from limits.parameters import FORWARD_BASIS
 from limits.selectors import credit_at
 from matching import models as matching
+from matching.models.trades import MEND_CAUSES
 from matching.parameters import is_outside_the_band
 from matching.selectors.fractions import annulled_parts
 from matching.selectors.market import reference_prices
@@ -31,6 +33,9 @@ from setfx.core.documents import validate
 from setfx.core.periods import time_of
 from setfx.core.refusals import BadInput
 from setfx.schedule.models import Day
+
+_STRUCK_OUT = Q(events__kind="annulled", events__cause__in=MEND_CAUSES)
+"""What is modified or terminated leaves as a part, and only on the day of its execution."""
 
 
 def gather(day: Day, at: datetime) -> Evidence:
@@ -54,6 +59,7 @@ def gather(day: Day, at: datetime) -> Evidence:
         own_windows=past.own_windows or None,
         participation=past.taken_part,
         credit=_room_without_crosses(day.date, members, at),
+        limit_basis=day.value(FORWARD_BASIS),
         receipts=receipts if rules.crossing == "on_receipt" else None,
         quotes=tuple(quotes),
         unread_quotes=tuple(unread) or None,
@@ -109,7 +115,7 @@ def with_trades(evidence: Evidence, at: datetime) -> Evidence:
         .annotate(
             known_at=Min("events__at", filter=before),
             confirmed_at=Min("events__at", filter=before & Q(events__kind="made")),
-            annulled_at=Min("events__at", filter=before & Q(events__kind="annulled")),
+            annulled_at=Min("events__at", filter=before & _STRUCK_OUT),
         )
         .exclude(known_at=None)
     )
@@ -146,7 +152,7 @@ def _annulled_crosses(
     on: date, at: datetime, parts: Mapping[int, Sequence[AnnulledPart]]
 ) -> Iterator[AnnulledCross]:
     crosses = matching.Trade.objects.filter(day=on, origin=matching.Trade.Origin.CURVE)
-    annulled = Min("events__at", filter=Q(events__kind="annulled", events__at__lt=at))
+    annulled = Min("events__at", filter=_STRUCK_OUT & Q(events__at__lt=at))
     found = crosses.order_by("id").values_list("pk", "tenor", "buyer__code", "seller__code")
     for index, (pk, tenor, buyer, seller, annulled_at) in enumerate(found.annotate(ended=annulled)):
         name = {"tenor": tenor, "buyer": buyer, "seller": seller, "index": index}

@@ -15,8 +15,9 @@ from curves.method.evidence import Trade as CountedTrade
 from curves.models import Publication
 from curves.selectors.evidence import as_evidence, if_it_cannot_count
 from matching.lifecycle.replacement import Mend
-from matching.models import Trade, TradeEvent
-from matching.selectors.fractions import annulled_parts, as_they_stand
+from matching.models import Trade
+from matching.models.trades import MEND_CAUSES, happened
+from matching.selectors.fractions import as_they_stand, struck_parts
 from matching.selectors.market import mended_reference_price, reference_price
 from setfx.core.periods import date_of, moment
 
@@ -55,11 +56,10 @@ def as_edited(curve: Publication, edits: Edits | None) -> dict[str, Decimal | No
 def _annulled_since(due: datetime, proposed: Sequence[Mend]) -> Counter[str]:
     """Add up, by the code of a trade of that day, how much of it has been annulled since."""
     on, gone = date_of(due), Counter[str]()
-    whole = TradeEvent.objects.filter(
-        kind="annulled", at__gte=due, trade__day=on, trade__parent=None
-    )
-    gone.update(dict(whole.values_list("trade__code", "trade__amount")))
-    parts = annulled_parts(on)
+    own = Trade.objects.filter(day=on)
+    whole = own.originals().filter(happened(kind="annulled", cause__in=MEND_CAUSES, at__gte=due))
+    gone.update(dict(whole.values_list("code", "amount")))
+    parts = struck_parts(own)
     for pk, code in Trade.objects.filter(pk__in=parts).values_list("pk", "code"):
         gone[code] += sum(part.amount for part in parts[pk] if part.at >= due)
     for mend in proposed:

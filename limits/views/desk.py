@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from limits import forms, selectors, services
 from limits.looks import look_at_lines
 from limits.models import Limit, Pool
-from limits.selectors import Line
+from limits.selectors import Line, is_outstanding
 from setfx.audit.vocabulary import KINDS
 from setfx.core import clock
 from setfx.core.display import show
@@ -23,9 +23,19 @@ from setfx.core.views import ActionPage, ComputedListPage, ListPage
 from setfx.members.access import own_member
 from setfx.schedule.days import current_day
 
+OUTSTANDING_NOTE = _(
+    "A forward limit doesn't start each day unused: each forward and swap uses it until it "
+    "matures, is annulled or is terminated."
+)
+
+
+def _pool(line: Line) -> object:
+    return _("Forward (outstanding)") if line.basis == "outstanding" else Pool(line.pool).label
+
+
 LINE_COLUMNS = [
     Column(_("Counterparty"), lambda line: line.counterparty.title),
-    Column(_("Pool"), lambda line: Pool(line.pool).label),
+    Column(_("Pool"), _pool),
     Column(_("Limit (USD)"), attrgetter("amount"), numeric=True),
     Column(_("Used"), attrgetter("used"), numeric=True),
     Column(_("Unused"), attrgetter("unused"), numeric=True),
@@ -55,6 +65,11 @@ class Limits(ComputedListPage):
         ]
         importing = Button(_("Import limits"), reverse("limits-import"), "primary")
         return [*buttons, importing] if self.user.has_role(Role.RISK) else buttons
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        if is_outstanding(Pool.FORWARD, clock.today()):
+            kwargs["intro"] = f"{self.intro} {OUTSTANDING_NOTE}"
+        return super().get_context_data(**kwargs)
 
     def items(self) -> list[Line]:
         return look_at_lines(self.request, own_member(self.user))

@@ -16,7 +16,8 @@ from django.utils.translation import gettext_lazy as _
 from limits.credit import Credit
 from limits.models import Pool
 from limits.parameters import LOT
-from limits.selectors import credit_at
+from limits.selectors import credit_at, is_outstanding
+from limits.views.desk import OUTSTANDING_NOTE
 from setfx.audit.services import record_look
 from setfx.core import clock
 from setfx.core.display import show
@@ -55,6 +56,8 @@ class Matrix(Page):
         if self.pool == Pool.FORWARD:
             record_look(self.request)  # a pair's use shows that its quotes crossed
         now, members = clock.now(), list(Member.objects.filter(is_active=True))
+        if is_outstanding(self.pool, clock.today()):
+            self.intro = f"{self.intro} {OUTSTANDING_NOTE}"  # type: ignore[assignment]
         return super().get_context_data(
             **matrix(self.pool, now, members, current_day(now).value(LOT))
         )

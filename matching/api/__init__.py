@@ -1,6 +1,6 @@
 from django.urls import path
 
-from matching.api import guards, market, orders, taking, trades
+from matching.api import guards, lifecycle, market, orders, taking, trades
 
 urlpatterns = [
     path("status/", market.Status.as_view()),
@@ -24,11 +24,13 @@ urlpatterns = [
     path("trades/<str:code>/", trades.OneTrade.as_view()),
     path("trades/<str:code>/confirm/", trades.Confirm.as_view()),
     path("trades/<str:code>/decline/", trades.Decline.as_view()),
-    path("trades/<str:code>/clear/", trades.Clear.as_view()),
-    path("trades/<str:code>/annul/", trades.Annul.as_view()),
-    path("trades/<str:code>/correct/", trades.Correct.as_view()),
-    path("trades/<str:code>/split/", trades.Split.as_view()),
-    path("trades/<str:code>/requests/<str:kind>/", trades.Drop.as_view()),
+    path("trades/<str:code>/clear/", lifecycle.Clear.as_view()),
+    path("trades/<str:code>/annul/", lifecycle.Annul.as_view()),
+    path("trades/<str:code>/correct/", lifecycle.Correct.as_view()),
+    path("trades/<str:code>/modify/", lifecycle.Modify.as_view()),
+    path("trades/<str:code>/terminate/", lifecycle.Terminate.as_view()),
+    path("trades/<str:code>/split/", lifecycle.Split.as_view()),
+    path("trades/<str:code>/requests/<str:kind>/", lifecycle.Drop.as_view()),
     path("inbox/", trades.Inbox.as_view()),
     path("clients/", trades.Clients.as_view()),
 ]

@@ -7,16 +7,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching.lifecycle import clearing, consents, mending, splitting
-from matching.lifecycle.terms import Changes
 from matching.looks import look_at_trades
-from matching.models import Client, Consent, Side, Trade
+from matching.models import Client, ClientKind, Consent, Side, Termination, Trade
 from matching.questions import about_trade
 from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
 from matching.services import registration
 from matching.services.clients import POST_TRADE, Identity, save_client, stored_nits
 from matching.services.deals import NEXT_DAY_TENORS, Deal
-from setfx.core import clock, errors
+from setfx.core import clock
 from setfx.core.api.fields import AmountField, Input, OnDate, PriceField, Reason
 from setfx.core.api.views import Endpoint, ListEndpoint, with_warnings
 from setfx.core.nits import doubt_about
@@ -29,6 +27,21 @@ class ClientSerializer(Input):
     name = serializers.CharField(max_length=120)
     nit = serializers.CharField(required=False, allow_blank=True, max_length=20)
     other_id = serializers.CharField(required=False, allow_blank=True, max_length=40)
+    kind = serializers.ChoiceField(
+        ClientKind.choices, required=False, help_text="By default, as listed, or else `other`."
+    )
+
+
+_FIRST_ORIGINS = [
+    (name, Trade.Origin(name).label) for name in ("screen", "call", "curve", "registered", "split")
+]
+
+
+class _Origin(serializers.ChoiceField):
+    """A program of the first release knows just five origins. Any newer one is off screen."""
+
+    def to_representation(self, trade: Any) -> str:
+        return trade.origin if trade.origin in self.choices else Trade.Origin.REGISTERED
 
 
 class TradeSerializer(serializers.ModelSerializer):
@@ -36,9 +49,13 @@ class TradeSerializer(serializers.ModelSerializer):
     cleared = serializers.BooleanField()
     fraction_of = serializers.CharField(source="parent", allow_null=True)
     replaces = serializers.CharField(
-        source="replaces_code", allow_null=True, help_text="The trade that it corrects."
+        source="replaces_code", allow_null=True, help_text="The trade whose place it takes."
     )
-    replaced_by = serializers.CharField(allow_null=True, help_text="The trade that corrects it.")
+    replaced_by = serializers.CharField(allow_null=True, help_text="The trade in its place.")
+    origin = _Origin(_FIRST_ORIGINS, source="*")
+    provenance = serializers.CharField(
+        source="origin", help_text="As `origin`, but with any newer kind, such as `remainder`."
+    )
     state = serializers.ChoiceField(Trade.State.choices)
     buyer = serializers.CharField(allow_null=True)
     seller = serializers.CharField(allow_null=True)
@@ -74,6 +91,7 @@ class TradeSerializer(serializers.ModelSerializer):
             "fraction_of",
             "replaces",
             "replaced_by",
+            "provenance",
         )
 
     def get_side(self, trade: Trade) -> str | None:
@@ -91,6 +109,7 @@ class TradeSerializer(serializers.ModelSerializer):
             "name": trade.client_name,
             "nit": trade.client_nit,
             "other_id": trade.client_other_id,
+            "kind": trade.client_kind,
         }
         return client if trade.client_name else None
 
@@ -115,13 +134,22 @@ def _by_kind(requests: Iterable[Consent]) -> dict[str, list[Consent]]:
     return listed
 
 
+class TerminationSerializer(serializers.ModelSerializer):
+    owed_to_buyer = PriceField(help_text="In pesos. A negative sum is the buyer's to pay.")
+
+    class Meta:
+        model = Termination
+        exclude = ("id", "trade")
+
+
 class WholeTradeSerializer(TradeSerializer):
+    termination = TerminationSerializer(allow_null=True)
     fractions = serializers.SerializerMethodField()
     requests = RequestSerializer(many=True, help_text="To clear, annul or split it.")
     changes = RequestSerializer(many=True, help_text="To change its terms.")
 
     class Meta(TradeSerializer.Meta):
-        fields = (*TradeSerializer.Meta.fields, "fractions", "requests", "changes")  # type: ignore[assignment]
+        fields = (*TradeSerializer.Meta.fields, "fractions", "requests", "changes", "termination")  # type: ignore[assignment]
 
     def to_representation(self, trade: Trade) -> Any:
         vars(trade).update(_by_kind(trade.consents.select_related("member")))
@@ -181,7 +209,7 @@ class Trades(ListEndpoint):
         return self.answer_with_warnings(trade, 201 if is_new else 200, doubt, *about_trade(trade))
 
 
-class _OfOneTrade(Endpoint):
+class OfOneTrade(Endpoint):
     serializer_class = TradeSerializer
 
     def trade(self, code: str) -> Trade:
@@ -190,7 +218,7 @@ class _OfOneTrade(Endpoint):
         return get_object_or_404(found)
 
 
-class OneTrade(_OfOneTrade):
+class OneTrade(OfOneTrade):
     """One trade."""
 
     readers = Trades.readers
@@ -200,7 +228,7 @@ class OneTrade(_OfOneTrade):
         return self.answer(self.trade(code))
 
 
-class Confirm(_OfOneTrade):
+class Confirm(OfOneTrade):
     """Confirm a trade that the other member registered."""
 
     writers = POST_TRADE
@@ -211,7 +239,7 @@ class Confirm(_OfOneTrade):
         return self.answer_with_warnings(trade, 200, *about_trade(trade))
 
 
-class Decline(_OfOneTrade):
+class Decline(OfOneTrade):
     """Decline a trade that is not yet confirmed. Either member can."""
 
     writers = POST_TRADE
@@ -221,101 +249,6 @@ class Decline(_OfOneTrade):
         trade = self.trade(code)
         return self.answer(
             registration.decline_trade(trade=trade, actor=self.user, **self.read(Reason))
-        )
-
-
-class _Asking(_OfOneTrade):
-    writers = POST_TRADE
-    serializer_class = WholeTradeSerializer
-
-    def conclude(self, outcome: consents.Outcome) -> Response:
-        trade, is_waiting = outcome
-        return self.answer(trade, 202 if is_waiting else 200)
-
-
-_ASKED = dict.fromkeys([200, 202], WholeTradeSerializer)
-
-
-class Clear(_Asking):
-    """Ask to move a trade to clearing. 202: it waits for the other member. 200: it is done."""
-
-    @extend_schema(request=None, responses=_ASKED)
-    def post(self, request: Request, code: str) -> Response:
-        return self.conclude(clearing.move_to_clearing(trade=self.trade(code), actor=self.user))
-
-
-class Annulment(Reason):
-    late = serializers.BooleanField(
-        default=False, help_text="Ask even past the time allowed. An operator then has to approve."
-    )
-
-
-class Annul(_Asking):
-    """Ask to annul a trade. 202: it waits for the other member, or an operator. 200: it is done."""
-
-    @extend_schema(request=Annulment, responses=_ASKED)
-    def post(self, request: Request, code: str) -> Response:
-        trade, asked = self.trade(code), self.read(Annulment)
-        return self.conclude(mending.annul_trade(trade=trade, actor=self.user, **asked))
-
-
-class Correction(Reason):
-    product = serializers.ChoiceField(Trade.Product.choices, required=False)
-    side = serializers.ChoiceField(Side.choices, required=False, help_text="The caller's.")
-    amount = AmountField(required=False)
-    price = PriceField(required=False)
-    points = PriceField(required=False)
-    maturity = serializers.DateField(required=False)
-    tenor = serializers.ChoiceField([*NEXT_DAY_TENORS, *TENORS], required=False)
-    near_date = serializers.DateField(required=False)
-    near_price = PriceField(required=False)
-    late = serializers.BooleanField(required=False, help_text="Not needed: the clock decides.")
-
-
-class Correct(_Asking):
-    """Ask to correct a registered trade, giving the terms that change. Each party posts the same.
-
-    202: it waits for the other member or, past the time allowed, for an operator. 200: the trade is
-    annulled, and `replaced_by` is the one in its place.
-    """
-
-    @extend_schema(
-        request=Correction, responses=dict.fromkeys([200, 202], with_warnings(WholeTradeSerializer))
-    )
-    def post(self, request: Request, code: str) -> Response:
-        trade, data = self.trade(code), self.read(Correction)
-        reason, _late = data.pop("reason"), data.pop("late", None)
-        changes = Changes(**data)
-        now, is_waiting = mending.correct_trade(
-            trade=trade, changes=changes, actor=self.user, reason=reason
-        )
-        questions = mending.questions_about(trade, changes, self.user)
-        return self.answer_with_warnings(now, 202 if is_waiting else 200, *questions)
-
-
-class Fractions(Input):
-    amounts = serializers.ListField(child=AmountField(), max_length=splitting.MOST_FRACTIONS)
-
-
-class Split(_Asking):
-    """Ask to split a trade. 202: it waits for the other member to post the same amounts."""
-
-    @extend_schema(request=Fractions, responses=_ASKED)
-    def post(self, request: Request, code: str) -> Response:
-        return self.conclude(
-            splitting.split_trade(trade=self.trade(code), actor=self.user, **self.read(Fractions))
-        )
-
-
-class Drop(_Asking):
-    """Take back, or say no to, a request to `clear`, `annul`, `split` or `correct`."""
-
-    @extend_schema(responses=WholeTradeSerializer)
-    def delete(self, request: Request, code: str, kind: str) -> Response:
-        if kind not in Consent.Kind.values:
-            raise errors.nothing_here()
-        return self.answer(
-            consents.drop_request(trade=self.trade(code), kind=kind, actor=self.user)
         )
 
 

@@ -14,7 +14,7 @@ from setfx.schedule.parameters import REGISTRATION_HOURS
 
 def deadline(trade: Trade, kind: str) -> datetime | None:
     """Find until when its parties can do this by themselves, if they ever can."""
-    if kind == Consent.Kind.SPLIT:
+    if kind in {Consent.Kind.SPLIT, Consent.Kind.MODIFY, Consent.Kind.TERMINATE}:
         return moment(trade.value_date, time.min) if trade.rules.can_be_split else None
     if kind == Consent.Kind.CLEAR:
         return None if bar_to_clearing(trade) else end_of_registration(trade.day)
@@ -51,6 +51,11 @@ def bar_to_clearing(trade: Trade) -> str | None:
 
 
 def bar_to_correcting(trade: Trade) -> str | None:
+    if trade.has_been_changed:
+        return _(
+            "A trade that has been modified, or terminated in part, can't be corrected. "
+            "Modify it again, or terminate it."
+        )
     if trade.original.origin != Trade.Origin.REGISTERED:
         return _(
             "A trade that the venue matched or crossed can be annulled, but not corrected. "

@@ -64,7 +64,7 @@ def correct_trade(*, trade: Trade, changes: Changes, actor: User, reason: str) -
     trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.now()
     require_reason(reason)
     terms, lapses_at = _terms(trade, changes, actor), consents.end_of_next_business_day(now)
-    _refuse_new_exposure(trade, corrected(trade, terms), now)
+    refuse_new_exposure(trade, corrected(trade, terms), now)
     request = Consent(kind=Consent.Kind.CORRECT, lapses_at=lapses_at, reason=reason, terms=terms)
     if not consents.ask(trade, request, actor, is_late=now >= last_moment_to_mend(trade)):
         return Outcome(trade, is_waiting=True)
@@ -75,7 +75,7 @@ def correct_trade(*, trade: Trade, changes: Changes, actor: User, reason: str) -
 def check_late_request(mend: Mend) -> None:
     """Refuse a correction that the parties agreed on, if a cut or a suspension now forbids it."""
     if mend.successor:
-        _refuse_new_exposure(mend.trade, mend.successor, clock.now())
+        refuse_new_exposure(mend.trade, mend.successor, clock.now())
 
 
 def grant_late_request(request: Consent, operator: User) -> None:
@@ -91,12 +91,12 @@ def grant_late_request(request: Consent, operator: User) -> None:
 
 def _correct(trade: Trade, request: Consent, actor: User, now: datetime) -> None:
     successor, cause = corrected(trade, request.terms), TradeEvent.Cause.CORRECTION
-    _refuse_new_exposure(trade, successor, now)
+    refuse_new_exposure(trade, successor, now)
     replace_trade(trade, [successor], actor=actor, at=now, cause=cause, reason=request.reason)
 
 
-def _refuse_new_exposure(trade: Trade, successor: Trade, now: datetime) -> None:
-    """A correction must not be a way to deal for those who can't."""
+def refuse_new_exposure(trade: Trade, successor: Trade, now: datetime) -> None:
+    """A change of terms must not be a way to deal for those who can't."""
     is_more = successor.amount > trade.amount or successor.value_date > trade.value_date
     if (
         is_more

@@ -14,6 +14,12 @@ from matching.services.trades import add_events, use_limits
 from setfx.audit import services as audit
 from setfx.members.models import User
 
+_LOGGED_AS: dict[str, str] = {
+    TradeEvent.Cause.CORRECTION: "trade.corrected",
+    TradeEvent.Cause.MODIFICATION: "trade.modified",
+    TradeEvent.Cause.TERMINATION: "trade.terminated",
+}
+
 
 class Mend(NamedTuple):
     """A trade that is to be annulled, with the unsaved one that would take its place, if any."""
@@ -31,19 +37,23 @@ def replace_trade(
     cause: str = "",
     reason: str = "",
 ) -> None:
-    """Put new trades in one's place. With no cause it is a split, which moves no limit."""
+    """Put new trades in one's place. With no cause it is a split.
+
+    Only a correction moves the limit that a day used, and restates what was reported.
+    """
     Trade.objects.bulk_create(successors)
     if not cause:
         _end([trade], TradeEvent.Kind.SPLIT, actor, at)
         add_events(successors, TradeEvent.Kind.MADE, actor=actor, at=at)
         return
-    (successor,) = successors
-    use_limits(trade, actor=actor, at=at, give_back=True)
-    _end([trade], TradeEvent.Kind.ANNULLED, actor, at, reason, cause, successor.code)
+    code = successors[0].code if successors else ""
+    _end([trade], TradeEvent.Kind.ANNULLED, actor, at, reason, cause, code)
     told = {"reason": reason, "cause": cause, "other_code": trade.code}
     add_events(successors, TradeEvent.Kind.MADE, actor=actor, at=at, **told)
-    use_limits(successor, actor=actor, at=at)
-    signals.trades_annulled.send(Trade, trades=[trade], actor=actor)
+    if cause == TradeEvent.Cause.CORRECTION:
+        use_limits(trade, actor=actor, at=at, give_back=True)
+        use_limits(successors[0], actor=actor, at=at)
+        signals.trades_annulled.send(Trade, trades=[trade], actor=actor)
 
 
 def annul_trades(
@@ -66,7 +76,7 @@ def _end(
     successor: str = "",
 ) -> None:
     add_events(trades, kind, actor=actor, at=at, reason=reason, cause=cause, other_code=successor)
-    logged = "trade.corrected" if cause == TradeEvent.Cause.CORRECTION else f"trade.{kind}"
+    logged = _LOGGED_AS.get(cause, f"trade.{kind}")
     details: dict[str, Any] = {"code": successor} if successor else {}
     for trade in trades:
         member = actor.member or trade.members[0]

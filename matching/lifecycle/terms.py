@@ -1,4 +1,4 @@
-"""The terms that a successor takes from its trade, and those that a correction changes."""
+"""The terms that a successor takes from its trade, and those that a request changes."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ from setfx.members.models import Member
 
 _INHERITED = (
     "product buyer seller amount price value_date tenor points near_date near_price "
-    "client_name client_nit client_other_id"
+    "client_name client_nit client_other_id client_kind"
 )
 
 
@@ -89,12 +89,11 @@ def new_terms(trade: Trade, changes: Changes, member: Member, now: datetime) -> 
     if keeps_its_date:
         right.tenor = trade.tenor
     changed = {f: getattr(right, f) for f in _FIELDS if getattr(right, f) != getattr(trade, f)}
-    changed |= {f: round(value, 2) for f, value in changed.items() if isinstance(value, Decimal)}
     if deal.side != trade.side_of(member):
         changed["sides_swapped"] = True
     if not changed:
         raise BadInput("no_change", _("The correction changes nothing."))
-    return _Terms(**changed).model_dump(mode="json", exclude_unset=True)
+    return as_stored(**changed)
 
 
 def corrected(trade: Trade, terms: dict[str, Any]) -> Trade:
@@ -111,6 +110,38 @@ def corrected(trade: Trade, terms: dict[str, Any]) -> Trade:
     return successor
 
 
+def remainder(trade: Trade, kind: str, terms: dict[str, Any]) -> Trade | None:
+    """Make the unsaved trade that a modification or a termination leaves, with no date yet."""
+    new = validate(_Terms, terms).model_dump(exclude_unset=True)
+    if kind == Consent.Kind.TERMINATE:
+        new = {"amount": trade.amount - new["amount"]}
+    if "price" in new and trade.points is not None:  # its spot leg stays
+        new["points"] = trade.points + new["price"] - trade.price
+    if "value_date" in new:
+        new["tenor"] = ""
+    left = copy_of(trade, origin=Trade.Origin.REMAINDER, replaces=trade, **new)
+    return left if left.amount else None
+
+
+def as_stored(**terms: object) -> dict[str, Any]:
+    """Write terms as a request stores them, so that two requests for the same are equal."""
+    exact = {name: round(v, 2) if isinstance(v, Decimal) else v for name, v in terms.items()}
+    return validate(_Terms, exact).model_dump(mode="json", exclude_unset=True)
+
+
+def asked_for(request: Consent) -> list[Difference]:
+    """Set a trade's terms beside those that a request would give it."""
+    trade, terms = request.trade, request.terms
+    if request.kind == Consent.Kind.CORRECT:
+        return differences(trade, corrected(trade, terms))
+    if left := request.kind == Consent.Kind.MODIFY and remainder(trade, request.kind, terms):
+        return differences(trade, left)
+    return [
+        Difference(_("Amount (USD)"), trade.amount, trade.amount - terms["amount"]),
+        Difference(_("Termination price"), trade.price, Decimal(terms["price"])),
+    ]
+
+
 def differences(trade: Trade, successor: Trade) -> list[Difference]:
     """Set the terms that differ side by side, in words."""
 
@@ -124,8 +155,7 @@ def differences(trade: Trade, successor: Trade) -> list[Difference]:
 
 
 def in_words(request: Consent) -> list[str]:
-    found = differences(request.trade, corrected(request.trade, request.terms))
-    return [f"{term} {show(old)} → {show(new)}" for term, old, new in found]
+    return [f"{term} {show(old)} → {show(new)}" for term, old, new in asked_for(request)]
 
 
 def _as_deal(trade: Trade, changes: Changes, member: Member) -> Deal:

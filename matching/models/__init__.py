@@ -1,13 +1,16 @@
+from matching.models.clients import Client, ClientKind
 from matching.models.guards import OrderGuard
 from matching.models.journal import Command, JournalEntry
 from matching.models.orders import BookName, Order, ReferencePrice, Side
-from matching.models.trades import DERIVATIVES, FORWARDS, Client, Consent, Trade, TradeEvent
+from matching.models.terminations import Termination
+from matching.models.trades import DERIVATIVES, FORWARDS, Consent, Trade, TradeEvent
 
 __all__ = [
     "DERIVATIVES",
     "FORWARDS",
     "BookName",
     "Client",
+    "ClientKind",
     "Command",
     "Consent",
     "JournalEntry",
@@ -15,6 +18,7 @@ __all__ = [
     "OrderGuard",
     "ReferencePrice",
     "Side",
+    "Termination",
     "Trade",
     "TradeEvent",
 ]

@@ -1,6 +1,6 @@
+from datetime import datetime
 from typing import Any
 
-import pgtrigger
 from django.contrib.postgres.indexes import GinIndex
 from django.db import models
 from django.db.models import Exists, F, OuterRef, Q
@@ -8,12 +8,13 @@ from django.db.models.expressions import RawSQL
 from django.utils.translation import gettext_lazy as _
 
 from limits.models import Pool
+from matching.models.clients import Client as Client
+from matching.models.clients import kind_field
 from matching.models.orders import BookName, Order
 from matching.products import PRODUCTS, ProductRules
 from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.models import PriceField
-from setfx.core.nits import written
 from setfx.core.periods import date_of
 from setfx.core.search import Folded, Words
 from setfx.members.models import Member, User
@@ -23,7 +24,17 @@ FORWARDS = tuple(name for name, rules in PRODUCTS.items() if rules.feeds_the_cur
 DERIVATIVES = tuple(name for name, rules in PRODUCTS.items() if rules.has_points)
 
 
+MEND_CAUSES = ("", "correction", "late", "intervention")
+"""An annulment with one of these says that the deal should never have stood so."""
+CHANGE_CAUSES = ("modification", "termination")
+OFF_THE_SPOT_BOOK = ~Q(book="spot")
+"""Only these are indexed by value date. The rest settle on their own day."""
 CLIENT_WORDS = Words(*map(Folded, ["client_name", "client_nit", "client_other_id"]))
+
+
+def struck_out() -> Exists:
+    """Say whether a trade was annulled as a mistake, and not to be modified or terminated."""
+    return happened(kind="annulled", cause__in=MEND_CAUSES)
 
 
 def happened(**event: object) -> Exists:
@@ -74,12 +85,31 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         asked = Q(origin="registered", client_name="") if state != "standing" else Q()
         return self.filter(asked, state=state)  # type: ignore[misc]
 
+    def standing(self) -> "TradeQuerySet":
+        return self.filter(happened(kind="made"), ~happened(kind__in=["annulled", "split"]))
+
+    def outstanding(self, at: datetime) -> "TradeQuerySet":
+        """The forwards and swaps that stood at a moment, and had yet to mature."""
+        on = date_of(at)
+        return self.filter(
+            OFF_THE_SPOT_BOOK,
+            happened(kind="made", at__lt=at),
+            ~happened(kind__in=["annulled", "split"], at__lt=at),
+            product__in=DERIVATIVES,
+            value_date__gt=on,
+            day__lte=on,
+        )
+
+    def originals(self) -> "TradeQuerySet":
+        """Leave out what only carries on another trade: fractions, and remainders."""
+        return self.filter(parent=None).exclude(origin=Trade.Origin.REMAINDER)
+
     def new_business(self) -> "TradeQuerySet":
-        """What statistics count. A split original stays, and its fractions are nothing new.
+        """What statistics count. An original stays, though it is split, modified or terminated.
 
         Of such an original, `matching.selectors.fractions` says how much still stands.
         """
-        return self.filter(happened(kind="made"), ~happened(kind="annulled"), parent=None)
+        return self.originals().filter(happened(kind="made"), ~struck_out())
 
 
 class Trade(models.Model):
@@ -98,6 +128,7 @@ class Trade(models.Model):
         CURVE = "curve", _("Crossed curve quotes")
         REGISTERED = "registered", _("Registered")
         SPLIT = "split", _("Fraction of a split")
+        REMAINDER = "remainder", _("Left by a modification or termination")
 
     class State(models.TextChoices):
         UNCONFIRMED = "unconfirmed", _("To be confirmed")
@@ -164,6 +195,7 @@ class Trade(models.Model):
     client_name = models.CharField(_("client"), max_length=120, blank=True)
     client_nit = models.CharField(_("client's NIT"), max_length=16, blank=True)
     client_other_id = models.CharField(_("client's other id"), max_length=40, blank=True)
+    client_kind = kind_field(_("kind of client"))
 
     objects = TradeQuerySet.as_manager()
     # A correction keeps its trade's day, and is written when that trade is annulled.
@@ -205,6 +237,10 @@ class Trade(models.Model):
                 )
                 for field, usual in {"product": "spot", "origin": "screen", "late": False}.items()
             ),
+            models.Index(name="falling_due", fields=["value_date"], condition=OFF_THE_SPOT_BOOK),
+            models.Index(
+                name="near_legs", fields=["near_date"], condition=Q(near_date__isnull=False)
+            ),
             GinIndex(CLIENT_WORDS, name="trades_by_client", condition=~Q(client_name="")),
         ]
         triggers = [triggers.append_only()]
@@ -241,20 +277,33 @@ class Trade(models.Model):
 
     @property
     def original(self) -> "Trade":
-        """The trade that it was first split from, or itself."""
+        """The deal that it carries on, through any splits and modifications; or itself."""
         trade = self
-        while trade.parent:
-            trade = trade.parent
+        while trade.source_id and (source := trade.parent or trade.replaces):
+            trade = source
         return trade
 
     @property
+    def source_id(self) -> int | None:
+        """The trade that it is a fraction or the remainder of."""
+        return self.replaces_id if self.origin == self.Origin.REMAINDER else self.parent_id
+
+    @property
+    def has_been_changed(self) -> bool:
+        """Whether a modification or a termination lies between it and its original."""
+        trade = self
+        while trade.parent:
+            trade = trade.parent
+        return trade.origin == self.Origin.REMAINDER
+
+    @property
     def replaces_code(self) -> str | None:
-        """The code of the trade that it corrects, made as the database does, with no query."""
+        """The code of the trade whose place it takes, made as the database does, with no query."""
         return f"T{self.replaces_id:09}" if self.replaces_id else None
 
     @property
     def first_version(self) -> "Trade":
-        """The trade as it was first made, before any split or correction."""
+        """The trade as it was first made, before any split, correction or modification."""
         trade = self
         while earlier := trade.parent or trade.replaces:
             trade = earlier
@@ -281,6 +330,8 @@ class TradeEvent(models.Model):
         CORRECTION = "correction", _("Correction")
         LATE = "late", _("Late annulment")
         INTERVENTION = "intervention", _("Intervention")
+        MODIFICATION = "modification", _("Modification")
+        TERMINATION = "termination", _("Early termination")
 
     trade = models.ForeignKey(Trade, models.PROTECT, related_name="events", db_index=False)
     kind = models.CharField(_("event"), max_length=10, choices=Kind)
@@ -334,6 +385,10 @@ _WITH_A_CAUSE = {
     ("annulled", "correction"): _("Annulled by a correction"),
     ("annulled", "late"): _("Annulled late, with an operator's approval"),
     ("annulled", "intervention"): _("Annulled by intervention"),
+    ("made", "modification"): _("Created by a modification"),
+    ("annulled", "modification"): _("Annulled by a modification"),
+    ("made", "termination"): _("Left by an early termination"),
+    ("annulled", "termination"): _("Terminated early"),
 }
 
 
@@ -345,6 +400,8 @@ class Consent(Tracked):
         ANNUL = "annul", _("Annul")
         SPLIT = "split", _("Split")
         CORRECT = "correct", _("Correct")
+        MODIFY = "modify", _("Modify")
+        TERMINATE = "terminate", _("Terminate early")
 
     class Status(models.TextChoices):
         ASKED = "asked", _("Asked for")
@@ -389,29 +446,3 @@ class Consent(Tracked):
     @property
     def parties(self) -> list[str]:
         return self.trade.parties
-
-
-class Client(Tracked):
-    """On a member's own list. A trade copies the details, so a change here never alters it."""
-
-    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
-    name = models.CharField(_("name"), max_length=120)
-    nit = models.CharField(_("NIT"), max_length=16, blank=True)
-    other_id = models.CharField(_("other id"), max_length=40, blank=True)
-    is_active = models.BooleanField(_("active"), default=True)
-
-    class Meta:
-        verbose_name = _("client")
-        verbose_name_plural = _("clients")
-        ordering = ["name"]
-        constraints = [
-            models.UniqueConstraint(name="listed_once", fields=["member", "nit", "other_id"]),
-            models.CheckConstraint(name="one_id", condition=Q(nit="") ^ Q(other_id="")),
-        ]
-        triggers = [
-            triggers.never_deleted(),
-            pgtrigger.ReadOnly(name="same_member", fields=["member"]),
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.name} ({written(self.nit) or self.other_id})"

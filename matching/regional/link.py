@@ -1,10 +1,7 @@
 """Sends requests to partners: one at a time for each, with a time-out and a few retries."""
 
 import json
-import ssl
 from datetime import timedelta
-from functools import cache
-from typing import Any
 
 import httpx
 from django.conf import settings
@@ -14,7 +11,7 @@ from django.db.models.functions import Now
 
 from matching.regional import signing
 from matching.regional.models import Partner, QuoteRequest
-from setfx.core import clock
+from setfx.core import clock, outbound
 from setfx.core.connection import at_work
 
 ATTEMPTS, TIMEOUT = 4, 3.0
@@ -70,8 +67,7 @@ def _post(partner: Partner, request: QuoteRequest) -> str:
     }
     body = json.dumps(message).encode()
     headers = signing.sign("request", partner.code, partner.secret, body, clock.real_seconds())
-    # Plain HTTP is only ever on loopback, where no proxy belongs.
-    way: dict[str, Any] = {"verify": _authorities(), "trust_env": partner.url.startswith("https:")}
+    way = outbound.way_to(partner.url)
     try:
         # Only the status is read, so an endless body can't hold us.
         with (
@@ -85,11 +81,3 @@ def _post(partner: Partner, request: QuoteRequest) -> str:
         return f"{type(error).__name__}: {error}"
     except (ImportError, ValueError):  # whose text would quote the proxy's password
         return "HTTPS_PROXY must look like http://USER:PASSWORD@HOST:PORT"
-
-
-@cache
-def _authorities() -> ssl.SSLContext:
-    """Trust the public authorities, and those of the machine or of SSL_CERT_FILE."""
-    context = httpx.create_ssl_context(trust_env=False)
-    context.load_default_certs()
-    return context

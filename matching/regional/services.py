@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
 from uuid import UUID
 
 from django.db import transaction
@@ -15,7 +14,7 @@ from pydantic import ConfigDict, Field
 from matching.regional import parameters, signing
 from matching.regional.models import DECIMALS, Partner, PartnerUser, QuoteRequest, SeenNonce
 from setfx.audit import services as audit
-from setfx.core import clock, errors
+from setfx.core import clock, errors, outbound
 from setfx.core.documents import Document, decode, parse_json, validate
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
@@ -25,7 +24,6 @@ from setfx.members.models import Module, User
 from setfx.schedule.days import current_day
 
 Setting = TypeVar("Setting", Partner, PartnerUser)
-_LOOPBACK = {"127.0.0.1", "localhost", "::1"}
 
 
 class Unsigned(Refusal):
@@ -47,10 +45,8 @@ def save(
         record.secret = record.secret or secrets.token_hex(32)
     with as_bad_input():
         record.full_clean()
-    if isinstance(record, Partner) and not _is_private(record.url):
-        raise BadInput(
-            "bad_url", _("The address must use https, unless it is on this machine."), field="url"
-        )
+    if isinstance(record, Partner):
+        outbound.require_private(record.url)
     audit.save("partner.saved", record, actor=actor, reason=reason)
     return record
 
@@ -149,8 +145,3 @@ def _sender(headers: Mapping[str, str], body: bytes) -> Partner:
     if not SeenNonce.objects.get_or_create(partner=partner, nonce=headers[signing.NONCE])[1]:
         raise Unsigned("replayed", _("This message was already received. Sign it again to retry."))
     return partner
-
-
-def _is_private(url: str) -> bool:
-    parts = urlsplit(url)
-    return parts.scheme == "https" or (parts.scheme == "http" and parts.hostname in _LOOPBACK)

@@ -1,11 +1,16 @@
-"""What has become of a trade's fractions, however often they were split again."""
+"""What has become of a trade, however often it was split, modified or terminated in part."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
+from itertools import chain
 from typing import Any, NamedTuple
 
+from django.db.models import Exists, OuterRef, Q
+
 from matching.models import Trade, TradeEvent
+from matching.models.trades import CHANGE_CAUSES, DERIVATIVES, MEND_CAUSES, TradeQuerySet
+from setfx.core.periods import date_of
 
 
 class AnnulledPart(NamedTuple):
@@ -14,29 +19,67 @@ class AnnulledPart(NamedTuple):
 
 
 def generations(original_ids: Iterable[int]) -> Iterator[list[Any]]:
-    """Yield these trades' fractions, then the fractions of those, and so on."""
-    parents = list(original_ids)
-    while parents:
-        fractions = list(Trade.objects.with_state().filter(parent__in=parents).order_by("id"))
-        yield fractions
-        parents = [fraction.pk for fraction in fractions if fraction.state == Trade.State.SPLIT]
+    """Yield these trades' fractions and remainders, then those of those, and so on."""
+    sources = list(original_ids)
+    while sources:
+        born = Q(parent__in=sources) | Q(replaces__in=sources, origin=Trade.Origin.REMAINDER)
+        found = list(Trade.objects.with_state().filter(born).order_by("id"))
+        yield found
+        sources = [t.pk for t in found if t.state == Trade.State.SPLIT or t.replaced_by]
 
 
 def annulled_parts(on: date) -> dict[int, list[AnnulledPart]]:
-    """Find the annulled fractions of a day's trades, by the id of the original."""
-    split = TradeEvent.objects.filter(kind="split", trade__day=on, trade__parent=None)
-    original_of = {pk: pk for pk in split.values_list("trade", flat=True)}
-    for fractions in generations(original_of):
-        original_of |= {fraction.pk: original_of[fraction.parent_id] for fraction in fractions}
-    annulments = TradeEvent.objects.filter(kind="annulled", trade__in=list(original_of))
-    parts = defaultdict(list)
-    for pk, amount, at in annulments.values_list("trade", "trade__amount", "at"):
-        parts[original_of[pk]].append(AnnulledPart(amount, at))
+    """Find what has left the statistics of a day's trades, by the id of the original.
+
+    That is what was struck out afterwards, and what was modified or terminated on its own day.
+    """
+    parts, counted = defaultdict(list), set()
+    for kin in _kin(Trade.objects.filter(day=on)):
+        trade, end = kin.trade, kin.annulment
+        if trade.source_id and trade.source_id not in counted:
+            continue
+        counted.add(trade.pk)
+        if end and end.cause in MEND_CAUSES:
+            parts[kin.original.pk].append(AnnulledPart(trade.amount, end.at))
+        elif end and date_of(end.at) == date_of(kin.original.executed_at):
+            if end.cause == TradeEvent.Cause.MODIFICATION:
+                counted.remove(trade.pk)  # so its remainder is not taken off a second time
+            gone = trade.termination.amount if trade.pk in counted else trade.amount
+            parts[kin.original.pk].append(AnnulledPart(gone, end.at))
     return dict(parts)
 
 
+def struck_parts(trades: TradeQuerySet) -> dict[int, list[AnnulledPart]]:
+    """Find the fractions and remainders of these trades that were annulled as mistakes."""
+    parts = defaultdict(list)
+    for kin in _kin(trades):
+        if kin.annulment and kin.annulment.cause in MEND_CAUSES:
+            parts[kin.original.pk].append(AnnulledPart(kin.trade.amount, kin.annulment.at))
+    return dict(parts)
+
+
+class _Kin(NamedTuple):
+    trade: Trade
+    original: Trade
+    annulment: TradeEvent | None
+
+
+def _kin(trades: TradeQuerySet) -> list[_Kin]:
+    """List the originals among these that were split or changed, then all that came of them."""
+    ended = Q(kind="split") | Q(kind="annulled", cause__in=CHANGE_CAUSES)
+    divided = trades.originals().filter(
+        Exists(TradeEvent.objects.filter(ended, trade=OuterRef("pk"))), product__in=DERIVATIVES
+    )
+    family = {trade.pk: (trade, trade) for trade in divided}
+    for trade in chain.from_iterable(generations(family)):
+        family[trade.pk] = trade, family[trade.source_id][1]
+    annulments = TradeEvent.objects.filter(kind="annulled", trade__in=list(family))
+    ends = {event.trade_id: event for event in annulments}
+    return [_Kin(trade, original, ends.get(pk)) for pk, (trade, original) in family.items()]
+
+
 def as_they_stand(trades: Iterable[Trade], on: date) -> list[Trade]:
-    """Take annulled fractions off the amounts of a day's trades, and drop those with none left.
+    """Take what has left a day's statistics off its trades' amounts, and drop those with none left.
 
     The trades are changed in memory, for counting.
     """

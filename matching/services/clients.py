@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from stdnum.co import nit as nits
 
-from matching.models import Client
+from matching.models import Client, ClientKind
 from setfx.audit import services as audit
 from setfx.core import locks
 from setfx.core.refusals import BadInput
@@ -15,7 +15,7 @@ from setfx.core.roles import Role, Roles
 from setfx.core.text import one_line
 from setfx.core.validation import as_bad_input
 from setfx.members.access import own_member, require_role
-from setfx.members.models import User, validate_nit
+from setfx.members.models import Member, User, validate_nit
 
 POST_TRADE: Roles = (Role.TRADER, Role.BACKOFFICE)
 
@@ -25,6 +25,8 @@ class Identity:
     name: str
     nit: str = ""
     other_id: str = ""
+    kind: str = ""
+    """If it is not given, it is the one on the member's list, or else `other`."""
 
     def checked(self) -> "Identity":
         """Return it as it is stored. The flat file has room for just these lengths."""
@@ -36,7 +38,9 @@ class Identity:
         if self.nit:
             with as_bad_input("nit"):
                 validate_nit(self.nit)
-        return Identity(name, nits.compact(self.nit), other_id)
+        if self.kind not in {"", *ClientKind.values}:
+            raise BadInput("bad_client", _("There is no such kind of client."), field="kind")
+        return Identity(name, nits.compact(self.nit), other_id, self.kind)
 
 
 @transaction.atomic
@@ -54,8 +58,9 @@ def save_client(
     locks.hold(locks.Lock.ACCOUNTS)
     client = Client.objects.get(pk=client.pk) if client else Client(member=own_member(actor))
     client.require_version(version)
-    vars(client).update(vars(identity.checked()), is_active=is_active)
-    if _listed(identity, actor).exclude(pk=client.pk).exists():
+    kind = identity.kind or client.kind
+    vars(client).update(vars(identity.checked()), kind=kind, is_active=is_active)
+    if _listed(identity, client.member).exclude(pk=client.pk).exists():
         raise BadInput("listed_twice", _("A client with this id is already on your list."))
     audit.save("client.saved", client, actor=actor, reason=reason)
     return client
@@ -64,7 +69,7 @@ def save_client(
 def remember(identity: Identity, actor: User) -> None:
     """Put a trade's client on the list, unless its id is already there."""
     locks.hold(locks.Lock.ACCOUNTS)
-    if not _listed(identity, actor).exists():
+    if not _listed(identity, own_member(actor)).exists():
         save_client(identity=identity, actor=actor)
 
 
@@ -74,6 +79,11 @@ def stored_nits(actor: User) -> set[str]:
     return set(own.values_list("nit", flat=True))
 
 
-def _listed(identity: Identity, actor: User) -> QuerySet[Client]:
+def kind_of(identity: Identity, member: Member) -> str:
+    listed = _listed(identity, member).values_list("kind", flat=True)
+    return identity.kind or listed.first() or ClientKind.OTHER
+
+
+def _listed(identity: Identity, member: Member) -> QuerySet[Client]:
     known = identity.checked()
-    return Client.objects.filter(member=own_member(actor), nit=known.nit, other_id=known.other_id)
+    return Client.objects.filter(member=member, nit=known.nit, other_id=known.other_id)

@@ -10,7 +10,7 @@ from matching.models import Side, Trade
 from matching.parameters import REGISTRATION_MINUTES, tenor_calendar
 from matching.products import PRODUCTS
 from matching.selectors.market import reference_price
-from matching.services.clients import Identity
+from matching.services.clients import Identity, kind_of
 from setfx.core.business_days import LAST_YEAR, Calendar
 from setfx.core.money import is_half_or_twice
 from setfx.core.periods import date_of, time_of
@@ -76,6 +76,7 @@ def as_trade(deal: Deal, member: Member, day: Day, now: datetime) -> Trade:
             client.nit,
             client.other_id,
         )
+        trade.client_kind = kind_of(client, member)
     set_settlement(trade, deal)
     return trade
 
@@ -86,7 +87,8 @@ def check_figures(deal: Deal, now: datetime) -> None:
         if (value := getattr(deal, field)) is not None and value <= 0:
             raise BadInput(f"bad_{field}", _("It must be above zero."), field=field)
     _refuse_stray_terms(deal)
-    _refuse_slips(deal, reference_price(now))
+    for field in ("price", "near_price"):
+        refuse_slip(getattr(deal, field), field, now)
 
 
 def set_settlement(trade: Trade, deal: Deal, value_date: date | None = None) -> None:
@@ -104,7 +106,8 @@ def describes(deal: Deal, trade: Trade) -> bool:
         value_date = _value_date(deal, date_of(trade.executed_at), tenor_calendar(trade.day))
     except BadInput:
         return False
-    client = Identity(trade.client_name, trade.client_nit, trade.client_other_id)
+    kind = trade.client_kind if deal.client and deal.client.kind else ""
+    client = Identity(trade.client_name, trade.client_nit, trade.client_other_id, kind)
     if_given = ("product", "amount", "price", "points", "near_date", "near_price", "executed_at")
     return (
         all(getattr(deal, term) in {None, getattr(trade, term)} for term in if_given)
@@ -122,16 +125,20 @@ def _refuse_stray_terms(deal: Deal) -> None:
             raise BadInput("stray_term", _("This product has no such term."), field=field)
 
 
-def _refuse_slips(deal: Deal, reference: Decimal | None) -> None:
+def refuse_slip(price: Decimal | None, field: str, now: datetime) -> None:
     """A misplaced digit would corrupt the TRM. A price merely off the market is a real deal."""
-    for field in ("price", "near_price"):
-        price = getattr(deal, field)
-        if reference and price and is_half_or_twice(price, reference):
-            problem = _(
-                "%(price)s is under half or over twice the reference price, %(reference)s. "
-                "Check its digits and its decimal mark."
-            )
-            raise BadInput(f"bad_{field}", problem, field=field, price=price, reference=reference)
+    if price and (reference := reference_price(now)) and is_half_or_twice(price, reference):
+        problem = _(
+            "%(price)s is under half or over twice the reference price, %(reference)s. "
+            "Check its digits and its decimal mark."
+        )
+        raise BadInput(f"bad_{field}", problem, field=field, price=price, reference=reference)
+
+
+def require_known_year(maturity: date) -> None:
+    if maturity.year > LAST_YEAR:
+        problem = _("The calendar ends in %(year)s. Check the maturity's year.")
+        raise BadInput("bad_maturity", problem, field="maturity", year=str(LAST_YEAR))
 
 
 def _value_date(deal: Deal, start: date, calendar: Calendar) -> date:
@@ -157,9 +164,7 @@ def _value_date(deal: Deal, start: date, calendar: Calendar) -> date:
         )
     if (maturity := given.pop()) <= start:
         raise refusal(_("It must mature after its execution."))
-    if maturity.year > LAST_YEAR:
-        problem = _("The calendar ends in %(year)s. Check the maturity's year.")
-        raise BadInput("bad_maturity", problem, field="maturity", year=str(LAST_YEAR))
+    require_known_year(maturity)
     return maturity
 
 

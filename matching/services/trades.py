@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, time
 
 from limits.models import LimitUse, Pool
-from limits.selectors import credit_at
+from limits.selectors import credit_at, is_outstanding
 from limits.warnings import Use, warn_of_use
 from matching.models import Trade, TradeEvent
 from matching.session import controls
@@ -12,6 +12,7 @@ from matching.signals import trades_changed
 from setfx.core import clock, sql
 from setfx.core.periods import date_of, moment
 from setfx.members.models import Module, User
+from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
 
 
@@ -45,7 +46,7 @@ def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = Fal
     """Count a trade outside the engine, on its present route, and let the engine know."""
     if trade.client_name:
         return
-    # A split moves no limit, so a fraction's was used on its original's day.
+    # A split or a modification moves no limit, so it was used on the original's day.
     used_on = trade.original.day_id
     earlier_day = used_on if used_on < date_of(at) else None
     row = _use(trade, -trade.amount if give_back else trade.amount, at)
@@ -58,8 +59,12 @@ def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = Fal
             "cleared": trade.cleared,
         }
         controls.post(use | parties, actor)
-    if not (give_back or earlier_day):
+    if give_back:
+        return
+    if not earlier_day:
         warn_of([trade], trade.day)
+    elif is_outstanding(trade.rules.pool, date_of(at)) and trade.value_date > date_of(at):
+        warn_of([trade], current_day(at))
 
 
 def has_clearing_room(trade: Trade, now: datetime) -> bool:

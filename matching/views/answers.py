@@ -14,7 +14,8 @@ from matching.models import Consent, Trade
 from matching.questions import about_trade
 from matching.services import registration
 from matching.services.clients import POST_TRADE
-from matching.views.trades import LATE_TITLES, OfOneTrade, lateness, story
+from matching.views.story import story
+from matching.views.trades import LATE_TITLES, OfOneTrade, lateness
 from setfx.core import clock, errors
 from setfx.core.display import show
 from setfx.core.forms import AmountField, Form, ReasonForm

@@ -90,17 +90,18 @@ MORE_TERMS: Columns = (
     "late",
     Column(_("Client's id"), lambda trade: written(trade.client_nit) or trade.client_other_id),
 )
+CLIENT_KIND = Column(_("Kind of client"), lambda t: t.client_name and t.get_client_kind_display())
 
 
 def corrections(address: Callable[[str], str]) -> list[Column]:
-    """Link a trade to the one that it corrects, and to the one that corrects it."""
+    """Link a trade to the one whose place it takes, and to the one that takes its place."""
 
     def link(code: object) -> Link | None:
         return Link(str(code), address(str(code))) if code else None
 
     return [
-        Column(_("Corrects"), lambda trade: link(trade.replaces_code)),
-        Column(_("Corrected by"), lambda trade: link(trade.replaced_by)),
+        Column(_("Takes the place of"), lambda trade: link(trade.replaces_code)),
+        Column(_("Replaced by"), lambda trade: link(trade.replaced_by)),
     ]
 
 

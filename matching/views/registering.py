@@ -1,6 +1,7 @@
 """Registering trades made off screen, one by one or from a file; and the member's clients."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 from uuid import uuid4
@@ -16,7 +17,7 @@ from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from pydantic import TypeAdapter
 
-from matching.models import Client, Side, Trade
+from matching.models import Client, ClientKind, Side, Trade
 from matching.questions import about_trade
 from matching.services import registration
 from matching.services.clients import POST_TRADE, Identity, save_client, stored_nits
@@ -67,6 +68,11 @@ class DealForm(Form):
     name = forms.CharField(label=_("Or a new client's name"), max_length=120, required=False)
     nit = forms.CharField(label=_("Client's NIT"), max_length=20, required=False)
     other_id = forms.CharField(label=_("Or another id"), max_length=40, required=False)
+    kind = forms.ChoiceField(
+        label=_("Kind of client"),
+        choices=[("", _("As on our list; if new, other")), *ClientKind.choices],
+        required=False,
+    )
     tenor = forms.ChoiceField(
         label=_("Tenor"), choices=[(t, t) for t in ("", *NEXT_DAY_TENORS, *TENORS)], required=False
     )
@@ -77,7 +83,7 @@ class DealForm(Form):
 
     sections = (
         (_("Terms"), "product side amount price executed_at"),
-        (_("With whom"), "counterparty client name nit other_id"),
+        (_("With whom"), "counterparty client name nit other_id kind"),
         (_("Settlement, except for Spot"), "tenor maturity points"),
         (_("A swap's near leg. The terms above are those of its far leg."), "near_date near_price"),
     )
@@ -114,9 +120,10 @@ class Register(ActionPage):
                 "bad_client", _("Choose a client or name a new one, but not both."), field="client"
             )
         require_check_digit(typed[1], stored_nits(self.user))
+        kind = data.pop("kind")
         client = [listed.name, listed.nit, listed.other_id] if listed else typed
         data["counterparty"] = str(data["counterparty"] or "")
-        deal = Deal(client=Identity(*client) if any(client) else None, **data)
+        deal = Deal(client=replace(Identity(*client), kind=kind) if any(client) else None, **data)
         if not (draft := registration.check_deal(deal, self.user, clock.now())).pk:
             self.form.ask_again(about_trade(draft))
         trade, is_new = registration.register_trade(deal=deal, actor=self.user)
@@ -175,11 +182,7 @@ class Import(ActionPage):
     success_url = reverse_lazy("trades")
 
     def buttons(self) -> Sequence[Button]:
-        text = _("Template (%(kind)s)")
-        return [
-            Button(text % {"kind": label}, reverse("trade-template", args=[kind]))
-            for kind, label in downloads.kinds().items()
-        ]
+        return downloads.template_buttons("trade-template")
 
     def perform(self, **data: Any) -> object:
         now = clock.now()
@@ -205,7 +208,7 @@ class Import(ActionPage):
         warning = columns.warning(days.calendar())
         shown += [warning] if any(map(warning.read, trades)) else []
         signed = signing.dumps(_DEALS.dump_python(list(deals.values()), mode="json"), salt=_SALT)
-        form = ApplyForm({"deals": signed})
+        form = ApplyForm({"deals": signed}, initial={"deals": signed})
         form.questions = _questions(trades) if form.is_valid() else ()
         context = {
             "title": self.title,
@@ -238,7 +241,7 @@ class Clients(ListPage):
     roles = POST_TRADE
     title = _("Clients")
     empty = _("Add your clients here. One that you name in a trade is added by itself.")
-    columns = ("name", NIT, "other_id", "is_active")
+    columns = ("name", NIT, "other_id", "is_active", "kind")
     search_fields = ("name", by_nit, "other_id")
     filter_fields = ("is_active",)
 
@@ -256,6 +259,12 @@ class ClientForm(Form):
     name = forms.CharField(label=_("Name"), max_length=120)
     nit = forms.CharField(label=_("NIT"), max_length=20, required=False)
     other_id = forms.CharField(label=_("Or another id"), max_length=40, required=False)
+    kind = forms.ChoiceField(
+        label=_("Kind"),
+        choices=ClientKind.choices,
+        required=False,
+        help_text=_("Spot with any kind but “other” counts in the indicative TRM."),
+    )
 
 
 class EditClientForm(EditForm, ClientForm):

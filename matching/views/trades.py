@@ -1,11 +1,9 @@
 """The blotter, each trade's page, and the inbox of what waits for the member."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from itertools import chain
 from operator import attrgetter, itemgetter
 from typing import Any
 
@@ -18,21 +16,22 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.lifecycle.consents import open_request
 from matching.lifecycle.deadlines import bar_to_correcting, deadline, last_moment_to_mend
-from matching.lifecycle.terms import corrected, differences
 from matching.looks import look_at_trades
-from matching.models import Consent, Trade
+from matching.models import Consent, Termination, Trade
 from matching.selectors import finding
 from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
-from matching.selectors.fractions import generations
 from matching.services.clients import POST_TRADE
 from matching.views import columns
+from matching.views.story import family as family
+from matching.views.story import story, termination_terms, trade_tables
 from setfx.core import clock, errors, pdf
 from setfx.core.display import show
 from setfx.core.downloads import download
 from setfx.core.filters import DateFilter
 from setfx.core.nits import written
+from setfx.core.periods import date_of
 from setfx.core.roles import DESK, Role
-from setfx.core.tables import Button, Column, Countdown, Link, Table, resolve
+from setfx.core.tables import Button, Column, Countdown, Table, resolve
 from setfx.core.views import ComputedListPage, ListPage, Page
 from setfx.members.access import own_member
 from setfx.members.models import Member, User
@@ -67,7 +66,7 @@ def actions(trade: Trade, user: User, now: datetime) -> Iterator[Button]:
             asked = open_request(trade, kind)
             if not asked or not (asked.member == user.member or asked.waits_for_an_operator):
                 text = kind.label if now < until else LATE_TITLES[kind]
-                agree = f"{_('Agree to the request')}: {kind.label}"
+                agree = _("Agree to the request: %(kind)s") % {"kind": kind.label}
                 yield button(agree if asked else text, kind, "primary" if asked else "")
             if asked:
                 yield button(f"{_('Drop the request')}: {kind.label}", "drop", "danger", kind)
@@ -83,23 +82,8 @@ def notes_on(trade: Trade, now: datetime) -> Iterator[object]:
         yield lateness(trade)
     if bar := bar_to_correcting(trade):
         yield bar
-
-
-def side_by_side(trade: Trade) -> list[Table]:
-    """Show old and new terms, of the correction that made it, ended it or is asked for."""
-    pairs: list[tuple[Trade, Trade, object]] = []
-    if trade.replaces:
-        pairs.append((trade.replaces, trade, _("What this trade corrects")))
-    if trade.replaced_by:
-        pairs.append((trade, Trade.objects.get(replaces=trade), _("How it was corrected")))
-    if asked := open_request(trade, Consent.Kind.CORRECT):
-        pairs.append((trade, corrected(trade, asked.terms), _("The correction asked for")))
-    told = [
-        Column(_("Term"), attrgetter("term")),
-        Column(_("Before"), attrgetter("old")),
-        Column(_("After"), attrgetter("new")),
-    ]
-    return [Table(told, differences(old, new), title=title) for old, new, title in pairs]
+    if trade.rules.can_be_split and trade.value_date <= date_of(now):
+        yield _("It has matured, so it can no longer be split, modified or terminated.")
 
 
 @dataclass(frozen=True)
@@ -191,11 +175,19 @@ class Trades(ListPage):
             Button(_("Register from a file"), reverse("trade-import")),
             Button(_("Register a trade"), reverse("trade-register"), "primary"),
         ]
-        return registering if self.user.has_role(Role.TRADER) else []
+        changing = [Button(_("Modify or terminate from a file"), reverse("trade-changes"))]
+        return [
+            *(changing if self.user.has_role(*POST_TRADE) else []),
+            *(registering if self.user.has_role(Role.TRADER) else []),
+        ]
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         self.columns = columns.own_trade(own_member(self.user))
-        self.more_columns = [*columns.MORE_TERMS, *columns.corrections(lambda code: "")]
+        self.more_columns = [
+            *columns.MORE_TERMS,
+            *columns.corrections(lambda code: ""),
+            columns.CLIENT_KIND,
+        ]
         return super().get(request)
 
 
@@ -210,76 +202,12 @@ class OfOneTrade(Page):
     def terms(self) -> list[Column]:
         every = resolve(Trade, [*columns.own_trade(own_member(self.user))[1:], *columns.MORE_TERMS])
         every += columns.corrections(lambda code: reverse("trade", args=[code]))
-        every.append(columns.warning(days.calendar()))
+        every += [columns.CLIENT_KIND, columns.warning(days.calendar())]
         return [column for column in every if column.read(self.subject) not in (None, "")]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         record = {"subject": self.subject, "record": self.subject, "columns": self.terms}
         return super().get_context_data(**record | kwargs)
-
-
-def story(trade: Trade, viewer: User) -> Table:
-    """Its events and the requests on it, in order. Another member's people go unnamed."""
-
-    def who(actor: User) -> object:
-        return actor if viewer.member in {None, actor.member} else actor.member or _("Venue")
-
-    events = [
-        (e.at, e.name, who(e.actor), e.reason) for e in trade.events.select_related("actor__member")
-    ]
-    rows = []
-    for step in (
-        Consent.history.filter(trade=trade)
-        .select_related("history_user__member")
-        .order_by("history_id")
-    ):
-        what = f"{step.get_kind_display()}: {step.get_status_display()}"
-        said = step.amounts or step.reason if step.status == Consent.Status.ASKED else ""
-        if step.status == Consent.Status.ASKED and step.agreed_at:
-            what, said = f"{step.get_kind_display()}: {_('Sent to the operators')}", ""
-        elif step.status == Consent.Status.DROPPED and step.history_user.member_id is None:
-            said = step.history_change_reason.removeprefix("request.dropped")
-        rows.append((step.history_date, what, who(step.history_user), said))
-    # To the second, so that an agreement comes before the event that it causes.
-    in_order = events[:1] + sorted(rows + events[1:], key=lambda row: row[0].replace(microsecond=0))
-    if trade.state == Trade.State.LAPSED:  # by the clock, so no event records it
-        in_order.append((trade.day.ends_at, Trade.State.LAPSED.label, _("Venue"), ""))
-    labels = [_("Time"), _("Event"), _("Who"), _("Note")]
-    told = [Column(label, itemgetter(index)) for index, label in enumerate(labels)]
-    return Table(told, in_order, title=_("History"))
-
-
-def family(trade: Trade, viewer: User) -> list[Table]:
-    """The original, and every fraction that has come of it."""
-
-    original, fractions = trades_seen_by(viewer).get(pk=trade.original.pk), defaultdict(list)
-    for fraction in chain.from_iterable(generations([original.pk])):
-        fractions[fraction.parent_id].append(fraction)
-    tree, waiting = [], [(0, original)]
-    while waiting:
-        tree.append(row := waiting.pop())
-        waiting += [(row[0] + 1, fraction) for fraction in reversed(fractions[row[1].pk])]
-
-    def name(row: tuple[int, Trade]) -> Link:
-        depth, kin = row
-        url = (
-            reverse("trade", args=[kin.code])
-            if viewer.member
-            else reverse("admin:matching_trade_change", args=[kin.pk])
-        )
-        return Link("\u2003" * (depth - 1) + "└\u00a0" * bool(depth) + kin.code, url)
-
-    told = [
-        Column(_("Code"), name),
-        Column(_("Date"), lambda row: row[1].day_id),
-        Column(_("Amount (USD)"), lambda row: row[1].amount, numeric=True),
-        Column(_("State"), lambda row: columns.STATE.read(row[1])),
-    ]
-    return [Table(told, tree, title=_("Family of fractions"))] if len(tree) > 1 else []
-
-
-def trade_tables(trade: Trade, viewer: User) -> list[Table]:
-    return [*side_by_side(trade), story(trade, viewer), *family(trade, viewer)]
 
 
 class TradePage(OfOneTrade):
@@ -318,6 +246,8 @@ class Confirmation(OfOneTrade):
         ]
         rows += [(column.label, column.read(trade)) for column in self.terms]
         rows.append((_("Value in pesos"), trade.price * trade.amount))
+        for ended in Termination.objects.filter(trade=trade):
+            rows += [(column.label, column.read(ended)) for column in termination_terms()]
         terms = Table([Column(_("Terms"), itemgetter(0)), Column("", itemgetter(1))], rows)
         title = _("Confirmation of trade %(code)s") % {"code": trade.code}
         about = _("For %(member)s, as it stood at %(now)s.") % {

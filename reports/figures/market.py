@@ -3,10 +3,12 @@
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
+from typing import Any
 
 from django.db.models import Q
+from pydantic import model_validator
 
-from matching.models import Trade
+from matching.models import ClientKind, Trade
 from matching.selectors.fractions import as_they_stand
 from reports.parameters import TRM_HOURS
 from setfx.core.documents import Document
@@ -37,6 +39,13 @@ class TrmRow(Document):
     rate: Decimal
     count: int
     volume: int
+    between_members: Decimal | None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_first_stored(cls, row: dict[str, Any]) -> dict[str, Any]:
+        """A row with no such key is from when the rate counted members alone."""
+        return {"between_members": row.get("rate")} | row
 
 
 def business_of(day: Day, member: Member | None = None) -> list[Trade]:
@@ -91,16 +100,20 @@ def _prices(trades: list[Trade]) -> dict[str, Decimal]:
 
 def trm(day: Day, business: list[Trade]) -> list[TrmRow]:
     hours = day.value(TRM_HOURS).on(day.date)
-    deals = [
-        (trade.price, trade.amount)
+    counted = [
+        trade
         for trade in business
-        if trade.product == Trade.Product.SPOT
-        and not trade.client_name
-        and trade.executed_at in hours
+        if trade.product == Trade.Product.SPOT and trade.executed_at in hours
+        if not trade.client_name or trade.client_kind != ClientKind.OTHER
     ]
-    volume = sum(amount for _price, amount in deals)
-    return (
-        [TrmRow(date=day.date, rate=weighted_mean(deals), count=len(deals), volume=volume)]
-        if deals
-        else []
+    if not counted:
+        return []
+    of_members = [(trade.price, trade.amount) for trade in counted if not trade.client_name]
+    row = TrmRow(
+        date=day.date,
+        rate=weighted_mean((trade.price, trade.amount) for trade in counted),
+        count=len(counted),
+        volume=sum(trade.amount for trade in counted),
+        between_members=weighted_mean(of_members) if of_members else None,
     )
+    return [row]

@@ -94,7 +94,7 @@ def settlement_rows(day: Day, business: list[Trade], member: Member) -> list[Set
 
 def _flows(trade: Trade, member: Member) -> Iterator[SettlementRow]:
     if not trade.rules.delivers:
-        return  # it pays only a difference, against a fixing that the venue doesn't hold
+        return  # it pays only a difference, which is not known until it fixes
     client = f"{trade.client_name} ({trade.client_nit or trade.client_other_id})"
     other = CLEARING if trade.cleared else str(trade.counterparty_of(member) or client)
     buys, usd = trade.buyer_id == member.pk, trade.amount

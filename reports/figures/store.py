@@ -104,12 +104,17 @@ def _store_if_changed(tables: list[DayFigures]) -> bool:
     same = DayFigures.objects.filter(day=tables[0].day, member=tables[0].member)
     last = [same.filter(name=table.name).order_by("version").last() for table in tables]
     stored = [table for table in last if table]
-    if not stored or [table.rows for table in stored] == [table.rows for table in tables]:
+    if not stored or list(map(_read, stored)) == list(map(_read, tables)):
         return False
     for table in tables:
         table.version, table.restated_at = stored[0].version + 1, clock.now()
     DayFigures.objects.bulk_create(tables)
     return True
+
+
+def _read(table: DayFigures) -> list[Document]:
+    """A row stored by an earlier version may lack a key, and still say the same."""
+    return [validate(KINDS[table.name].row, row) for row in table.rows]
 
 
 def restatements(name: str, since: date, until: date, member: Member | None) -> list[Restatement]:

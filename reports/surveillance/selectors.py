@@ -14,6 +14,7 @@ from curves.selectors.outliers import forwards_for_the_curve
 from curves.selectors.published import curve_rows, previous_publication
 from matching.engine.rules import BOOKS
 from matching.models import Consent, Trade, TradeEvent
+from matching.models.trades import MEND_CAUSES
 from matching.selectors.fractions import as_they_stand
 from matching.selectors.market import journal_entries, last_line, reference_price
 from reports.closing import last_annulment
@@ -126,10 +127,15 @@ def _fair(trade: Trade, curve: dict[int, Decimal]) -> int | None:
 
 
 def _annulments(on: date) -> list[Annulment]:
-    """Find what members asked to have annulled or corrected. That leaves interventions out."""
-    kinds = Consent.Kind.ANNUL, Consent.Kind.CORRECT
+    """Find what members asked to have annulled or corrected. That leaves interventions out.
+
+    To modify or terminate a trade on its own day takes it out of the figures too, and so counts.
+    """
+    kinds = Consent.Kind.ANNUL, Consent.Kind.CORRECT, Consent.Kind.MODIFY, Consent.Kind.TERMINATE
     asked = Consent.objects.filter(trade=OuterRef("trade"), kind__in=kinds, status="agreed")
-    annulled = TradeEvent.objects.filter(kind="annulled", trade__day=on)
+    same_day = Q(trade__origin__in=[Trade.Origin.REGISTERED, Trade.Origin.CURVE], at__date=on)
+    ended = TradeEvent.objects.filter(kind="annulled", trade__day=on)
+    annulled = ended.filter(Q(cause__in=MEND_CAUSES) | same_day)
     events = annulled.exclude(cause=TradeEvent.Cause.INTERVENTION).values_list(
         "at",
         "trade__code",

@@ -57,13 +57,14 @@ class ReportPage(Page):
         )
 
     def buttons(self) -> Sequence[Button]:
+        due = [Button(_("Payments"), reverse("payments"))] if self.name == "statement" else []
         return [
             Button(
                 report.title, reverse("report", args=[name]), "primary" if name == self.name else ""
             )
             for name, report in REPORTS.items()
             if self.user.has_role(*report.roles)
-        ]
+        ] + due
 
     def _form(self) -> RangeForm:
         today = clock.today()

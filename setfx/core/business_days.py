@@ -59,6 +59,12 @@ class Calendar:
             day = self.roll(day + ONE_DAY)
         return day
 
+    def business_day_after(self, day: date, step: timedelta = ONE_DAY) -> date:
+        """The next day on which anything runs, and so pesos can be paid."""
+        while self.opening(day := day + step) == Opening(spot=False, next_day=False):
+            pass
+        return day
+
     def last_spot_day(self, month_of: date) -> date:
         return self.roll(month_of + relativedelta(day=31), -ONE_DAY)
 

@@ -49,7 +49,7 @@ _TIME = re.compile(
 
 def read_date(cell: str | Decimal, order: Order | None = None) -> date:
     """`order` settles a date such as 04/05/2026."""
-    text = re.sub(r"[ t]0?0:00(:00)?$", "", _plain(cell))
+    text = re.sub(r"[ t]0?0:00(:00(\.0+)?)?$", "", _plain(cell))
     parts = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     # With the month in digits too, a year of two digits could be the day.
     least = 4 if parts and "first" in parts.groupdict() else 2

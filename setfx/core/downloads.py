@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from django.http import FileResponse, HttpResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
+from django.urls import reverse
 from django.utils.http import content_disposition_header
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
@@ -15,7 +16,7 @@ from setfx.core.display import show
 from setfx.core.periods import BOGOTA
 from setfx.core.refusals import BadInput
 from setfx.core.sheets import writing
-from setfx.core.tables import Badge, Link, Meter, Table
+from setfx.core.tables import Badge, Button, Link, Meter, Table
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 COLOMBIAN_CSV = "csv-es"
@@ -34,6 +35,15 @@ def kinds() -> dict[str, str]:
     """Give the label of each kind of spreadsheet that a page offers in the reader's language."""
     in_spanish = {COLOMBIAN_CSV: _("CSV for Excel")} if get_language().startswith("es") else {}
     return {"xlsx": "xlsx", **in_spanish, "csv": "CSV"}
+
+
+def template_buttons(route: str, *arguments: str) -> list[Button]:
+    """Offer a file's template in each kind of spreadsheet, which is the route's last argument."""
+    text = _("Template (%(kind)s)")
+    return [
+        Button(text % {"kind": label}, reverse(route, args=[*arguments, kind]))
+        for kind, label in kinds().items()
+    ]
 
 
 def spreadsheet(name: str, kind: str, rows: writing.Rows, title: object = "") -> HttpResponseBase:

@@ -12,6 +12,8 @@ _NAMESPACE = 0x5E7F
 
 
 class Lock(IntEnum):
+    IMPORT = 13
+    """Held by the one import that is running."""
     ENGINE = 1
     """Held by the one engine session, for as long as its connection lives."""
     CREDIT = 2

@@ -36,10 +36,11 @@ FIRMS = [
     Firm("ALIS", "Aliso Comisionista de Bolsa S.A.", _BROKER, False, 0.5),
     Firm("CARA", "Banco Caracolí S.A.", _BANK, True, 0.3),
 ]
-CLIENTS = [
+CLIENTS: list[tuple[str, ...]] = [
     ("Flores de la Sabana (ficticia) S.A.S.", "", "DEMO-1"),
     ("Café de Altura (ficticia) S.A.", "", "DEMO-2"),
     ("Importadora del Muelle (ficticia) Ltda.", "", "DEMO-3"),
+    ("Fondo de Pensiones del Páramo (ficticio)", "", "DEMO-4", "supervised"),
 ]
 PLAYABLE = ("CEIB", "ROBL", "GUAD")
 """The members that people can log in as."""

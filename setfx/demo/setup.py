@@ -21,7 +21,7 @@ from setfx.core.models import Venue
 from setfx.core.money import from_cents
 from setfx.core.periods import moment
 from setfx.core.roles import Role
-from setfx.demo import cast, circulars, episodes, history, letters, mishaps, robots
+from setfx.demo import cast, circulars, episodes, forwards, history, letters, mishaps, robots
 from setfx.demo.travel import set_clock
 from setfx.members.models import Member, Module, User
 from setfx.members.services import members, users
@@ -52,7 +52,7 @@ def found(*, robots: bool) -> None:
     scenes = [*_incidents(past[-2]), *circulars.scenes(past, today)]
     scenes += episodes.scenes(calendar.roll(past[-1], -ONE_DAY))
     scenes += mishaps.scenes(calendar.roll(past[-2], -ONE_DAY), past[-1])
-    scenes += _curve_incidents(past[-3])
+    scenes += [*_curve_incidents(past[-3]), *forwards.scenes(past, today)]
     for day in past:
         extras = [_opening_price(day), *(scene for scene in scenes if scene[0].date() == day)]
         history.play(day, trading=day in past[-TRADING_DAYS:], extras=extras)

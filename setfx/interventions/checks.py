@@ -1,7 +1,8 @@
 """For `setfx verify`: whatever overrode a rule was approved, and is what was approved."""
 
 from copy import copy
-from datetime import time
+from datetime import date, time
+from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
@@ -13,7 +14,9 @@ from curves.models import ExcusedWindow
 from matching.lifecycle.deadlines import last_moment_to_mend
 from matching.lifecycle.terms import corrected
 from matching.models import Consent, Trade, TradeEvent
+from matching.models.trades import CHANGE_CAUSES
 from reports.integrity.services import FURTHER_CHECKS
+from reports.settlement.models import OfficialRate
 from setfx.audit.checks import Faults
 from setfx.core.words import Message
 from setfx.core.words import noop as _
@@ -32,7 +35,7 @@ def _approved() -> QuerySet[Intervention]:
 def annulments() -> Faults:
     """Each annulment past its time, or without its parties, is one that was approved."""
     ended = TradeEvent.objects.filter(kind=TradeEvent.Kind.ANNULLED)
-    mends = list(ended.exclude(cause="").select_related("trade__day"))
+    mends = list(ended.exclude(cause__in=["", *CHANGE_CAUSES]).select_related("trade__day"))
     approved = {code for codes in _approved().values_list("trades", flat=True) for code in codes}
     for event in mends:
         is_correction = event.cause == TradeEvent.Cause.CORRECTION
@@ -46,7 +49,7 @@ def annulments() -> Faults:
 
 def corrections() -> Faults:
     """Each correction took the place of an annulled trade, with the terms that were agreed."""
-    for new in Trade.objects.filter(replaces__isnull=False).select_related("replaces"):
+    for new in Trade.objects.originals().filter(replaces__isnull=False).select_related("replaces"):
         old: Any = new.replaces
         agreed = old.consents.filter(
             kind=Consent.Kind.CORRECT, status=Consent.Status.AGREED
@@ -86,4 +89,17 @@ def voided_windows() -> Faults:
         yield Message(_("The window of %(date)s was voided with no approval."), date=window.day_id)
 
 
-FURTHER_CHECKS.extend([annulments, corrections, extensions, voided_windows])
+def changed_rates() -> Faults:
+    """Each official TRM that took another's place was approved."""
+    loads = _approved().filter(kind=Intervention.Kind.LOAD_TRM)
+    approved = {pair for load in loads for pair in load.official_rates.items()}
+    last: dict[date, Decimal] = {}
+    for on, rate, before in OfficialRate.objects.order_by("id").values_list(
+        "date", "rate", "before"
+    ):
+        if before != last.get(on) or (before and (on, rate) not in approved):
+            yield Message(_("The official TRM of %(date)s was changed with no approval."), date=on)
+        last[on] = rate
+
+
+FURTHER_CHECKS.extend([annulments, corrections, extensions, voided_windows, changed_rates])

@@ -14,15 +14,18 @@ from curves.selectors.mends import as_edited, edits_for_mends, final_curve
 from curves.selectors.outliers import forwards_for_the_curve
 from curves.selectors.participation import attendance
 from limits.models import BILATERAL, Pool
-from limits.selectors import credit_at
+from limits.selectors import credit_at, is_outstanding
 from matching.lifecycle.replacement import Mend
 from matching.models import Trade
 from matching.selectors.market import mended_reference_price, reference_price
 from reports.figures import market
+from reports.settlement.rates import fixing_date, ndf_pays, ndfs_fixed_by
+from reports.settlement.review import Reviewed
 from setfx.core import clock
 from setfx.core.periods import moment, time_of
 from setfx.core.words import Message
 from setfx.members.models import Member, Module
+from setfx.schedule.days import current_day
 from setfx.schedule.extensions import moved_steps
 from setfx.schedule.models import Day
 from setfx.schedule.registry import STEPS
@@ -39,6 +42,9 @@ _BULLETIN = {
 }
 
 
+_MOST_LISTED = 200
+
+
 class Effect(NamedTuple):
     area: object
     what: object
@@ -52,13 +58,18 @@ def of_mends(mends: Sequence[Mend]) -> Iterator[Effect]:
     after = mended_reference_price(now, [mend.trade.pk for mend in mends])
     if before != after:
         yield Effect(Message(_("The market")), Message(_("Reference price")), before, after)
+    # A limit on what is outstanding is today's, whatever the day of the trade.
+    today = current_day(now)
+    pools = {pool for pool in BILATERAL if is_outstanding(pool, today.date)}
+    outstanding = [mend for mend in mends if mend.trade.rules.pool in pools]
     by_day = defaultdict(list)
     for mend in mends:
         by_day[mend.trade.original.day].append(mend)
     for day, own in by_day.items():
         yield from _figures(day, own)
         yield from _curve(day, own)
-        yield from _limits(day, own, now)
+        yield from _limits(day, [m for m in own if m.trade.rules.pool not in pools], now)
+    yield from _limits(today, outstanding, now)
 
 
 def _figures(day: Day, mends: Sequence[Mend]) -> Iterator[Effect]:
@@ -69,7 +80,7 @@ def _figures(day: Day, mends: Sequence[Mend]) -> Iterator[Effect]:
     mended = [copy(trade) if trade.pk in gone else trade for trade in business]
     for trade in mended:
         trade.amount -= gone[trade.pk]
-    mended = [trade for trade in mended if trade.amount]
+    mended = [trade for trade in mended if trade.amount > 0]
     mended += [mend.successor for mend in mends if mend.successor]
     mended.sort(key=attrgetter("executed_at"))
     text = _("Reports of %(date)s, restated") if books_are_closed(day) else _("Figures of %(date)s")
@@ -119,7 +130,7 @@ def _limits(day: Day, mends: Sequence[Mend], now: datetime) -> Iterator[Effect]:
     moved: dict[tuple[Pool, str | None, str], int] = defaultdict(int)
     for mend in (mend for mend in mends if not mend.trade.client_name):
         for trade, sign in ((mend.trade, -1), (mend.successor, 1)):
-            if trade:
+            if trade and not (trade.rules.has_points and trade.value_date <= day.date):
                 first, second = sorted(trade.parties)
                 keys = [(None, first), (None, second)] if trade.cleared else [(first, second)]
                 for key in keys:
@@ -159,3 +170,16 @@ def of_voiding(day: Day) -> Iterator[Effect]:
         rate = month.rate_of(member.code)
         before, after = (f"{rate.taken_part} / {rate.windows - less}" for less in (0, 1))
         yield Effect(area, member.code, before, after)
+
+
+def of_rates(reviewed: Sequence[Reviewed]) -> Iterator[Effect]:
+    doubted = {each.date: each for each in reviewed if each.doubt or each.question}
+    for each in list(doubted.values())[:_MOST_LISTED]:
+        what = Message("%(date)s: %(why)s", date=each.date, why=each.doubt or each.question)
+        yield Effect(Message(_("Official TRM")), what, each.stored, each.rate)
+    if others := len(reviewed) - min(len(doubted), _MOST_LISTED):
+        yield Effect(Message(_("Official TRM")), Message(_("Further days loaded")), None, others)
+    for ndf in ndfs_fixed_by(doubted).order_by("id")[:_MOST_LISTED]:
+        each = doubted[fixing_date(ndf.value_date)]
+        before, after = (rate and ndf_pays(ndf, rate) for rate in (each.stored, each.rate))
+        yield Effect(Message(_("Owed to the buyer (COP)")), ndf.code, before, after)

@@ -19,6 +19,8 @@ from matching.lifecycle.replacement import Mend, annul_trades
 from matching.lifecycle.terms import corrected, differences
 from matching.models import Consent, Order, Trade, TradeEvent
 from matching.session import controls
+from reports.settlement.rates import store_rates
+from reports.settlement.review import review
 from setfx.core import clock
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import DESK, Role
@@ -90,7 +92,7 @@ class AnnulTrades(Plan):
             raise BadInput("unknown_trade", problem, field="trades", code=excerpt(code))
         for trade in self.named:
             if trade.state == Trade.State.SPLIT or trade.replaced_by:
-                problem = _("%(code)s has been split or corrected. Name the trades in its place.")
+                problem = _("%(code)s has been split or changed. Name the trades in its place.")
                 raise Refusal("not_standing", problem, field="trades", code=trade.code)
             if trade.state not in {Trade.State.STANDING, Trade.State.ANNULLED}:
                 problem = _("%(code)s was never confirmed, so there is nothing to annul.")
@@ -215,12 +217,33 @@ class VoidWindow(Plan):
         notify(told, news, topic=f"intervention {it.pk} done", url=reverse("participation"))
 
 
+class LoadRates(Plan):
+    def summary(self) -> Message:
+        first, *rest = sorted(self.intervention.official_rates.items())
+        if rest:
+            return Message(_("Load the official TRM of %(count)s days"), count=len(rest) + 1)
+        return Message(
+            _("Load %(rate)s as the official TRM of %(date)s"), date=first[0], rate=first[1]
+        )
+
+    def check(self) -> None:
+        """It is always possible. What has been loaded meanwhile is left as it is."""
+
+    def effects(self) -> Iterator[Effect]:
+        yield from effects.of_rates(review(self.intervention.official_rates))
+
+    def carry_out(self, actor: User) -> None:
+        it = self.intervention
+        store_rates(it.official_rates, actor=actor, reason=it.reason)
+
+
 _PLANS: dict[str, type[Plan]] = {
     Intervention.Kind.ANNUL_TRADES: AnnulTrades,
     Intervention.Kind.EXTEND: Extend,
     Intervention.Kind.VOID_WINDOW: VoidWindow,
     Intervention.Kind.LATE_ANNULMENT: LateRequest,
     Intervention.Kind.LATE_CORRECTION: LateRequest,
+    Intervention.Kind.LOAD_TRM: LoadRates,
 }
 
 

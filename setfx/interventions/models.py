@@ -1,3 +1,6 @@
+from datetime import date
+from decimal import Decimal
+
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -28,6 +31,7 @@ class Intervention(Tracked):
         VOID_WINDOW = "void_window", _("Void a quote window")
         LATE_ANNULMENT = "late_annulment", _("Late annulment")
         LATE_CORRECTION = "late_correction", _("Late correction")
+        LOAD_TRM = "load_trm", _("Load an official TRM that is in doubt")
 
     class Status(models.TextChoices):
         PROPOSED = "proposed", _("Waiting for approval")
@@ -63,8 +67,9 @@ class Intervention(Tracked):
     what = models.CharField(_("what"), max_length=20, choices=deadline_choices, blank=True)
     until = models.TimeField(_("new time"), null=True)
     text = models.TextField(_("what members are told"), blank=True)
+    rates = models.JSONField(default=dict, help_text="Official rates, by their date in force.")
 
-    untold = ("notes", "proposed_at", "decided_at", "request")
+    untold = ("rates", "notes", "proposed_at", "decided_at", "request")
 
     class Meta:
         verbose_name = _("intervention")
@@ -90,6 +95,7 @@ class Intervention(Tracked):
                     "day",
                     "what",
                     "until",
+                    "rates",
                 ],
             ),
             pgtrigger.Protect(
@@ -104,6 +110,10 @@ class Intervention(Tracked):
 
     def get_absolute_url(self) -> str:
         return reverse("admin:interventions_intervention_change", args=[self.pk])
+
+    @property
+    def official_rates(self) -> dict[date, Decimal]:
+        return {date.fromisoformat(on): Decimal(rate) for on, rate in self.rates.items()}
 
     @property
     def note(self) -> str:

@@ -70,10 +70,19 @@ def propose(*, draft: Intervention, actor: User, reason: str) -> Intervention:
     require_reason(reason)
     locks.hold(locks.Lock.CREDIT)
     plan_of(draft).check()
-    terms = ("kind", "order", "day", "what", "until", "text", *(() if draft.order else ["trades"]))
+    terms = (
+        "kind",
+        "order",
+        "day",
+        "what",
+        "until",
+        "text",
+        "rates",
+        *(() if draft.order else ["trades"]),
+    )
     waiting = Intervention.objects.filter(status=_Status.PROPOSED, proposed_by=actor, reason=reason)
     same = waiting.filter(**{term: getattr(draft, term) for term in terms}).first()
-    return same or _file(draft, actor, reason)
+    return same or file_proposal(draft, actor, reason)
 
 
 def approval_refusal(intervention: Intervention, actor: User) -> Refusal | None:
@@ -147,7 +156,7 @@ def _refer(request: Consent, actor: User, **_signal: Any) -> None:
     kind = Intervention.Kind.LATE_CORRECTION if is_correction else Intervention.Kind.LATE_ANNULMENT
     draft = Intervention(kind=kind, request=request, trades=[request.trade.code])
     asker = Consent.history.filter(id=request.pk).earliest("history_id").history_user
-    _file(draft, actor, request.reason, asker)
+    file_proposal(draft, actor, request.reason, asker)
 
 
 @receiver(request_dropped)
@@ -158,7 +167,10 @@ def _lapse(request: Consent, actor: User, **_signal: Any) -> None:
             _turn_down(waiting, _Status.LAPSED, actor, why)
 
 
-def _file(draft: Intervention, actor: User, reason: str, asker: User | None = None) -> Intervention:
+def file_proposal(
+    draft: Intervention, actor: User, reason: str, asker: User | None = None
+) -> Intervention:
+    """Store a draft that has been checked, and tell the operators who can approve it."""
     draft.proposed_by, draft.proposed_at, draft.reason = asker or actor, clock.now(), reason
     audit.save("intervention.proposed", draft, actor=actor, reason=reason)
     news = Message(_("This needs an operator's approval: %(what)s"), what=plan_of(draft).summary())

@@ -36,6 +36,9 @@ _SECTIONS = [
     (
         _("After the trade"),
         [
+            (_("Payments"), "payments", "payments"),
+            (_("Open positions"), "stacked_bar_chart", "positions"),
+            (_("Official TRM"), "currency_exchange", "trm"),
             (_("Waiting for us"), "pending_actions", "inbox"),
             (_("Clients"), "contacts", "clients"),
             (_("Message feed"), "rss_feed", "feed"),
@@ -94,6 +97,7 @@ _SECTIONS = [
             (_("API keys"), "key", "admin:members_apikey_changelist"),
             (_("Users"), "group", "users"),
             (_("API keys"), "key", "keys"),
+            (_("Imports"), "upload", "imports"),
             (_("Held credentials"), "admin_panel_settings", "credentials"),
         ],
     ),

@@ -20,6 +20,7 @@ from curves.mailbox.health import mailbox_trouble
 from curves.mailbox.models import Letter
 from matching.models import Command
 from reports.integrity.models import Verification
+from reports.settlement.rates import missing_fixings
 from setfx.audit.models import Seal
 from setfx.core import broker, clock, locks
 from setfx.core.api.views import Endpoint
@@ -81,6 +82,8 @@ class _Venue(Collector):
         held = Letter.objects.filter(
             status=Letter.Status.HELD, received_at__gte=moment(now.date(), time.min)
         )
+        missing = len(missing_fixings(now))
+        yield _gauge("fixings_missing", "Days whose official TRM some NDF waits for.", missing)
         yield _gauge("letters_held", "Today's e-mails with quotes that are held.", held.count())
         if seal := Seal.objects.first():
             age = (now - seal.at).total_seconds()

@@ -21,6 +21,8 @@ from matching.views import market
 from matching.views.guards import guards_table, member_switch
 from matching.views.trades import to_answer
 from reports.integrity.models import Verification
+from reports.settlement.rates import fixings_warning
+from reports.settlement.views.payments import next_days, sums_table
 from reports.surveillance.models import Alert
 from setfx.audit.models import Event
 from setfx.audit.views import ABOUT, WHAT, WHO
@@ -30,6 +32,7 @@ from setfx.core.periods import time_of, to_the_second
 from setfx.core.roles import DESK, EVERYONE, OPERATORS, STAFF_ROLES, SUPERVISORS, Role
 from setfx.core.tables import Badge, Button, Column, Meter, Table, resolve
 from setfx.core.views import Page
+from setfx.imports.views.trm import fetch_trouble
 from setfx.interventions.views import ProposeExtension, Waiting, waiting_columns
 from setfx.interventions.waiting import waiting
 from setfx.members.access import own_member
@@ -79,7 +82,7 @@ class MemberHome(Page):
         jobs = {
             Role.TRADER: (_("Go to trading"), "trading"),
             Role.RISK: (_("Manage limits"), "limits"),
-            Role.BACKOFFICE: (_("See all trades"), "trades"),
+            Role.BACKOFFICE: (_("See all payments"), "payments"),
             Role.MEMBER_ADMIN: (_("Manage users"), "users"),
         }
         mine = (job for role, job in jobs.items() if self.user.has_role(role))
@@ -99,6 +102,8 @@ class MemberHome(Page):
             empty = _("No limit has been used today.")
             context["tables"].append(guards_table(self.user))
             context["tables"].append(Table(LINE_COLUMNS, used[:6], empty, _("Most used limits")))
+        if self.user.has_role(Role.BACKOFFICE):
+            context["due"] = sums_table(self.request, member, *next_days(3))
         if self.user.has_role(*DESK):
             latest = market.latest_trades(self.user, now.date())
             context["tables"] = [*to_answer(self.user), *context["tables"], latest]
@@ -144,6 +149,7 @@ class StaffHome(Page):
             context["waiting"] = Table(waiting_columns(self.user), waiting(), title=Waiting.title)
             context["challenges"] = Challenge.objects.filter(status=Challenge.Status.OPEN).count()
             context["mailbox"] = mailbox_trouble()
+            context["rates"] = filter(None, [fixings_warning(now), fetch_trouble()])
             context["circulars"] = unpublished(self.user)
             context["steps"] = self._steps(now)
             stuck = Mail.objects.waiting().filter(queued_at__lt=Now() - MAIL_PATIENCE)

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from setfx.circulars.law import values_on
 from setfx.core import locks, sql
-from setfx.core.business_days import ONE_DAY, Calendar, Opening
+from setfx.core.business_days import Calendar, Opening
 from setfx.core.models import Venue
 from setfx.core.periods import date_of
 from setfx.schedule.models import CalendarOverride, Day, Market, StepRun
@@ -38,10 +38,7 @@ def plan(on: date) -> Day:
 
 def next_business_day(after: date) -> Day:
     """Plan the first day after a date on which anything runs."""
-    openings, on = calendar(), after + ONE_DAY
-    while not (openings.opening(on).spot or openings.opening(on).next_day):
-        on += ONE_DAY
-    return plan(on)
+    return plan(calendar().business_day_after(after))
 
 
 def with_hours(day: Day) -> Day:

@@ -9,6 +9,7 @@ from curves.models import Publication
 from curves.parameters import curve_rules
 from curves.selectors.submissions import review
 from curves.services.submissions import Relay, submit_quotes
+from limits.selectors import credit_at
 from matching import alarm
 from matching.models import Trade
 from matching.parameters import tenor_calendar
@@ -245,6 +246,11 @@ def hours_to_answer(venue):
     return round((due - clock.now()) / timedelta(hours=1))
 
 
+def uses_the_forward_limit(venue):
+    forward(venue)
+    return credit_at("forward", clock.now()).used("CEIB", "ROBL") // MILLION
+
+
 def method(rule):
     """What the method does with each rule is in the curve's own tests."""
     return lambda venue: getattr(curve_rules(current_day(clock.now())), rule)
@@ -270,6 +276,7 @@ ALTER = {
     "curve_min_traded": ("9", method("min_traded"), 0, 9),
     "curve_participation": ("9", method("participation"), 80, 9),
     "curve_serves": ("9", method("serves"), 50, 9),
+    "forward_limit_basis": ("outstanding", uses_the_forward_limit, 1, 2),
     "price_warning": ("0.10", questioned, 0, 1),
     "amount_warning": ("1000000", questioned_for_its_size, 0, 1),
     "price_alarm": ("0.10", alarmed, False, True),

@@ -75,6 +75,10 @@ def test_derived_figures(published):
         "devaluation": f"{((3719.25 / 3700) ** (365 / 31) - 1) * 100:.2f}",
         "indicative": None,
         "change": None,
+        "volume_least": 0,
+        "volume_most": 24_999_999,
+        "trades_least": 1,
+        "trades_most": 4,
     }
     assert details["2M"]["indicative"] == "36.40"  # 62 days, between 31 and 92
     assert (details["2M"]["outright"], details["6M"]["indicative"]) == (None, None)

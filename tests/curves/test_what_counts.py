@@ -228,7 +228,9 @@ def test_a_quote_that_could_not_have_stood_is_not_added(venue, change, words):
 def test_a_correction_mends_the_spot_leg_and_that_carries_into_the_final(venue):
     venue.at("12:16")
     venue.forward("CEIB", "ROBL", "19.00")
-    set_reference_price(price=Decimal("370.00"), actor=venue.user("operator"), reason="Slip")
+    set_reference_price(
+        price=Decimal("370.00"), actor=venue.user("operator"), reason="Slip", confirm=True
+    )
     venue.run_until("12:27")
     assert propose(venue, spot="370.00").json()["code"] == "no_change"
     page = f"/admin/curves/publication/{Publication.objects.get().pk}/correct/"
@@ -260,7 +262,7 @@ def test_a_window_mostly_lost_to_an_outage_counts_only_for_those_in_it(venue, up
     venue.run_until("17:15")
     assert ExcusedWindow.objects.filter(day=TODAY).exists() == is_excused
     assert (
-        "was down on 2026-03-10" in venue.browser("robl.risk").get("/participation/").text
+        "The window of 2026-03-10 was" in venue.browser("robl.risk").get("/participation/").text
     ) == is_excused
 
     april = date(2026, 4, 1)

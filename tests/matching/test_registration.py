@@ -76,7 +76,7 @@ def test_it_may_overdraw_a_limit_and_just_that_grantor_is_told(venue):
     venue.at("09:00")
     venue.forward("CEIB", "ROBL", "19.00", 25 * MILLION)
     assert room() == 0
-    assert "overdrew" in venue.user("ceib.risk").notices.get().texts["en"]
+    assert "overdrawn" in venue.user("ceib.risk").notices.get().texts["en"]
     assert not venue.user("robl.risk").notices.exists()
 
 

@@ -1,5 +1,7 @@
 """A venue that the release stored opens whole."""
 
+import csv
+import io
 import json
 import os
 import re
@@ -43,7 +45,16 @@ def test_its_trades_feed_files_reports_and_curves_read_as_they_did(restored):
     now = run_on(restored, "tests.released.reading")
     for report in ("regulator", "guad statement"):  # which now write a NIT with its hyphen
         now[report] = re.sub(r"\((\d+)\.(\d+)\.(\d+)-(\d)\)", r"(\1\2\3\4)", now[report])
+    for name, text in then.items():
+        if isinstance(text, str) and text.startswith("\ufeff"):
+            now[name], then[name] = in_released_columns(now[name], text)
     assert trimmed(now, then) == then
+
+
+def in_released_columns(*files):
+    """Give the rows of two CSV files, less the tables' titles and the columns added at the end."""
+    now, then = ([row for row in csv.reader(io.StringIO(text)) if row[1:]] for text in files)
+    return [new[: len(old)] for new, old in zip(now, then, strict=True)], then
 
 
 def test_it_verifies(restored):

@@ -77,7 +77,9 @@ def test_a_stored_quote_that_cannot_be_used_is_set_aside(venue):
 
 def test_a_cross_with_no_price_is_set_aside_and_the_others_are_booked(venue):
     venue.at("12:16")
-    set_reference_price(price=Decimal(1000), actor=venue.user("operator"), reason="Slip")
+    set_reference_price(
+        price=Decimal(1000), actor=venue.user("operator"), reason="Slip", confirm=True
+    )
     venue.quote("CEIB", ("1M", "bid", "-1400.00"), ("2M", "bid", "38.00"))
     venue.quote("ROBL", ("1M", "ask", "-1500.00"), ("2M", "ask", "37.00"))
     venue.run_until("17:15")

@@ -6,6 +6,7 @@ from decimal import Decimal
 from curves.models import CorrectionOffer
 from curves.services import corrections
 from matching.lifecycle import mending
+from matching.lifecycle.modifying import Change, change_trade
 from matching.lifecycle.terms import Changes
 from matching.models import Trade
 from matching.selectors.market import reference_price
@@ -19,6 +20,7 @@ from setfx.core.words import Message
 from setfx.interventions import services as interventions
 from setfx.interventions.kinds import plan_of
 from setfx.interventions.models import Intervention
+from setfx.interventions.rates import load_rates
 from setfx.notices import announcements
 from setfx.schedule.extensions import DEADLINES
 from tests.simulation.requests import (
@@ -27,6 +29,7 @@ from tests.simulation.requests import (
     both_ask,
     follow_a_trade,
     planned,
+    price_near,
     someone,
     text,
     usually,
@@ -36,6 +39,7 @@ from tests.venue import CODES, MILLION
 PARAMETERS = {
     "curve_crossing": ["at_end", "on_receipt"],
     "curve_cross_product": ["forward", "ndf"],
+    "forward_limit_basis": ["daily", "outstanding"],
 }
 
 
@@ -154,4 +158,31 @@ def mend_an_older_trade(sim):
         sim.dice.choice(MENDS)(sim, sim.dice.choice(standing))
 
 
-MENDS.extend([annul_late, correct_a_trade, intervene])
+def change_a_forward(sim, trade):
+    price = usually(sim, trade.price + 2, trade.price, Decimal("0.01"))
+    tomorrow, later = sim.day.date + timedelta(1), trade.value_date + timedelta(30)
+    change = sim.dice.choice(
+        [
+            Change("modify", "Roll", usually(sim, later, tomorrow, chance=0.5), price),
+            Change("terminate", "Unwind", price=price),
+            Change("terminate", "Unwind", price=price, amount=usually(sim, trade.amount // 3, 1)),
+        ]
+    )
+    both_ask(sim, change_trade, trade, change=change)
+    sim.later(follow_the_correction, trade)
+
+
+@planned("session", 3)
+def change_an_older_forward(sim):
+    if live := list(Trade.objects.outstanding(sim.now).order_by("id")):
+        change_a_forward(sim, sim.dice.choice(live))
+
+
+@planned("published", 1)
+def load_a_fixing(sim):
+    rates = {sim.day.date + timedelta(usually(sim, 1, 0, chance=0.4)): price_near(sim)}
+    load_rates(rates=rates, actor=sim.venue.user("operator"), reason="Certified")
+    sim.later(decide)
+
+
+MENDS.extend([annul_late, correct_a_trade, intervene, change_a_forward])

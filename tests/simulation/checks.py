@@ -7,6 +7,7 @@ import csv
 import io
 import json
 from collections import Counter
+from datetime import time, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from importlib.util import find_spec
 
@@ -31,7 +32,8 @@ SIGNS = {5: 1, 42: 0, 50: -1, 52: -1}
 
 def of_the_day(sim, on):
     day = Day.objects.get(date=on)
-    for check in (steps, record, files, totals, statistics, limits, earlier_days, rehearsal, curve):
+    of_its_figures = totals, statistics, limits, earlier_days, rehearsal, curve, payments
+    for check in (steps, record, files, *of_its_figures):
         try:
             sim.faults += [f"{on} {check.__name__}: {fault}" for fault in check(sim.venue, day)]
         except Exception as error:
@@ -88,15 +90,24 @@ def happened(trade, kind, before=None):
     return any(e.kind == kind and (before is None or e.at < before) for e in trade.events.all())
 
 
-def standing(trade, before=None):
-    """The amount of a trade, and of the fractions that came of it, that is not annulled."""
+def standing(trade, before=None, as_limit=False):
+    """The amount of a trade, and of all that came of it, that still counts for its day."""
     if happened(trade, "split", before):
-        return sum(standing(fraction, before) for fraction in trade.fractions.all())
-    return 0 if happened(trade, "annulled", before) else trade.amount
+        return sum(standing(fraction, before, as_limit) for fraction in trade.fractions.all())
+    if not happened(trade, "annulled", before):
+        return trade.amount
+    end = trade.events.get(kind="annulled")
+    if getattr(end, "cause", "") not in {"modification", "termination"}:
+        return 0
+    left = Trade.objects.filter(replaces=trade)
+    rest = sum(standing(remainder, before, as_limit) for remainder in left)
+    if as_limit or date_of(end.at) != date_of(trade.original.executed_at):
+        return rest + trade.amount - sum(remainder.amount for remainder in left)
+    return rest if end.cause == "termination" else 0
 
 
 def originals(on):
-    return [trade for trade in made(on) if trade.parent_id is None]
+    return [trade for trade in made(on) if trade.origin not in {"split", "remainder"}]
 
 
 def report(venue, name, day, table=0, member=""):
@@ -171,8 +182,46 @@ def use_of(on, code):
         if not trade.client_name and code in (pair := set(map(str, trade.members))):
             pool = "Spot" if trade.product in {"spot", "next_day"} else "Forward"
             is_cleared = any(event.cleared for event in trade.events.all())
-            used[("Clearing", code) if is_cleared else (pool, *pair - {code})] += standing(trade)
+            used[("Clearing", code) if is_cleared else (pool, *pair - {code})] += standing(
+                trade, as_limit=True
+            )
+    if is_outstanding(on):
+        used = Counter({key: amount for key, amount in used.items() if key[0] != "Forward"})
+        end = moment(on, time.max)
+        for trade in (t for t in made() if t.rules.has_points and t.value_date > on):
+            stood = happened(trade, "made", end) and not any(
+                happened(trade, k, end) for k in ("split", "annulled")
+            )
+            if stood and not trade.client_name and code in (pair := set(trade.parties)):
+                used["Forward", *pair - {code}] += trade.amount
     return +used
+
+
+def is_outstanding(on):
+    day = Day.objects.filter(date=on).first()
+    return bool(day) and day.parameters.get("forward_limit_basis") == "outstanding"
+
+
+def payments(venue, day):
+    """Between members, every day's payments sum to zero in each currency, and miss no dollar."""
+    if not find_spec("reports.settlement"):
+        return
+    totals, dollars, trades = Counter(), Counter(), {trade.code: trade for trade in made()}
+    for code in CODES:
+        for since in (day.date + timedelta(days) for days in range(-40, 600, 90)):
+            url = f"/api/v1/payments/?date={since}&until={since + timedelta(89)}"
+            for row in json.loads(fetch(venue.api(f"{code}.backoffice"), url))["results"]:
+                if not trades[row["code"]].client_name:
+                    totals[row["date"], row["currency"]] += Decimal(row["amount"] or 0)
+                if row["currency"] == "USD" and row["cause"] != "near_leg":
+                    dollars[row["code"]] += max(0, Decimal(row["amount"]))
+    yield from (f"{key} sums to {total}" for key, total in totals.items() if total)
+    for code, trade in trades.items():
+        stands = not (happened(trade, "split") or happened(trade, "annulled"))
+        if trade.buyer and trade.value_date < day.date + timedelta(600):
+            owed = trade.amount if stands and trade.product != "ndf" else 0
+            if dollars[code] != owed:
+                yield f"{code} delivers {dollars[code]}, and not {owed}"
 
 
 def limits(venue, day):

@@ -89,7 +89,9 @@ class RemoveAddress(ActionPage):
 
     @cached_property
     def subject(self) -> Address:
-        return get_object_or_404(addresses.addresses_seen_by(self.user), pk=self.kwargs["pk"])
+        return get_object_or_404(
+            addresses.addresses_seen_by(self.user, removed_too=True), pk=self.kwargs["pk"]
+        )
 
     def perform(self, **data: Any) -> object:
         addresses.remove_address(address=self.subject, actor=self.user)

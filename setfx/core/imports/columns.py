@@ -132,8 +132,11 @@ class Tenor(Column):
 
 @dataclass(frozen=True, kw_only=True)
 class Date(Column):
+    order: dates.Order | None = None
+    """How its publishers write it, for a file whose own dates don't settle that."""
+
     def value(self, cell: Value, context: Context) -> date:
-        return dates.read_date(cell, context.order)
+        return dates.read_date(cell, context.order or self.order)
 
 
 @dataclass(frozen=True, kw_only=True)

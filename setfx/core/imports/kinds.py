@@ -21,6 +21,8 @@ class Kind:
     """An unknown column might hold a term, which would be lost without a word."""
     is_of_one_day: ClassVar[bool] = False
     """A title that gives another date refuses it, unless each row has its own."""
+    may_be_json: ClassVar[bool] = False
+    """Whether it is also published as a JSON list, with an object for each row."""
     doubt: ClassVar[str] = "not_standing"
     """The code of the fault for a row that is marked as cancelled, or as of another pair."""
 

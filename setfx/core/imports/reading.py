@@ -1,6 +1,7 @@
 """A table of one kind, with its rows told from its notes."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -127,6 +128,15 @@ class Record:
 
     def fault(self, name: str, code: str, problem: Message) -> None:
         self.reading.table.faults.append(Fault(code, problem, *self.place(name)))
+
+    @contextmanager
+    def noting_refusals(self) -> Iterator[None]:
+        """Note a refusal as a fault of this row, in the column that it names."""
+        try:
+            yield
+        except Refusal as refusal:
+            header = self.reading.headers.get(refusal.field or "")
+            self.reading.table.fault(self.row.number, header, refusal.code, refusal.message)
 
     def remark(self, name: str, remark: Message) -> None:
         self.reading.table.remarks.append(Fault("remark", remark, *self.place(name)))

@@ -11,6 +11,7 @@ from collections import Counter
 from decimal import Decimal
 from typing import Any
 
+from setfx.core.documents import decode, parse_json
 from setfx.core.refusals import BadInput, Refusal, TooLarge
 from setfx.core.sheets import letters
 from setfx.core.sheets.cells import Cell, Flaw, Look, Marked, Sheet, Shown, as_cell
@@ -55,6 +56,24 @@ def read_sheets(data: bytes) -> list[Sheet]:
     if _MARKUP.match(text) and re.search(r"<(\w+:)?(table|html)\b", text, re.IGNORECASE):
         return _read_workbook(text.lstrip().encode())
     return _read_text(text, may_be_dos)
+
+
+def read_json_list(data: bytes) -> list[Sheet]:
+    """Give a list of objects as a sheet, under their keys; or nothing, if it is no such thing."""
+    if len(data) > MAX_BYTES or not re.match(rb"(\xef\xbb\xbf)?\s*\[\s*[]{]", data):
+        return []
+    items = parse_json(decode(data))
+    if not all(isinstance(item, dict) for item in items):
+        raise _not_a_spreadsheet()
+    keys = list(dict.fromkeys(key for item in items for key in item))
+    if len(items) > MAX_ROWS or len(items) * len(keys) > MAX_CELLS:
+        raise _absurd()
+
+    def cell(value: object) -> Cell:
+        text = "" if value is None else str(value).encode(errors="replace").decode()
+        return as_cell(text.replace("\x00", "?"))
+
+    return [Sheet("", [list(map(cell, keys)), *([cell(i.get(k)) for k in keys] for i in items)])]
 
 
 def too_large() -> Refusal:

@@ -1,0 +1,1 @@
+"""What trades come to: payments, the official TRM that fixes NDFs, and open positions."""

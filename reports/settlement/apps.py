@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class SettlementConfig(AppConfig):
+    name = "reports.settlement"
+    verbose_name = _("Payments")
+
+    def ready(self) -> None:
+        from reports.settlement import checks  # noqa: F401 - it registers itself
+        from reports.settlement.views import payments  # noqa: F401 - connects its receiver

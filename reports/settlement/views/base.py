@@ -1,0 +1,56 @@
+from dataclasses import replace
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from matching.models import Trade
+from reports.settlement.asking import READERS
+from setfx.core import downloads
+from setfx.core.forms import Form
+from setfx.core.refusals import BadInput
+from setfx.core.tables import Link, Table
+from setfx.core.views import Page
+from setfx.members.models import User
+
+ROWS_ON_SCREEN = 300
+
+
+class FilteredPage(Page):
+    """Tables that are worked out for what a form asks, on screen or as a file."""
+
+    roles = READERS
+    template_name = "reports/filtered.html"
+    form_class: type[Form]
+    file_name: str
+
+    def defaults(self) -> dict[str, str]:
+        return {}
+
+    def tables(self, **asked: Any) -> list[Table]:
+        raise NotImplementedError
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        given = {name: value for name, value in request.GET.dict().items() if value}
+        form, tables = self.form_class(self.defaults() | given), []
+        if self.user.member:
+            del form.fields["member"]
+        try:
+            tables = self.tables(**{"member": None} | form.cleaned_data) if form.is_valid() else []
+            if tables and (kind := request.GET.get("export")):
+                sheets = [(str(t.title or self.title), downloads.cells(t)) for t in tables]
+                return downloads.workbook(self.file_name, kind, sheets)
+        except BadInput as refusal:
+            form.refuse(refusal)
+        context = self.get_context_data(
+            form=form,
+            tables=[replace(t, rows=list(t.rows)[:ROWS_ON_SCREEN]) for t in tables],
+            cut_at=ROWS_ON_SCREEN * any(list(t.rows)[ROWS_ON_SCREEN:] for t in tables),
+        )
+        return self.render_to_response(context, status=400 if form.errors else 200)
+
+
+def trade_link(trade: Trade, viewer: User) -> Link:
+    if viewer.member:
+        return Link(trade.code, reverse("trade", args=[trade.code]))
+    return Link(trade.code, reverse("admin:matching_trade_change", args=[trade.pk]))

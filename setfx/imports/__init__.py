@@ -1,0 +1,1 @@
+"""The files that operators bring, and the official TRM however it comes."""

@@ -1,0 +1,42 @@
+from operator import attrgetter
+
+from django.utils.translation import gettext_lazy as _
+
+from reports.settlement.rate_files import RATES, read_rates
+from reports.settlement.review import questions_in, review
+from setfx.core.sheets.reading import MAX_CELLS
+from setfx.core.tables import Badge, Column
+from setfx.core.words import Message
+from setfx.imports.kinds.base import Importer, Progress
+from setfx.interventions.models import Intervention
+from setfx.interventions.rates import load_rates
+
+
+class OfficialRates(Importer):
+    name = "trm"
+    title = _("Official TRM")
+    intro = _(
+        "A file of datos.gov.co or of the Banco de la República, unedited: CSV, xlsx or JSON. "
+        "Each date is the one on which the rate is in force."
+    )
+    template = [RATES.template]
+    columns = [
+        Column(_("In force on"), attrgetter("date")),
+        Column(_("Official TRM"), attrgetter("rate"), numeric=True),
+        Column(_("In place of"), attrgetter("stored"), numeric=True),
+        Column(_("Warning"), lambda r: (why := r.doubt or r.question) and Badge(why, "warn")),
+    ]
+    most_at_once = MAX_CELLS  # it is one statement, however long
+
+    def read(self, data: bytes) -> None:
+        self.rates, self.remarks = read_rates(data)
+        self.new = sorted(review(self.rates), key=lambda r: (bool(r.doubt), r.date), reverse=True)
+        self.known, self.questions = len(self.rates) - len(self.new), questions_in(self.new)
+        if doubted := sum(bool(each.doubt) for each in self.new):
+            text = _("Rates in doubt: %(count)s. None is loaded until a second operator approves.")
+            self.needs_a_second_operator, self.notes = True, [Message(text, count=doubted)]
+
+    def apply(self, reason: str, progress: Progress) -> Intervention | None:
+        waiting = load_rates(rates=self.rates, actor=self.actor, reason=reason).waiting
+        self.notes = self.notes if waiting else []
+        return waiting
