@@ -12,7 +12,13 @@ from matching.models import Client, ClientKind, Consent, Side, Termination, Trad
 from matching.questions import about_trade
 from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
 from matching.services import registration
-from matching.services.clients import POST_TRADE, Identity, save_client, stored_nits
+from matching.services.clients import (
+    POST_TRADE,
+    Identity,
+    doubt_about_kind,
+    save_client,
+    stored_nits,
+)
 from matching.services.deals import NEXT_DAY_TENORS, Deal
 from setfx.core import clock
 from setfx.core.api.fields import AmountField, Input, OnDate, PriceField, Reason
@@ -205,6 +211,7 @@ class Trades(ListEndpoint):
         if "client" in data:
             data["client"] = Identity(**data["client"])
             doubt = doubt_about(data["client"].nit, stored_nits(self.user))
+            doubt = doubt or doubt_about_kind(data["client"], own_member(self.user))
         trade, is_new = registration.register_trade(deal=Deal(**data), actor=self.user)
         return self.answer_with_warnings(trade, 201 if is_new else 200, doubt, *about_trade(trade))
 

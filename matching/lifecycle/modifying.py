@@ -45,7 +45,9 @@ class Change:
 def check_change(trade: Trade, change: Change, now: datetime) -> Consent:
     """Check a change to a standing trade, and return it as a request that is not yet saved."""
     if (until := deadline(trade, change.kind)) is None or now >= until:
-        problem = _("Only a forward or a swap can be modified or terminated, before it matures.")
+        problem = _(
+            "Only a forward, NDF or swap that has yet to mature can be modified or terminated."
+        )
         raise Refusal(f"cannot_{change.kind}", problem)
     registration_day(now)
     require_reason(change.reason)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from limits.models import Pool
 from limits.selectors import credit_at
-from matching.models import Consent, Trade
+from matching.models import Consent, Termination, Trade
 from matching.products import PRODUCTS
 from matching.services.deals import Deal, check_figures, set_settlement
 from setfx.core import clock
@@ -136,9 +136,11 @@ def asked_for(request: Consent) -> list[Difference]:
         return differences(trade, corrected(trade, terms))
     if left := request.kind == Consent.Kind.MODIFY and remainder(trade, request.kind, terms):
         return differences(trade, left)
+    end = Termination(trade=trade, price=Decimal(terms["price"]), amount=terms["amount"])
     return [
-        Difference(_("Amount (USD)"), trade.amount, trade.amount - terms["amount"]),
-        Difference(_("Termination price"), trade.price, Decimal(terms["price"])),
+        Difference(_("Amount (USD)"), trade.amount, trade.amount - end.amount),
+        Difference(_("Termination price"), None, end.price),
+        Difference(_("Owed to the buyer (COP)"), None, end.owed_to_buyer),
     ]
 
 
@@ -155,7 +157,10 @@ def differences(trade: Trade, successor: Trade) -> list[Difference]:
 
 
 def in_words(request: Consent) -> list[str]:
-    return [f"{term} {show(old)} → {show(new)}" for term, old, new in asked_for(request)]
+    return [
+        f"{term} {show(new)}" if old is None else f"{term} {show(old)} → {show(new)}"
+        for term, old, new in asked_for(request)
+    ]
 
 
 def _as_deal(trade: Trade, changes: Changes, member: Member) -> Deal:

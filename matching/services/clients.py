@@ -14,6 +14,7 @@ from setfx.core.refusals import BadInput
 from setfx.core.roles import Role, Roles
 from setfx.core.text import one_line
 from setfx.core.validation import as_bad_input
+from setfx.core.words import Message
 from setfx.members.access import own_member, require_role
 from setfx.members.models import Member, User, validate_nit
 
@@ -82,6 +83,17 @@ def stored_nits(actor: User) -> set[str]:
 def kind_of(identity: Identity, member: Member) -> str:
     listed = _listed(identity, member).values_list("kind", flat=True)
     return identity.kind or listed.first() or ClientKind.OTHER
+
+
+def doubt_about_kind(identity: Identity, member: Member) -> Message | None:
+    """Doubt a trade that gives its client another kind than the member's own list does."""
+    listed = _listed(identity, member).first()
+    if not (listed and identity.kind) or listed.kind == identity.kind:
+        return None
+    text = _("Your list has this client as “%(listed)s”, and this trade as “%(given)s”.")
+    return Message(
+        text, listed=ClientKind(listed.kind).label, given=ClientKind(identity.kind).label
+    )
 
 
 def _listed(identity: Identity, member: Member) -> QuerySet[Client]:

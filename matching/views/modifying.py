@@ -23,6 +23,7 @@ from matching.selectors.business import trades_seen_by
 from matching.services.clients import POST_TRADE
 from matching.services.registration import registration_day
 from matching.views.answers import AnswerPage
+from matching.views.story import requests_on
 from setfx.core import clock, downloads
 from setfx.core.forms import AmountField, DateField, Form, PriceField, ReasonForm, unsign
 from setfx.core.refusals import BadInput
@@ -60,6 +61,9 @@ class _ChangePage(AnswerPage):
             "amount": terms.get("amount", trade.amount),
             "reason": asked.reason if asked else "",
         }
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(**kwargs) | {"before_the_form": requests_on(self.subject)}
 
     def perform(self, **data: Any) -> object:
         trade, change, now = self.subject, Change(self.kind, **data), clock.now()

@@ -20,7 +20,13 @@ from pydantic import TypeAdapter
 from matching.models import Client, ClientKind, Side, Trade
 from matching.questions import about_trade
 from matching.services import registration
-from matching.services.clients import POST_TRADE, Identity, save_client, stored_nits
+from matching.services.clients import (
+    POST_TRADE,
+    Identity,
+    doubt_about_kind,
+    save_client,
+    stored_nits,
+)
 from matching.services.deals import NEXT_DAY_TENORS, Deal, describes
 from matching.trade_files import TEMPLATE_HEADER, read_deals
 from matching.views import columns
@@ -125,7 +131,8 @@ class Register(ActionPage):
         data["counterparty"] = str(data["counterparty"] or "")
         deal = Deal(client=replace(Identity(*client), kind=kind) if any(client) else None, **data)
         if not (draft := registration.check_deal(deal, self.user, clock.now())).pk:
-            self.form.ask_again(about_trade(draft))
+            doubt = deal.client and doubt_about_kind(deal.client, own_member(self.user))
+            self.form.ask_again([*about_trade(draft), *filter(None, [doubt])])
         trade, is_new = registration.register_trade(deal=deal, actor=self.user)
         if not (is_new or describes(deal, trade)):
             problem = _(

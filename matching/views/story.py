@@ -40,21 +40,25 @@ def termination_terms() -> list[Column]:
     return resolve(Termination, ["price", "amount", owed, "pays_on"])
 
 
+def _compared(rows: list[Difference], title: object) -> Table:
+    told = {"term": _("Term"), "old": _("Before"), "new": _("After")}
+    return Table([Column(label, attrgetter(n)) for n, label in told.items()], rows, title=title)
+
+
+def requests_on(trade: Trade) -> list[Table]:
+    """Show what each open request would change."""
+    asked = ((open_request(trade, kind), title) for kind, title in _ASKED.items())
+    return [_compared(asked_for(request), title) for request, title in asked if request]
+
+
 def side_by_side(trade: Trade) -> Iterator[Table]:
     """Show old and new terms, of the change that made it, ended it or is asked for."""
-
-    def table(rows: list[Difference], title: object) -> Table:
-        told = {"term": _("Term"), "old": _("Before"), "new": _("After")}
-        return Table([Column(label, attrgetter(n)) for n, label in told.items()], rows, title=title)
-
-    for kind, title in _ASKED.items():
-        if asked := open_request(trade, kind):
-            yield table(asked_for(asked), title)
+    yield from requests_on(trade)
     if trade.replaces:
-        yield table(differences(trade.replaces, trade), _("How it differs from the one before"))
+        yield _compared(differences(trade.replaces, trade), _("How it differs from the one before"))
     if trade.replaced_by:
         successor = Trade.objects.get(replaces=trade)
-        yield table(differences(trade, successor), _("How the one in its place differs"))
+        yield _compared(differences(trade, successor), _("How the one in its place differs"))
 
 
 def story(trade: Trade, viewer: User) -> Table:
@@ -83,7 +87,9 @@ def story(trade: Trade, viewer: User) -> Table:
             said = step.history_change_reason.removeprefix("request.dropped")
         rows.append((step.history_date, what, who(step.history_user), said))
     # To the second, so that an agreement comes before the event that it causes.
-    in_order = events[:1] + sorted(rows + events[1:], key=lambda row: row[0].replace(microsecond=0))
+    first = trade.events.filter(kind__in=["registered", "made"]).count()
+    later = sorted(rows + events[first:], key=lambda row: row[0].replace(microsecond=0))
+    in_order = events[:first] + later
     if trade.state == Trade.State.LAPSED:  # by the clock, so no event records it
         in_order.append((trade.day.ends_at, Trade.State.LAPSED.label, _("Venue"), ""))
     labels = [_("Time"), _("Event"), _("Who"), _("Note")]

@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.lifecycle.consents import open_request
 from matching.lifecycle.deadlines import bar_to_correcting, deadline, last_moment_to_mend
+from matching.lifecycle.terms import in_words
 from matching.looks import look_at_trades
 from matching.models import Consent, Termination, Trade
 from matching.selectors import finding
@@ -75,6 +76,7 @@ def actions(trade: Trade, user: User, now: datetime) -> Iterator[Button]:
 def notes_on(trade: Trade, now: datetime) -> Iterator[object]:
     """Say what a standing trade waits for, and why anything is no longer possible."""
     if trade.state != Trade.State.STANDING:
+        yield from (end.name for end in trade.events.filter(kind="annulled").exclude(cause=""))
         return
     if trade.consents.filter(status=Consent.Status.ASKED, agreed_at__isnull=False).exists():
         yield _("A late request on this trade is waiting for an operator's approval.")
@@ -92,6 +94,7 @@ class Waiting:
     what: object
     until: datetime
     page: str
+    terms: object = None
 
 
 def inbox(user: User) -> list[Waiting]:
@@ -101,7 +104,13 @@ def inbox(user: User) -> list[Waiting]:
         for t in awaiting_confirmation(user, now.date())
     ]
     waiting += [
-        Waiting(c.trade, c.get_kind_display(), c.lapses_at, c.kind)
+        Waiting(
+            c.trade,
+            c.get_kind_display(),
+            c.lapses_at,
+            c.kind,
+            in_words(c) if c.terms else c.amounts,
+        )
         for c in awaiting_consent(user, now)
     ]
     return sorted(waiting, key=attrgetter("until"))
@@ -131,6 +140,7 @@ def inbox_columns(user: User) -> list[Column]:
     return [
         code.within("trade"),
         Column(_("Needs"), attrgetter("what")),
+        Column(_("What changes"), attrgetter("terms")),
         Column(_("Time left"), lambda waiting: Countdown(waiting.until)),
         *(column.within("trade") for column in terms),
     ]

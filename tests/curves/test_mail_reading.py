@@ -62,6 +62,7 @@ CLEAR = {
     "pasted from Excel": written(
         "Plazo\n\nCompra\n\n1M\n\n18,90", html=OUTLOOK.format(TABLE, ""), files=[LOGO]
     ),
+    "a table in its text": written(f"Buenos días\n{CSV.decode()}\n{SIGNATURE}"),
     "typed in HTML": written(LINE, html=f"<div dir=ltr>{LINE}<br><br>-- <br>Mesa</div>"),
     "a reply with no prices below": written(
         "Va.\n\nEl lun, 9 mar 2026, Curva <c@v.example>\nescribió:\n> Abre", files=[FILE]
@@ -98,6 +99,21 @@ DOUBTFUL = {
     "an afterthought": (written("Adjunto. El 1M no va.", files=[FILE]), [QUOTES], "may change"),
     "a postscript": (
         written(f"{LINE}\nSaludos\nPD: solo hasta el mediodía"),
+        [QUOTES],
+        "may change",
+    ),
+    "a remark under a table": (
+        written(f"{CSV.decode()}\nOjo: en 1M la compra es 18,10"),
+        None,
+        "may change",
+    ),
+    "one over a pasted table": (
+        written(html=OUTLOOK.format(f"<p>Corrijo: 1M compra 18,10</p>{TABLE}", "")),
+        None,
+        "may change",
+    ),
+    "a unit for its file": (
+        written("Montos en miles de dólares", files=[FILE]),
         [QUOTES],
         "may change",
     ),

@@ -21,6 +21,7 @@ from setfx.core.words import noop as _
 MOST_ATTACHMENTS, _LONGEST_BODY = 3, 500_000
 _DECORATION = re.compile(r"image/|text/(x-)?vcard|application/(x-)?(pkcs7|pgp)-signature")
 _FORWARDED = re.compile(r"\W*(fwd?|rv|reenv\w*) ?:")
+_A_UNIT = re.compile(r"\b(en|in) (miles|millones|thousands|millions|pesos|mm)\b")
 _NOT_FOR_REAL = re.compile(r"\b(pruebas?|test|borrador|draft|ignor\w+|no tener en cuenta)\b")
 
 
@@ -139,8 +140,15 @@ def _read_text(versions: list[bodies.Body], rules: Rules, today: date, content: 
     body, has_file = versions[0], bool(content.readings)
     if any(map(has_figures, body.quoted)):
         content.doubt(_("It quotes an earlier message that has prices. Those were not read."))
+    # The reader passes over a table's footnotes, but in a mail a sentence beside it is meant.
+    has_table = any(_is_a_row(line) and has_figures(line) for line in body.own)
+    prose = {line for line in body.own if has_file or (has_table and not _is_a_row(line))}
     beside = [
-        line for line in body.own if _is_doubtful(line) or (has_file and may_change_quotes(line))
+        line
+        for line in body.own
+        if _is_doubtful(line)
+        or (line in prose and may_change_quotes(line))
+        or (has_file and _A_UNIT.search(fold(line[:500])))
     ]
     beside += [
         line
@@ -160,6 +168,12 @@ def _read_text(versions: list[bodies.Body], rules: Rules, today: date, content: 
         content.doubt(_("Its plain text and its HTML hold different quotes."))
     if first.entries and has_file:
         content.doubt(_("It has quotes in its text, and an attachment too."))
+
+
+def _is_a_row(line: str) -> bool:
+    cells = re.split(r"[;|]| {2,}", text := line.strip()[:500])
+    is_csv = text.count(",") > 3 and ", " not in text
+    return "\t" in text or is_csv or len(cells) > 2
 
 
 def _is_a_postscript(line: str) -> bool:

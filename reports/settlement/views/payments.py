@@ -80,6 +80,8 @@ def _state(due: payments.Due) -> Badge | None:
     if due.pesos is None:
         text = _("Waiting for its fixing: the TRM in force on %(date)s")
         return Badge(Message(text, date=fixing_date(due.trade.value_date)), "warn")
+    if due.cause == payments.Cause.NEAR_LEG and (gone := due.trade.amount + due.dollars):
+        return Badge(Message(_("Less USD %(amount)s that was annulled"), amount=gone), "warn")
     return None if due.pesos_before is None else Badge(_("Restated"), "warn")
 
 
