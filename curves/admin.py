@@ -53,6 +53,7 @@ class PublicationAdmin(ReadingAdmin):
         "is_correction",
         "published_at",
         "spot",
+        "is_imported",
     )
     filter_fields = ("stage", "is_correction", "published_at")
     search_fields = ("day__date",)
@@ -67,7 +68,7 @@ class PublicationAdmin(ReadingAdmin):
 
     def offers(self, name: str, record: Publication) -> bool:
         newer = Publication.objects.filter(day=record.day_id, version__gt=record.version)
-        return name != "correct" or not newer.exists()
+        return not record.is_imported and (name != "correct" or not newer.exists())
 
     def record_tables(self, request: HttpRequest, record: Publication) -> list[Table]:
         return [curve_table(record)]

@@ -11,10 +11,11 @@ from django.utils.translation import gettext_lazy as _
 
 from curves.method.bands import Band, Bands
 from curves.models import Publication
-from curves.selectors.published import curve_rows
+from curves.selectors.published import CurveRow, curve_rows
 from setfx.core import pdf
 from setfx.core.display import show
 from setfx.core.downloads import COLOMBIAN_CSV
+from setfx.core.models import is_rehearsal
 from setfx.core.periods import BOGOTA
 from setfx.core.sheets import writing
 from setfx.core.tables import Badge, Column, Table
@@ -25,6 +26,7 @@ SOURCES = {
     "quoted": Badge(_("Quoted")),
     "none": Badge(_("No price"), "warn"),
 }
+IMPORTED = Badge(_("Imported"))
 METHOD = _(
     "Points and prices are in pesos per dollar. The outright is the reference price plus the "
     "points, and the devaluation is (F/S)^(365/days) - 1. An indicative figure is interpolated "
@@ -35,6 +37,9 @@ METHOD = _(
 def curve_table(publication: Publication) -> Table:
     def figure(label: object, name: str) -> Column:
         return Column(label, attrgetter(name), numeric=True)
+
+    def source(row: CurveRow) -> Badge:
+        return IMPORTED if publication.is_imported and row.source != "none" else SOURCES[row.source]
 
     rows = curve_rows(publication)
     indicative = any(row.indicative is not None for row in rows)
@@ -48,7 +53,7 @@ def curve_table(publication: Publication) -> Table:
         figure(_("Offer"), "ask"),
         figure(_("Outright"), "outright"),
         figure(_("Devaluation (% a year)"), "devaluation"),
-        Column(_("Source"), lambda row: SOURCES[row.source]),
+        Column(_("Source"), source),
     ]
     if told := {tenor: in_words(bands) for tenor, bands in publication.activity.items()}:
         label = _("Volume (USD million) · trades")
@@ -83,10 +88,18 @@ def _bands(publication: Publication, tenor: str) -> dict[str, int | None]:
     }
 
 
+def _marks(publication: Publication) -> dict[str, bool]:
+    """Each is there only if it is so, and the files of every other curve keep their bytes."""
+    marks = {"imported": publication.is_imported, "rehearsal": is_rehearsal()}
+    return {name: True for name, is_so in marks.items() if is_so}
+
+
 def title(publication: Publication) -> str:
     text = _("USD/COP forward curve of %(date)s: %(stage)s")
     if publication.is_correction:
         text = _("USD/COP forward curve of %(date)s: %(stage)s, corrected (version %(version)s)")
+    if publication.is_imported:
+        text = _("USD/COP forward curve of %(date)s: imported, and not recomputable")
     stage = str(publication.get_stage_display()).lower()
     return text % {"date": publication.day_id, "stage": stage, "version": publication.version}
 
@@ -112,7 +125,7 @@ def as_json(publication: Publication) -> dict[str, Any]:
             for tenor, row in rows.items()
         },
     }
-    return json.loads(json.dumps(document, cls=DjangoJSONEncoder))
+    return json.loads(json.dumps(document | _marks(publication), cls=DjangoJSONEncoder))
 
 
 def build(publication: Publication, kind: str) -> bytes:
@@ -135,12 +148,17 @@ def _grid(publication: Publication) -> list[list[Any]]:
         "version": publication.version,
         "spot": publication.spot,
     }
-    rows = [about | asdict(r) | _bands(publication, r.tenor) for r in curve_rows(publication)]
+    marks = _marks(publication)
+    rows = [
+        about | asdict(r) | _bands(publication, r.tenor) | marks for r in curve_rows(publication)
+    ]
     return [list(rows[0]), *(list(row.values()) for row in rows)]
 
 
 def _pdf(publication: Publication) -> bytes:
     about = _("Published at %(at)s, Bogotá time. Reference price: %(spot)s.")
+    if publication.is_imported:
+        about = _("Imported at %(at)s, Bogotá time. Reference price: %(spot)s.")
     points = {tenor: point.points for tenor, point in publication.points.items()}
     return pdf.build(
         title(publication),
@@ -152,4 +170,5 @@ def _pdf(publication: Publication) -> bytes:
             pdf.table(curve_table(publication)),
             pdf.text(METHOD),
         ],
+        issued_at=publication.published_at,
     )

@@ -18,6 +18,7 @@ from setfx.core import triggers
 from setfx.core.display import in_this_language
 from setfx.core.documents import validate
 from setfx.core.models import TAKEN, PriceField
+from setfx.core.refusals import Refusal
 from setfx.core.tenors import TENORS, rough_days
 from setfx.members.models import Member, User
 from setfx.schedule.models import Day
@@ -168,6 +169,24 @@ class Participation(models.Model):
         return f"{self.member} {self.day_id}"
 
 
+class ImportedParticipation(models.Model):
+    """A member's windows in the system that the venue came from. A later row takes its place."""
+
+    month = models.DateField(_("month"))
+    member = models.ForeignKey(Member, models.PROTECT, related_name="+", verbose_name=_("member"))
+    taken_part = models.PositiveSmallIntegerField(_("windows taken part in"))
+    windows = models.PositiveSmallIntegerField(_("windows"))
+    at = models.DateTimeField(_("time"))
+
+    written_at = "at"
+
+    class Meta:
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.member} {self.month:%Y-%m}"
+
+
 class ExcusedWindow(models.Model):
     """A window that counts only for those who took part: the venue was down, or voided it."""
 
@@ -199,6 +218,7 @@ class Publication(models.Model):
     evidence = models.JSONField()
     outcome = models.JSONField()
     bands = models.JSONField(null=True, help_text="By traded tenor. The first release had none.")
+    is_imported = models.BooleanField(_("imported"), default=False, db_default=False)
 
     written_at = "published_at"
 
@@ -220,11 +240,18 @@ class Publication(models.Model):
 
     @property
     def evidence_file(self) -> bytes:
+        self.require_own()
         return json.dumps(self.evidence, indent=1).encode()
 
     @cached_property
     def inputs(self) -> Evidence:
+        self.require_own()
         return validate(Evidence, self.evidence)
+
+    def require_own(self) -> None:
+        if self.is_imported:
+            problem = _("This curve was imported. It has no evidence, and can't be recomputed.")
+            raise Refusal("imported_curve", problem)
 
     @cached_property
     def result(self) -> Outcome:

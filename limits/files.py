@@ -1,18 +1,28 @@
-"""The file of a member's limits: a column for each pool, or a row for each limit."""
+"""Files of limits: a column for each pool, a row for each limit, or a matrix for each pool."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
+from limits.matrix_files import LIKE_PESOS, limit_column, read_code, read_matrices, words_around
 from setfx.core.imports import vocabulary
-from setfx.core.imports.columns import Amount, Column
+from setfx.core.imports.columns import Column
 from setfx.core.imports.kinds import Kind
-from setfx.core.imports.pipeline import read_file, records_of
-from setfx.core.imports.reading import Record
+from setfx.core.imports.pipeline import read_table, records_of
+from setfx.core.imports.reading import Reading, Record
 from setfx.core.refusals import BadInput, Fault
-from setfx.core.sheets.tables import Header, Row, Table, listed, refuse_if_any, words_of
+from setfx.core.sheets.reading import read_sheets
+from setfx.core.sheets.tables import (
+    Header,
+    Row,
+    Table,
+    is_nothing,
+    listed,
+    refuse_if_any,
+    with_its_sheet,
+    words_of,
+)
 from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 
@@ -20,6 +30,7 @@ POOLS = ("spot", "forward")
 TEMPLATE_HEADER = ("Contraparte", "Nombre", "Spot", "Forward")
 
 _WORDS = {
+    "grantor": listed("otorga otorgante otorgado grantor granted grants"),
     "spot": listed("spot contado"),
     "forward": listed("forward fwd forwards"),
     "code": listed("codigo code"),
@@ -27,7 +38,9 @@ _WORDS = {
     "amount": listed("cupo cupos limite limit monto amount"),
     "party": listed("contraparte counterparty afiliado member entidad"),
 }
-_FILLER = vocabulary.JOINERS | vocabulary.UNITS | listed("diario daily nuevo new next day")
+_FILLER = (
+    vocabulary.JOINERS | vocabulary.UNITS | listed("diario daily nuevo new next day por by que")
+)
 _KNOWN = _FILLER.union(*_WORDS.values())
 _PRODUCTS = (
     _WORDS["spot"]
@@ -36,11 +49,7 @@ _PRODUCTS = (
 )
 _CLEARING = listed("clearing camara")
 _NOT_A_LIMIT = listed("usado utilizado uso used use disponible available unused anterior previous")
-_DASH = (
-    "ambiguous_number",
-    _("A dash could mean zero or no change. Write 0, or leave the cell empty."),
-)
-_UNLABELLED_BELOW, _LIKE_PESOS = 10_000, 10**10
+_UNLABELLED_BELOW = 10_000
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,12 @@ class Grant:
     counterparty: str
     pool: str
     amount: int
+    grantor: str = ""
+    """Given only in a file of every member's limits."""
+
+
+Standing = Mapping[tuple[str, str, str], int]
+"""By grantor, counterparty and pool."""
 
 
 class LimitsRead(NamedTuple):
@@ -58,15 +73,16 @@ class LimitsRead(NamedTuple):
 class _Limits(Kind):
     unknown_columns = "no amounts"
 
-    def __init__(self, counterparties: Collection[str]) -> None:
-        code = partial(_read_code, counterparties)
-        limit = partial(Amount, most_scaled=_LIKE_PESOS, if_nothing=_DASH)
+    def __init__(self, counterparties: Collection[str], own: str | None = "") -> None:
+        """`own` is the member whose file it is, or none if it has every member's limits."""
+        code, self._own = partial(read_code, counterparties), own
         super().__init__(
             Column("party", "Contraparte", reader=code, is_key=True),
             Column("code", reader=code, is_key=True),
+            Column("grantor", "Otorga", reader=partial(read_code, {*counterparties, own or ""})),
             Column("pool", "Mercado", reader=_read_pool),
-            *(limit(name, name.title()) for name in POOLS),
-            limit("amount", "Cupo"),
+            *(limit_column(name, name.title()) for name in POOLS),
+            limit_column("amount", "Cupo"),
             template=TEMPLATE_HEADER,
         )
 
@@ -77,6 +93,7 @@ class _Limits(Kind):
 
     def missing(self, found: Collection[str]) -> list[Column]:
         names = [] if {"code", "party"} & {*found} else ["party"]
+        names += ["grantor"] if self._own is None else []
         if not {*POOLS} & {*found}:
             names += ["pool"] if "amount" in found else ["amount"] if "pool" in found else POOLS
         return [self.columns[name] for name in names if name not in found]
@@ -105,37 +122,90 @@ def read_limits(data: bytes, counterparties: Collection[str]) -> list[Grant]:
 
 
 def read_limits_file(
-    data: bytes, counterparties: Collection[str], standing: Mapping[tuple[str, str], int]
+    data: bytes,
+    counterparties: Collection[str],
+    standing: Mapping[tuple[str, str], int],
+    own: str = "",
 ) -> LimitsRead:
-    """A limit that is already `standing`, by counterparty and pool, is never doubted."""
-    reading = read_file(data, _Limits(counterparties))
-    table, grants = reading.table, dict[tuple[str, str], Grant]()
-    for record in records_of(reading):
-        for name, grant in _grants_in(record):
-            if grants.setdefault(key := (grant.counterparty, grant.pool), grant) is not grant:
+    """Read a member's own. Of a file that has others' too, only the rows of `own` are taken.
+
+    A limit that is already `standing`, by counterparty and pool, is never doubted.
+    """
+    known = {(own, *key): amount for key, amount in standing.items()}
+    grants, remarks = _read(data, counterparties, known, own)
+    return LimitsRead([replace(grant, grantor="") for grant in grants], remarks)
+
+
+def read_everyones_limits(data: bytes, members: Collection[str], standing: Standing) -> LimitsRead:
+    return _read(data, members, standing, None)
+
+
+def _read(data: bytes, codes: Collection[str], standing: Standing, own: str | None) -> LimitsRead:
+    sheets, grants = read_sheets(data), dict[tuple[str, str, str], Grant]()
+    matrices = [] if own == "" else read_matrices(sheets, {*codes, *filter(None, [own])})
+    readings = matrices or [read_table(sheets, _Limits(codes, own))]
+    for reading in readings:
+        found = _cells_of(reading, standing, own) if matrices else _rows_of(reading, own)
+        for record, name, grant in found:
+            key = grant.grantor, grant.counterparty, grant.pool
+            if grants.setdefault(key, grant) is not grant:
                 problem = Message(_("%(code)s is listed twice. Keep one."), code=grant.counterparty)
                 record.fault(name, "listed_twice", problem)
+            elif grant.grantor == grant.counterparty:
+                record.fault(
+                    name, "own_member", Message(_("A member can't be its own counterparty."))
+                )
             elif standing.get(key) != grant.amount:
                 _doubt_its_size(record, name, grant.amount)
+    faults = [
+        with_its_sheet(fault, reading.table) if readings[1:] else fault
+        for reading in readings
+        for fault in reading.table.faults
+    ]
     empty = [] if grants else [Fault("no_limits", Message(_("There are no limits in the file.")))]
-    refuse_if_any(table.faults or empty, _("The file was refused, and no limit changed."))
-    return LimitsRead(list(grants.values()), table.remarks)
+    refuse_if_any(faults or empty, _("The file was refused, and no limit changed."))
+    return LimitsRead(list(grants.values()), [r for each in readings for r in each.table.remarks])
 
 
-def _grants_in(record: Record) -> Iterator[tuple[str, Grant]]:
-    for name in (name for name in (*POOLS, "amount") if record.cell(name) != ""):
-        pool = record.read("pool") if name == "amount" else name
-        code = record.read("code" if "code" in record.reading.headers else "party")
-        amount = record.read(name)
-        if pool and code and amount is not None:
-            yield name, Grant(code, pool, amount)
+def _rows_of(reading: Reading, own: str | None) -> Iterator[tuple[Record, str, Grant]]:
+    for record in records_of(reading):
+        grantor = record.read("grantor") if "grantor" in reading.headers else own
+        if grantor is None or own not in {None, grantor}:
+            continue
+        for name in (name for name in (*POOLS, "amount") if record.cell(name) != ""):
+            pool = record.read("pool") if name == "amount" else name
+            code = record.read("code" if "code" in reading.headers else "party")
+            amount = record.read(name)
+            if pool and code and amount is not None:
+                yield record, name, Grant(code, pool, amount, grantor)
+
+
+def _cells_of(
+    matrix: Reading, standing: Standing, own: str | None
+) -> Iterator[tuple[Record, str, Grant]]:
+    pools = _pools_named(words_around(matrix))
+    if len(pools) != 1:
+        problem = _("Name one pool, Spot or Forward, in the matrix's title or its sheet's name.")
+        matrix.table.fault(matrix.table.header_row, None, "unknown_pool", Message(problem))
+        return
+    for record in records_of(matrix):
+        if (grantor := record.read("grantor")) is None or own not in {None, grantor}:
+            continue
+        for code in (code for code in matrix.headers if code != "grantor"):
+            cell, has_one = record.cell(code), standing.get((grantor, code, pools[0]))
+            is_diagonal = code == grantor and (cell == 0 or str(cell).lower() in {"x", "0"})
+            # Where there is no limit, a dash leaves none whichever it means.
+            if not (cell == "" or is_diagonal or (is_nothing(cell) and not has_one)) and (
+                (amount := record.read(code)) is not None
+            ):
+                yield record, code, Grant(code, pools[0], amount, grantor)
 
 
 def _doubt_its_size(record: Record, name: str, amount: int) -> None:
     if 0 < amount < _UNLABELLED_BELOW:
         problem = _("USD %(amount)s is too small for a limit. For millions, put MM in the header.")
         record.fault(name, "wrong_unit", Message(problem, amount=amount))
-    elif amount > _LIKE_PESOS:
+    elif amount > LIKE_PESOS:
         remark = _("USD %(amount)s is very large for a limit. Check that it is not in pesos.")
         record.remark(name, Message(remark, amount=amount))
 
@@ -149,11 +219,3 @@ def _read_pool(text: str) -> str:
         return pools[0]
     problem = _("“%(text)s” is no pool. Write spot or forward.")
     raise BadInput("unknown_pool", problem, text=excerpt(text))
-
-
-def _read_code(counterparties: Collection[str], text: str) -> str:
-    code = re.split(r" [·-] ", text)[0].upper()
-    if code not in counterparties:
-        problem = _("“%(text)s” is not the code of another active member.")
-        raise BadInput("unknown_member", problem, text=excerpt(text))
-    return code

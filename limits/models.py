@@ -114,6 +114,10 @@ class Limit(Tracked):
         return f"{granted}{self.counterparty} ({self.pool})"
 
     @property
+    def key(self) -> tuple[str, int | None, int]:
+        return self.pool, self.grantor_id, self.counterparty_id
+
+    @property
     def parties(self) -> list[str]:
         return [member.code for member in (self.grantor, self.counterparty) if member]
 

@@ -1,6 +1,6 @@
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from django.db.models import BigIntegerField, OuterRef, Q, QuerySet, Subquery, Sum
@@ -33,6 +33,13 @@ def granted(pool: str, at: datetime, of: Member | None = None) -> dict[str, dict
 def clearing_limits(at: datetime) -> dict[str, int]:
     rows = Limit.objects.filter(pool=Pool.CLEARING).in_force(at)
     return dict(rows.values_list("counterparty__code", "amount"))
+
+
+def coming_limits(now: datetime) -> dict[tuple[str, str, str], int]:
+    """Give each limit as it will be after the close, by grantor (or ""), counterparty and pool."""
+    rows = Limit.objects.in_force(now + timedelta(days=1))
+    found = rows.values_list("grantor__code", "counterparty__code", "pool", "amount")
+    return {(grantor or "", other, pool): amount for grantor, other, pool, amount in found}
 
 
 def limits_at(pool: str, at: datetime, of: Member | None = None) -> Credit:

@@ -1,6 +1,6 @@
 """Every change to a limit. Each waits for the engine's batch in flight, then reads the clock."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -84,6 +84,45 @@ def set_limits(*, grants: Iterable[Grant], actor: User, at_close: bool, reason: 
         for grant in grants
     ]
     return any(is_waiting for _limit, is_waiting in outcomes)
+
+
+@transaction.atomic
+def import_limits(
+    *, limits: Sequence[Limit], actor: User, reason: str, progress: Callable[[int], None]
+) -> datetime | None:
+    """Store many unsaved limits for their members. Give the close, if they have to wait for it.
+
+    Trading can't wait while thousands are written, so the lock is taken only at the end.
+    """
+    require_role(actor, Role.OPERATOR)
+    require_reason(reason)
+    began = clock.now()
+    close = close_to_wait_for(began)
+    before = {limit.key: limit.amount for limit in Limit.objects.in_force(began)}
+    for done, limit in enumerate(limits):
+        _check_parties(limit.pool, limit.grantor, limit.counterparty)
+        limit.effective_at, kind = close or began, "limit.filed" if close else "limit.set"
+        told: dict[str, Any] = {"before": before.get(limit.key, 0), "amount": limit.amount}
+        member = limit.grantor or limit.counterparty
+        audit.save(kind, limit, actor=actor, member=member, reason=reason, **told)
+        progress(done)
+    locks.hold(locks.Lock.CREDIT)
+    if close_to_wait_for(clock.now()) != close or Cut.objects.filter(at__gte=began).exists():
+        problem = _("The hours changed, or a member made a cut, while it ran. Import it again.")
+        raise Refusal("overtaken", problem)
+    keys, own = {limit.key for limit in limits}, {limit.pk for limit in limits}
+    for earlier in Limit.objects.waiting(began).order_by("id"):
+        if earlier.key in keys and earlier.pk not in own:
+            _drop(earlier, Limit.Dropped.REPLACED, actor, reason)
+    return close
+
+
+def close_to_wait_for(now: datetime) -> datetime | None:
+    """Give today's close, if the market is open or somebody has made a cut."""
+    day = current_day(now)
+    if (hours := day.market_hours) is None or now >= hours.end:
+        return None
+    return hours.end if now in hours or Cut.objects.filter(date=day.date).exists() else None
 
 
 @transaction.atomic

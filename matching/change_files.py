@@ -18,7 +18,7 @@ _ACTIONS = {
     **dict.fromkeys(["terminate", "termination", "unwind"], "terminate"),
 }
 CHANGES = Kind(
-    Text("code", "Código, code, operacion, trade", most=10, reader=str.upper, is_required=True),
+    Text("code", "Código, code, operacion, trade", most=40, is_required=True),
     Choice("kind", "Acción, action, novedad", choices=_ACTIONS, is_required=True, is_key=True),
     Date("maturity", "Nuevo vencimiento, vencimiento, maturity, new maturity"),
     Price("price", "Precio, nuevo precio, price, new price, tasa, nueva tasa"),

@@ -13,7 +13,7 @@ from setfx.core.refusals import Refusal
 
 @receiver(signals.vetting)
 def _already_trading(circular: Circular, **_signal: Any) -> Refusal | None:
-    if circular.origin == Circular.Origin.FOUNDING and Trade.objects.exists():
+    if circular.origin == Circular.Origin.FOUNDING and Trade.objects.made_here().exists():
         problem = _("Members have already traded here, so this takes an ordinary circular.")
         return Refusal("already_founded", problem)
     return None

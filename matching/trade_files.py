@@ -37,7 +37,7 @@ HEADERS = {
     "kind": "Tipo de cliente, client kind, kind of client, clase de cliente",
 }
 TEMPLATE_HEADER = [names.split(",")[0] for names in HEADERS.values()]
-_PRODUCTS = {name: name for name in ("spot", "forward", "ndf", "swap")} | {
+PRODUCT_NAMES = {name: name for name in ("spot", "forward", "ndf", "swap")} | {
     "contado": "spot",
     "next day": "next_day",
     "nextday": "next_day",
@@ -60,7 +60,7 @@ class _Trades(Kind):
 
     def __init__(self, today: date, stored_nits: Container[str]) -> None:
         columns = [
-            Choice("product", choices=_PRODUCTS, is_required=True, is_key=True),
+            Choice("product", choices=PRODUCT_NAMES, is_required=True, is_key=True),
             Choice("side", choices=_SIDES, is_required=True),
             Amount("amount", is_required=True),
             Price("price", is_required=True),

@@ -174,7 +174,8 @@ def _statement(
 
 
 def events_in(since: date, until: date) -> QuerySet[TradeEvent]:
-    return TradeEvent.objects.filter(at__range=(moment(since, time.min), moment(until, time.max)))
+    events = TradeEvent.objects.filter(at__range=(moment(since, time.min), moment(until, time.max)))
+    return events.exclude(kind="made", cause="", trade__origin=Trade.Origin.IMPORTED)
 
 
 def evening_mends(since: date, until: date) -> dict[int, Restatement]:

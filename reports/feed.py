@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Exists, QuerySet
 from django.dispatch import receiver
 
 from matching.models.terminations import termination_of
@@ -12,6 +12,7 @@ from matching.signals import trades_changed
 from reports.closing import file_date
 from reports.models import FeedMessage
 from setfx.core import sql
+from setfx.core.models import Venue
 from setfx.core.periods import BOGOTA
 from setfx.members.models import Member
 
@@ -50,7 +51,8 @@ def _number(event_ids: list[int], mended_at: datetime | None = None, **_signal: 
 
 def messages_of(member: Member) -> QuerySet[FeedMessage]:
     related = ("member", *(f"event__trade__{name}" for name in ("buyer", "seller", "parent")))
-    return FeedMessage.objects.filter(member=member).select_related(*related).order_by("seq")
+    own = FeedMessage.objects.filter(member=member).select_related(*related).order_by("seq")
+    return own.annotate(is_of_a_rehearsal=Exists(Venue.objects.filter(is_rehearsal=True)))
 
 
 def fields_of(message: FeedMessage) -> dict[str, Any]:
@@ -90,6 +92,8 @@ def fields_of(message: FeedMessage) -> dict[str, Any]:
         "near_price": trade.near_price,
         "cause": event.cause or None,
         "related_code": event.other_code or None,
+        "old_code": trade.old_code or None,
+        "rehearsal": "ENSAYO" if getattr(message, "is_of_a_rehearsal", False) else None,
         "termination_price": ended and ended.price,
         "terminated_amount": ended and ended.amount,
     }

@@ -38,6 +38,7 @@ INSTALLED_APPS = [
     "setfx.audit",
     "setfx.members",
     "setfx.circulars",
+    "setfx.identity",
     "setfx.schedule",
     "setfx.notices",
     "setfx.access",

@@ -12,6 +12,7 @@ from reports.integrity.views import Verify
 from reports.views.as_of import AsOf
 from setfx.access.views.entering import LogIn
 from setfx.audit.views import OneEvent, Trail
+from setfx.identity.views import EditIdentity
 from setfx.interventions.views import Waiting
 from setfx.notices import banner
 from setfx.portal import views as portal
@@ -25,6 +26,7 @@ handler500 = "setfx.core.errors.server_error"
 _APPS = [
     "setfx.members",
     "setfx.circulars",
+    "setfx.identity",
     "setfx.schedule",
     "limits",
     "matching",
@@ -67,6 +69,7 @@ staff: list[URLPattern | URLResolver] = [
     path("books/<slug:book>/", StaffBook.as_view(), name="books"),
     path("matrix/", Matrix.as_view(), name="matrix"),
     path("waiting/", Waiting.as_view(), name="waiting"),
+    path("identity/", EditIdentity.as_view(), name="identity"),
     path("audit/", Trail.as_view(), name="audit"),
     path("audit/<int:pk>/", OneEvent.as_view(), name="audit-event"),
     path("as-of/", AsOf.as_view(), name="as-of"),

@@ -32,6 +32,7 @@ from setfx.schedule import services as schedule
 from setfx.schedule.days import current_day
 from setfx.schedule.leftovers import Part, set_aside
 from tests.curves.mail import hand_in, register, written
+from tests.moving_in.files import name_the_venue
 from tests.support import CASES
 from tests.venue import TODAY
 
@@ -86,6 +87,7 @@ def records(venue):
     rehearsal = ask_rehearsal(circular=circular, since=yesterday, until=yesterday, actor=operator)
     rehearse(rehearsal)
     set_caps(max_amount=10**9, actor=venue.user("ceib.risk"))
+    name_the_venue(venue)
     venue.load("trm", f"Fecha,TRM\n{TODAY},3700.10")
     ids = {model._meta.model_name: model.objects.first().pk for model in admin.site._registry}
     ids |= {

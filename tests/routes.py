@@ -108,6 +108,7 @@ PORTAL = {
     "trades/changes/template.<slug:kind>": ("tbx", ""),
     **dict.fromkeys(["payments/", "payments/rows/", "positions/"], (DESK + STAFF, "")),
     "trm/": (ALL, ""),
+    "logo.png": (PUBLIC, ""),
     **dict.fromkeys(["trm/add/", "trm/source/", "imports/<slug:name>/"], ("o", "o")),
     "imports/": (STAFF, ""),
     "imports/<int:pk>/": (STAFF, "o"),
@@ -162,6 +163,7 @@ PORTAL = {
     "demo/clock/": ("", "o"),
 }
 ADMIN = {
+    "identity/": ("oa", "oa"),
     "": ("oca", ""),
     "audit/": ("c", ""),
     "audit/<int:pk>/": ("c", ""),
@@ -247,6 +249,7 @@ for _model in admin.site._registry:
     ADMIN[f"{_path}/"] = (_lists, "")
     ADMIN[f"{_path}/<int:pk>/change/"] = (_lists.replace("a", ""), "")
 API = {
+    "identity/": (ALL, "oa"),
     "schema/": (PUBLIC, ""),
     "docs/": (PUBLIC, ""),
     "status/": (ALL, ""),

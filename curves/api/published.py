@@ -46,6 +46,9 @@ class PastCurveSerializer(serializers.Serializer):
     stage = serializers.ChoiceField(Publication.Stage.choices)
     version = serializers.IntegerField()
     corrected = serializers.BooleanField(source="is_correction")
+    imported = serializers.BooleanField(
+        source="is_imported", required=False, help_text="Published elsewhere, with no evidence."
+    )
     published_at = serializers.DateTimeField()
     spot = PriceField(allow_null=True)
     tenors = serializers.DictField(source="points", child=TenorSerializer())

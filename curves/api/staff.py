@@ -31,6 +31,7 @@ class CurveEvidence(OfOneCurve):
     def get(self, request: Request, date: dt.date) -> Response:
         publication = self.publication(date)
         record_look(request, publication)
+        publication.require_own()
         return Response(publication.evidence)
 
 

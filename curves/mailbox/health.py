@@ -8,9 +8,16 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext_noop as _
 
 from curves.mailbox.models import Mailbox
+from setfx.connections import MailboxAccount
+from setfx.core.models import is_rehearsal
 from setfx.core.words import Message
 
 SILENCE = timedelta(seconds=30)
+
+
+def own_mailbox() -> MailboxAccount | None:
+    """A rehearsal reads none, whatever its settings say."""
+    return settings.MAILBOX if settings.MAILBOX and not is_rehearsal() else None
 
 
 def seconds_unread() -> float | None:
@@ -21,7 +28,7 @@ def seconds_unread() -> float | None:
 
 def mailbox_trouble() -> Message | None:
     """Say what is wrong with the mailbox, if the venue has one and anything is."""
-    if settings.MAILBOX is None:
+    if own_mailbox() is None:
         return None
     if error := Mailbox.objects.values_list("error", flat=True).first():
         text = _(

@@ -1,10 +1,9 @@
 from datetime import datetime
 
-from django.conf import settings
 from django.urls import reverse
 
 from curves import parameters
-from curves.mailbox.health import SILENCE, mailbox_trouble, seconds_unread
+from curves.mailbox.health import SILENCE, mailbox_trouble, own_mailbox, seconds_unread
 from curves.mailbox.tasks import read_mailbox
 from setfx.core import broker
 from setfx.core.roles import Role
@@ -16,7 +15,7 @@ from setfx.schedule.registry import every_tick
 
 @every_tick
 def watch_the_mailbox(now: datetime) -> None:
-    if settings.MAILBOX is None:
+    if own_mailbox() is None:
         return
     broker.offer(read_mailbox, most_waiting=6)
     day = current_day(now)

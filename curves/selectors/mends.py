@@ -23,7 +23,9 @@ from setfx.core.periods import date_of, moment
 
 
 def final_curve(on: date) -> Publication | None:
-    return Publication.objects.filter(day=on, stage=Publication.Stage.FINAL).first()
+    return Publication.objects.filter(
+        day=on, stage=Publication.Stage.FINAL, is_imported=False
+    ).first()
 
 
 def edits_for_mends(curve: Publication, proposed: Sequence[Mend] = ()) -> Edits | None:

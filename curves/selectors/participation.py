@@ -1,10 +1,11 @@
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date
 from itertools import count, takewhile
 
 from django.db.models import Count, Q
 
-from curves.models import ExcusedWindow, Participation, Publication
+from curves.models import ExcusedWindow, ImportedParticipation, Participation, Publication
 from curves.parameters import curve_rules
 from setfx.core.business_days import ONE_DAY
 from setfx.members.models import Member, Module
@@ -28,17 +29,29 @@ def attendance(month_of: date) -> Attendance:
     """Count a calendar month's windows so far, and those that each member took part in."""
     in_month = {"day__date__year": month_of.year, "day__date__month": month_of.month}
     excused = Q(day__in=ExcusedWindow.objects.values("day"))
-    windows = Publication.objects.filter(~excused, version=1, **in_month).count()
-    counts = list(
+    held = Publication.objects.filter(~excused, version=1, is_imported=False, **in_month).count()
+    counts = (
         Participation.objects.filter(**in_month)
         .values_list("member__code")
         .annotate(all=Count("id"), excused=Count("id", filter=excused))
     )
-    return Attendance(
-        windows,
-        {code: taken_part for code, taken_part, _excused in counts},
-        {code: windows + extra for code, _taken_part, extra in counts if extra},
-    )
+    earlier = imported_rates(month_of)
+    usual = max((rate.windows for rate in earlier.values()), default=0)
+    taken_part = Counter({code: rate.taken_part for code, rate in earlier.items()})
+    extra = Counter({code: rate.windows - usual for code, rate in earlier.items()})
+    for code, own, excused_ones in counts:
+        taken_part[code] += own
+        extra[code] += excused_ones
+    windows = held + usual
+    own_windows = {code: windows + more for code, more in extra.items() if more}
+    return Attendance(windows, dict(taken_part), own_windows)
+
+
+def imported_rates(month_of: date) -> dict[str, "Rate"]:
+    """Give the month's windows that were held by an earlier system, by member."""
+    rows = ImportedParticipation.objects.filter(month=month_of.replace(day=1)).order_by("id")
+    found = rows.values_list("member__code", "taken_part", "windows")
+    return {code: Rate(taken_part, windows) for code, taken_part, windows in found}
 
 
 def last_month(on: date) -> date:

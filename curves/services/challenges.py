@@ -34,6 +34,7 @@ def challengeable(on: date) -> Publication:
     """Find a day's latest curve, unless there is none or its time to be challenged is over."""
     if (publication := latest_publication(on)) is None:
         raise NotFound("no_curve", _("No curve is published for %(date)s."), date=on)
+    publication.require_own()
     if clock.now() >= (until := last_moment(publication)):
         problem = _("This curve could be challenged until %(until)s. Write to the operators.")
         raise Refusal("too_late", problem, parameter=CHALLENGE_HOURS.name, until=until)

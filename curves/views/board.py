@@ -6,14 +6,13 @@ from decimal import Decimal
 from operator import attrgetter
 from typing import Any
 
-from django.conf import settings
 from django.shortcuts import redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from curves import forms
 from curves.files import SOURCES
-from curves.mailbox.health import mailbox_trouble
+from curves.mailbox.health import mailbox_trouble, own_mailbox
 from curves.mailbox.views.letters import DropForm, held_table
 from curves.method.compute import compute
 from curves.method.evidence import Evidence
@@ -69,7 +68,7 @@ class Board(Page):
                 _tenors(inputs, publication),
                 _members(day),
             ]
-        context["mailbox"], context["has_mailbox"] = mailbox_trouble(), bool(settings.MAILBOX)
+        context["mailbox"], context["has_mailbox"] = mailbox_trouble(), bool(own_mailbox())
         context["drop_form"] = self.user.has_role(*OPERATORS) and DropForm()
         return super().get_context_data(**context)
 

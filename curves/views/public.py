@@ -46,10 +46,12 @@ class Curve(Page):
             Button(Methodology.title, reverse("curve-methodology")),
             Button(CurveHistory.title, reverse("curve-history")),
         ]
-        if self.publication and self.user.is_authenticated and self.user.member:
+        if self.publication is None or self.publication.is_imported:
+            return buttons
+        if self.user.is_authenticated and self.user.member:
             url = reverse("challenge-new", args=[self.publication.day_id])
             buttons.append(Button(_("Challenge a tenor"), url))
-        if self.publication and self.user.is_authenticated and self.user.has_role(*SUPERVISORS):
+        if self.user.is_authenticated and self.user.has_role(*SUPERVISORS):
             url = reverse("admin:curves_publication_explain", args=[self.publication.pk])
             buttons.append(Button(_("Explain each tenor"), url))
         return buttons
@@ -116,6 +118,7 @@ class CurveHistory(ListPage):
         "stage",
         "spot",
         *map(_points_column, TENORS),
+        Column(_("Note"), lambda curve: files.IMPORTED if curve.is_imported else None),
     )
     search_fields = ("day__date",)
 

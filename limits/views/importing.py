@@ -79,7 +79,8 @@ class Import(ActionPage):
     title = _("Import limits")
     intro = _(
         "Start from the file that the Limits page gives, or use your own: a counterparty's code, "
-        "and a Spot or Forward column. An empty cell leaves a limit as it is."
+        "and a Spot or Forward column. An empty cell leaves a limit as it is. Of a matrix, only "
+        "your own row is read."
     )
     submit = _("Read the file")
     form_class = FileForm
@@ -88,7 +89,8 @@ class Import(ActionPage):
     def perform(self, **data: Any) -> object:
         lines, now = _lines(self.user), clock.now()
         standing = {key: line.coming for key, line in lines.items()}
-        read = read_limits_file(data["file"].read(), {code for code, _pool in lines}, standing)
+        others, own = {code for code, _pool in lines}, own_member(self.user).code
+        read = read_limits_file(data["file"].read(), others, standing, own)
         grants = [g for g in read.grants if g.amount != standing[g.counterparty, g.pool]]
         if not grants:
             raise BadInput("no_change", _("The file's limits are the ones that you already have."))

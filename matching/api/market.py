@@ -17,7 +17,7 @@ from setfx.core import clock, errors
 from setfx.core.api.fields import AmountField, PriceField, Reason
 from setfx.core.api.policy import Pages
 from setfx.core.api.views import Endpoint, ListEndpoint, with_warnings
-from setfx.core.models import is_demo
+from setfx.core.models import is_demo, is_rehearsal
 from setfx.core.roles import DESK, EVERYONE, OPERATORS, SUPERVISORS
 from setfx.schedule.days import current_day
 from setfx.schedule.selectors import market_states
@@ -35,6 +35,7 @@ class StatusSerializer(serializers.Serializer):
     reference_price = PriceField(allow_null=True)
     markets = MarketsSerializer()
     demo = serializers.BooleanField()
+    rehearsal = serializers.BooleanField()
 
 
 def _status() -> dict[str, Any]:
@@ -44,6 +45,7 @@ def _status() -> dict[str, Any]:
         "reference_price": reference_price(now),
         "markets": market_states(current_day(now), now),
         "demo": is_demo(),
+        "rehearsal": is_rehearsal(),
     }
 
 

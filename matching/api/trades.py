@@ -60,7 +60,7 @@ class TradeSerializer(serializers.ModelSerializer):
     replaced_by = serializers.CharField(allow_null=True, help_text="The trade in its place.")
     origin = _Origin(_FIRST_ORIGINS, source="*")
     provenance = serializers.CharField(
-        source="origin", help_text="As `origin`, but with any newer kind, such as `remainder`."
+        source="origin", help_text="As `origin`, but also `remainder` or `imported`."
     )
     state = serializers.ChoiceField(Trade.State.choices)
     buyer = serializers.CharField(allow_null=True)
@@ -98,6 +98,7 @@ class TradeSerializer(serializers.ModelSerializer):
             "replaces",
             "replaced_by",
             "provenance",
+            "old_code",
         )
 
     def get_side(self, trade: Trade) -> str | None:
@@ -199,7 +200,7 @@ class Trades(ListEndpoint):
     serializer_class = TradeSerializer
 
     def rows(self) -> Any:
-        trades = trades_seen_by(self.user).filter(day=self.date_asked())
+        trades = trades_seen_by(self.user).filter(day=self.date_asked()).made_here()
         look_at_trades(self.request, trades)
         return trades
 
@@ -220,7 +221,7 @@ class OfOneTrade(Endpoint):
     serializer_class = TradeSerializer
 
     def trade(self, code: str) -> Trade:
-        found = trades_seen_by(self.user).filter(code=code)
+        found = trades_seen_by(self.user).named(code)
         look_at_trades(self.request, found)
         return get_object_or_404(found)
 

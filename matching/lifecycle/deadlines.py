@@ -56,7 +56,7 @@ def bar_to_correcting(trade: Trade) -> str | None:
             "A trade that has been modified, or terminated in part, can't be corrected. "
             "Modify it again, or terminate it."
         )
-    if trade.original.origin != Trade.Origin.REGISTERED:
+    if trade.original.origin not in {Trade.Origin.REGISTERED, Trade.Origin.IMPORTED}:
         return _(
             "A trade that the venue matched or crossed can be annulled, but not corrected. "
             "Annul it, and register the right deal."

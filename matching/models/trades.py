@@ -1,3 +1,4 @@
+import re
 from datetime import datetime
 from typing import Any
 
@@ -100,6 +101,14 @@ class TradeQuerySet(models.QuerySet["Trade"]):
             day__lte=on,
         )
 
+    def made_here(self) -> "TradeQuerySet":
+        return self.exclude(origin=Trade.Origin.IMPORTED)
+
+    def named(self, code: str) -> "TradeQuerySet":
+        """By its code or, if it was imported, by the one that it had."""
+        is_ours = re.fullmatch("T[0-9]{9}", code)
+        return self.filter(Q(code=code) if is_ours else Q(old_code=code) & ~Q(old_code=""))
+
     def originals(self) -> "TradeQuerySet":
         """Leave out what only carries on another trade: fractions, and remainders."""
         return self.filter(parent=None).exclude(origin=Trade.Origin.REMAINDER)
@@ -109,7 +118,7 @@ class TradeQuerySet(models.QuerySet["Trade"]):
 
         Of such an original, `matching.selectors.fractions` says how much still stands.
         """
-        return self.originals().filter(happened(kind="made"), ~struck_out())
+        return self.originals().made_here().filter(happened(kind="made"), ~struck_out())
 
 
 class Trade(models.Model):
@@ -129,6 +138,7 @@ class Trade(models.Model):
         REGISTERED = "registered", _("Registered")
         SPLIT = "split", _("Fraction of a split")
         REMAINDER = "remainder", _("Left by a modification or termination")
+        IMPORTED = "imported", _("Imported")
 
     class State(models.TextChoices):
         UNCONFIRMED = "unconfirmed", _("To be confirmed")
@@ -191,6 +201,7 @@ class Trade(models.Model):
         Member, models.PROTECT, null=True, related_name="+", verbose_name=_("registered by")
     )
     reference = models.CharField(_("member's reference"), max_length=64, blank=True)
+    old_code = models.CharField(_("old code"), max_length=40, blank=True, db_default="")
     late = models.BooleanField(_("registered late"), default=False)
     client_name = models.CharField(_("client"), max_length=120, blank=True)
     client_nit = models.CharField(_("client's NIT"), max_length=16, blank=True)
@@ -198,9 +209,12 @@ class Trade(models.Model):
     client_kind = kind_field(_("kind of client"))
 
     objects = TradeQuerySet.as_manager()
-    # A correction keeps its trade's day, and is written when that trade is annulled.
+    # A correction keeps its trade's day, and is written when that trade is annulled. An import
+    # may come in the evening, and bears its true time too.
     written_on = """coalesce(
         (SELECT at FROM matching_tradeevent WHERE trade_id = replaces_id AND kind = 'annulled'),
+        CASE WHEN origin = 'imported' THEN
+            (SELECT min(at) FROM matching_tradeevent WHERE trade_id = matching_trade.id) END,
         day_id::timestamp AT TIME ZONE 'America/Bogota')"""
 
     # Set by `with_state`.
@@ -223,6 +237,9 @@ class Trade(models.Model):
                 name="one_trade_per_reference",
                 fields=["registrant", "reference"],
                 condition=~Q(reference=""),
+            ),
+            models.UniqueConstraint(
+                name="imported_once", fields=["old_code"], condition=~Q(old_code="")
             ),
             models.UniqueConstraint(
                 name="replaced_once", fields=["replaces"], condition=Q(replaces__isnull=False)
@@ -371,6 +388,8 @@ class TradeEvent(models.Model):
     @classmethod
     def name_of(cls, kind: str, origin: str, cause: str = "") -> str:
         """Name an event so that neither a fraction nor a correction reads as another deal."""
+        if (kind, origin, cause) == (cls.Kind.MADE, Trade.Origin.IMPORTED, ""):
+            return str(_("Imported"))
         if kind == cls.Kind.MADE and origin == Trade.Origin.SPLIT:
             return str(_("Created by a split"))
         return str(_WITH_A_CAUSE[kind, cause] if cause else cls.Kind(kind).label)

@@ -13,6 +13,7 @@ from matching.regional import signing
 from matching.regional.models import Partner, QuoteRequest
 from setfx.core import clock, outbound
 from setfx.core.connection import at_work
+from setfx.core.models import is_rehearsal
 
 ATTEMPTS, TIMEOUT = 4, 3.0
 ANSWERS = "/api/v1/regional/answers/"
@@ -56,6 +57,8 @@ def _send_one(partner_id: int) -> bool:
 
 def _post(partner: Partner, request: QuoteRequest) -> str:
     """What went wrong, if anything did."""
+    if is_rehearsal():
+        return "A rehearsal calls no partner."
     message = {
         "id": str(request.uuid),
         "user": request.to.username,

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from matching.models import Consent, Order, Trade
+from matching.models.trades import TradeQuerySet
 from setfx.members.access import own_member
 from setfx.members.models import User
 
@@ -17,7 +18,7 @@ def orders_seen_by(viewer: User) -> QuerySet[Order]:
     return orders.filter(member=viewer.member) if viewer.member else orders
 
 
-def trades_seen_by(viewer: User) -> QuerySet[Trade]:
+def trades_seen_by(viewer: User) -> TradeQuerySet:
     trades = Trade.objects.with_state().select_related("buyer", "seller", "registrant", "parent")
     if viewer.member:
         return trades.filter(Q(buyer=viewer.member) | Q(seller=viewer.member))

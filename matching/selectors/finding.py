@@ -39,6 +39,7 @@ TRADES = (
     by_date("day__date"),
     by_name(Member, "code", "buyer", "seller"),
     _by_client,
+    lambda word: Q(old_code__in=[word, word.upper()]) & ~Q(old_code=""),
 )
 ORDERS = (
     by_number("id"),

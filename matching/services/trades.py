@@ -44,8 +44,8 @@ def add_events(
 
 def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = False) -> None:
     """Count a trade outside the engine, on its present route, and let the engine know."""
-    if trade.client_name:
-        return
+    if trade.client_name or trade.original.origin == Trade.Origin.IMPORTED:
+        return  # an imported one never used a day's limit
     # A split or a modification moves no limit, so it was used on the original's day.
     used_on = trade.original.day_id
     earlier_day = used_on if used_on < date_of(at) else None

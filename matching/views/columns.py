@@ -10,7 +10,7 @@ from setfx.audit.selectors import who
 from setfx.core.business_days import Calendar
 from setfx.core.nits import written
 from setfx.core.periods import to_the_second
-from setfx.core.tables import Badge, Column, Columns, Link, Tone
+from setfx.core.tables import Badge, Column, Columns, Link, Tone, resolve
 from setfx.core.words import Message
 from setfx.members.models import Member
 
@@ -71,11 +71,15 @@ TIME = Column(_("Time"), lambda trade: to_the_second(trade.executed_at))
 ROUTE = Column(_("Route"), lambda trade: _("Clearing") if trade.cleared else _("Bilateral"))
 
 
+def _standing_as(trade: Trade) -> object:
+    return _("Imported") if trade.origin == Trade.Origin.IMPORTED else ROUTE.read(trade)
+
+
 _STATE_TONES: dict[str, Tone] = {"unconfirmed": "warn", "standing": "good"}
 STATE = Column(
     _("State"),
     lambda trade: Badge(
-        ROUTE.read(trade) if trade.state == "standing" else Trade.State(trade.state).label,
+        _standing_as(trade) if trade.state == "standing" else Trade.State(trade.state).label,
         _STATE_TONES.get(trade.state, "plain"),
     ),
 )
@@ -102,6 +106,7 @@ def corrections(address: Callable[[str], str]) -> list[Column]:
     return [
         Column(_("Takes the place of"), lambda trade: link(trade.replaces_code)),
         Column(_("Replaced by"), lambda trade: link(trade.replaced_by)),
+        *resolve(Trade, ["old_code"]),
     ]
 
 

@@ -43,7 +43,7 @@ def figures(now: datetime, book: str) -> dict[str, Any]:
 def latest_trades(viewer: User, today: date) -> Table:
     return Table(
         resolve(Trade, columns.own_trade(own_member(viewer), brief=True)),
-        trades_seen_by(viewer).filter(day=today)[:8],
+        trades_seen_by(viewer).filter(day=today).made_here()[:8],
         _("You have not traded today."),
         _("Our latest trades"),
     )

@@ -130,11 +130,11 @@ class Import(ActionPage):
         now = clock.now()
         registration_day(now)
         reading, rows = read_changes(data["file"].read(), now.date())
-        own = trades_seen_by(self.user).filter(code__in=[row.code for row in rows])
-        trades, requests = {trade.code: trade for trade in own}, []
+        own, requests = trades_seen_by(self.user), list[tuple[Consent, Change]]()
         for record, code, change in rows:
             with record.noting_refusals():
-                trade = trades.pop(code, None)
+                listed = [request.trade_id for request, _change in requests]
+                trade = (own.named(code) | own.named(code.upper())).exclude(pk__in=listed).first()
                 if trade is None or trade.state != Trade.State.STANDING:
                     problem = _("“%(code)s” is no standing trade of yours, or is listed twice.")
                     raise BadInput("not_standing", problem, field="code", code=excerpt(code))

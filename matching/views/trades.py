@@ -204,7 +204,7 @@ class Trades(ListPage):
 class OfOneTrade(Page):
     @cached_property
     def subject(self) -> Trade:
-        found = trades_seen_by(self.user).filter(code=self.kwargs["code"])
+        found = trades_seen_by(self.user).named(self.kwargs["code"])
         look_at_trades(self.request, found)
         return get_object_or_404(found)
 

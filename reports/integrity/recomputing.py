@@ -11,12 +11,14 @@ from django.db.models import Exists, OuterRef
 from curves.method.bands import activity
 from curves.method.compute import compute
 from curves.models import Publication
+from curves.services.importing import PastCurve
 from matching.engine import journal
 from matching.engine.playback import Playback
 from matching.models import JournalEntry, Order, Trade, TradeEvent
 from matching.selectors.market import journal_entries, last_line
 from setfx.audit.checks import Faults
 from setfx.circulars.models import File
+from setfx.core.documents import validate
 from setfx.core.money import from_cents
 from setfx.core.refusals import Refusal
 from setfx.core.words import Message
@@ -91,6 +93,9 @@ def _orders(on: date, replayed: dict[str, tuple[Any, ...]]) -> Faults:
 
 def curves_of(on: date) -> Faults:
     for publication in Publication.objects.filter(day=on):
+        if publication.is_imported:
+            yield from _as_imported(publication)
+            continue
         try:
             # As it is stored: a correction's crosses are of a subclass until they are written.
             agrees = compute(publication.inputs).model_dump() == publication.result.model_dump()
@@ -105,6 +110,14 @@ def curves_of(on: date) -> Faults:
         ):
             problem = _("The trades booked for curve %(curve)s are not its crosses.")
             yield Message(problem, curve=publication)
+
+
+def _as_imported(publication: Publication) -> Faults:
+    """It can't be recomputed, but it must be what was brought. The seals hold both."""
+    brought = validate(PastCurve, publication.evidence)
+    stored = publication.day_id, publication.spot, publication.result
+    if (brought.date, brought.spot, brought.outcome) != stored:
+        yield Message(_("Curve %(curve)s is not what was imported."), curve=publication)
 
 
 def _is_within_its_bands(publication: Publication) -> bool:

@@ -36,6 +36,7 @@ class PaymentDates(Whose, OnDate):
 
 class PaymentSerializer(serializers.Serializer):
     code = serializers.CharField(source="due.trade.code")
+    old_code = serializers.CharField(source="due.trade.old_code", help_text="If it was imported.")
     date = serializers.DateField(source="due.date")
     product = serializers.CharField(source="due.trade.product")
     cause = serializers.ChoiceField(payments.Cause.choices, source="due.cause")
@@ -64,6 +65,7 @@ class Payments(Endpoint):
 
 class PositionSerializer(serializers.Serializer):
     code = serializers.CharField(source="trade.code")
+    old_code = serializers.CharField(source="trade.old_code", help_text="If it was imported.")
     product = serializers.CharField(source="trade.product")
     member = serializers.CharField()
     counterparty = serializers.CharField()

@@ -12,11 +12,11 @@ from reports.figures.store import rows_of
 from reports.settlement.rates import Rates, rates_in_force
 from setfx.core import clock
 from setfx.core.business_days import ONE_DAY
+from setfx.core.models import Venue
 from setfx.core.money import is_half_or_twice, percent_away
-from setfx.core.periods import moment
+from setfx.core.periods import date_of, moment
 from setfx.core.words import Message
 from setfx.schedule import days
-from setfx.schedule.models import Day
 
 
 class Reviewed(NamedTuple):
@@ -33,8 +33,8 @@ def review(rates: Rates) -> list[Reviewed]:
     """Judge each rate that is not stored just so, oldest first."""
     stored, today = rates_in_force(rates), clock.today()
     news = {on: rate for on, rate in sorted(rates.items()) if stored.get(on) != rate}
-    calendar, first = days.calendar(), Day.objects.order_by("date").first()
-    formed = {on: calendar.roll(on - ONE_DAY, -ONE_DAY) for on in news if first and on > first.date}
+    calendar, founded = days.calendar(), date_of(Venue.objects.get().founded_at)
+    formed = {on: calendar.roll(on - ONE_DAY, -ONE_DAY) for on in news if on > founded}
     ours: dict[date, Decimal] = {}
     if formed:
         [rows] = rows_of(["trm"], min(formed.values()), max(formed.values()))

@@ -48,7 +48,9 @@ def write(case: Case, actor: User, file: IO[bytes]) -> None:
 
         for day in sorted(set(case.alerts.values_list("day", flat=True))):
             add(f"journal-{day}.jsonl", (line.encode() for line in journal_lines(day)))
-            for version in Publication.objects.filter(day=day).order_by("version"):
+            for version in Publication.objects.filter(day=day, is_imported=False).order_by(
+                "version"
+            ):
                 add(version.evidence_name, [version.evidence_file])
         add("case.pdf", [pdf.build(str(case), list(_report(case, actor, hashes)))])
         archive.writestr("SHA256SUMS", "".join(f"{h}  {name}\n" for name, h in hashes.items()))

@@ -65,7 +65,7 @@ def days_mended_for(day: Day) -> list[date]:
 
 def uncorrected_curve(on: date) -> Publication | None:
     """As it was first published: a correction must not hide what was done."""
-    return Publication.objects.filter(day=on, is_correction=False).first()
+    return Publication.objects.filter(day=on, is_correction=False, is_imported=False).first()
 
 
 def trades_of(alert: Alert) -> QuerySet[Trade]:
@@ -136,6 +136,7 @@ def _annulments(on: date) -> list[Annulment]:
     same_day = Q(trade__origin__in=[Trade.Origin.REGISTERED, Trade.Origin.CURVE], at__date=on)
     ended = TradeEvent.objects.filter(kind="annulled", trade__day=on)
     annulled = ended.filter(Q(cause__in=MEND_CAUSES) | same_day)
+    annulled = annulled.exclude(trade__origin=Trade.Origin.IMPORTED)
     events = annulled.exclude(cause=TradeEvent.Cause.INTERVENTION).values_list(
         "at",
         "trade__code",

@@ -148,6 +148,9 @@ class ArticleSerializer(SourceSerializer):
     number = serializers.CharField(source="change.number")
     title = serializers.CharField(source="change.title")
     text = serializers.CharField(source="change.text", help_text="Markdown.")
+    headings = serializers.ListField(
+        child=serializers.CharField(), help_text="The titles and chapters that start with it."
+    )
 
 
 class Regulation(Endpoint):

@@ -1,7 +1,7 @@
 """What the published circulars add up to: the regulation and the parameters, on any date."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -31,6 +31,8 @@ class Version:
 
     change: Change
     circular: Circular
+    headings: Sequence[str] = ()
+    """The titles and chapters that start with it. An amendment keeps them."""
 
 
 @dataclass(frozen=True)
@@ -79,10 +81,12 @@ class Law:
     @cached_property
     def versions(self) -> dict[str, list[Version]]:
         """Each article's history, oldest first."""
-        found = defaultdict(list)
+        found: dict[str, list[Version]] = defaultdict(list)
         for circular in self.circulars:
             for change in circular.changes:
-                found[change.number].append(Version(change, circular))
+                earlier = found[change.number]
+                headings = change.headings or (earlier[-1].headings if earlier else ())
+                earlier.append(Version(change, circular, headings))
         return {number: found[number] for number in sorted(found, key=place)}
 
     def articles_on(self, day: date, *, repealed: bool = False) -> dict[str, Version]:

@@ -60,6 +60,20 @@ def read_date(cell: str | Decimal, order: Order | None = None) -> date:
     return readings.pop()
 
 
+def read_month(cell: str | Decimal) -> date:
+    """Give a month's first day, from any of its dates or from its name, such as 2026-03."""
+    text = _plain(cell)
+    if parts := re.fullmatch(rf"{_YEAR}[-/]?([0-9]{{1,2}})|([0-9]{{1,2}})[-/]([0-9]{{4}})", text):
+        text = f"{parts[1] or parts[4]}-{parts[2] or parts[3]}-1"
+    elif re.match(_NAMED, text) and len(re.findall("[0-9]+", text)) == 1:
+        text = f"1 {text}"
+    try:
+        return read_date(text, "day first").replace(day=1)
+    except BadInput:
+        problem = _("“%(text)s” is no month. Write it like 2026-03.")
+        raise BadInput("bad_date", problem, text=excerpt(cell)) from None
+
+
 def read_moment(cell: str | Decimal, today: date, order: Order | None = None) -> datetime:
     """Read a time, with its date if that is not today."""
     parts = _TIME.fullmatch(_plain(cell))

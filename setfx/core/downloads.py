@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import chain
 
 from django.http import FileResponse, HttpResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
@@ -13,6 +14,7 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from setfx.core.display import show
+from setfx.core.models import is_rehearsal
 from setfx.core.periods import BOGOTA
 from setfx.core.refusals import BadInput
 from setfx.core.sheets import writing
@@ -25,10 +27,14 @@ COLOMBIAN_CSV = "csv-es"
 def download(
     name: str, content: bytes | Iterator[str] | Iterator[bytes], content_type: str
 ) -> HttpResponseBase:
-    headers = {"Content-Disposition": content_disposition_header(True, name)}
+    headers = {"Content-Disposition": content_disposition_header(True, file_name(name))}
     if isinstance(content, bytes):
         return HttpResponse(content, content_type=content_type, headers=headers)
     return StreamingHttpResponse(content, content_type=content_type, headers=headers)
+
+
+def file_name(name: str) -> str:
+    return f"ENSAYO-REHEARSAL-{name}" if is_rehearsal() else name
 
 
 def kinds() -> dict[str, str]:
@@ -52,6 +58,9 @@ def spreadsheet(name: str, kind: str, rows: writing.Rows, title: object = "") ->
 
 def workbook(name: str, kind: str, tables: Sequence[tuple[str, writing.Rows]]) -> HttpResponseBase:
     """In an xlsx each table has a sheet. In a CSV, several follow each other under their titles."""
+    if is_rehearsal():
+        foot = [[_("Rehearsal. This is a practice copy: nothing done here binds anyone.")]]
+        tables = [(title, chain(rows, foot)) for title, rows in tables]
     if kind in {"csv", COLOMBIAN_CSV}:
         rows = tables[0][1] if len(tables) == 1 else _one_after_another(tables)
         lines = writing.csv_lines(rows, is_colombian=kind == COLOMBIAN_CSV)
@@ -61,7 +70,9 @@ def workbook(name: str, kind: str, tables: Sequence[tuple[str, writing.Rows]]) -
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
     writing.write_workbook(file, tables)
     file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=f"{name}.xlsx", content_type=XLSX)
+    return FileResponse(
+        file, as_attachment=True, filename=file_name(f"{name}.xlsx"), content_type=XLSX
+    )
 
 
 def _one_after_another(tables: Sequence[tuple[str, writing.Rows]]) -> writing.Rows:

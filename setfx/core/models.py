@@ -18,10 +18,11 @@ class PriceField(models.DecimalField):
 
 
 class Venue(models.Model):
-    """The one row that says whether this is a demo, and how far its clock has been moved."""
+    """The one row that says what kind of venue this is, and how far its clock has been moved."""
 
     id = models.PositiveSmallIntegerField(primary_key=True, default=1)
     is_demo = models.BooleanField(default=False)
+    is_rehearsal = models.BooleanField(default=False, db_default=False)
     clock_offset = models.DurationField(default=timedelta)
     founded_at = models.DateTimeField()
 
@@ -30,12 +31,16 @@ class Venue(models.Model):
             models.CheckConstraint(name="one_venue", condition=models.Q(id=1)),
             models.CheckConstraint(
                 name="only_a_demo_moves_its_clock",
-                condition=models.Q(is_demo=True) | models.Q(clock_offset=timedelta()),
+                condition=models.Q(is_demo=True)
+                | models.Q(is_rehearsal=True)
+                | models.Q(clock_offset=timedelta()),
             ),
         ]
         triggers = [
             triggers.never_deleted(),
-            pgtrigger.ReadOnly(name="keeps_its_kind", fields=["is_demo", "founded_at"]),
+            pgtrigger.ReadOnly(
+                name="keeps_its_kind", fields=["is_demo", "is_rehearsal", "founded_at"]
+            ),
             pgtrigger.Protect(
                 name="clock_never_goes_back",
                 operation=pgtrigger.Update,
@@ -49,3 +54,8 @@ class Venue(models.Model):
 
 def is_demo() -> bool:
     return Venue.objects.filter(is_demo=True).exists()
+
+
+def is_rehearsal() -> bool:
+    """Say whether this is a practice copy, which reaches nobody outside."""
+    return Venue.objects.filter(is_rehearsal=True).exists()

@@ -2,10 +2,12 @@
 
 import io
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from decimal import Decimal
 from html import escape
 from typing import Any
 
+import pymupdf_fonts
 from django.utils.translation import gettext as _
 from reportlab import platypus
 from reportlab.graphics.charts.linecharts import HorizontalLineChart
@@ -14,19 +16,44 @@ from reportlab.graphics.widgets.markers import makeMarker
 from reportlab.lib import colors, pagesizes
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
 
 from setfx.core.connection import at_work
 from setfx.core.display import show
-from setfx.core.models import is_demo
+from setfx.core.letterhead import Letterhead, letterhead
+from setfx.core.models import is_demo, is_rehearsal
 from setfx.core.tables import Badge, Link, Meter, Table
 
 _MARGIN = 44
 _WIDTH = pagesizes.LETTER[0] - 2 * _MARGIN - 12
 _WIDE = pagesizes.landscape(pagesizes.LETTER)
 _ACCENT, _RULE = colors.HexColor("#0f766e"), colors.HexColor("#cbd5e1")
-BODY = ParagraphStyle("body", fontSize=9, leading=12, spaceBefore=6, spaceAfter=6)
-_TITLE = ParagraphStyle("title", BODY, fontName="Helvetica-Bold", fontSize=15, leading=19)
-HEADING = ParagraphStyle("heading", BODY, fontName="Helvetica-Bold", fontSize=11, keepWithNext=True)
+FONT, BOLD = "NotoSans", "NotoSans-Bold"
+"""It has every Latin, Greek and Cyrillic letter."""
+_FACES = {
+    FONT: "notos",
+    BOLD: "notosbo",
+    "NotoSans-Italic": "notosit",
+    "NotoSans-BoldItalic": "notosbi",
+}
+for _name, _code in _FACES.items():
+    pdfmetrics.registerFont(TTFont(_name, io.BytesIO(pymupdf_fonts.myfont(_code))))
+pdfmetrics.registerFontFamily(FONT, *_FACES)
+_LACKING = str.maketrans({"→": "->", "↔": "<->", "≤": "<="})
+
+BODY = ParagraphStyle(
+    "body",
+    fontName=FONT,
+    bulletFontName=FONT,
+    fontSize=9,
+    leading=12.5,
+    spaceBefore=6,
+    spaceAfter=6,
+)
+TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=15, leading=19)
+HEADING = ParagraphStyle("heading", BODY, fontName=BOLD, fontSize=11, leading=14, keepWithNext=True)
+_SMALL = ParagraphStyle("small", fontName=FONT, fontSize=7, leading=9, textColor="#475569")
 _WRAP = 24
 _LOOK: list[tuple[Any, ...]] = [
     ("LINEBELOW", (0, 1), (-1, -1), 0.4, _RULE),
@@ -34,25 +61,58 @@ _LOOK: list[tuple[Any, ...]] = [
     ("LEFTPADDING", (0, 0), (-1, -1), 2),
     ("RIGHTPADDING", (0, 0), (-1, -1), 2),
 ]
-CELL = ParagraphStyle("cell", fontSize=8, leading=10)
+CELL = ParagraphStyle("cell", fontName=FONT, fontSize=8, leading=10)
 _FIGURE = ParagraphStyle("figure", CELL, alignment=TA_RIGHT)
 
 
 @at_work()
-def build(title: str, parts: Sequence[Any], *, wide: bool = False) -> bytes:
-    foot = _("Demo. The members, prices and trades are invented.") if is_demo() else "setfx"
+def build(
+    title: str,
+    parts: Sequence[Any],
+    *,
+    wide: bool = False,
+    issued_at: datetime | None = None,
+    title_style: Any = TITLE,
+) -> bytes:
+    """What was issued at a moment has that moment's letterhead, and always the same bytes."""
+    own, size = letterhead(issued_at), _WIDE if wide else pagesizes.LETTER
+    width = size[0]
+    warning = _("Demo. The members, prices and trades are invented.") if is_demo() else ""
+    if is_rehearsal():
+        warning = _("Rehearsal. This is a practice copy: nothing done here binds anyone.")
 
     def footer(canvas: Any, document: Any) -> None:
-        canvas.setFont("Helvetica", 7)
-        canvas.drawString(_MARGIN + 6, _MARGIN / 2, f"{foot}  ·  {document.page}")
+        said = [warning, own.legal_name or own.short_name, own.contacts, str(document.page)]
+        foot = text("  ·  ".join(filter(None, said)), _SMALL)
+        foot.drawOn(canvas, _MARGIN + 6, _MARGIN - 6 - foot.wrap(width - 2 * _MARGIN - 12, 0)[1])
 
     file = io.BytesIO()
     margins = dict.fromkeys(["leftMargin", "rightMargin", "topMargin", "bottomMargin"], _MARGIN)
     document = platypus.SimpleDocTemplate(
-        file, pagesize=_WIDE if wide else pagesizes.LETTER, title=title, author="setfx", **margins
+        file,
+        pagesize=size,
+        title=title,
+        author=own.legal_name or own.short_name,
+        invariant=issued_at is not None,
+        **margins,
     )
-    document.build([text(title, _TITLE), *parts], onFirstPage=footer, onLaterPages=footer)
+    top = [*_letterhead(own, width), *([heading(warning)] if is_rehearsal() else [])]
+    document.build(
+        [*top, text(title, title_style), *parts], onFirstPage=footer, onLaterPages=footer
+    )
     return file.getvalue()
+
+
+def _letterhead(own: Letterhead, width: float) -> list[Any]:
+    if not own.legal_name:
+        return []
+    name = ParagraphStyle("name", _FIGURE, fontName=BOLD, fontSize=11, leading=14)
+    logo: Any = text(own.short_name, ParagraphStyle("", TITLE, textColor=_ACCENT))
+    if own.logo:
+        logo = platypus.Image(io.BytesIO(own.read_logo()), 150, 42, "bound", hAlign="LEFT")
+    cells = [[logo, [text(own.legal_name, name), text(f"NIT {own.nit}", _FIGURE)]]]
+    look = [("VALIGN", (0, 0), (-1, -1), "MIDDLE"), *_LOOK[2:]]
+    return [platypus.Table(cells, [170, width - 2 * _MARGIN - 182], style=look), rule()]
 
 
 def text(value: object, style: Any = BODY) -> Any:
@@ -70,7 +130,7 @@ def rule() -> Any:
 def _plain(value: object) -> str:
     if isinstance(value, Meter):
         return f"{value.percent} %"
-    return show(value.text if isinstance(value, Badge | Link) else value)
+    return show(value.text if isinstance(value, Badge | Link) else value).translate(_LACKING)
 
 
 def wide_table(source: Table) -> Any:
@@ -85,8 +145,8 @@ def wide_table(source: Table) -> Any:
         for label, *cells in zip(*rows, strict=True)
     ]
     unit = (_WIDE[0] - 2 * _MARGIN - 12) / sum(lengths)
-    size = min(8, unit / 0.56)  # a figure is a little over half as wide as the type's size
-    left = ParagraphStyle("left", fontSize=size, leading=size * 1.2)
+    size = min(8, unit / 0.58)  # a figure is a little over half as wide as the type's size
+    left = ParagraphStyle("left", fontName=FONT, fontSize=size, leading=size * 1.2)
     styles = [
         ParagraphStyle("", left, alignment=TA_RIGHT) if c.numeric else left for c in source.columns
     ]
@@ -97,7 +157,7 @@ def wide_table(source: Table) -> Any:
         ]
         for number, row in enumerate(rows)
     ]
-    look = [*_LOOK, ("FONT", (0, 0), (-1, -1), "Helvetica", size, size * 1.2)]
+    look = [*_LOOK, ("FONT", (0, 0), (-1, -1), FONT, size, size * 1.2)]
     look += [
         ("ALIGN", (n, 0), (n, -1), "RIGHT")
         for n, column in enumerate(source.columns)
@@ -136,7 +196,7 @@ def line_chart(points: Iterable[tuple[Any, Decimal | None]]) -> Any:
     chart.valueAxis.labelTextFormat = lambda tick: show(Decimal(f"{tick:.2f}"))
     chart.valueAxis.visibleGrid, chart.valueAxis.gridStrokeColor = True, _RULE
     for axis in (chart.categoryAxis, chart.valueAxis):
-        axis.labels.fontName, axis.labels.fontSize = "Helvetica", 8
+        axis.labels.fontName, axis.labels.fontSize = FONT, 8
     chart.lines[0].strokeColor, chart.lines[0].strokeWidth = _ACCENT, 1.5
     chart.lines[0].symbol = makeMarker("FilledCircle", size=4, fillColor=_ACCENT, strokeColor=None)
     return Drawing(_WIDTH, 215, chart)

@@ -1,6 +1,9 @@
 """The demo's members and logins. All are invented, and the members are named after trees."""
 
 from dataclasses import dataclass
+from typing import Any
+
+from stdnum.co.nit import calc_check_digit
 
 from setfx.core.roles import MEMBER_ROLES, Role
 from setfx.members.models import Member
@@ -36,6 +39,13 @@ FIRMS = [
     Firm("ALIS", "Aliso Comisionista de Bolsa S.A.", _BROKER, False, 0.5),
     Firm("CARA", "Banco Caracolí S.A.", _BANK, True, 0.3),
 ]
+IDENTITY: dict[str, Any] = {
+    "legal_name": "Sistema de Negociación de Divisas (ficticio) S.A.",
+    "short_name": "Divisas Demo",
+    "nit": "999000000-" + calc_check_digit("999000000"),
+    "city": "Bogotá, D. C.",
+    "email": "operaciones@example.com",
+}
 CLIENTS: list[tuple[str, ...]] = [
     ("Flores de la Sabana (ficticia) S.A.S.", "", "DEMO-1"),
     ("Café de Altura (ficticia) S.A.", "", "DEMO-2"),

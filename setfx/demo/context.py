@@ -16,7 +16,8 @@ from setfx.schedule.days import current_day, next_business_day
 
 def demo(request: HttpRequest) -> dict[str, Any]:
     return {
-        "demo": SimpleLazyObject(lambda: {"logins": _logins, "stops": _stops} if is_demo() else {})
+        "demo": SimpleLazyObject(lambda: {"logins": _logins} if is_demo() else {}),
+        "clock_stops": _stops,
     }
 
 

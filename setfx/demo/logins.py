@@ -5,6 +5,7 @@ import secrets
 from contextlib import suppress
 
 from setfx.core import clock
+from setfx.core.models import is_rehearsal
 from setfx.demo import cast
 from setfx.home import DEMO_SECRETS, Home
 from setfx.members.models import ApiKey, User
@@ -16,6 +17,13 @@ def credentials(home: Home) -> list[dict[str, str | None]]:
     with suppress(FileNotFoundError):
         kept = json.loads((home.path / DEMO_SECRETS).read_text())
     known = set(ApiKey.objects.filter(expires_at__gt=clock.now()).values_list("prefix", flat=True))
+    # A rehearsal has revoked the keys that it came with, and its people keep their passwords.
+    for login in cast.LOGINS if is_rehearsal() else ():
+        own, user = kept.get(login.username, {}), User.objects.get(username=login.username)
+        prefix = own.get("token", "").partition(".")[0]
+        if user.can_log_in and user.keys.filter(prefix=prefix).exclude(revoked_at=None).exists():
+            own["token"] = users.issue_key(user=user, name="demo", actor=User.objects.system())[1]
+            known.add(own["token"].partition(".")[0])
     for login in cast.LOGINS:
         if kept.get(login.username, {}).get("token", "").partition(".")[0] not in known:
             user = User.objects.get(username=login.username)

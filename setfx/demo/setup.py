@@ -23,6 +23,7 @@ from setfx.core.periods import moment
 from setfx.core.roles import Role
 from setfx.demo import cast, circulars, episodes, forwards, history, letters, mishaps, robots
 from setfx.demo.travel import set_clock
+from setfx.identity.services import set_identity
 from setfx.members.models import Member, Module, User
 from setfx.members.services import members, users
 
@@ -44,6 +45,7 @@ def found(*, robots: bool) -> None:
     founded = moment(first - ONE_DAY, time(18))
     Venue.objects.create(is_demo=True, clock_offset=founded - now, founded_at=founded)
     _admit_everyone()
+    set_identity(actor=_user(cast.OPERATOR.username), reason="Alta", **cast.IDENTITY)
     letters.register_addresses()
     circulars.found()
 

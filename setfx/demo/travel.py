@@ -1,4 +1,4 @@
-"""Moves a demo's clock. The database refuses it for a real venue, and refuses going back."""
+"""Moves a demo's or a rehearsal's clock. The database refuses any other's, and going back."""
 
 from datetime import datetime, time
 
@@ -9,7 +9,7 @@ from curves import parameters as curve
 from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.display import show
-from setfx.core.models import is_demo
+from setfx.core.models import is_demo, is_rehearsal
 from setfx.core.periods import moment
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
@@ -26,8 +26,11 @@ def target(at: time, *, next_day: bool) -> datetime:
 
 
 def advance(*, to: datetime, actor: User) -> None:
-    if not is_demo():
-        raise Refusal("not_a_demo", _("This is a real venue: only a demo's clock can be moved."))
+    if not (is_demo() or is_rehearsal()):
+        raise Refusal(
+            "not_a_demo",
+            _("This is a real venue: only a demo's or a rehearsal's clock can be moved."),
+        )
     if actor.username != SYSTEM:
         require_role(actor, Role.OPERATOR)
     now = clock.now()
@@ -52,7 +55,7 @@ def set_clock(to: datetime) -> None:
 def _let_robots_quote(day: Day, to: datetime) -> None:
     """A jump over the window would otherwise leave the day with no curve to look at."""
     window = curve.window(day)
-    if window and clock.now() < window.end <= to and robots.active().exists():
+    if window and clock.now() < window.end <= to and is_demo() and robots.active().exists():
         set_clock(window.start)
         inside = clock.now()
         robots.quote(days.current_day(inside), inside, last_call=True)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from setfx.core import errors
 from setfx.core.display import show
 from setfx.core.forms import Form
-from setfx.core.models import is_demo
+from setfx.core.models import is_demo, is_rehearsal
 from setfx.core.refusals import Forbidden
 from setfx.core.roles import OPERATORS
 from setfx.core.views import ActionPage
@@ -21,9 +21,10 @@ from setfx.members.models import User
 class _DemoPage(ActionPage):
     http_method_names = ["post"]
     success_url = reverse_lazy("home")
+    is_for_rehearsals_too = False
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        if not is_demo():
+        if not (is_demo() or (self.is_for_rehearsals_too and is_rehearsal())):
             raise errors.nothing_here()
         return super().dispatch(request, *args, **kwargs)
 
@@ -66,7 +67,8 @@ class ClockForm(Form):
 
 class MoveClock(_DemoPage):
     roles = OPERATORS
-    title = submit = _("Move the demo's clock")
+    title = submit = _("Move the clock")
+    is_for_rehearsals_too = True
     form_class = ClockForm
 
     def perform(self, **data: Any) -> object:

@@ -14,6 +14,7 @@ from reports.settlement.rates import Rates
 from setfx.audit import services as audit
 from setfx.core import locks, outbound
 from setfx.core.display import in_each_language
+from setfx.core.models import is_rehearsal
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.sheets.reading import MAX_BYTES, too_large
@@ -60,6 +61,10 @@ def fetch_if_due() -> None:
 
 
 def _rates_at(url: str) -> Rates:
+    if is_rehearsal():
+        raise Refusal(
+            "rehearsal", _("A rehearsal fetches nothing. Type its rates, or load a file.")
+        )
     data = _download(url)
     try:
         return read_rates(data)[0]

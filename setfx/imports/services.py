@@ -60,7 +60,8 @@ def run_import(*, job: Import, actor: User) -> Import:
         return job
     with at_work():
         importer = read_again(job, actor)
-        job.intervention = importer.apply(job.reason, lambda done: _note_progress(job, done))
+        if importer.new:
+            job.intervention = importer.apply(job.reason, lambda done: _note_progress(job, done))
     job.new, job.known = len(importer.new), importer.known
     job.status = Import.Status.REFERRED if job.intervention else Import.Status.DONE
     job.notes = list(map(in_each_language, importer.notes))

@@ -63,7 +63,7 @@ def of_mends(mends: Sequence[Mend]) -> Iterator[Effect]:
     pools = {pool for pool in BILATERAL if is_outstanding(pool, today.date)}
     outstanding = [mend for mend in mends if mend.trade.rules.pool in pools]
     by_day = defaultdict(list)
-    for mend in mends:
+    for mend in (mend for mend in mends if mend.trade.original.origin != Trade.Origin.IMPORTED):
         by_day[mend.trade.original.day].append(mend)
     for day, own in by_day.items():
         yield from _figures(day, own)

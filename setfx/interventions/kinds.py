@@ -192,7 +192,7 @@ class VoidWindow(Plan):
 
     def check(self) -> None:
         is_to_come = self.day.next_day and self.day.date == clock.today()
-        if not (is_to_come or Publication.objects.filter(day=self.day).exists()):
+        if not (is_to_come or Publication.objects.filter(day=self.day, is_imported=False).exists()):
             raise no_window()
         if ExcusedWindow.objects.filter(day=self.day).exists():
             problem = _(

@@ -78,14 +78,18 @@ def backup(file: Path) -> None:
 
 @setfx.command()
 @click.argument("file", type=click.Path(path_type=Path))
-def restore(file: Path) -> None:
+@click.option(
+    "--rehearsal", is_flag=True, help="Make a practice copy, which can never become real."
+)
+def restore(file: Path, rehearsal: bool = False) -> None:
     """Make a venue from a backup, in an empty home."""
     from setfx.launcher import tenancy
     from setfx.launcher.backup.restore import restore
 
     tenancy.unwind_on_signals()
     home = Home.current()
-    click.echo(f"Restored {restore(home, file)} to {home.path}. Check it with setfx verify.")
+    restored, how = restore(home, file, as_rehearsal=rehearsal), ", as a rehearsal" * rehearsal
+    click.echo(f"Restored {restored} to {home.path}{how}. Check it with setfx verify.")
 
 
 @setfx.command("create-admin")
@@ -111,7 +115,7 @@ def create_admin(username: str, email: str, password_stdin: bool) -> None:
 @click.argument("time", metavar="HH:MM[:SS]")
 @click.option("--next-day", is_flag=True, help="Go to that time on the next business day.")
 def clock(time: str, next_day: bool) -> None:
-    """Move a demo's clock forward. It runs on from there."""
+    """Move a demo's or a rehearsal's clock forward. It runs on from there."""
     with _connected():
         from setfx.circulars.kinds import time_of_day
         from setfx.demo import travel

@@ -112,13 +112,14 @@ def prepare(*, demo: bool, robots: bool) -> None:
         setup.found(robots=robots)
     elif venue is None:
         Venue.objects.create(founded_at=clock.now())
-    if Venue.objects.get().is_demo != demo:
+    venue = Venue.objects.get()
+    if venue.is_demo != demo and not (venue.is_demo and venue.is_rehearsal):
         raise LaunchError(
             "This is a real venue, and can't become a demo. Set SETFX_HOME to a new folder."
             if demo
             else "This is a demo, and can't become a real venue. Add --demo, or set SETFX_HOME "
             "to a new folder."
         )
-    if demo:
-        setup.switch_robots(on=robots)
+    if venue.is_demo:
+        setup.switch_robots(on=demo and robots)
     health.forget_pulses()

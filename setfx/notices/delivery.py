@@ -3,7 +3,7 @@
 import smtplib
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
-from email.utils import parseaddr
+from email.utils import formataddr, parseaddr
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
@@ -16,7 +16,8 @@ from django.utils.translation import gettext as _
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.connection import at_work
-from setfx.core.models import is_demo
+from setfx.core.letterhead import letterhead
+from setfx.core.models import is_demo, is_rehearsal
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
@@ -31,7 +32,7 @@ LONGEST_PAUSE, GIVE_UP_AFTER = timedelta(minutes=5), timedelta(hours=24)
 
 def can_send() -> bool:
     """With no server set, a real venue keeps its mail, and a demo writes it to the log."""
-    return settings.HAS_MAIL_SERVER or is_demo()
+    return (settings.HAS_MAIL_SERVER or is_demo()) and not is_rehearsal()
 
 
 def due() -> QuerySet[Mail]:
@@ -39,7 +40,7 @@ def due() -> QuerySet[Mail]:
 
 
 def deliver() -> None:
-    while _deliver_one():
+    while not is_rehearsal() and _deliver_one():
         pass
 
 
@@ -164,8 +165,16 @@ def _message(mail: Mail) -> EmailMessage:
     # The same id on each attempt lets a mailbox drop a repeat.
     headers = {"Message-ID": f"<{mail.pk}.{mail.queued_at:%Y%m%d%H%M%S%f}@{domain}>"}
     headers["Auto-Submitted"] = "auto-generated"  # so that nothing answers it automatically
+    name, address = parseaddr(settings.DEFAULT_FROM_EMAIL)
+    own = letterhead()
+    sender = formataddr((name or (own.short_name if own.legal_name else ""), address))
     message = EmailMessage(
-        mail.subject, mail.body, to=[mail.to], headers=headers, connection=get_connection(backend)
+        mail.subject,
+        mail.body,
+        sender,
+        [mail.to],
+        headers=headers,
+        connection=get_connection(backend),
     )
     for attachment in mail.attachments.order_by("id"):
         message.attach(attachment.name, bytes(attachment.content))

@@ -5,9 +5,12 @@ from typing import Any
 
 from django.conf import settings
 from django.db.models import QuerySet
+from django.db.models.functions import Now
 
 from setfx.core import clock
 from setfx.core.display import in_each_language
+from setfx.core.letterhead import letterhead
+from setfx.core.models import is_rehearsal
 from setfx.core.roles import Role
 from setfx.core.words import Message, excerpt
 from setfx.members.models import Member, User
@@ -49,11 +52,16 @@ def post(
     *,
     is_secret: bool = False,
 ) -> None:
-    subject = excerpt(f"[setfx] {subject}", 150)  # which also keeps it to one header line
-    mails = Mail.objects.bulk_create(
-        Mail(to=to, subject=subject, body=body, is_secret=is_secret) for to in addresses
-    )
-    if mails and files:
+    if not (addresses := list(addresses)):
+        return
+    own = letterhead()
+    subject = excerpt(f"[{own.short_name}] {subject}", 150)  # which keeps it to one header line
+    body += f"\n\n-- \n{own.issuer}\n{own.contacts}".rstrip() if own.legal_name else ""
+    terms: dict[str, Any] = {"subject": subject, "body": body, "is_secret": is_secret}
+    if is_rehearsal():  # the outbox shows what would have been sent
+        terms |= {"dropped_at": Now(), "body": "" if is_secret else body}
+    mails = Mail.objects.bulk_create(Mail(to=to, **terms) for to in addresses)
+    if files:
         attachments = [Attachment.objects.create(name=n, content=c) for n, c in files.items()]
         for mail in mails:
             mail.attachments.set(attachments)

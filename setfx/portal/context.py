@@ -4,12 +4,15 @@ from datetime import datetime, time
 from typing import Any
 
 from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
 from curves import parameters as curve
 from matching.selectors.guards import caps_on
 from setfx.circulars.selectors import to_acknowledge
 from setfx.core import clock, sql
+from setfx.core.letterhead import letterhead
+from setfx.core.models import is_rehearsal
 from setfx.core.periods import moment
 from setfx.core.roles import Role, user_of
 from setfx.core.tables import Badge
@@ -33,6 +36,8 @@ def shell(request: HttpRequest) -> dict[str, Any]:
     user = user_of(request) if request.user.is_authenticated else None
     return {
         "drawn_for": lambda: drawn_for(request),
+        "letterhead": SimpleLazyObject(letterhead),
+        "is_rehearsal": SimpleLazyObject(is_rehearsal),
         "menu": lambda: menu_for(user),
         "venue_clock": lambda: _clock(user),
         "to_acknowledge": lambda: list(to_acknowledge(user.member)) if user and user.member else [],

@@ -98,6 +98,7 @@ _SECTIONS = [
             (_("Users"), "group", "users"),
             (_("API keys"), "key", "keys"),
             (_("Imports"), "upload", "imports"),
+            (_("Name and details"), "badge", "identity"),
             (_("Held credentials"), "admin_panel_settings", "credentials"),
         ],
     ),

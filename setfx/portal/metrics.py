@@ -5,7 +5,6 @@ from contextlib import suppress
 from datetime import time
 from typing import Any
 
-from django.conf import settings
 from django.db.models import Count, Min
 from django.db.models.functions import Now
 from django.http import HttpResponse
@@ -16,7 +15,7 @@ from prometheus_client.registry import Collector
 from redis import RedisError
 from rest_framework.request import Request
 
-from curves.mailbox.health import mailbox_trouble
+from curves.mailbox.health import mailbox_trouble, own_mailbox
 from curves.mailbox.models import Letter
 from matching.models import Command
 from reports.integrity.models import Verification
@@ -75,7 +74,7 @@ class _Venue(Collector):
 
         leftovers = Leftover.objects.filter(state=Leftover.State.OPEN).count()
         yield _gauge("leftovers", "What steps set aside, and nobody has mended.", leftovers)
-        if settings.MAILBOX:
+        if own_mailbox():
             yield _gauge(
                 "mailbox_up", "Whether the mailbox for quotes is read.", not mailbox_trouble()
             )

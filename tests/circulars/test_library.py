@@ -65,11 +65,10 @@ def test_a_change_must_fit_its_article_s_history(venue):
     ("text", "row"),
     [
         ("Preamble\n# 1 One", 1),
-        ("# 1 One\n## Chapter II\n# 2 Two", 2),
+        ("# 1 One\n## Closing words\n# 2 Two", 2),
         ("# 1 One\nText\nArtículo 2 Two", 3),
         ("# 1 One\n\nARTICULO 01.- Again", 3),
         ("# 1 One\n“Artículo 2. Two", 2),
-        ("# 1 One\n**Artículo 2.** Two", 2),
         ("# 1 One\n1.1.3. Funcionalidad de los cupos", 2),
         ("# 1 One\nCAPITULO II. MODULO", 2),
     ],
@@ -175,9 +174,9 @@ def test_a_feed_reader_needs_a_person_s_own_address(venue):
     assert reader.get(address).status_code == 403
 
 
-def test_an_article_pasted_on_one_line_is_told_where_its_text_starts(venue):
+def test_a_title_that_is_too_long_is_told_where_its_text_starts(venue):
     with refused("bad_article") as caught:
-        venue.draft(read_articles("Artículo 1. Objeto. " + "Texto. " * 40, "Why"))
+        venue.draft(read_articles("# 1. Objeto. " + "Texto. " * 40, "Why"))
     assert "starts on the next line" in str(caught.value)
 
 

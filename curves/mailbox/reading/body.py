@@ -24,6 +24,8 @@ class Line(NamedTuple):
     text: str
     start: int
     """Where it begins in the source."""
+    tables: int
+    """How many tables it is within."""
 
 
 class Body(NamedTuple):
@@ -32,6 +34,8 @@ class Body(NamedTuple):
     own: list[str]
     signature: list[str]
     quoted: list[str]
+    beside_a_table: list[str]
+    """If its figures are in a table, those of its own lines that are not."""
 
 
 def split(source: str, *, is_html: bool, is_figures: Callable[[str], bool]) -> Body:
@@ -43,7 +47,9 @@ def split(source: str, *, is_html: bool, is_figures: Callable[[str], bool]) -> B
     signed = next((n for n in range(first + 1, end) if _SIGN_OFF.match(folded[n])), end)
     texts, cut = [line.text for line in lines], lines[signed].start if signed < len(lines) else None
     own = f"<html>{source[:cut]}" if is_html else source[:cut]
-    return Body(own, texts[:signed], texts[signed:end], texts[end:])
+    depth = max((line.tables for line in lines[:signed] if is_figures(line.text)), default=0)
+    beside = [line.text for line in lines[:signed] if line.tables < depth]
+    return Body(own, texts[:signed], texts[signed:end], texts[end:], beside)
 
 
 def _starts_a_quote(folded: list[str], number: int) -> bool:
@@ -58,44 +64,55 @@ def _starts_a_quote(folded: list[str], number: int) -> bool:
 
 
 def _plain_lines(source: str) -> list[Line]:
-    found = (Line(match[0].strip(), match.start()) for match in re.finditer(r"[^\r\n]+", source))
+    written = re.finditer(r"[^\r\n]+", source)
+    found = (Line(text := each[0].strip(), each.start(), _is_a_row(text)) for each in written)
     return [line for line in found if line.text]
+
+
+def _is_a_row(text: str) -> bool:
+    is_csv = text.count(",") > 3 and ", " not in text
+    return "\t" in text or is_csv or len(re.split(r"[;|]| {2,}", text[:500])) > 2
 
 
 def _html_lines(source: str) -> list[Line]:
     page = _Page(source)
     page.feed(source)
     page.close()
-    found = (Line(" ".join("".join(parts).split()), start) for start, parts in page.lines)
+    found = (
+        Line(" ".join("".join(parts).split()), start, depth) for start, depth, parts in page.lines
+    )
     return [line for line in found if line.text]
 
 
 class _Page(HTMLParser):
     def __init__(self, source: str) -> None:
         super().__init__()
-        self.lines: list[tuple[int, list[str]]] = [(0, [])]
+        self.lines: list[tuple[int, int, list[str]]] = [(0, 0, [])]
+        self._tables = 0
         self._starts = [0, *(match.end() for match in re.finditer("\n", source))]
         self._is_unseen = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         self._is_unseen = tag in _UNSEEN
+        self._tables += tag == "table"
         marks = " ".join(value or "" for name, value in attrs if name in {"class", "id"})
         if tag in _BLOCKS:
             self._break_line()
         if tag == "blockquote" or re.search("gmail_quote|yahoo_quoted|divRplyFwdMsg", marks):
-            self.lines[-1][1].append("> ")
+            self.lines[-1][-1].append("> ")
         elif tag in {"td", "th"}:
-            self.lines[-1][1].append(" ")
+            self.lines[-1][-1].append(" ")
 
     def handle_endtag(self, tag: str) -> None:
         self._is_unseen = False
+        self._tables = max(0, self._tables - (tag == "table"))
         if tag in _BLOCKS:
             self._break_line()
 
     def handle_data(self, data: str) -> None:
         if not self._is_unseen:
-            self.lines[-1][1].append(data)
+            self.lines[-1][-1].append(data)
 
     def _break_line(self) -> None:
         line, column = self.getpos()
-        self.lines.append((self._starts[line - 1] + column, []))
+        self.lines.append((self._starts[line - 1] + column, self._tables, []))

@@ -141,8 +141,7 @@ def _read_text(versions: list[bodies.Body], rules: Rules, today: date, content: 
     if any(map(has_figures, body.quoted)):
         content.doubt(_("It quotes an earlier message that has prices. Those were not read."))
     # The reader passes over a table's footnotes, but in a mail a sentence beside it is meant.
-    has_table = any(_is_a_row(line) and has_figures(line) for line in body.own)
-    prose = {line for line in body.own if has_file or (has_table and not _is_a_row(line))}
+    prose = set(body.own if has_file else body.beside_a_table)
     beside = [
         line
         for line in body.own
@@ -168,12 +167,6 @@ def _read_text(versions: list[bodies.Body], rules: Rules, today: date, content: 
         content.doubt(_("Its plain text and its HTML hold different quotes."))
     if first.entries and has_file:
         content.doubt(_("It has quotes in its text, and an attachment too."))
-
-
-def _is_a_row(line: str) -> bool:
-    cells = re.split(r"[;|]| {2,}", text := line.strip()[:500])
-    is_csv = text.count(",") > 3 and ", " not in text
-    return "\t" in text or is_csv or len(cells) > 2
 
 
 def _is_a_postscript(line: str) -> bool:

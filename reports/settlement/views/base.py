@@ -51,6 +51,7 @@ class FilteredPage(Page):
 
 
 def trade_link(trade: Trade, viewer: User) -> Link:
+    name = f"{trade.code} ({trade.old_code})" if trade.old_code else trade.code
     if viewer.member:
-        return Link(trade.code, reverse("trade", args=[trade.code]))
-    return Link(trade.code, reverse("admin:matching_trade_change", args=[trade.pk]))
+        return Link(name, reverse("trade", args=[trade.code]))
+    return Link(name, reverse("admin:matching_trade_change", args=[trade.pk]))

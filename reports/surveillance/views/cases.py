@@ -14,6 +14,7 @@ from reports.surveillance import pack, services
 from reports.surveillance.models import Case
 from reports.surveillance.views.alerts import COLUMNS, Annotating, Watching
 from setfx.audit.views import history_table
+from setfx.core.downloads import file_name
 from setfx.core.forms import ReasonForm
 from setfx.core.roles import COMPLIANCE
 from setfx.core.tables import Button, Column, Link, Table, resolve
@@ -83,7 +84,9 @@ class Pack(Watching, OfOneCase):
         file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
         pack.write(self.subject, self.user, file)
         file.seek(0)
-        return FileResponse(file, as_attachment=True, filename=f"case-{self.subject.pk}.zip")
+        return FileResponse(
+            file, as_attachment=True, filename=file_name(f"case-{self.subject.pk}.zip")
+        )
 
 
 class Annotate(OfOneCase, Annotating):

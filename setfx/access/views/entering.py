@@ -19,6 +19,7 @@ from setfx.access.backend import Sessions
 from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.forms import Form
+from setfx.core.letterhead import letterhead
 from setfx.core.refusals import BadInput
 from setfx.core.views import ActionPage
 from setfx.members.models import User
@@ -157,7 +158,8 @@ class Enrolling(ActionPage):
         return self.request.session.setdefault(_SECRET, pyotp.random_base32())
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        issuer = f"setfx {self.request.get_host().partition(':')[0]}"
+        host = self.request.get_host().partition(":")[0]
+        issuer = f"{letterhead().short_name} {host}".replace(":", "")
         address = pyotp.TOTP(self.secret).provisioning_uri(self.person.username, issuer_name=issuer)
         return super().get_context_data(
             qr=segno.make(address).svg_data_uri(omitsize=True), **kwargs

@@ -100,9 +100,11 @@ def change_articles(
         if change.number in circular.articles and not overwrite:
             problem = _("This draft already changes article %(n)s. Edit that change instead.")
             raise BadInput("article_twice", problem, field="number", n=change.number)
-        circular.articles[change.number] = {
-            k: v for k, v in asdict(change).items() if k != "number"
-        }
+        headings = change.headings or circular.articles.get(change.number, {}).get("headings")
+        stored = {k: v for k, v in asdict(change).items() if k not in {"number", "headings"}}
+        circular.articles[change.number] = stored | (
+            {"headings": list(headings)} if headings else {}
+        )
         circular.seen[change.number] = [other.pk for other in law.changers_of(change.number)]
     _require_kind(circular)
     vetting.require(vetting.articles(circular, law, [change.number for change in changes]))

@@ -15,12 +15,14 @@ from setfx.circulars import regulation
 from setfx.circulars.columns import shown
 from setfx.circulars.law import Law, published
 from setfx.circulars.models import Circular
+from setfx.circulars.outline import read_outline
 from setfx.circulars.registry import PARAMETERS
 from setfx.circulars.regulation import Change
 from setfx.circulars.services import drafts
 from setfx.circulars.views.library import OfOneCircular
+from setfx.circulars.word import read_document
 from setfx.core import markup
-from setfx.core.forms import DateField, Form, LineField
+from setfx.core.forms import DateField, Form, LineField, digest
 from setfx.core.roles import OPERATORS
 from setfx.core.views import ActionPage, Page
 
@@ -216,24 +218,40 @@ class ChangeArticle(DraftPage):
 
 
 class ArticlesForm(ExplainedForm):
-    articles = forms.CharField(label=_("Articles"), widget=forms.Textarea({"rows": 18}))
-    field_order = ["articles"]
+    file = forms.FileField(label=_("A Word file (.docx)"), required=False)
+    articles = forms.CharField(
+        label=_("Or its text"), widget=forms.Textarea({"rows": 12}), required=False
+    )
+    field_order = ["file", "articles"]
 
 
 class LoadArticles(DraftPage):
-    title = _("Load articles")
+    template_name = "circulars/outline.html"
+    title = submit = _("Load articles")
     intro = _(
-        "Paste a whole regulation, to add all its articles. Start each one with a line like "
-        "“# 2.1 Title” or “Artículo 2.1. Title”."
+        "Add all the articles of a regulation, with its titles and chapters. Each starts like "
+        "“ARTÍCULO 1.2.1.- Title” or “# 2.1 Title”. You see its outline first."
     )
     form_class = ArticlesForm
 
     def perform(self, **data: Any) -> object:
-        changes = regulation.read_articles(data["articles"], data["explanation"])
+        document = read_document(data["file"].read()) if data["file"] else None
+        text = document.text if document else data["articles"]
+        if document:  # so that whatever is wrong in it can be mended in the box
+            self.form.data = {**self.form.data.dict(), "articles": text}
+        outline = read_outline(text, data["explanation"])
+        shown = digest({"articles": outline.articles})
+        if self.request.POST.get("previewed") != shown:
+            notes = document.remarks if document else []
+            preview = {"previewed": shown, "outline": outline, "notes": notes}
+            return self.render_to_response(self.get_context_data(form=self.form, **preview))
         drafts.change_articles(
-            circular=self.subject, changes=changes, actor=self.user, version=data["version"]
+            circular=self.subject,
+            changes=outline.articles,
+            actor=self.user,
+            version=data["version"],
         )
-        return _("Articles loaded: %(count)s. Check them below.") % {"count": len(changes)}
+        return _("Articles loaded: %(count)s. Check them below.") % {"count": len(outline.articles)}
 
 
 class SetParameters(DraftPage):

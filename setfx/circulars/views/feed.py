@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from setfx.circulars.models import Circular
 from setfx.core import errors, markup
+from setfx.core.letterhead import letterhead
 from setfx.members.models import User
 from setfx.members.selectors import claimed_user
 
@@ -33,7 +34,9 @@ class LibraryFeed(Feed):
     feed_type = Atom1Feed
     title = _("Circulars")
     link = reverse_lazy("circulars")
-    author_name = "setfx"
+
+    def author_name(self) -> str:
+        return letterhead().short_name
 
     def get_object(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
         key = request.GET.get("key", "")

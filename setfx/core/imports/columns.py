@@ -28,6 +28,8 @@ NOT_DOLLARS = _(
 )
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?e\+[0-9]{2}", re.IGNORECASE)
 _PRICE_LABELS = vocabulary.PESOS | vocabulary.DOLLARS | words_of("col pts ptos puntos points")
+_YES = {"si", "s", "yes", "y", "x", "1", "true", "verdadero"}
+_NO = {"no", "n", "0", "false", "falso"}
 _EXACT_DIGITS = 15
 """A spreadsheet keeps no more of a number."""
 
@@ -110,6 +112,31 @@ class Choice(Column):
             choices = ", ".join(self.choices)
             raise BadInput("bad_value", problem, text=excerpt(cell), choices=choices)
         return self.choices[word]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices(Choice):
+    """Several, parted by commas or the like."""
+
+    def value(self, cell: Value, context: Context) -> list[str]:  # type: ignore[override]
+        parts = re.split(r"[,;/|+\n]| y | and ", str(cell)[:500])
+        return sorted({Choice.value(self, part.strip(), context) for part in parts if part.strip()})
+
+
+@dataclass(frozen=True, kw_only=True)
+class YesNo(Column):
+    def value(self, cell: Value, context: Context) -> bool:
+        if (word := fold(super().value(cell, context))) not in _YES | _NO:
+            raise BadInput("bad_value", _("“%(text)s” is neither yes nor no."), text=excerpt(cell))
+        return word in _YES
+
+
+@dataclass(frozen=True, kw_only=True)
+class Count(Column):
+    def value(self, cell: Value, context: Context) -> int:
+        if not re.fullmatch("[0-9]{1,4}", text := super().value(cell, context)):
+            raise BadInput("bad_value", _("“%(text)s” is not a whole number."), text=excerpt(cell))
+        return int(text)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,7 @@ from setfx.core.imports import extras, finding, notes, units
 from setfx.core.imports.kinds import Kind
 from setfx.core.imports.reading import Reading, Record
 from setfx.core.refusals import BadInput
+from setfx.core.sheets.cells import Sheet
 from setfx.core.sheets.reading import read_json_list, read_sheets
 from setfx.core.sheets.tables import MOST_FAULTS, is_nothing
 from setfx.core.words import noop as _
@@ -17,6 +18,10 @@ _MOST_NOTES = 2000
 def read_file(data: bytes, kind: Kind, today: date | None = None) -> Reading:
     """Find the table, and check all that surrounds its rows. Faults are noted on the table."""
     sheets = (kind.may_be_json and read_json_list(data)) or read_sheets(data)
+    return read_table(sheets, kind, today)
+
+
+def read_table(sheets: list[Sheet], kind: Kind, today: date | None = None) -> Reading:
     table = finding.find_table(sheets, kind)
     covers = finding.covers_beside(table, sheets, kind)
     reading = Reading(kind, table, kind.arrange(table))

@@ -159,6 +159,11 @@ def is_figure(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(_NUMERIC.fullmatch(fold(tidy(cell[:40]))))
 
 
+def with_its_sheet(fault: Fault, table: Table) -> Fault:
+    where = _("Sheet “%(sheet)s”: %(problem)s")
+    return replace(fault, problem=Message(where, sheet=table.sheet, problem=fault.problem))
+
+
 def refuse_if_any(faults: Sequence[Fault], lead: object) -> None:
     if faults:
         # A cell that serves two purposes is read twice.

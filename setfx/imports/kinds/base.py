@@ -1,15 +1,25 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, ClassVar
 
-from setfx.core.refusals import Fault
+from django.utils.translation import gettext_noop as _
+
+from setfx.core.imports.kinds import Kind
+from setfx.core.imports.pipeline import read_file, records_of
+from setfx.core.refusals import BadInput, Fault
+from setfx.core.sheets.tables import refuse_if_any
 from setfx.core.tables import Column
-from setfx.core.words import Message
+from setfx.core.words import Message, excerpt
 from setfx.interventions.models import Intervention
-from setfx.members.models import User
+from setfx.members.models import Member, User
 
 Progress = Callable[[int], None]
 """It is told how many of the new rows are done."""
+
+
+Sheets = Sequence[tuple[str, Sequence[Sequence[Any]]]]
+"""Each with its name and its rows."""
 
 
 class Importer(ABC):
@@ -18,7 +28,6 @@ class Importer(ABC):
     name: ClassVar[str]
     title: ClassVar[object]
     intro: ClassVar[object]
-    template: ClassVar[Sequence[Sequence[Any]]]
     columns: ClassVar[Sequence[Column]]
     """Of the new rows, for the preview."""
     most_at_once: ClassVar[int] = 50
@@ -35,7 +44,13 @@ class Importer(ABC):
         self.notes: list[Message] = []
         """What its operator should know of what it does."""
         self.needs_a_second_operator = False
+        self._seen: set[tuple[str, object]] = set()
         self.read(data)
+
+    @classmethod
+    @abstractmethod
+    def template(cls) -> Sheets:
+        """Give a file to fill in."""
 
     @abstractmethod
     def read(self, data: bytes) -> None:
@@ -44,3 +59,44 @@ class Importer(ABC):
     @abstractmethod
     def apply(self, reason: str, progress: Progress) -> Intervention | None:
         """Store the new rows, in the caller's transaction; or give what they wait for."""
+
+    def each_row(self, data: bytes, kind: Kind, take: Callable[[dict[str, Any]], None]) -> None:
+        """Hand over each sound row's values. What `take` refuses is a fault of that row."""
+        reading = read_file(data, kind)
+        for record in records_of(reading):
+            if values := record.values():
+                with record.noting_refusals():
+                    take(values)
+        empty = [] if reading.rows else [Fault("no_rows", Message(_("The table has no rows.")))]
+        refuse_if_any(
+            reading.table.faults or empty, _("The file was refused, and nothing was imported.")
+        )
+        self.remarks = reading.table.remarks
+
+    def once(self, key: object, field: str) -> None:
+        """Refuse a row whose key an earlier one has."""
+        if (field, key) in self._seen:
+            raise BadInput("listed_twice", _("An earlier row has this too. Keep one."), field=field)
+        self._seen.add((field, key))
+
+    @cached_property
+    def members(self) -> dict[str, Member]:
+        return {member.code: member for member in Member.objects.filter(is_active=True)}
+
+    def member(self, code: str, field: str) -> Member:
+        if code.upper() not in self.members:
+            problem = _("“%(text)s” is not the code of an active member.")
+            raise BadInput("unknown_member", problem, field=field, text=excerpt(code))
+        return self.members[code.upper()]
+
+    def is_known(self, stored: object, row: object, fields: Sequence[str], key: str) -> bool:
+        """Count a row that is stored just so. One that is stored otherwise is refused."""
+        if stored is None:
+            return False
+        for name in (name for name in fields if getattr(stored, name) != getattr(row, name)):
+            problem = _(
+                "It is already here, with another value, which an import never changes: %(value)s."
+            )
+            raise BadInput("differs", problem, field=key, value=getattr(stored, name) or "—")
+        self.known += 1
+        return True

@@ -7,7 +7,7 @@ from reports.settlement.review import questions_in, review
 from setfx.core.sheets.reading import MAX_CELLS
 from setfx.core.tables import Badge, Column
 from setfx.core.words import Message
-from setfx.imports.kinds.base import Importer, Progress
+from setfx.imports.kinds.base import Importer, Progress, Sheets
 from setfx.interventions.models import Intervention
 from setfx.interventions.rates import load_rates
 
@@ -19,7 +19,6 @@ class OfficialRates(Importer):
         "A file of datos.gov.co or of the Banco de la República, unedited: CSV, xlsx or JSON. "
         "Each date is the one on which the rate is in force."
     )
-    template = [RATES.template]
     columns = [
         Column(_("In force on"), attrgetter("date")),
         Column(_("Official TRM"), attrgetter("rate"), numeric=True),
@@ -27,6 +26,10 @@ class OfficialRates(Importer):
         Column(_("Warning"), lambda r: (why := r.doubt or r.question) and Badge(why, "warn")),
     ]
     most_at_once = MAX_CELLS  # it is one statement, however long
+
+    @classmethod
+    def template(cls) -> Sheets:
+        return [("TRM", [RATES.template])]
 
     def read(self, data: bytes) -> None:
         self.rates, self.remarks = read_rates(data)

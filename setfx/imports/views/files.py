@@ -63,7 +63,8 @@ class _OfOneKind(Page):
 
 class Template(_OfOneKind):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        return downloads.spreadsheet(self.kind.name, kwargs["kind"], self.kind.template)
+        sheets, is_book = self.kind.template(), kwargs["kind"] == "xlsx"
+        return downloads.workbook(self.kind.name, kwargs["kind"], sheets if is_book else sheets[:1])
 
 
 class FileForm(ReasonForm):

@@ -10,10 +10,11 @@ from setfx.core.sql import query
 from setfx.launcher import schema
 from setfx.launcher.backup import archive, catalogue
 from setfx.launcher.backup.archive import Manifest, Table
+from setfx.launcher.backup.rehearsal import make_a_rehearsal
 from setfx.launcher.errors import LaunchError
 
 
-def load(file: ZipFile, manifest: Manifest) -> list[str]:
+def load(file: ZipFile, manifest: Manifest, *, as_rehearsal: bool = False) -> list[str]:
     """Give the tables that were left out, because no migration makes them."""
     schema.refuse_newer(manifest.migrations, str(file.filename))
     if not schema.is_a_version(manifest.migrations):
@@ -34,6 +35,8 @@ def load(file: ZipFile, manifest: Manifest) -> list[str]:
             query("SELECT setval(quote_ident(%s), %s)", name, manifest.sequences[name])
         _migrate(schema.known())
         schema.migrate()  # for what Django does after migrating
+        if as_rehearsal:
+            make_a_rehearsal()
     return sorted(manifest.tables.keys() - tables.keys())
 
 

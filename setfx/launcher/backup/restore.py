@@ -8,22 +8,23 @@ from pathlib import Path
 
 import click
 
-from setfx.home import Home
+from setfx.home import SECRET_KEY, Home
 from setfx.launcher import tenancy, venue
 from setfx.launcher.backup import archive
 from setfx.launcher.backup.archive import Manifest
 from setfx.launcher.errors import LaunchError
 
 
-def restore(home: Home, path: Path) -> Manifest:
+def restore(home: Home, path: Path, *, as_rehearsal: bool = False) -> Manifest:
     _require_empty(home)
     with archive.reading(path) as (file, manifest), _filling(home):
-        for name in manifest.secrets:
+        # With a key of its own, a rehearsal can sign nothing that the real venue would take.
+        for name in (n for n in manifest.secrets if not (as_rehearsal and n == SECRET_KEY)):
             home.write(name, file.read(archive.secret_entry(name)).decode())
         with _database(home):
             from setfx.launcher.backup.load import load
 
-            for table in load(file, manifest):
+            for table in load(file, manifest, as_rehearsal=as_rehearsal):
                 click.echo(f"Left out {table}, which is not one of setfx's tables.", err=True)
     return manifest
 
