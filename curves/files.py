@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from curves.method.bands import Band, Bands
 from curves.models import Publication
-from curves.selectors.published import CurveRow, curve_rows
+from curves.selectors.published import CurveRow, curve_rows, days_of
 from setfx.core import pdf
 from setfx.core.display import show
 from setfx.core.downloads import COLOMBIAN_CSV
@@ -166,7 +166,7 @@ def _pdf(publication: Publication) -> bytes:
             pdf.text(
                 about % {"at": show(publication.published_at), "spot": show(publication.spot)}
             ),
-            pdf.line_chart(points.items()),
+            pdf.line_chart(points.items(), days_of(publication)),
             pdf.table(curve_table(publication)),
             pdf.text(METHOD),
         ],

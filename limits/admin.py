@@ -1,4 +1,5 @@
-from typing import Any
+from operator import attrgetter
+from typing import Any, ClassVar
 
 import django_filters
 from django.contrib import admin
@@ -11,7 +12,12 @@ from limits.models import Cut, Limit
 from limits.views import desk
 from setfx.audit.admin import TrackedAdmin
 from setfx.core import clock
+from setfx.core.filters import MomentFilter
 from setfx.core.roles import user_of
+from setfx.core.tables import Column
+from setfx.members.selectors import by_member
+
+AUTHOR = Column(_("Set by"), attrgetter("author"))
 
 
 def _in_state(rows: QuerySet[Limit], _name: str, state: str) -> QuerySet[Limit]:
@@ -26,6 +32,9 @@ class LimitFilter(django_filters.FilterSet):
         method=_in_state,
     )
 
+    since = MomentFilter("effective_at", "gte", label=_("From"))
+    until = MomentFilter("effective_at", "lt", label=_("To"))
+
     class Meta:
         model = Limit
         fields = ("pool", "grantor", "counterparty")
@@ -35,9 +44,9 @@ class LimitFilter(django_filters.FilterSet):
 class LimitAdmin(TrackedAdmin):
     intro = _("A change is a new row, so every past limit is here too.")
     empty = _("No limit is set, so nobody can trade. Members' risk users set their own.")
-    columns = ("effective_at", "grantor", "counterparty", "pool", "amount", desk.STATE)
+    columns = ("effective_at", "grantor", "counterparty", "pool", "amount", desk.STATE, AUTHOR)
     filterset = LimitFilter
-    search_fields = ("grantor__code", "counterparty__code")
+    search_fields: ClassVar[Any] = (by_member("grantor", "counterparty"),)
     list_pages = {"add": desk.SetLimit, "clearing": desk.SetClearingLimit}
     record_pages = {"withdraw": desk.WithdrawChange}
 
@@ -54,5 +63,5 @@ class CutAdmin(TrackedAdmin):
     columns = ("at", "member", "counterparty")
     list_select_related = ("member", "counterparty")
     filter_fields = ("date", "member")
-    search_fields = ("member__code", "counterparty__code")
+    search_fields: ClassVar[Any] = (by_member("member", "counterparty"),)
     list_pages = {"add": desk.CutCounterparty}

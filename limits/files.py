@@ -5,7 +5,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
-from limits.matrix_files import LIKE_PESOS, limit_column, read_code, read_matrices, words_around
+from limits.matrix_files import (
+    LIKE_PESOS,
+    limit_column,
+    read_code,
+    read_matrices,
+    says_it_is_transposed,
+    words_around,
+)
 from setfx.core.imports import vocabulary
 from setfx.core.imports.columns import Column
 from setfx.core.imports.kinds import Kind
@@ -187,6 +194,10 @@ def _cells_of(
     if len(pools) != 1:
         problem = _("Name one pool, Spot or Forward, in the matrix's title or its sheet's name.")
         matrix.table.fault(matrix.table.header_row, None, "unknown_pool", Message(problem))
+        return
+    if says_it_is_transposed(matrix):
+        problem = _("This matrix has its grantors across. Turn it, so that each has a row.")
+        matrix.table.fault(matrix.table.header_row, None, "transposed", Message(problem))
         return
     for record in records_of(matrix):
         if (grantor := record.read("grantor")) is None or own not in {None, grantor}:

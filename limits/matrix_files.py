@@ -12,7 +12,7 @@ from setfx.core.imports.reading import Reading
 from setfx.core.refusals import BadInput
 from setfx.core.sheets.cells import Sheet
 from setfx.core.sheets.tables import Header, Table, Words, rows_of, table_among, words_of
-from setfx.core.words import Message, excerpt
+from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
 
 LIKE_PESOS = 10**10
@@ -21,6 +21,15 @@ _DASH = (
     _("A dash could mean zero or no change. Write 0, or leave the cell empty."),
 )
 limit_column = partial(Amount, most_scaled=LIKE_PESOS, if_nothing=_DASH)
+
+
+_GRANTS, _RECEIVES = r"(?:otorga|grant)\w*", r"(?:recib|receiv|recept|contrapart|counterpart)\w*"
+_GRANTORS_LAST = re.compile(rf"{_RECEIVES}(?:$(?<=recibe)|\W*[\\/|]\W*{_GRANTS})")
+_GRANTORS_ACROSS = re.compile(
+    rf"\b(?:columnas?|columns?)(?:: ?| )(?:quien |que )?{_GRANTS}"
+    rf"|\b(?:filas?|rows?)(?:: ?| )(?:quien |que )?{_RECEIVES}"
+    rf"|\b{_GRANTS} (?:en|in) (?:las )?column"
+)
 
 
 class _Matrix(Kind):
@@ -78,6 +87,13 @@ def words_around(matrix: Reading) -> Words:
     return words_of(table.sheet.replace("_", " ")).union(
         *table.notes, matrix.headers["grantor"].words
     )
+
+
+def says_it_is_transposed(matrix: Reading) -> bool:
+    """Say whether its corner or a title has the grantors across, and not down."""
+    corner = fold(matrix.headers["grantor"].text[:200])
+    titles = (fold(str(cell)[:200]) for note in matrix.table.above for cell in note.cells[:50])
+    return bool(_GRANTORS_LAST.match(corner)) or any(map(_GRANTORS_ACROSS.search, titles))
 
 
 def _code_in(text: str) -> str:

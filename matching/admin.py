@@ -57,6 +57,9 @@ class OrderAdmin(ReadingAdmin):
     filter_fields = ("day__date", "status", "book", "side", "member")
     search_fields, search_hint = market.Orders.search_fields, market.Orders.search_hint
 
+    def totals(self, rows: QuerySet[Order]) -> dict[object, object]:
+        return columns.order_totals(rows)
+
     def offers(self, name: str, record: Order) -> bool:
         return record.status in Order.LIVE
 
@@ -91,6 +94,9 @@ class TradeAdmin(ReadingAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Trade]:
         return trades_seen_by(user_of(request))
+
+    def totals(self, rows: QuerySet[Trade]) -> dict[object, object]:
+        return columns.trade_totals(rows)
 
     def on_show(self, request: HttpRequest, rows: QuerySet[Trade]) -> None:
         look_at_trades(request, rows)

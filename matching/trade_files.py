@@ -22,7 +22,7 @@ HEADERS = {
     "product": "Producto, product, tipo, mercado",
     "side": "Punta, side, sentido, lado, compra venta",
     "amount": "Monto, amount, nominal, notional, nocional",
-    "price": "Precio, price, tasa, rate, tasa forward",
+    "price": "Precio, price, tasa, rate, tasa forward, tasa pactada",
     "counterparty": "Contraparte, counterparty, afiliado, member",
     "name": "Cliente, client, nombre cliente, client name",
     "nit": "NIT, nit cliente, client nit",
@@ -43,6 +43,7 @@ PRODUCT_NAMES = {name: name for name in ("spot", "forward", "ndf", "swap")} | {
     "nextday": "next_day",
     "forward con entrega": "forward",
     "deliverable forward": "forward",
+    "forward delivery": "forward",
 }
 CLIENT_KINDS = {
     **dict.fromkeys(["otro", "other"], "other"),

@@ -47,6 +47,7 @@ urlpatterns = [
         name="trade-changes-template",
     ),
     path("inbox/", trades.Inbox.as_view(), name="inbox"),
+    path("inbox/confirm/", answers.ConfirmSeveral.as_view(), name="trades-confirm"),
     path("clients/", registering.Clients.as_view(), name="clients"),
     path("clients/add/", registering.AddClient.as_view(), name="client-add"),
     path("clients/<int:pk>/edit/", registering.EditClient.as_view(), name="client-edit"),

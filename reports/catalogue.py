@@ -1,14 +1,15 @@
 """Each report as tables and a chart, for any range of dates. Screens and files all use these."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from operator import attrgetter
 from typing import Any
 
-from django.db.models import Count, QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from limits.models import Pool
 from matching.models import Client, Side, Trade, TradeEvent
@@ -18,14 +19,16 @@ from reports.figures import statement
 from reports.figures.store import STATEMENT, Restatement, rows_of
 from reports.settlement.rates import rates_in_force
 from setfx.core.business_days import ONE_DAY
+from setfx.core.display import show
 from setfx.core.nits import written
 from setfx.core.periods import date_of, moment
 from setfx.core.roles import DESK, EVERYONE, SUPERVISORS, Roles
-from setfx.core.tables import Badge, Column, Meter, Table, resolve
+from setfx.core.tables import Badge, Column, Meter, Table, resolve, worth_showing
 from setfx.members.models import Member
 from setfx.schedule.models import Day
 
 _NOTHING = _("There was no business in these dates.")
+_LATE = pgettext_lazy("in the regulator's listing", "Late")
 _DATE = Column(_("Date"), attrgetter("date"))
 
 
@@ -33,6 +36,15 @@ _DATE = Column(_("Date"), attrgetter("date"))
 class Content:
     tables: dict[str, Table]
     chart: dict[str, Any] = field(default_factory=dict)
+    sheet_names: dict[str, object] = field(default_factory=dict)
+    """By table, the title that programs look for in a spreadsheet, where a page has another."""
+    on_screen: Sequence[Column] = ()
+    """Fewer columns, for a report whose one table is too wide for a screen."""
+
+    @property
+    def has_a_telling_chart(self) -> bool:
+        """Say whether it has a shape to show. One or two bars say no more than the table."""
+        return len(self.chart.get("labels", ())) > 2
 
 
 @dataclass(frozen=True)
@@ -43,8 +55,13 @@ class Report:
     content: Callable[..., Content]
     """Given the first and last dates, the member and, optionally, a version."""
     is_per_member: bool = False
+    can_be_of_one_member: bool = False
     stored_as: str | None = None
     """The figures that it is stored with once a day closes. If none, it is read from the trades."""
+
+    @property
+    def takes_a_member(self) -> bool:
+        return self.is_per_member or self.can_be_of_one_member
 
 
 def _figures(**labels: object) -> list[Column]:
@@ -170,7 +187,8 @@ def _statement(
         if since == until
         else _DATE.read
     )
-    return Content(tables, _bars(_totals(business, by, "volume"), _("Volume (USD)")))
+    chart = _bars(_totals(business, by, "volume"), _("Volume (USD)"))
+    return Content(tables, chart, {"settlement": _("To pay and to receive")})
 
 
 def events_in(since: date, until: date) -> QuerySet[TradeEvent]:
@@ -200,6 +218,8 @@ def _regulator(
     since: date, until: date, member: Member | None, version: int | None = None
 ) -> Content:
     events = events_in(since, until)
+    if member:
+        events = events.filter(Q(trade__buyer=member) | Q(trade__seller=member))
     if version:
         mends = evening_mends(since, until)
         events = events.exclude(pk__in=[pk for pk in mends if mends[pk].version > version])
@@ -224,7 +244,7 @@ def _regulator(
         "amount",
         "value_date",
         "parent",
-        Column(_("Late"), lambda trade: Badge(_("Late"), "warn") if trade.late else None),
+        Column(_LATE, lambda trade: Badge(_LATE, "warn") if trade.late else None),
     ]
     columns = [
         *resolve(TradeEvent, ["at"]),
@@ -234,13 +254,18 @@ def _regulator(
         *resolve(TradeEvent, ["reason", "other_code"]),
         *map(_if_terminated, resolve(Termination, ["price", "amount"])),
     ]
-    by = ("kind", "trade__origin", "cause")
-    counts: Counter[str] = Counter()
-    for *which, count in events.order_by(*by).values_list(*by).annotate(Count("id")):
-        counts[TradeEvent.name_of(*which)] += count
-    chart = _bars({name: [count] for name, count in counts.items()}, _("Events"))
+    at, event, code, product, _origin, _executed, buyer, seller, price, amount, due, *rest = columns
+
+    def the_rest(row: TradeEvent) -> str:
+        told = worth_showing(rest, row)
+        flags = [str(_("Late"))] * row.trade.late + [str(_("Clearing"))] * row.cleared
+        others = [(label, value) for label, value in told if not isinstance(value, bool | Badge)]
+        return " · ".join([*flags, *(f"{label}: {show(value)}" for label, value in others)])
+
+    narrow = [at, event, code, product, buyer, seller, price, amount, due]
     rows = events.select_related("trade__buyer", "trade__seller", "trade__parent")
-    return Content({"events": Table(columns, rows, _NOTHING)}, chart)
+    table = Table(columns, rows, _NOTHING)
+    return Content({"events": table}, on_screen=[*narrow, Column(_("Details"), the_rest)])
 
 
 REPORTS = {
@@ -284,5 +309,6 @@ REPORTS = {
         ),
         SUPERVISORS,
         _regulator,
+        can_be_of_one_member=True,
     ),
 }

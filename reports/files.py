@@ -51,7 +51,7 @@ class Request:
             raise errors.wrong_role()
         if until < since:
             raise BadInput("bad_range", _("The last date is before the first."), field="until")
-        member = (member or viewer.member) if REPORTS[name].is_per_member else None
+        member = (member or viewer.member) if REPORTS[name].takes_a_member else None
         if REPORTS[name].is_per_member and member is None:
             raise BadInput("member_required", _("Choose a member."), field="member")
         return cls(name, since, until, member, version)
@@ -100,11 +100,11 @@ class Request:
     @property
     def named_trades(self) -> QuerySet[Trade]:
         """The trades whose parties it shows, or lets its reader work out."""
+        if self.name == "regulator":
+            return Trade.objects.filter(pk__in=events_in(self.since, self.until).values("trade"))
         if self.member:
             own = Q(buyer=self.member) | Q(seller=self.member)
             return Trade.objects.filter(own, day__date__range=(self.since, self.until))
-        if self.name == "regulator":
-            return Trade.objects.filter(pk__in=events_in(self.since, self.until).values("trade"))
         return Trade.objects.none()
 
     @property
@@ -143,8 +143,11 @@ def _with_history(request: Request) -> Iterator[Table]:
     """A spreadsheet has no place for a note, so a restated one gets a last column."""
     first = settings.SITE_URL + request.address(1)
     note = Column(_("Restated. First version"), lambda _row: first)
-    for table in request.content.tables.values():
-        yield replace(table, columns=[*table.columns, note]) if request.is_restated else table
+    for name, table in request.content.tables.items():
+        columns = [*table.columns, note] if request.is_restated else table.columns
+        yield replace(
+            table, columns=columns, title=request.content.sheet_names.get(name, table.title)
+        )
 
 
 def _streamed(rows: Iterable[Any]) -> Iterable[Any]:

@@ -8,4 +8,5 @@ TRM_HOURS = Parameter(
     "07:30-13:00",
     kinds.hours,
     _("When a trade must be executed to count in the indicative TRM."),
+    title=_("Hours of the indicative TRM"),
 )

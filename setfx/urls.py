@@ -16,6 +16,7 @@ from setfx.identity.views import EditIdentity
 from setfx.interventions.views import Waiting
 from setfx.notices import banner
 from setfx.portal import views as portal
+from setfx.portal.member.views import Dossier, MemberPage
 from setfx.portal.metrics import Metrics
 
 handler400 = "setfx.core.errors.bad_request"
@@ -56,6 +57,8 @@ api: list[URLPattern | URLResolver] = [
             "reports.surveillance",
             "setfx.notices",
             "setfx.interventions",
+            "setfx.access",
+            "setfx.portal",
         ]
     ),
 ]
@@ -64,6 +67,10 @@ api: list[URLPattern | URLResolver] = [
 staff: list[URLPattern | URLResolver] = [
     path("", portal.StaffHome.as_view()),
     path("login/", LogIn.as_view()),
+    path("members/member/<int:pk>/change/", MemberPage.as_view()),
+    path("members/member/<member:code>/", MemberPage.as_view(), name="member"),
+    path("members/member/<member:code>/<slug:section>/", MemberPage.as_view(), name="member"),
+    path("dossier/", Dossier.as_view(), name="dossier"),
     path("board/", Board.as_view(), name="board"),
     path("books/", StaffBook.as_view(), name="books"),
     path("books/<slug:book>/", StaffBook.as_view(), name="books"),
@@ -86,6 +93,7 @@ urlpatterns = [
     path("", portal.MemberHome.as_view(), name="home"),
     path("metrics", Metrics.as_view()),
     path("clock/", portal.Clock.as_view(), name="clock"),
+    path("search/", portal.Search.as_view(), name="search"),
     path("language/", set_language, name="language"),
     path("api/v1/", include(api)),
     path("admin/", include(staff)),

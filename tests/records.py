@@ -19,6 +19,7 @@ from matching.services.guards import set_caps
 from reports.flat_file.services import choose_flags
 from reports.rehearsals.services import ask_rehearsal, rehearse
 from reports.surveillance.services import escalate_alert
+from setfx.access.reviews import open_review
 from setfx.audit.models import Event
 from setfx.circulars.regulation import Change
 from setfx.circulars.services import drafts, publishing, replies
@@ -117,7 +118,8 @@ def records(venue):
     words |= {"kind": "csv", "counterparty": "ROBL", "username": "ceib.risk", "prefix": key.prefix}
     words |= {"name": "regulator", "number": "1", "comment": comment.pk}
     words |= {"sha256": circular.files["a.txt"]}
-    words["threshold"] = "annulments"
+    words |= {"threshold": "annulments", "section": "trades"}
+    ids["access-review"] = open_review(actor=venue.user("compliance")).pk
     ids |= {"circular": circular.pk, "alert": alert.pk, "case": alert.case_id}
     ids["audit"] = Event.objects.filter(kind="limit.cut").get().pk
 

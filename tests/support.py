@@ -1,3 +1,4 @@
+import html
 import json
 import os
 import shutil
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from django.db import connection
+from django.utils.html import strip_tags
 
 from setfx.core.refusals import Refusal
 
@@ -102,3 +104,8 @@ def self_signed(folder):
         request += ["-addext", "subjectAltName=IP:127.0.0.1"]
         subprocess.run(request, check=True, capture_output=True)
     return certificate, key
+
+
+def text_of(page):
+    """What a page says, without its markup."""
+    return html.unescape(strip_tags(page.text))

@@ -68,4 +68,7 @@ def test_compliance_changes_nothing_but_its_own_work_through_any_route(
             browser.post(url, fields)
     changed = {table for table, rows in contents() if rows != before[table]}
     own = {f"surveillance_{name}" for name in ("note", "case", "historicalcase")}
-    assert changed - {"integrity_verification", "django_session"} == own | {"audit_event"}
+    assert changed - {"integrity_verification", "django_session"} == own | {
+        "audit_event",
+        "access_signoff",
+    }

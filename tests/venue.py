@@ -231,12 +231,12 @@ class Venue:
     def notices(self, username):
         return [notice.texts["en"] for notice in self.user(username).notices.order_by("id")]
 
-    def register(self, code, **terms):
+    def register(self, code, confirm=True, **terms):
         """Gives the trade's code. One with a member is confirmed."""
         terms = {"product": "spot", "side": "buy", "amount": MILLION, "price": "3700.00"} | terms
         answer = self.api(f"{code}.trader").post("/api/v1/trades/", terms)
         assert answer.status_code == 201, answer.json()
-        if "counterparty" in terms:
+        if confirm and "counterparty" in terms:
             assert self.ask("confirm", answer.json()["code"], terms["counterparty"]).data["code"]
         return answer.json()["code"]
 

@@ -49,6 +49,12 @@ class CurveRow:
     change: Decimal | None
 
 
+def days_of(publication: Publication) -> list[int]:
+    """Count the days to each tenor, in the order of its points."""
+    dates = (date.fromisoformat(publication.tenor_dates[tenor]) for tenor in publication.points)
+    return [(due - publication.day_id).days for due in dates]
+
+
 def curve_rows(publication: Publication) -> list[CurveRow]:
     return _rows(publication, previous_publication(publication.day_id))
 

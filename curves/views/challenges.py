@@ -43,7 +43,7 @@ class Challenges(ListPage):
     intro = _("Only the member that filed one, and the venue's staff, can see it.")
     empty = _("A member challenges a tenor from the page of the published curve.")
     columns = (
-        Column(_("Curve"), lambda challenge: Link(str(challenge), challenge.get_absolute_url())),
+        Column(_("Curve"), lambda challenge: Link(challenge, challenge.get_absolute_url())),
         "member",
         "at",
         "answer_by",

@@ -14,6 +14,7 @@ from curves import files, methodology
 from curves.models import Publication
 from curves.selectors import published
 from setfx.core import clock, errors
+from setfx.core.display import on_page
 from setfx.core.downloads import COLOMBIAN_CSV, download, kinds
 from setfx.core.refusals import NotFound
 from setfx.core.roles import SUPERVISORS
@@ -64,7 +65,7 @@ class Curve(Page):
         previous = published.previous_publication(on)
         tenors = list(publication.points)
         lines = [
-            {"label": str(curve.day_id), "data": list(map(curve.points_at, tenors))}
+            {"label": on_page(curve.day_id), "data": list(map(curve.points_at, tenors))}
             for curve in (publication, previous)
             if curve
         ]
@@ -73,7 +74,7 @@ class Curve(Page):
             heading=files.title(publication),
             table=files.curve_table(publication),
             method=files.METHOD,
-            chart={"labels": tenors, "lines": lines},
+            chart={"labels": tenors, "days": published.days_of(publication), "lines": lines},
             versions=published.versions().filter(day=on).defer("outcome").reverse(),
             previous=previous,
             following=published.versions().filter(day__gt=on).last(),

@@ -5,7 +5,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching.api.trades import OfOneTrade, WholeTradeSerializer
+from matching.api.one_trade import OfOneTrade, WholeTradeSerializer
 from matching.lifecycle import clearing, consents, mending, modifying, splitting
 from matching.lifecycle.terms import Changes
 from matching.models import Consent, Side, Trade

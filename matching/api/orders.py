@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching.api.trades import TradeSerializer
+from matching.api.one_trade import TradeSerializer
 from matching.models import BookName, Order, Side
 from matching.selectors.business import orders_seen_by, trades_of
 from matching.services import changes, orders

@@ -78,6 +78,7 @@ def new_terms(trade: Trade, changes: Changes, member: Member, now: datetime) -> 
         product=deal.product,
         amount=deal.amount,
         price=deal.price,
+        origin=trade.original.origin,
         day=trade.original.day,
         executed_at=trade.original.executed_at,
     )

@@ -13,7 +13,7 @@ class Migration(migrations.Migration):
             model_name="trade",
             name="old_code",
             field=models.CharField(
-                blank=True, db_default="", max_length=40, verbose_name="old code"
+                blank=True, db_default="", default="", max_length=40, verbose_name="old code"
             ),
         ),
         migrations.AlterField(

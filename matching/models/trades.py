@@ -201,7 +201,7 @@ class Trade(models.Model):
         Member, models.PROTECT, null=True, related_name="+", verbose_name=_("registered by")
     )
     reference = models.CharField(_("member's reference"), max_length=64, blank=True)
-    old_code = models.CharField(_("old code"), max_length=40, blank=True, db_default="")
+    old_code = models.CharField(_("old code"), max_length=40, blank=True, default="", db_default="")
     late = models.BooleanField(_("registered late"), default=False)
     client_name = models.CharField(_("client"), max_length=120, blank=True)
     client_nit = models.CharField(_("client's NIT"), max_length=16, blank=True)

@@ -9,6 +9,7 @@ AMOUNT = Parameter(
     kinds.whole_range(1, 10**10),
     _("The least and the most, in USD, for which a regional quote can be asked."),
     by_bulletin=True,
+    title=_("Amount of a regional request"),
 )
 SECONDS = Parameter(
     "regional_seconds",
@@ -16,4 +17,5 @@ SECONDS = Parameter(
     kinds.whole(5, 3600),
     _("Seconds after which a regional request lapses."),
     by_bulletin=True,
+    title=_("Life of a regional request"),
 )

@@ -9,6 +9,7 @@ from matching.models.trades import CLIENT_WORDS
 from setfx.core.search import Finder, Rare, by_date, by_name, by_number, starting_words
 from setfx.core.words import tokens
 from setfx.members.models import Member, User
+from setfx.members.selectors import by_member
 
 
 def by_code(field: str) -> Finder:
@@ -37,14 +38,14 @@ def _by_reference(word: str) -> Q:
 TRADES = (
     by_code("id"),
     by_date("day__date"),
-    by_name(Member, "code", "buyer", "seller"),
+    by_member("buyer", "seller"),
     _by_client,
     lambda word: Q(old_code__in=[word, word.upper()]) & ~Q(old_code=""),
 )
 ORDERS = (
     by_number("id"),
     by_date("day__date"),
-    by_name(Member, "code", "member"),
+    by_member("member"),
     by_name(User, "username", "user"),
     _by_reference,
 )

@@ -53,7 +53,7 @@ class Snapshot:
     def __init__(
         self, name: str, day: Day, now: datetime, marks: Marks, before: "Snapshot | None" = None
     ) -> None:
-        self.name, self.now, self.marks = name, now, marks
+        self.name, self.day, self.now, self.marks = name, day, now, marks
         self.book, self.calls = Book(name, day, now), named_calls(day, now)
         # Limits are locked while a market is open, and they are the most that there is to read.
         is_same = before and before.marks.of_limits == marks.of_limits

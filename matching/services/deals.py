@@ -176,7 +176,7 @@ def _set_forward_terms(trade: Trade, deal: Deal, calendar: Calendar) -> None:
         raise BadInput("bad_points", problem, field="points")
     if not trade.rules.has_near_leg:
         # Working them out from the reference price would put a guess into the curve.
-        if deal.counterparty and deal.points is None:
+        if deal.counterparty and deal.points is None and trade.origin != Trade.Origin.IMPORTED:
             problem = _("Give the forward points: between members, they may feed the curve.")
             raise BadInput("points_required", problem, field="points")
         return

@@ -4,22 +4,26 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse
+from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from matching.lifecycle import clearing, consents, mending, splitting
 from matching.lifecycle.deadlines import last_moment_to_mend
 from matching.models import Consent, Trade
 from matching.questions import about_trade
+from matching.selectors.business import awaiting_confirmation
 from matching.services import registration
 from matching.services.clients import POST_TRADE
+from matching.views.columns import own_trade
 from matching.views.story import story
 from matching.views.trades import LATE_TITLES, OfOneTrade, lateness
 from setfx.core import clock, errors
-from setfx.core.display import show
+from setfx.core.display import on_page, show
 from setfx.core.forms import AmountField, Form, ReasonForm
-from setfx.core.views import ActionPage
+from setfx.core.views import ActionPage, BulkPage
+from setfx.members.access import own_member
 
 
 class AnswerPage(OfOneTrade, ActionPage):
@@ -57,6 +61,29 @@ class Confirm(AnswerPage):
             self.form.ask_again(about_trade(self.subject))
         registration.confirm_trade(trade=self.subject, actor=self.user)
         return _("The trade is confirmed.")
+
+
+class ConfirmSeveral(BulkPage):
+    roles = POST_TRADE
+    title = submit = _("Confirm the chosen trades")
+    intro = Confirm.intro
+    done = _("Trades confirmed: %(count)s.")
+    success_url = reverse_lazy("inbox")
+
+    def rows(self) -> QuerySet[Trade]:
+        return awaiting_confirmation(self.user, clock.today())
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        self.columns = own_trade(own_member(self.user))
+        return super().get_context_data(**kwargs)
+
+    def perform(self, **data: Any) -> object:
+        questions = ((trade, doubt) for trade in self.chosen for doubt in about_trade(trade))
+        self.form.ask_again([f"{trade}: {on_page(doubt)}" for trade, doubt in questions])
+        return super().perform(**data)
+
+    def act_on(self, row: Trade, **data: Any) -> object:
+        return registration.confirm_trade(trade=row, actor=self.user)
 
 
 class Decline(AnswerPage):

@@ -1,7 +1,9 @@
 """How orders and trades are listed."""
 
 from collections.abc import Callable
+from typing import Any
 
+from django.db.models import QuerySet, Sum
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -11,7 +13,7 @@ from setfx.core.business_days import Calendar
 from setfx.core.nits import written
 from setfx.core.periods import to_the_second
 from setfx.core.tables import Badge, Column, Columns, Link, Tone, resolve
-from setfx.core.words import Message
+from setfx.core.words import Message, excerpt
 from setfx.members.models import Member
 
 _TONES: dict[str, Tone] = {"pending": "warn", "open": "good", "refused": "bad"}
@@ -39,7 +41,7 @@ def order_state(order: Order) -> Badge:
 
 
 ORDER: Columns = (
-    Column(_("Order"), str),
+    Column(_("Order"), str, field="id"),
     "received_at",
     "book",
     "side",
@@ -72,7 +74,9 @@ ROUTE = Column(_("Route"), lambda trade: _("Clearing") if trade.cleared else _("
 
 
 def _standing_as(trade: Trade) -> object:
-    return _("Imported") if trade.origin == Trade.Origin.IMPORTED else ROUTE.read(trade)
+    if trade.origin == Trade.Origin.IMPORTED:
+        return _("Standing, imported")
+    return _("Standing, cleared") if trade.cleared else Trade.State.STANDING.label
 
 
 _STATE_TONES: dict[str, Tone] = {"unconfirmed": "warn", "standing": "good"}
@@ -122,9 +126,22 @@ def warning(calendar: Calendar) -> Column:
     return Column(_("Warning"), read)
 
 
+def trade_totals(trades: Any) -> dict[object, object]:
+    return {_("Standing (USD)"): trades.standing().aggregate(sum=Sum("amount"))["sum"] or 0}
+
+
+def order_totals(orders: QuerySet[Order]) -> dict[object, object]:
+    sums = orders.aggregate(entered=Sum("amount"), traded=Sum("filled"))
+    return {_("Amount (USD)"): sums["entered"], _("Traded"): sums["traded"]}
+
+
+def _own_link(trade: Trade) -> Link:
+    return Link(trade.code, reverse("trade", args=[trade.code]))
+
+
 def own_trade(member: Member, *, brief: bool = False) -> Columns:
     return (
-        Column(_("Code"), lambda trade: Link(trade.code, reverse("trade", args=[trade.code]))),
+        Column(_("Code"), _own_link, field="code"),
         TIME if brief else "executed_at",
         PRODUCT,
         Column(_("Side"), lambda trade: Side(trade.side_of(member)).label),
@@ -134,3 +151,25 @@ def own_trade(member: Member, *, brief: bool = False) -> Columns:
         *([] if brief else ["value_date"]),
         STATE,
     )
+
+
+def fills(member: Member) -> list[Column]:
+    """Give the few columns that the dealing screen has room for."""
+
+    def what(trade: Trade) -> object:
+        if trade.state != Trade.State.STANDING:
+            return STATE.read(trade)
+        return trade.get_book_display() or excerpt(PRODUCT.read(trade), 16)
+
+    def side(trade: Trade) -> Badge:
+        own = Side(trade.side_of(member))
+        return Badge(own.label, "good" if own == Side.BUY else "bad")
+
+    return [
+        Column(TIME.label, lambda trade: Link(TIME.read(trade), _own_link(trade).url)),
+        Column(PRODUCT.label, what),
+        Column(_("Side"), side),
+        Column(_("With"), lambda t: t.counterparty_of(member) or excerpt(t.client_name, 8)),
+        Column(_("Price"), lambda trade: trade.price, numeric=True),
+        Column(_("Amount"), lambda trade: trade.amount, numeric=True),
+    ]

@@ -57,7 +57,10 @@ class Orders(ListPage):
     columns = columns.ORDER
     search_fields = finding.ORDERS
     search_hint = _("Number, reference, user, date")
-    filter_fields = ("book", "side", "status")
+    filter_fields = ("day__date", "book", "side", "status")
+
+    def totals(self, rows: QuerySet[Order]) -> dict[object, object]:
+        return columns.order_totals(rows)
 
     def rows(self) -> QuerySet[Order]:
         return orders_seen_by(self.user)

@@ -1,6 +1,6 @@
 """Registering trades made off screen, one by one or from a file; and the member's clients."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -18,6 +18,7 @@ from django.utils.translation import gettext_lazy as _
 from pydantic import TypeAdapter
 
 from matching.models import Client, ClientKind, Side, Trade
+from matching.products import PRODUCTS, ProductRules
 from matching.questions import about_trade
 from matching.services import registration
 from matching.services.clients import (
@@ -90,7 +91,7 @@ class DealForm(Form):
     sections = (
         (_("Terms"), "product side amount price executed_at"),
         (_("With whom"), "counterparty client name nit other_id kind"),
-        (_("Settlement, except for Spot"), "tenor maturity points"),
+        (_("Settlement"), "tenor maturity points"),
         (_("A swap's near leg. The terms above are those of its far leg."), "near_date near_price"),
     )
 
@@ -99,8 +100,22 @@ class DealForm(Form):
         if refusal.code == "form_spent":
             self.data = {**dict(self.data.items()), "reference": uuid4().hex}
 
-    def grouped(self) -> list[tuple[object, list[forms.BoundField]]]:
-        return [(title, [self[name] for name in names.split()]) for title, names in self.sections]
+    def grouped(self) -> Iterator[tuple[object, str, list[tuple[forms.BoundField, str]]]]:
+        """Give each section and each of its fields, with the products that they are for."""
+        for title, names in self.sections:
+            fields = [(self[name], _products_with(name)) for name in names.split()]
+            yield title, fields[0][1], fields
+
+
+def _products_with(field: str) -> str:
+    def has_it(name: str, rules: ProductRules) -> bool:
+        if field in {"near_date", "near_price"}:
+            return rules.has_near_leg
+        if field == "points":
+            return rules.has_points
+        return name != Trade.Product.SPOT or field not in {"tenor", "maturity"}
+
+    return " ".join(name for name, rules in PRODUCTS.items() if has_it(name, rules))
 
 
 class Register(ActionPage):

@@ -42,6 +42,7 @@ class WhereForm(Form):
     line = forms.IntegerField(
         required=False, min_value=1, max_value=2**31, widget=forms.HiddenInput
     )
+    suspects = forms.RegexField(r"^[A-Z]{4}(,[A-Z]{4})*$", required=False, widget=forms.HiddenInput)
     date = forms.DateField(required=False, input_formats=["%Y-%m-%d"], widget=forms.HiddenInput)
 
 
@@ -95,20 +96,39 @@ def _trades(entry: JournalEntry) -> Table:
     return Table(columns, made.select_related("buyer", "seller"), title=_("Trades that it made"))
 
 
-def _side(side: engine.Side, touched: Sequence[engine.Order], title: object) -> Table:
+def _order_columns(touched: Sequence[engine.Order], suspects: Sequence[str]) -> list[Column]:
     def note(order: engine.Order) -> object:
         if order in touched:
             return Badge(_("This line"), "warn")
+        if order.account.code in suspects:
+            return Badge(_("Under review"), "warn")
         return _("All or none") if order.all_or_none else ""
 
-    columns = [
+    return [
         Column(_("Order"), order_link),
         Column(_("Price"), lambda order: from_cents(order.price), numeric=True),
         Column(_("Shown"), attrgetter("visible"), numeric=True),
         Column(_("Hidden"), lambda order: order.remaining - order.visible or None, numeric=True),
         Column(_("Note"), note),
     ]
-    return Table(columns, list(islice(side, _DEPTH)), _("Nobody was here."), title)
+
+
+def _under_review(sides: Sequence[engine.Side], step: Step, suspects: Sequence[str]) -> Table:
+    """List the suspects' orders above the book, where a deep one would be out of sight."""
+    places = {id(order): place for side in sides for place, order in enumerate(side, start=1)}
+    resting = (order for side in sides for order in side if order not in step.changed)
+    orders = [o for o in (*step.changed, *resting) if o.account.code in suspects]
+    orders.sort(key=lambda order: (order not in step.changed, -order.remaining))
+    first, *rest = _order_columns(step.changed, ())
+    columns = [
+        first,
+        Column(_("Side"), lambda order: (Side.BUY if order.side.buy else Side.SELL).label),
+        Column(_("Place in the book"), lambda order: places.get(id(order)), numeric=True),
+        *rest,
+    ]
+    return Table(
+        columns, orders[:6], _("They had no order in this book."), _("Orders under review")
+    )
 
 
 class Replay(Page):
@@ -120,15 +140,15 @@ class Replay(Page):
         form, context = WhereForm(request.GET), {}
         try:
             if form.is_valid():
-                book = form.cleaned_data["book"]
+                book, suspects = form.cleaned_data["book"], form.cleaned_data["suspects"]
                 entry = _locate(form.cleaned_data)
-                context = self._moment(entry, book)
-                form = WhereForm(initial={"at": entry.at, "book": book})
+                context = self._moment(entry, book, suspects)
+                form = WhereForm(initial={"at": entry.at, "book": book, "suspects": suspects})
         except BadInput as refusal:
             form.refuse(refusal)
         return self.render_to_response(self.get_context_data(form=form, **context))
 
-    def _moment(self, entry: JournalEntry, chosen: str) -> dict[str, Any]:
+    def _moment(self, entry: JournalEntry, chosen: str, suspects: str) -> dict[str, Any]:
         on, playback = entry.day_id, Playback(explain=True)
         for step in _play(on, entry.seq, playback):  # noqa: B007 - only the last one is shown
             pass
@@ -141,18 +161,20 @@ class Replay(Page):
             _misses(step.misses[:_MOST_PAIRS], on, _("Orders that it passed over")),
             _misses(crossed, on, _("Orders that cross, and why they did not trade")),
         ]
-        sides = []
+        sides, codes = [], suspects.split(",")
+        columns, nobody = _order_columns(step.changed, codes), _("Nobody was here.")
         for book in books:
             label = _("Fixed-price call") if book.call else BookName(name).label
-            sides.append(_side(book.bids, step.changed, f"{Side.BUY.label} · {label}"))
-            sides.append(_side(book.offers, step.changed, f"{Side.SELL.label} · {label}"))
+            for which, side in ((Side.BUY, book.bids), (Side.SELL, book.offers)):
+                title = f"{which.label} · {label}"
+                sides.append(Table(columns, list(islice(side, _DEPTH)), nobody, title))
+        queues = [side for book in books for side in (book.bids, book.offers)]
         last = last_line(on)
 
         def to(text: object, seq: int, style: Any = "") -> Button | None:
             seq = max(1, min(last, seq))
-            return (
-                Button(text, replay_address(on, seq, chosen), style) if seq != entry.seq else None
-            )
+            address = replay_address(on, seq, chosen) + f"&suspects={suspects}" * bool(suspects)
+            return Button(text, address, style) if seq != entry.seq else None
 
         made = Trade.objects.filter(day=on, **{"book": chosen} if chosen else {})
         lines = made.exclude(journal_seq=None).values_list("journal_seq", flat=True)
@@ -169,6 +191,7 @@ class Replay(Page):
             "moves": [move for move in moves if move],
             "tables": [table for table in tables if table.rows],
             "sides": sides,
+            "suspects": suspects and _under_review(queues, step, codes),
             "buttons": [Button(_("Export the journal"), f"/api/v1/journals/{on}/")],
         }
 

@@ -7,10 +7,11 @@ drawing is put together from pieces, most of which other members, or earlier dra
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any, NamedTuple
 from zlib import crc32
 
@@ -22,19 +23,23 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
+from matching.engine.rules import BOOKS
 from matching.models import BookName, Order, Side
-from matching.selectors.books import BookView, as_seen_by
+from matching.selectors.books import BookView, Resting, as_seen_by
 from matching.selectors.business import orders_seen_by
+from matching.selectors.fills import day_position
 from matching.selectors.market import tape
 from matching.selectors.snapshot import Snapshot, marks_of
-from matching.views import market
+from matching.views import columns, market
+from matching.views.closure import why_closed, why_halted
 from setfx.core import clock
 from setfx.core.periods import to_the_second
 from setfx.core.tables import Column, Table
+from setfx.members.access import own_member
 from setfx.members.models import User
 from setfx.schedule.days import current_day
 
-DEPTH, TAPE_LENGTH = 12, 8
+DEPTH, TAPE_LENGTH = 12, 12
 _TRUSTED = 0.4
 """Seconds for which a reading serves unchecked. With a screen's half second, that is under one."""
 _OLDEST = 5
@@ -44,7 +49,7 @@ _PATIENCE = 0.15
 _TAPE = [
     Column(_("Time"), lambda trade: to_the_second(trade.executed_at)),
     Column(_("Price"), lambda trade: trade.price, numeric=True),
-    Column(_("Amount (USD)"), lambda trade: trade.amount, numeric=True),
+    Column(_("Amount"), lambda trade: trade.amount, numeric=True),
 ]
 
 
@@ -134,6 +139,8 @@ def _draw(snapshot: Snapshot, viewer: User) -> Drawing:
     figures, history = _kept(shared, lambda: _figures_and_history(snapshot))
     context = {
         "state": marks.state,
+        "why_not_open": _why_not_open(snapshot),
+        "best": _best(snapshot, view, language),
         "figures": figures,
         "sides": [_side(snapshot, view, side, member is None, language) for side in Side.values],
         "calls": calls and _piece("calls", language, calls=calls, book=name, can_join=bool(member)),
@@ -144,16 +151,54 @@ def _draw(snapshot: Snapshot, viewer: User) -> Drawing:
             f"{member}.{language}.{name}.{snapshot.orders.get(member)}",
             lambda: _own_orders(viewer, marks.date, name, language),
         )
-        context["trades"] = _kept(
+        context["trades"], context["position"] = _kept(
             f"{member}.{language}.{marks.date}.{snapshot.dealings.get(member)}",
-            lambda: render_to_string(
-                "core/table.html", {"table": market.latest_trades(viewer, marks.date)}
-            ),
+            lambda: _fills_and_position(viewer, marks.date),
         )
     html = render_to_string("matching/screen.html", context)
     version = f"{snapshot.now:%Y%m%d%H%M%S%f}.{crc32(html.encode())}"
     field = format_html('<input id="seen" type="hidden" name="seen" value="{}">', version)
     return Drawing(field + html, version, marks.audit)
+
+
+def _why_not_open(snapshot: Snapshot) -> list[object]:
+    name, state = BOOKS[snapshot.name], snapshot.marks.state
+    if state == "open":
+        return []
+    return why_halted(name) if state == "halted" else why_closed(name, snapshot.day, snapshot.now)
+
+
+class _Best(NamedTuple):
+    price: Decimal | None = None
+    amount: int = 0
+    """All that is shown at that price."""
+    dealable: Resting | None = None
+    """The first order that this viewer can hit, which may be at a worse price."""
+
+
+def _best(snapshot: Snapshot, view: BookView, language: str) -> SafeString:
+    def best_of(side: str) -> _Best:
+        if not (orders := snapshot.book.sides[side]):
+            return _Best()
+        top, first = (
+            takewhile(lambda o: o.price == orders[0].price, orders),
+            view.first_dealable(side),
+        )
+        dealable = None if first is None else orders[first]
+        return _Best(orders[0].price, sum(order.visible for order in top), dealable)
+
+    bid, offer = best_of(Side.BUY), best_of(Side.SELL)
+    spread = offer.price - bid.price if bid.price and offer.price else None
+    return _piece("best", language, bid=bid, offer=offer, spread=spread, book=snapshot.name)
+
+
+def _fills_and_position(viewer: User, on: date) -> list[SafeString]:
+    member = own_member(viewer)
+    fills = replace(market.latest_trades(viewer, on), columns=columns.fills(member))
+    context = {"table": fills, "position": day_position(member, on)}
+    return [
+        render_to_string(part, context) for part in ("core/table.html", "matching/position.html")
+    ]
 
 
 def _kept(key: str, draw: Callable[[], object]) -> Any:

@@ -18,6 +18,7 @@ from matching.views import columns
 from setfx.core import clock, errors
 from setfx.core.display import show
 from setfx.core.forms import AmountField, Form, PriceField
+from setfx.core.periods import to_the_second
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
 from setfx.core.views import ActionPage, Page
@@ -113,6 +114,12 @@ class _Ticket(OfOneBook, ActionPage):
                 "Send it again to enter another order."
             )
             raise Refusal("form_spent", problem, id=str(order))
+        if order.status in Order.LIVE:  # what it has traded so far would soon be untrue
+            entered = _(
+                "Order %(id)s was entered at %(time)s. Your orders and fills show the rest."
+            )
+            said = entered % {"id": order.pk, "time": to_the_second(order.received_at)}
+            return f"{said} {STORED}" if order.status == Order.Status.PENDING else said
         return _("Order %(id)s: %(state)s. Traded: USD %(traded)s.") % {
             "id": order.pk,
             "state": columns.order_state(order).text,
@@ -200,7 +207,9 @@ class NewHit(_Ticket):
                 else _("You buy at %(price)s.")
             )
         return super().get_context_data(
-            intro=intro % {"price": show(self.row and self.row.price)}, **kwargs
+            intro=intro % {"price": show(self.row and self.row.price)},
+            side=self.row and tickets.opposite(self.row.side),
+            **kwargs,
         )
 
     def act(self, **data: Any) -> str:

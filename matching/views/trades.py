@@ -26,7 +26,7 @@ from matching.views import columns
 from matching.views.story import family as family
 from matching.views.story import story, termination_terms, trade_tables
 from setfx.core import clock, errors, pdf
-from setfx.core.display import show
+from setfx.core.display import on_page, show
 from setfx.core.downloads import download
 from setfx.core.filters import DateFilter
 from setfx.core.nits import written
@@ -46,7 +46,7 @@ def lateness(trade: Trade) -> str:
         "The time to annul or correct this trade ended at %(until)s. "
         "Now an operator has to approve that too."
     )
-    return text % {"until": show(last_moment_to_mend(trade))}
+    return text % {"until": on_page(last_moment_to_mend(trade))}
 
 
 def actions(trade: Trade, user: User, now: datetime) -> Iterator[Button]:
@@ -121,6 +121,10 @@ class Inbox(ComputedListPage):
     title = _("Waiting for us")
     live_template = "core/table.html"
     empty = _("Nothing needs your confirmation or consent.")
+    bulk_page = "trades-confirm"
+
+    def key_of(self, row: Waiting) -> int | None:
+        return row.trade.pk if row.page == "confirm" else None
 
     @property
     def columns(self) -> list[Column]:  # type: ignore[override]
@@ -176,6 +180,9 @@ class Trades(ListPage):
 
     def rows(self) -> QuerySet[Trade]:
         return trades_seen_by(self.user)
+
+    def totals(self, rows: QuerySet[Trade]) -> dict[object, object]:
+        return columns.trade_totals(rows)
 
     def on_show(self, rows: QuerySet[Trade]) -> None:
         look_at_trades(self.request, rows)

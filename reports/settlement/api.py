@@ -102,7 +102,7 @@ class Positions(Endpoint):
         return answer
 
 
-class RateSerializer(serializers.ModelSerializer):
+class OfficialTrmSerializer(serializers.ModelSerializer):
     class Meta:
         model = OfficialRate
         fields = ("date", "rate", "loaded_at", "before")
@@ -112,7 +112,7 @@ class Rate(Endpoint):
     """The official TRM in force on a date."""
 
     readers = EVERYONE
-    serializer_class = RateSerializer
+    serializer_class = OfficialTrmSerializer
 
     def get(self, request: Request, date: dt.date) -> Response:
         if (row := latest_rows([date]).get(date)) is None:

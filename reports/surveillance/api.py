@@ -11,10 +11,13 @@ from reports.surveillance import services
 from reports.surveillance.models import Alert, Case
 from reports.surveillance.views.alerts import AlertFilter, replay_of
 from setfx.audit.services import record_look
-from setfx.core.api.fields import LineField, Reason
+from setfx.core.api.fields import Input, LineField, Reason
 from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.display import show
+from setfx.core.refusals import BadInput
 from setfx.core.roles import COMPLIANCE
+from setfx.members.models import User
+from setfx.members.selectors import member_by_code
 
 
 class AlertSerializer(serializers.ModelSerializer):
@@ -78,7 +81,49 @@ class Escalate(Endpoint):
         return self.answer(services.escalate_alert(alert=alert, actor=self.user, **asked))
 
 
+class Assignment(Input):
+    assignee = serializers.SlugRelatedField("username", queryset=User.objects.filter(member=None))
+
+
+class Assign(Endpoint):
+    writers = COMPLIANCE
+    serializer_class = AlertSerializer
+
+    @extend_schema(request=Assignment)
+    def post(self, request: Request, id: int) -> Response:
+        alert, asked = get_object_or_404(Alert, pk=id), self.read(Assignment)
+        return self.answer(services.assign_alert(alert=alert, actor=self.user, **asked))
+
+
+class CaseSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Case
+        exclude = ("version",)
+
+
+class NewCase(Reason):
+    title = LineField(max_length=200)
+    members = serializers.ListField(child=serializers.CharField(), required=False, max_length=100)
+
+
+class Cases(ListEndpoint):
+    """Compliance's cases, newest first. One can be opened without an alert."""
+
+    readers = writers = COMPLIANCE
+    queryset = Case.objects.all()
+    serializer_class = CaseSerializer
+    shows_quotes = True
+
+    @extend_schema(request=NewCase, responses={201: CaseSerializer})
+    def post(self, request: Request) -> Response:
+        asked = self.read(NewCase)
+        members = [member_by_code(code, BadInput) for code in asked.pop("members", ())]
+        return self.answer(services.open_case(members=members, actor=self.user, **asked), 201)
+
+
 urlpatterns = [
+    path("cases/", Cases.as_view()),
+    path("alerts/<int:id>/assign/", Assign.as_view()),
     path("alerts/", Alerts.as_view()),
     path("alerts/<int:id>/dismiss/", Dismiss.as_view()),
     path("alerts/<int:id>/escalate/", Escalate.as_view()),

@@ -51,6 +51,13 @@ class Threshold(Tracked):
 
 class Case(Tracked):
     title = models.CharField(_("title"), max_length=200)
+    members = ArrayField(
+        models.CharField(max_length=4),
+        default=list,
+        db_default=[],
+        verbose_name=_("members"),
+        help_text="Those named when it was opened. Its alerts may add others.",
+    )
     opened_at = models.DateTimeField(_("opened"))
     closed_at = models.DateTimeField(_("closed"), null=True)
     conclusion = models.TextField(_("conclusion"), blank=True)

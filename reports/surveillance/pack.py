@@ -1,8 +1,8 @@
 """A case's evidence pack: a ZIP that can be checked and recomputed away from the venue."""
 
-import hashlib
-import zipfile
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterator
+from datetime import time
 from decimal import Decimal
 from typing import IO, Any
 
@@ -16,11 +16,11 @@ from matching.views.columns import PARTIES, STAFF_CODE
 from reports.surveillance.detectors.catalogue import DETECTORS
 from reports.surveillance.models import Alert, Case, Note
 from reports.surveillance.selectors import trades_of
-from setfx.audit.models import Seal
+from setfx.audit.packs import Pack, packing, provenance
 from setfx.audit.views import history_table
-from setfx.core import clock, pdf
+from setfx.core import pdf
 from setfx.core.display import show
-from setfx.core.tables import Column, Table, resolve
+from setfx.core.tables import Table, resolve
 from setfx.members.models import User
 
 
@@ -35,32 +35,17 @@ def trades_table(alert: Alert) -> Table:
 
 
 def write(case: Case, actor: User, file: IO[bytes]) -> None:
-    hashes: dict[str, str] = {}
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-
-        def add(name: str, chunks: Iterable[bytes]) -> None:
-            digest = hashlib.sha256()
-            with archive.open(name, "w") as entry:
-                for chunk in chunks:
-                    entry.write(chunk)
-                    digest.update(chunk)
-            hashes[name] = digest.hexdigest()
-
+    with packing(file) as pack:
         for day in sorted(set(case.alerts.values_list("day", flat=True))):
-            add(f"journal-{day}.jsonl", (line.encode() for line in journal_lines(day)))
-            for version in Publication.objects.filter(day=day, is_imported=False).order_by(
-                "version"
-            ):
-                add(version.evidence_name, [version.evidence_file])
-        add("case.pdf", [pdf.build(str(case), list(_report(case, actor, hashes)))])
-        archive.writestr("SHA256SUMS", "".join(f"{h}  {name}\n" for name, h in hashes.items()))
+            pack.add(f"journal-{day}.jsonl", (line.encode() for line in journal_lines(day)))
+            versions = Publication.objects.filter(day=day, is_imported=False).order_by("version")
+            for version in versions:
+                pack.add(version.evidence_name, [version.evidence_file])
+        pack.add("case.pdf", [pdf.build(str(case), list(_report(case, actor, pack)))])
 
 
-def _report(case: Case, actor: User, hashes: dict[str, str]) -> Iterator[Any]:
-    made = _("Exported by %(user)s at %(at)s. The latest seal of the record was %(seal)s.")
-    yield pdf.text(
-        made % {"user": actor, "at": show(clock.now()), "seal": show(Seal.objects.first())}
-    )
+def _report(case: Case, actor: User, pack: Pack) -> Iterator[Any]:
+    yield provenance(actor)
     yield from _tables(notes_table(case), history_table(case))
     for alert in case.alerts.order_by("started_at"):
         yield KeepTogether(list(_episode(alert)))
@@ -72,8 +57,7 @@ def _report(case: Case, actor: User, hashes: dict[str, str]) -> Iterator[Any]:
             "Recompute them with “setfx replay” and “setfx curve”."
         )
     )
-    columns = [Column(_("File"), str), Column("SHA-256", hashes.get)]
-    yield pdf.table(Table(columns, hashes))
+    yield pack.contents()
 
 
 def _episode(alert: Alert) -> Iterator[Any]:
@@ -82,7 +66,15 @@ def _episode(alert: Alert) -> Iterator[Any]:
     yield pdf.text(alert.sentence)
     yield pdf.text(_(detector.line or detector.bars))
     column = 1 if detector.line else 2
-    yield pdf.line_chart((point[0], Decimal(point[column])) for point in alert.chart)
+    points = [(point[0], Decimal(point[column])) for point in alert.chart]
+    yield pdf.line_chart(points, _seconds_of([label for label, _value in points]))
+
+
+def _seconds_of(labels: list[str]) -> list[int]:
+    """Place a chart's points in the day, if its labels are times."""
+    if not all(re.fullmatch(r"\d\d:\d\d(:\d\d)?", label) for label in labels):
+        return []
+    return [t.hour * 3600 + t.minute * 60 + t.second for t in map(time.fromisoformat, labels)]
 
 
 def _tables(*tables: Table) -> Iterator[Any]:

@@ -1,5 +1,6 @@
 """Gathers what the detectors read."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import fields, replace
 from datetime import date
@@ -27,10 +28,13 @@ from reports.surveillance.detectors.record import (
     read_journal,
 )
 from reports.surveillance.detectors.thresholds import Thresholds
-from reports.surveillance.models import Alert, Threshold
+from reports.surveillance.models import Alert, Threshold, detector_choices
 from setfx.core import clock
 from setfx.core.money import to_cents
 from setfx.core.periods import date_of
+from setfx.core.words import fold
+from setfx.members.models import Member
+from setfx.members.selectors import by_member
 from setfx.schedule.models import Day
 
 
@@ -39,6 +43,17 @@ def thresholds() -> Thresholds:
     return replace(
         Thresholds(), **{t.name: kinds[t.name](t.value) for t in Threshold.objects.all()}
     )
+
+
+def alerts_by_name(word: str) -> Q | None:
+    """Find alerts by their number, their kind, or the name of one of their members."""
+    named = by_member("pk")(word)
+    codes = list(Member.objects.filter(named).values_list("code", flat=True)) if named else []
+    kinds = [
+        name for name, label in detector_choices() if word[2:] and fold(word) in fold(str(label))
+    ]
+    number = re.fullmatch("[Aa]([0-9]{1,9})", word)
+    return Q(members__overlap=codes) | Q(detector__in=kinds) | Q(pk=number and number[1])
 
 
 def record_of(on: date) -> Record:

@@ -1,6 +1,6 @@
 """Raises alerts, and records what compliance decides of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 
@@ -147,14 +147,24 @@ def escalate_alert(
             "bad_case", _("Choose a case, or name a new one, but not both."), field="title"
         )
     if case:
-        _open_case(case)
+        _still_open(case)
     else:
         usual = f"{', '.join(alert.members)} · {alert.day_id}"
-        case = Case(title=title or usual, opened_at=clock.now())
-        audit.save("case.opened", case, actor=actor, reason=reason)
+        members = Member.objects.filter(code__in=alert.members)
+        case = open_case(title=title or usual, members=members, actor=actor, reason=reason)
     alert.status, alert.case, alert.reason = Alert.Status.ESCALATED, case, reason
     audit.save("alert.escalated", alert, actor=actor, reason=reason)
     return alert
+
+
+@transaction.atomic
+def open_case(*, title: str, members: Iterable[Member] = (), actor: User, reason: str) -> Case:
+    require_role(actor, Role.COMPLIANCE)
+    require_reason(reason)
+    named = sorted(set(members), key=str)
+    case = Case(title=title, members=[member.code for member in named], opened_at=clock.now())
+    audit.save("case.opened", case, actor=actor, member=next(iter(named), None), reason=reason)
+    return case
 
 
 @transaction.atomic
@@ -162,7 +172,7 @@ def close_case(*, case: Case, actor: User, reason: str) -> Case:
     require_role(actor, Role.COMPLIANCE)
     require_reason(reason)
     locks.hold(locks.Lock.SURVEILLANCE)
-    case = _open_case(case)
+    case = _still_open(case)
     case.closed_at, case.conclusion = clock.now(), reason
     audit.save("case.closed", case, actor=actor, reason=reason)
     return case
@@ -174,7 +184,7 @@ def _locked(alert: Alert, actor: User) -> Alert:
     return Alert.objects.get(pk=alert.pk)
 
 
-def _open_case(case: Case) -> Case:
+def _still_open(case: Case) -> Case:
     if found := Case.objects.filter(pk=case.pk, closed_at=None).first():
         return found
     raise Refusal("case_closed", _("The case is closed."))

@@ -23,7 +23,7 @@ ROWS_ON_SCREEN = 300
 
 
 class RangeForm(Form):
-    member = MemberField(label=_("Member"), required=False)
+    member = MemberField(label=_("Member"), required=False, even_inactive=True)
     since = DateField(label=_("From"))
     until = DateField(label=_("To"))
     version = forms.IntegerField(
@@ -69,19 +69,22 @@ class ReportPage(Page):
     def _form(self) -> RangeForm:
         today = clock.today()
         since = today.replace(day=1) if self.name == "trm" else today
-        usual = {
-            "since": str(since),
-            "until": str(today),
-            "member": str(Member.objects.filter(is_active=True).first() or ""),
-        }
+        usual, report = {"since": str(since), "until": str(today)}, REPORTS[self.name]
+        if report.is_per_member:
+            usual["member"] = str(Member.objects.filter(is_active=True).first() or "")
         form = RangeForm(usual | self.request.GET.dict())
-        if self.user.member or not REPORTS[self.name].is_per_member:
+        if self.user.member or not report.takes_a_member:
             del form.fields["member"]
+        elif not report.is_per_member:
+            form.fields["member"].empty_label = _("All")  # type: ignore[attr-defined]
         return form
 
 
 def _on_screen(asked: files.Request) -> dict[str, Any]:
-    tables: Any = asked.content.tables.values()
+    content = asked.content
+    tables: Any = [
+        replace(t, columns=content.on_screen or t.columns) for t in content.tables.values()
+    ]
     firsts = [(table, list(table.rows[: ROWS_ON_SCREEN + 1])) for table in tables]
     is_cut = any(len(rows) > ROWS_ON_SCREEN for _table, rows in firsts)
     return {

@@ -14,9 +14,11 @@ STAFF_CREDENTIALS = Parameter(
     "announced",
     kinds.one_of("announced", "accepted"),
     _(
-        "A key or password that staff make for someone else: announced works at once, and "
-        "accepted only when its owner or their administrator accepts it."
+        "Whether a key or password that staff make for someone else works at once, or "
+        "only when its owner or their administrator accepts it."
     ),
+    title=_("Credentials made by staff"),
+    choices={"announced": _("Work at once"), "accepted": _("Must be accepted")},
 )
 
 

@@ -22,7 +22,7 @@ class EventSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = Event
-        exclude = ("words", "state_id", "subject_names")
+        exclude = ("words", "state_id", "subject_names", "reason_names")
 
 
 class EventFilter(django_filters.FilterSet):

@@ -7,10 +7,13 @@ from django.dispatch import receiver
 
 from setfx.audit import services
 
+signals.user_logged_in.disconnect(dispatch_uid="update_last_login")
+
 
 @receiver(signals.user_logged_in)
 def _logged_in(user: Any, **_signal: Any) -> None:
-    services.record("login", actor=user, subject=user)
+    user.last_login = services.record("login", actor=user, subject=user).at  # by the venue's clock
+    user.save(update_fields=["last_login"])
 
 
 @receiver(signals.user_logged_out)

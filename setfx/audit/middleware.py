@@ -12,7 +12,6 @@ from django.utils.http import parse_header_parameters
 from setfx.audit import services
 from setfx.audit.origin import Origin, address_of, origin
 from setfx.core import errors
-from setfx.core.display import show
 from setfx.core.middleware import View
 from setfx.core.refusals import Refusal, TooOften
 from setfx.core.roles import user_of
@@ -61,7 +60,7 @@ def _log_refusal(request: HttpRequest, refusals: list[Refusal]) -> None:
             "refused",
             actor=user_of(request),
             subject=excerpt(f"{request.method} {request.path}", 200),
-            reason=excerpt(show(first.message), 500),
+            reason=first.message,
             code=first.code,
             **count,  # type: ignore[arg-type]
         )

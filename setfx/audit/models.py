@@ -106,6 +106,7 @@ class Event(models.Model):
     subject_type = models.CharField(max_length=60, blank=True)
     subject_id = models.CharField(max_length=40, blank=True)
     reason = models.TextField(_("reason"), blank=True)
+    reason_names = models.JSONField(db_default={}, help_text="By language, if the venue wrote it.")
     details = models.JSONField(_("details"), default=dict, encoder=DjangoJSONEncoder)
     request_id = models.UUIDField(_("request"), null=True)
     address = models.GenericIPAddressField(_("address"), null=True)
@@ -136,6 +137,10 @@ class Event(models.Model):
     @property
     def about(self) -> str:
         return self.subject_names.get(get_language(), self.subject)
+
+    @property
+    def why(self) -> str:
+        return self.reason_names.get(get_language(), self.reason)
 
 
 class Seal(models.Model):

@@ -1,5 +1,6 @@
 """Reads the history of records as changes, in words."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -18,10 +19,12 @@ from django.utils.translation import gettext_noop
 
 from setfx.audit.models import COUNTERPARTY, WORDS, Event, Tracked, tracked_models
 from setfx.audit.vocabulary import KINDS
-from setfx.core.display import show
+from setfx.core.display import show, with_local_dates
 from setfx.core.search import Rare, starting_words
 from setfx.core.tables import label_of
 from setfx.core.words import Message, excerpt, tokens
+
+_A_MOMENT = re.compile(r"[0-9-]{10}( [0-9:]{8})?")
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class FieldChange:
     def __str__(self) -> str:
         """Of two long texts, just the stretch in which they start to differ."""
         texts = [text for text in (self.before, self.after) if text is not None]
+        texts = [with_local_dates(text) if _A_MOMENT.fullmatch(text) else text for text in texts]
         pairs = zip(self.before or "", self.after, strict=False)
         same = len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
         skip = same - 20 if same > 60 else 0
@@ -63,6 +67,11 @@ def who(actor: object, holders: Sequence[str] | None) -> object:
     if not holders:
         return actor
     return Message(gettext_noop("%(user)s (or %(holders)s)"), user=actor, holders=list(holders))
+
+
+def in_words(reason: str) -> str:
+    """Give a reason from a record's history. Where none was given, its event's kind stands in."""
+    return str(KINDS.get(reason, reason))
 
 
 def models_by_label() -> dict[str, type[Tracked]]:
@@ -196,7 +205,7 @@ def _describe(
         model=model._meta.label_lower,
         record_id=after.id,
         record=str(record),
-        reason=str(KINDS.get(reason, reason)),
+        reason=in_words(reason),
         fields=changed,
         holders=holders,
     )

@@ -15,9 +15,9 @@ from setfx.audit.models import Event, Tracked
 from setfx.audit.origin import origin
 from setfx.audit.vocabulary import DETAILS, KINDS
 from setfx.core import clock
-from setfx.core.display import in_each_language
+from setfx.core.display import in_each_language, in_this_language, show
 from setfx.core.roles import user_of
-from setfx.core.words import tokens
+from setfx.core.words import Message, excerpt, tokens
 
 if TYPE_CHECKING:
     from setfx.members.models import Member, User
@@ -31,7 +31,7 @@ def record(
     actor: "User | None",
     subject: models.Model | str = "",
     member: "Member | None" = None,
-    reason: str = "",
+    reason: str | Message = "",
     state: Any = None,
     **details: object,
 ) -> Event:
@@ -43,6 +43,10 @@ def record(
         raise ValueError(f"The audit vocabulary has no words for {kind} with {list(details)}")
     member = member or (actor.member if actor else None)
     names = in_each_language(subject)
+    reasons = {}
+    if isinstance(reason, Message):
+        reasons = {code: excerpt(text, 500) for code, text in in_each_language(reason).items()}
+        reason = in_this_language(reasons)
     event = Event(
         at=clock.now(),
         kind=kind,
@@ -51,6 +55,7 @@ def record(
         subject=names[settings.LANGUAGE_CODE],
         subject_names=names if len(set(names.values())) > 1 else {},
         reason=reason,
+        reason_names=reasons,
         details=details,
         state_id=state and state.history_id,
     )
@@ -74,7 +79,7 @@ def record(
         event.request_id,
         event.address,
     ]
-    said += [reason, *details.values()]
+    said += [reason, *reasons.values(), *details.values()]
     said += [getattr(state, f.attname) for f in state.tracked_fields] if state else []
     words = dict.fromkeys(tokens(" ".join(str(part) for part in said if part)))
     event.words = " ".join(list(words)[:_MOST_WORDS])
@@ -88,11 +93,11 @@ def save(
     *,
     actor: "User",
     member: "Member | None" = None,
-    reason: str = "",
+    reason: str | Message = "",
     **details: object,
 ) -> None:
     """Save a record with its history, and log the event. With no reason, the kind stands in."""
-    subject._history_user, subject._change_reason = actor, reason or kind
+    subject._history_user, subject._change_reason = actor, show(reason) if reason else kind
     subject.version += 1
     try:
         subject.save()

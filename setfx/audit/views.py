@@ -21,7 +21,7 @@ from setfx.audit import selectors
 from setfx.audit.models import Event, Tracked
 from setfx.audit.services import record_look
 from setfx.audit.vocabulary import DETAILS, KINDS
-from setfx.core.display import show
+from setfx.core.display import on_page, show
 from setfx.core.filters import MomentFilter
 from setfx.core.roles import COMPLIANCE
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
@@ -51,10 +51,11 @@ def history_table(record: Tracked) -> Table:
 
 
 def _details(event: Event) -> list[str]:
-    return [
-        f"{DETAILS[name]}: {show(datetime.fromisoformat(value) if name.endswith('_at') else value)}"
-        for name, value in event.details.items()
-    ]
+    def read(name: str, value: Any) -> object:
+        return datetime.fromisoformat(value) if name.endswith("_at") else value
+
+    told = ((name, value) for name, value in event.details.items() if value is not False)
+    return [f"{DETAILS[name]}: {on_page(read(name, value))}" for name, value in told]
 
 
 def _in_brief(row: selectors.Told) -> str:
@@ -91,7 +92,7 @@ class TrailFilter(django_filters.FilterSet):
         label=_("Event"), choices=lambda: sorted(KINDS.items(), key=lambda pair: str(pair[1]))
     )
     subject_type = django_filters.ChoiceFilter(label=_("Record"), choices=_subject_types)
-    subject_id = django_filters.CharFilter(label=_("Its id"), max_length=40)
+    subject_id = django_filters.CharFilter(label=_("Record number"), max_length=40)
     since = MomentFilter("at", "gte", label=_("From"))
     until = MomentFilter("at", "lt", label=_("To"))
 
@@ -110,18 +111,22 @@ WHAT = Column(_("Event"), _what)
 WHO = Column(capfirst(_("who")), lambda event: selectors.who(event.actor, event.holders))
 _SENT_WITH = ["key", "key_issuer", "holders"]
 ABOUT = Column(capfirst(_("about")), attrgetter("about"))
+WHY = Column(_("Reason"), attrgetter("why"))
 
 
 class Trail(ListPage):
     roles = COMPLIANCE
     title = _("Audit trail")
-    intro = _("Who did what, when and why, newest first. Nobody can change or delete a line.")
+    intro = _(
+        "Who did what, when and why, newest first. Nobody can change or delete a line. Your own "
+        "looks show in an export or a search, or if you filter by person or event."
+    )
     empty = _("Events appear here as people and the venue act.")
     filterset = TrailFilter
     columns = [
         *(c.within("event") for c in resolve(Event, ["at", WHAT, WHO, "member", ABOUT])),
         Column(_("Change"), _in_brief),
-        Column(_("Reason"), lambda row: row.event.reason),
+        Column(_("Reason"), lambda row: row.event.why),
     ]
     more_columns = [
         Column(_("Details"), _the_rest),
@@ -136,7 +141,11 @@ class Trail(ListPage):
         return super().get(request)
 
     def rows(self) -> QuerySet[Event]:
-        return Event.objects.select_related("actor").defer("words")
+        events = Event.objects.select_related("actor").defer("words")
+        # Reading the trail is itself a look, so the reader's own would always come first.
+        if any(map(self.request.GET.get, ("actor", "kind", "q", "export"))):
+            return events
+        return events.exclude(kind="curve.looked", actor=self.user)
 
     def search(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
         return selectors.matching(rows, text)
@@ -165,7 +174,7 @@ class OneEvent(Page):
         record_look(self.request)
         (told,) = selectors.with_changes([event])
         details = Column(_("Details"), lambda e: "; ".join(_details(e)))
-        shown: list[str | Column] = ["at", "actor", "member", ABOUT, "reason", details]
+        shown: list[str | Column] = ["at", "actor", "member", ABOUT, WHY, details]
         sent_with = [name for name in _SENT_WITH if getattr(event, name)]
         return super().get_context_data(
             title=event,

@@ -170,6 +170,7 @@ class ValueSerializer(SourceSerializer):
 
 class ParameterSerializer(serializers.Serializer):
     name = serializers.CharField(source="parameter.name")
+    title = serializers.CharField(source="parameter.title")
     meaning = serializers.CharField(source="parameter.meaning")
     value = serializers.CharField()
     set_by = ValueSerializer(allow_null=True)

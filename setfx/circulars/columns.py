@@ -1,7 +1,6 @@
 """How a circular's parts are tabled, on screen and in its PDF."""
 
 from decimal import Decimal
-from operator import attrgetter
 
 from django.utils.translation import gettext_lazy as _
 
@@ -16,6 +15,8 @@ _TONES: dict[str, Tone] = {State.IN_FORCE: "good", State.OPEN: "warn", State.PUB
 
 
 def shown(name: str, text: str) -> str:
+    if text in (choices := PARAMETERS[name].choices):
+        return str(choices[text])
     value = PARAMETERS[name].read(text)
     if isinstance(value, Range):
         return "-".join(map(show, value))
@@ -28,7 +29,7 @@ def link(circular: Circular | None) -> Link | None:
 
 STATE = Column(_("State"), lambda c: Badge(State(c.state).label, _TONES.get(c.state, "plain")))
 RESETTINGS = [
-    Column(_("Parameter"), attrgetter("name")),
+    Column(_("Parameter"), lambda row: PARAMETERS[row.name].title),
     Column(_("Meaning"), lambda row: PARAMETERS[row.name].meaning),
     Column(_("Before"), lambda row: shown(row.name, row.old), numeric=True),
     Column(_("After"), lambda row: shown(row.name, row.new), numeric=True),

@@ -17,7 +17,7 @@ from setfx.circulars.law import Law
 from setfx.circulars.models import Action, Circular
 from setfx.circulars.registry import PARAMETERS
 from setfx.core import clock, pdf
-from setfx.core.display import show
+from setfx.core.display import is_english, show
 from setfx.core.letterhead import Letterhead, letterhead
 from setfx.core.pdf_prose import prose
 from setfx.core.tables import Column, Table
@@ -74,11 +74,12 @@ def _articles(circular: Circular, law: Law) -> Iterator[Any]:
 
 
 def _in_words(row: Any) -> str:
-    return f"{PARAMETERS[row.name].meaning} ({row.name})"
+    return f"{PARAMETERS[row.name].title}. {PARAMETERS[row.name].meaning}"
 
 
 def _spelt(on: date) -> str:
-    return date_format(on, "DATE_FORMAT")
+    spelt = date_format(on, "DATE_FORMAT")
+    return spelt if is_english() else spelt.lower()  # Django capitalises the month
 
 
 def _signature(circular: Circular, own: Letterhead) -> Any:

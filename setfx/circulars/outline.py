@@ -40,8 +40,14 @@ _PARAGRAPH = re.compile(rf"par[aá]grafo(?: (?:[0-9]+[º°o]?|[^\W\d]+)){{0,2}}{
 # Taken for text, one of these would bury its article in the one before.
 _LIKE_A_HEADING = re.compile(
     rf"#|[*_\"“«]*(?:(?i:{_WORD}){NUMBER}|ART[IÍ]CULO\b|(?i:art[ií]culo (?:transitorio|nuevo))"
+    r"|ANEXOS?\b"
     r"|(?:CAP[IÍ]TULO|T[IÍ]TULO|CHAPTER|TITLE)\s+[IVXL0-9]+\b"
     r"|[0-9]{1,2}(?:\.[0-9]{1,2})+\.\s+[A-ZÁÉÍÓÚÑ])"
+)
+_CITATION = re.compile(rf"art[ií]culo {NUMBER},? [a-záéíóú]")
+"""A sentence that was wrapped just before it cites an article."""
+_AMENDED = re.compile(
+    r"\((?:art[ií]culo )?(?:modificad|adicionad|sustituid)[^()]*\)[.:]?\s*", re.IGNORECASE
 )
 _OF_CONTENTS = re.compile(r"(\.{4}|…|\t) ?[0-9]{1,4}$")
 _TITLE_ENDS = re.compile(
@@ -115,7 +121,7 @@ class _Reader:
             self.headings.append(" ".join(plain.lstrip("# ").split()))
             self.article, self.heading_row = None, row
             self.is_heading_named = bool(name.strip(" .:-"))
-        elif self.article and not _LIKE_A_HEADING.match(plain):
+        elif self.article and (_CITATION.match(plain) or not _LIKE_A_HEADING.match(plain)):
             self.article.lines += _as_text(line, plain)
         elif plain and self.headings and _names_it(plain, self.is_heading_named):
             gap, self.is_heading_named = " " if self.is_heading_named else ". ", True
@@ -147,6 +153,11 @@ def _article_in(plain: str, line: str) -> tuple[str, _Article] | None:
     if number is None:
         return None
     rest, bold = parts["rest"], re.match(r"\*\*(.+?)\*\*", line)
+    if note := _AMENDED.match(rest):  # it is text, and the title follows it
+        found = _article_in(*[plain.replace(note[0], "", 1)] * 2)
+        if found:
+            found[1].lines.append(note[0].strip())
+        return found
     in_bold = len(bold[1]) - parts.start("rest") if bold else 0
     end = _TITLE_ENDS.search(rest[: 2 * LONGEST_TITLE])
     if 0 < in_bold < len(rest.rstrip(" .:")):

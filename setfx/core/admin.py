@@ -17,7 +17,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from setfx.core.roles import OPERATORS, SUPERVISORS, Roles, user_of
-from setfx.core.tables import Button, Columns, Link, Table, resolve
+from setfx.core.tables import Button, Column, Columns, Link, Table, resolve
 from setfx.core.views import ListPage, Page
 
 
@@ -33,6 +33,7 @@ class ReadingAdmin(ModelAdmin):
     filterset: Any = None
     intro: object = ""
     empty: object = ""
+    bulk_page = ""
     list_pages: Mapping[str, type[Page]] = {}
     """Pages offered above the list, by name."""
     record_pages: Mapping[str, type[Page]] = {}
@@ -55,6 +56,15 @@ class ReadingAdmin(ModelAdmin):
     def record_tables(self, request: HttpRequest, record: Any) -> list[Table]:
         return []
 
+    def totals(self, rows: QuerySet[Any]) -> dict[object, object]:
+        return {}
+
+    def linked_columns(self) -> list[Column]:
+        """Give the list's columns, with the first as a link to each record's page."""
+        first, *rest = resolve(self.model, self.columns)
+        link = replace(first, read=lambda r: Link(first.read(r), self.address("change", r.pk)))
+        return [link, *rest]
+
     def on_look(self, request: HttpRequest, record: Any = None) -> None:
         """Called each time that somebody reads the list, an export or a record."""
 
@@ -66,7 +76,7 @@ class ReadingAdmin(ModelAdmin):
         return False
 
     def get_urls(self) -> list[URLPattern]:
-        same = ["roles", "more_columns", "intro", "empty"]
+        same = ["roles", "more_columns", "intro", "empty", "bulk_page"]
         same += ["search_fields", "search_hint", "filter_fields", "filterset"]
         listing = _List.as_view(admin=self, **{name: getattr(self, name) for name in same})
         routes: dict[str, tuple[str, Callable[..., Any]]] = {
@@ -108,9 +118,7 @@ class _List(ListPage):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         admin = self.admin
         admin.on_look(request)
-        first, *rest = resolve(admin.model, admin.columns)
-        linked = replace(first, read=lambda r: Link(first.read(r), admin.address("change", r.pk)))
-        self.title, self.columns = capfirst(admin.opts.verbose_name_plural), [linked, *rest]
+        self.title, self.columns = capfirst(admin.opts.verbose_name_plural), admin.linked_columns()
         return super().get(request)
 
     def rows(self) -> QuerySet[Any]:
@@ -118,6 +126,9 @@ class _List(ListPage):
 
     def on_show(self, rows: QuerySet[Any]) -> None:
         self.admin.on_show(self.request, rows)
+
+    def totals(self, rows: QuerySet[Any]) -> dict[object, object]:
+        return self.admin.totals(rows)
 
     def buttons(self) -> Sequence[Button]:
         return self.admin.buttons(self.request, self.admin.list_pages)

@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.urls import register_converter
 
-from setfx.core.converters import DateConverter
+from setfx.core.converters import DateConverter, MemberCodeConverter
 
 
 class CoreConfig(AppConfig):
@@ -11,3 +11,4 @@ class CoreConfig(AppConfig):
         from setfx.core import connection  # noqa: F401 - connects its receiver
 
         register_converter(DateConverter, "date")
+        register_converter(MemberCodeConverter, "member")

@@ -1,11 +1,14 @@
 """Writes values and messages for the person who is reading, in their language."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import Decimal
 from functools import lru_cache
 
 from django.conf import settings
+from django.db.models import Model
 from django.utils.formats import number_format
 from django.utils.translation import get_language, gettext, override
 
@@ -13,6 +16,7 @@ from setfx.core.periods import BOGOTA, short_time
 from setfx.core.words import Message
 
 NOTHING = "—"
+_ISO_DATE = re.compile(r"(?<![\w/=-])[0-9]{4}-[0-9]{2}-[0-9]{2}(?![\w/-])")
 
 
 def show(value: object) -> str:
@@ -36,6 +40,38 @@ def show(value: object) -> str:
         case Message():
             return value.render(gettext, show)
     return str(value)
+
+
+def on_page(value: object) -> str:
+    """Write a value as `show` does, but with dates in the page's language, not as ISO."""
+    match value:
+        case datetime():
+            local = value.astimezone(BOGOTA)
+            return f"{on_page(local.date())} {local:%H:%M:%S}"
+        case date():
+            return f"{value.day} {value:%b %Y}" if is_english() else f"{value:%d/%m/%Y}"
+        case [date() | Message(), *_]:
+            return ", ".join(map(on_page, value))
+        case Message():
+            return value.render(gettext, on_page)
+        case Model():
+            return with_local_dates(value)
+    return show(value)
+
+
+def with_local_dates(text: object) -> str:
+    """Rewrite the ISO dates in a name or a sentence of the venue's own, for a page."""
+
+    def local(iso: re.Match[str]) -> str:
+        with suppress(ValueError):
+            return on_page(date.fromisoformat(iso[0]))
+        return iso[0]
+
+    return _ISO_DATE.sub(local, str(text))
+
+
+def is_english() -> bool:
+    return get_language() == "en"
 
 
 def in_each_language(value: object) -> dict[str, str]:

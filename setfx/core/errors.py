@@ -10,8 +10,8 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from setfx.core.display import show
-from setfx.core.refusals import BadInput, Forbidden, NotFound, Refusal
+from setfx.core.display import on_page, show
+from setfx.core.refusals import PARAMETER_TITLES, BadInput, Forbidden, NotFound, Refusal
 from setfx.core.words import Message, excerpt
 
 given: ContextVar[list[Refusal]] = ContextVar("given")
@@ -25,9 +25,11 @@ def parameter_link(refusal: Refusal) -> str | None:
 def explain(refusal: Refusal) -> list[str]:
     """A refusal as a page shows it, line by line."""
     given.get([]).append(refusal)
-    lines = [show(message) for message in (refusal.message, *(f.message for f in refusal.faults))]
+    lines = [
+        on_page(message) for message in (refusal.message, *(f.message for f in refusal.faults))
+    ]
     if link := parameter_link(refusal):
-        text = _("See the parameter %(name)s.") % {"name": refusal.parameter}
+        text = _("See the parameter “%(name)s”.") % {"name": PARAMETER_TITLES[refusal.parameter]}
         lines[-1] = format_html('{} <a class="link" href="{}">{}</a>', lines[-1], link, text)
     return lines
 

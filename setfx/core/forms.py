@@ -1,18 +1,27 @@
 """Fields that read numbers strictly, and the form that every page's form extends."""
 
 import hashlib
+import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from datetime import date, datetime, time
 from typing import Any
 
 from django import forms
 from django.core import signing
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core.display import show
+from setfx.core import clock
+from setfx.core.dates import read_date, read_moment
+from setfx.core.display import is_english, on_page, show
 from setfx.core.errors import explain
 from setfx.core.numbers import read_amount, read_price
+from setfx.core.periods import BOGOTA, moment
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.text import LONGEST_REASON, one_line
+from setfx.core.words import excerpt
+
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 
 
 class _NumberField(forms.CharField):
@@ -40,15 +49,69 @@ class AmountField(_NumberField):
     read = staticmethod(read_amount)
 
 
-class DateField(forms.DateField):
-    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+def typed_date(text: str) -> date:
+    """Read a date as a page's user types it. In English, 04/05/2026 could be two."""
+    return read_date(text, None if is_english() else "day first")
 
-    def __init__(self, **kwargs: Any) -> None:
-        super().__init__(input_formats=["%Y-%m-%d"], **kwargs)
+
+class DateInput(forms.TextInput):
+    """A box for a date in the page's language. A browser's own would use the browser's."""
+
+    template_name = "core/date_input.html"
+    sample: date = date(2026, 3, 31)
+
+    def format_value(self, value: Any) -> str | None:
+        if isinstance(value, str) and "-" in value:  # from an address, as ISO
+            with suppress(ValueError):
+                value = type(self.sample).fromisoformat(value)
+        if isinstance(value, datetime) and not value.tzinfo:
+            value = value.replace(tzinfo=BOGOTA)
+        return on_page(value) if value else None
+
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        has_time = isinstance(self.sample, datetime)
+        shape = _("dd Mon yyyy") + " hh:mm:ss" * has_time
+        own = {"placeholder": shape, "autocomplete": "off", "size": 19 if has_time else 11}
+        return super().get_context(name, value, own | (attrs or {})) | {"has_time": has_time}
+
+
+class DateTimeInput(DateInput):
+    sample = datetime(2026, 3, 31, 10, tzinfo=BOGOTA)
+
+
+def _unreadable(text: str, widget: type[DateInput]) -> forms.ValidationError:
+    problem = _("“%(text)s” is no date, or could be two. Write it like %(sample)s.")
+    return forms.ValidationError(
+        problem % {"text": excerpt(text), "sample": on_page(widget.sample)}
+    )
+
+
+class DateField(forms.DateField):
+    widget = DateInput
+
+    def to_python(self, value: Any) -> date | None:
+        if not isinstance(value, str):
+            return super().to_python(value)
+        if not value.strip():
+            return None
+        try:
+            return date.fromisoformat(value) if _ISO.fullmatch(value) else typed_date(value)
+        except (BadInput, ValueError):
+            raise _unreadable(value, DateInput) from None
 
 
 class DateTimeField(forms.DateTimeField):
-    widget = forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S")
+    widget = DateTimeInput
+
+    def to_python(self, value: Any) -> datetime | None:
+        if isinstance(value, str) and value.strip() and not _ISO.match(value):
+            try:
+                if ":" not in value:
+                    return moment(typed_date(value), time.min)
+                return read_moment(value, clock.today(), None if is_english() else "day first")
+            except BadInput:
+                raise _unreadable(value, DateTimeInput) from None
+        return super().to_python(value)
 
 
 class TimeField(forms.TimeField):
@@ -111,6 +174,11 @@ class Form(forms.Form):
 
     def refuse(self, refusal: Refusal) -> None:
         """Show a service's refusal beside the field that it names."""
+        if refusal.faults and all(fault.column in self.fields for fault in refusal.faults):
+            explain(refusal)  # which has it logged
+            for fault in refusal.faults:
+                self.add_error(fault.column, on_page(fault.problem))
+            return
         name = refusal.field or ""
         shown = name in self.fields and not self[name].is_hidden
         for line in explain(refusal):

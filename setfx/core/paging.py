@@ -15,7 +15,7 @@ class Slice:
     has_next: bool
 
 
-def page_of(rows: QuerySet[Any], asked: str) -> Slice:
+def page_of(rows: QuerySet[Any] | list[Any], asked: str) -> Slice:
     number = max(1, int(asked[:9])) if asked.isdecimal() else 1
     start = (number - 1) * PAGE_SIZE
     found = list(rows[start : start + PAGE_SIZE + 1])

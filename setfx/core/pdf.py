@@ -5,12 +5,13 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from html import escape
+from operator import itemgetter
 from typing import Any
 
 import pymupdf_fonts
 from django.utils.translation import gettext as _
 from reportlab import platypus
-from reportlab.graphics.charts.linecharts import HorizontalLineChart
+from reportlab.graphics.charts.lineplots import LinePlot
 from reportlab.graphics.shapes import Drawing
 from reportlab.graphics.widgets.markers import makeMarker
 from reportlab.lib import colors, pagesizes
@@ -141,7 +142,7 @@ def wide_table(source: Table) -> Any:
         for row in source.rows
     ]
     lengths = [
-        min(_WRAP, max(*(len(word) for word in label.split()), *map(len, cells))) + 2
+        min(_WRAP, max(*(len(word) + 1 for word in label.split()), *map(len, cells))) + 2
         for label, *cells in zip(*rows, strict=True)
     ]
     unit = (_WIDE[0] - 2 * _MARGIN - 12) / sum(lengths)
@@ -182,20 +183,27 @@ def grid(cells: list[list[Any]]) -> Any:
     )
 
 
-def line_chart(points: Iterable[tuple[Any, Decimal | None]]) -> Any:
-    labels, values = list(zip(*points, strict=True)) or ((), ())
-    if all(value is None for value in values):
+def line_chart(points: Iterable[tuple[Any, Decimal | None]], places: Sequence[int] = ()) -> Any:
+    """Draw labelled values at their places along the axis, or evenly if they have none."""
+    points = list(points)
+    placed = list(zip(places or range(len(points)), points, strict=True))
+    line = [(place, float(value)) for place, (_label, value) in placed if value is not None]
+    if len({place for place, _value in line}) < 2:
         return platypus.Spacer(0, 0)
-    chart, every = HorizontalLineChart(), -(-sum(len(str(label)) + 2 for label in labels) // 100)
+    first, last = min(place for place, _point in placed), max(place for place, _point in placed)
+    labels: dict[int, str] = {}
+    for place, (label, _value) in sorted(placed, key=itemgetter(0)):  # as many as fit
+        if not labels or (place - max(labels)) * 100 >= (last - first) * (len(str(label)) + 1):
+            labels[place] = str(label)
+    chart = LinePlot()
     chart.x, chart.y, chart.width, chart.height = 45, 30, _WIDTH - 55, 170
-    chart.data = [[None if value is None else float(value) for value in values]]
-    chart.categoryAxis.categoryNames = [
-        str(label) if n % every == 0 else "" for n, label in enumerate(labels)
-    ]
-    chart.categoryAxis.joinAxisMode = "bottom"
-    chart.valueAxis.labelTextFormat = lambda tick: show(Decimal(f"{tick:.2f}"))
-    chart.valueAxis.visibleGrid, chart.valueAxis.gridStrokeColor = True, _RULE
-    for axis in (chart.categoryAxis, chart.valueAxis):
+    chart.data, chart.joinedLines = [line], True
+    across, up = chart.xValueAxis, chart.yValueAxis
+    across.valueMin, across.valueMax, across.valueSteps = first, last, list(labels)
+    across.labelTextFormat = lambda tick: labels.get(round(tick), "")
+    up.labelTextFormat = lambda tick: show(Decimal(f"{tick:.2f}"))
+    up.visibleGrid, up.gridStrokeColor = True, _RULE
+    for axis in (across, up):
         axis.labels.fontName, axis.labels.fontSize = FONT, 8
     chart.lines[0].strokeColor, chart.lines[0].strokeWidth = _ACCENT, 1.5
     chart.lines[0].symbol = makeMarker("FilledCircle", size=4, fillColor=_ACCENT, strokeColor=None)

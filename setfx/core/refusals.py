@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 
+PARAMETER_TITLES: dict[str | None, object] = {}
+"""By name, what people call each parameter that a refusal may cite. Each enters itself."""
+
 
 @dataclass(frozen=True)
 class Fault:

@@ -29,6 +29,8 @@ OPERATORS: Roles = (Role.OPERATOR,)
 COMPLIANCE: Roles = (Role.COMPLIANCE,)
 SUPERVISORS: Roles = (Role.OPERATOR, Role.COMPLIANCE)
 """The staff who see the whole market, with names."""
+MANAGERS: Roles = (Role.ADMIN, Role.OPERATOR, Role.MEMBER_ADMIN)
+"""Those who manage somebody's account."""
 DESK: Roles = (Role.TRADER, Role.RISK, Role.BACKOFFICE)
 """A member's people who see its business."""
 

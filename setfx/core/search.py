@@ -12,6 +12,8 @@ from django.contrib.postgres.search import SearchQuery, SearchVectorField
 from django.db import models
 from django.db.models import Q, QuerySet
 
+from setfx.core.forms import typed_date
+from setfx.core.refusals import BadInput
 from setfx.core.words import fold, tokens
 
 _ACCENTED = "".join(c for c in map(chr, range(0xC0, 0x100)) if c.isalpha() and len(fold(c)) == 1)
@@ -53,7 +55,8 @@ Fields = Sequence[str | Finder]
 
 def search(rows: QuerySet[Any], fields: Fields, text: str) -> QuerySet[Any]:
     """The rows in which each word is found: within a named field, or by a finder."""
-    for word in text.split()[:10]:
+    text = re.sub(r"\b\d\d? [A-Z][a-z]{2} \d{4}\b", lambda found: _as_iso(found[0]), text)
+    for word in map(_as_iso, text.split()[:10]):
         tests = (
             Q(**{f"{field}__folded__contains": fold(word)})
             if isinstance(field, str)
@@ -63,6 +66,14 @@ def search(rows: QuerySet[Any], fields: Fields, text: str) -> QuerySet[Any]:
         found = [t.in_table(rows.model) if isinstance(t, Rare) else t for t in tests if t]
         rows = rows.filter(Q(*found, _connector=Q.OR)) if found else rows.none()
     return rows
+
+
+def _as_iso(word: str) -> str:
+    """Let a date be searched for as the page shows it."""
+    with suppress(BadInput):
+        if re.fullmatch(r"\d\d?(/\d\d?/| \w{3} )\d{4}", word):
+            return typed_date(word).isoformat()
+    return word
 
 
 def by_date(field: str) -> Finder:

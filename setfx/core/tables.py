@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from operator import attrgetter
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -35,9 +35,10 @@ class Anchor:
     """A name that a link can point at."""
 
     name: str
+    text: object = ""
 
     def __str__(self) -> str:
-        return self.name
+        return str(self.text or self.name)
 
 
 @dataclass(frozen=True)
@@ -75,14 +76,23 @@ class Column:
     label: object
     read: Callable[[Any], object]
     numeric: bool = False
+    field: str = ""
+    """The stored field that it shows, if it shows one. The database can then sort by it."""
 
     def within(self, attribute: str) -> "Column":
-        """The same column, for rows that hold its record in an attribute."""
+        """Give the same column, for rows that hold its record in an attribute."""
         return Column(self.label, lambda row: self.read(getattr(row, attribute)), self.numeric)
 
 
 Columns = Sequence[str | Column]
 """A string names one of the model's fields."""
+
+
+class Sort(NamedTuple):
+    """The column that a list is sorted by, counting from 1. With 0, it is in its usual order."""
+
+    column: int = 0
+    is_descending: bool = False
 
 
 @dataclass(frozen=True)
@@ -92,10 +102,18 @@ class Table:
     empty: object = ""
     title: object = ""
     buttons: Callable[[Any], Sequence[Button]] | None = None
+    sort: "Sort | None" = None
+    """Given if its headers are links that sort it."""
+    key: Callable[[Any], int | None] | None = None
+    """Given if several rows can be chosen. It names each row that can be."""
 
     @property
     def has_buttons(self) -> bool:
         return self.buttons is not None
+
+    @property
+    def has_keys(self) -> bool:
+        return self.key is not None
 
 
 def resolve(model: type[models.Model], columns: Columns) -> list[Column]:
@@ -113,4 +131,18 @@ def _field_column(model: type[models.Model], name: str) -> Column:
     field: Any = model._meta.get_field(name)
     stored = attrgetter(name)
     numeric = isinstance(field, models.IntegerField | models.DecimalField)
-    return Column(capfirst(field.verbose_name), lambda row: label_of(field, stored(row)), numeric)
+    label = capfirst(field.verbose_name)
+    return Column(label, lambda row: label_of(field, stored(row)), numeric, name)
+
+
+def worth_showing(columns: Iterable[Column], record: Any) -> list[tuple[object, object]]:
+    """Give the labels and values for a record's page: its state first, and nothing empty."""
+    states, rest = [], []
+    for column in columns:
+        value = column.read(record)
+        is_unset_flag = value is False and column.field not in {"", "is_active"}
+        if isinstance(value, Badge) or column.field in {"status", "state", "stage", "is_active"}:
+            states.append((column.label, value))
+        elif not (is_unset_flag or value in (None, "", [], ())):
+            rest.append((column.label, value))
+    return [*states, *rest]

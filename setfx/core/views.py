@@ -1,6 +1,7 @@
-"""The kinds of page: one that shows, two that list and two that act."""
+"""The kinds of page: one that shows, two that list and three that act."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
@@ -10,6 +11,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
+from django.urls import resolve as resolve_url
+from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.text import slugify
 from django.utils.translation import get_language
@@ -17,15 +20,15 @@ from django.utils.translation import gettext_lazy as _
 from django.views.generic import TemplateView
 from django.views.generic.edit import FormMixin
 
-from setfx.core import downloads, errors
-from setfx.core.display import show
+from setfx.core import downloads, errors, sorting
+from setfx.core.display import on_page, show
 from setfx.core.filters import filters_on
 from setfx.core.forms import Form, Questioned
 from setfx.core.paging import page_of
 from setfx.core.refusals import Forbidden, NotFound, Refusal
 from setfx.core.roles import Roles, user_of
 from setfx.core.search import Fields, search
-from setfx.core.tables import Button, Column, Columns, Table, resolve
+from setfx.core.tables import Button, Column, Columns, Sort, Table, resolve
 from setfx.core.words import fold
 
 if TYPE_CHECKING:
@@ -88,10 +91,35 @@ class Page(TemplateView):
         return super().get_context_data(**page | kwargs)
 
 
-class ListPage(Page):
-    """A list that can be searched, filtered and exported."""
-
+class _Listing(Page):
     template_name = "core/list.html"
+    empty: object = ""
+    bulk_page = ""
+    """The name of the route of a `BulkPage` that acts on the rows chosen here."""
+
+    def row_buttons(self, row: Any) -> Sequence[Button]:
+        return ()
+
+    def key_of(self, row: Any) -> int | None:
+        """Name a row for the `bulk_page`, if it can be chosen."""
+        return row.pk
+
+    def table_of(self, columns: Sequence[Column], rows: list[Any], sort: Sort) -> Table:
+        empty, key = empty_text(self.request, self.empty), self.key_of if self.bulk else None
+        return Table(columns, rows, empty, buttons=self.row_buttons, sort=sort, key=key)
+
+    @cached_property
+    def bulk(self) -> Button | None:
+        if not self.bulk_page:
+            return None
+        url = reverse(self.bulk_page, kwargs=self.kwargs)
+        page: Any = resolve_url(url).func.view_class  # type: ignore[attr-defined]
+        return Button(page.title, url) if self.user.has_role(*page.roles) else None
+
+
+class ListPage(_Listing):
+    """A list that can be searched, filtered, sorted and exported."""
+
     columns: Columns = ()
     more_columns: Columns = ()
     """In exports only."""
@@ -100,13 +128,13 @@ class ListPage(Page):
     filter_fields: Sequence[str] = ()
     filterset: Any = None
     """In place of `filter_fields`, for anything but a choice of values, or a range of dates."""
-    empty: object = ""
 
     def rows(self) -> QuerySet[Any]:
         raise NotImplementedError
 
-    def row_buttons(self, row: Any) -> Sequence[Button]:
-        return ()
+    def totals(self, rows: QuerySet[Any]) -> dict[object, object]:
+        """Sum up all the rows that were found, by label. They are few enough to count."""
+        return {}
 
     def search(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
         return search(rows, self.search_fields, text)
@@ -130,39 +158,63 @@ class ListPage(Page):
             filters.qs if filters.is_valid() else rows.none(), request.GET.get("q", "")
         )
         columns = resolve(rows.model, self.columns)
+        sort = sorting.sort_asked(request.GET.get("sort", ""), columns)
+        in_order = self._sorted(rows, columns[sort.column - 1], sort) if sort.column else rows
+        if is_too_long := in_order is None:
+            in_order, sort = rows, Sort()
         if kind := request.GET.get("export"):
             self.on_show(rows)
             columns += resolve(rows.model, self.more_columns)
-            everything = Table(columns, self.prepare(rows.iterator(chunk_size=2000)))
+            each = in_order if isinstance(in_order, list) else in_order.iterator(chunk_size=2000)
+            everything = Table(columns, self.prepare(each))
             return downloads.export(slugify(str(self.title)), kind, everything, self.title)
-        page = page_of(rows, request.GET.get("page", ""))
+        page = page_of(in_order, request.GET.get("page", ""))
         self.on_show(rows.model._base_manager.filter(pk__in=[row.pk for row in page.rows]))
-        shown, empty = list(self.prepare(page.rows)), empty_text(request, self.empty)
-        table = Table(columns, shown, empty, buttons=self.row_buttons)
-        context = self.get_context_data(table=table, page=page, filters=filters.form)
+        context = self.get_context_data(
+            table=self.table_of(columns, list(self.prepare(page.rows)), sort),
+            page=page,
+            filters=filters.form,
+            is_too_long_to_sort=is_too_long,
+            totals=lambda: self._summary(rows),
+        )
         return self.render_to_response(context)
 
+    def _sorted(self, rows: QuerySet[Any], column: Column, sort: Sort) -> Any:
+        """Give the rows in order, or nothing if they are too many to be sorted by that column."""
+        if (ordered := sorting.in_the_database(rows, column, sort)) is not None:
+            return ordered
+        if sorting.count_up_to(rows, sorting.MOST_COMPUTED) is None:
+            return None
+        found = list(rows)
+        pairs = zip(found, self.prepare(found), strict=True)
+        return [row for row, _shown in sorting.in_memory(pairs, lambda p: column.read(p[1]), sort)]
 
-class ComputedListPage(Page):
+    def _summary(self, rows: QuerySet[Any]) -> list[tuple[object, object]]:
+        """Count and total the rows, if a first date or a short table keeps that cheap."""
+        is_cheap = self.request.GET.get("since") or sorting.is_small(rows)
+        if not (count := is_cheap and sorting.count_up_to(rows, sorting.MOST_COUNTED)):
+            return []
+        return [(_("Rows"), count), *self.totals(rows).items()]
+
+
+class ComputedListPage(_Listing):
     """A short list that is worked out, and not read from one table. The search is on its text."""
 
-    template_name = "core/list.html"
     columns: Sequence[Column] = ()
-    empty: object = ""
 
     def items(self) -> Iterable[Any]:
         raise NotImplementedError
 
-    def row_buttons(self, row: Any) -> Sequence[Button]:
-        return ()
-
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         def text(row: Any) -> str:
-            return fold(" ".join(show(c.read(row)) for c in self.columns if not c.numeric))
+            values = [column.read(row) for column in columns if not column.numeric]
+            return fold(" ".join([*map(show, values), *map(on_page, values)]))
 
-        words = fold(request.GET.get("q", "")).split()
+        columns, words = self.columns, fold(request.GET.get("q", "")).split()
         rows = [row for row in self.items() if all(word in text(row) for word in words)]
-        table = Table(self.columns, rows, empty_text(request, self.empty), buttons=self.row_buttons)
+        if (sort := sorting.sort_asked(request.GET.get("sort", ""), columns)).column:
+            rows = sorting.in_memory(rows, columns[sort.column - 1].read, sort)
+        table = self.table_of(columns, rows, sort)
         if kind := request.GET.get("export"):
             return downloads.export(slugify(str(self.title)), kind, table, self.title)
         return self.render_to_response(self.get_context_data(table=table))
@@ -211,6 +263,45 @@ class ActionPage(FormMixin, Page):
         return self.render_to_response(self.get_context_data(form=form), status=status)
 
 
+class BulkPage(ActionPage):
+    """Does one thing to each of the rows chosen in a list. One that is refused stops no other."""
+
+    columns: Columns = ()
+    done: object = ""
+    """What to say, with a `count`."""
+
+    def rows(self) -> QuerySet[Any]:
+        """Give all that this user could choose."""
+        raise NotImplementedError
+
+    def act_on(self, row: Any, **data: Any) -> object:
+        raise NotImplementedError
+
+    @cached_property
+    def chosen(self) -> list[Any]:
+        keys = self.request.GET.getlist("chosen")
+        return list(self.rows().filter(pk__in=[k for k in keys if k.isdecimal() and len(k) < 19]))
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        empty = _("Nothing that is still waiting for this was chosen. Go back, and tick some rows.")
+        table = Table(resolve(self.rows().model, self.columns), self.chosen, empty)
+        return super().get_context_data(before_the_form=[table], **kwargs)
+
+    def perform(self, **data: Any) -> object:
+        count = 0
+        for row in self.chosen:
+            try:
+                self.act_on(row, **data)
+            except Refusal as refusal:
+                errors.explain(refusal)  # which has it logged
+                messages.error(self.request, f"{row}: {on_page(refusal.message)}")
+            else:
+                count += 1
+        if count:
+            messages.success(self.request, str(self.done) % {"count": count})
+        return redirect(self.get_success_url())
+
+
 class SecretPage(ActionPage):
     """It answers with a new secret, so it can't redirect. A reload must not make another."""
 
@@ -228,6 +319,6 @@ class SecretPage(ActionPage):
 
 
 def empty_text(request: HttpRequest, when_unfiltered: object) -> object:
-    if any(request.GET.values()):
+    if any(value for name, value in request.GET.items() if name != "sort"):
         return _("Nothing matches this search and these filters.")
     return when_unfiltered

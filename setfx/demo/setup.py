@@ -21,7 +21,17 @@ from setfx.core.models import Venue
 from setfx.core.money import from_cents
 from setfx.core.periods import moment
 from setfx.core.roles import Role
-from setfx.demo import cast, circulars, episodes, forwards, history, letters, mishaps, robots
+from setfx.demo import (
+    cast,
+    circulars,
+    episodes,
+    forwards,
+    history,
+    letters,
+    mishaps,
+    robots,
+    supervision,
+)
 from setfx.demo.travel import set_clock
 from setfx.identity.services import set_identity
 from setfx.members.models import Member, Module, User
@@ -53,6 +63,7 @@ def found(*, robots: bool) -> None:
     past = [day for day in past if calendar.opening(day).next_day]
     scenes = [*_incidents(past[-2]), *circulars.scenes(past, today)]
     scenes += episodes.scenes(calendar.roll(past[-1], -ONE_DAY))
+    scenes += supervision.scenes(past[-2])
     scenes += mishaps.scenes(calendar.roll(past[-2], -ONE_DAY), past[-1])
     scenes += [*_curve_incidents(past[-3]), *forwards.scenes(past, today)]
     for day in past:

@@ -59,7 +59,8 @@ class UserAdmin(TrackedAdmin):
     columns = ("username", "name", "member", "roles", "is_active")
     more_columns = ("email",)
     filter_fields = ("member", "is_active")
-    search_fields = ("username", "name", "email", "member__code")
+    search_fields: ClassVar[Any] = ("username", "name", "email", selectors.by_member("member"))
+    bulk_page = "users-invite"
     list_pages = {"add_staff": users.AddStaff, "add": users.AddUser}
     record_pages = {"edit": users.EditUser, "password": users.SetPassword}
 

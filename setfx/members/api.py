@@ -11,11 +11,10 @@ from setfx.core.api.fields import Input, LineField, Reason, ReasonField
 from setfx.core.api.views import Endpoint, ListEndpoint, with_warnings
 from setfx.core.nits import doubt_about
 from setfx.core.refusals import BadInput
-from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS, Role
+from setfx.core.roles import EVERYONE, MANAGERS, OPERATORS, SUPERVISORS, Role
 from setfx.members import selectors
 from setfx.members.models import ApiKey, Credential, Member, Module, User
 from setfx.members.services import credentials, members, users
-from setfx.members.views.users import MANAGERS
 
 
 class MemberSerializer(serializers.ModelSerializer):

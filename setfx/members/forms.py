@@ -14,8 +14,9 @@ from setfx.members.services.users import KEY_DAYS
 
 
 class MemberField(forms.ModelChoiceField):
-    def __init__(self, **kwargs: Any) -> None:
-        super().__init__(Member.objects.filter(is_active=True), to_field_name="code", **kwargs)
+    def __init__(self, *, even_inactive: bool = False, **kwargs: Any) -> None:
+        members = Member.objects.all() if even_inactive else Member.objects.filter(is_active=True)
+        super().__init__(members, to_field_name="code", **kwargs)
 
     def label_from_instance(self, obj: Any) -> str:
         return obj.title

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from setfx.core import clock
 from setfx.core.refusals import NotFound, Refusal
 from setfx.core.roles import Role
+from setfx.core.search import Finder
 from setfx.core.words import excerpt, tokens
 from setfx.members.models import SYSTEM, ApiKey, Credential, Member, User
 
@@ -17,6 +18,23 @@ def member_by_code(code: str, refusal: type[Refusal] = NotFound) -> Member:
     if member is None:
         raise refusal("unknown_member", _("There is no member “%(code)s”."), code=excerpt(code))
     return member
+
+
+def by_member(*fields: str) -> Finder:
+    """Find rows by a related member's code, or by the start of a word in its name."""
+
+    def find(word: str) -> Q | None:
+        parts = tokens(word)
+
+        def is_in(name: list[str]) -> bool:
+            return all(any(w == p or (p[2:] and w.startswith(p)) for w in name) for p in parts)
+
+        members = list(Member.objects.values_list("pk", "code", "name")) if parts else []
+        ids = [pk for pk, code, _name in members if code == word.upper()]
+        ids = ids or [pk for pk, _code, name in members if is_in(tokens(name))]
+        return Q(*((f"{field}__in", ids) for field in fields), _connector=Q.OR) if ids else None
+
+    return find
 
 
 def naming_words(text: str, *, but: Member | None = None) -> list[str]:

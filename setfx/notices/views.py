@@ -26,7 +26,7 @@ class Notices(ListPage):
     empty = _("Reminders and warnings for you appear here.")
     columns = (
         "at",
-        Column(_("Notice"), lambda notice: Link(str(notice), notice.url)),
+        Column(_("Notice"), lambda notice: Link(notice, notice.url)),
         Column(_("State"), lambda n: Badge(_("Read")) if n.is_read else Badge(_("New"), "warn")),
     )
     search_fields = ("texts",)

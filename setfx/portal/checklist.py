@@ -73,8 +73,8 @@ def setup_tasks(now: datetime) -> list[Task]:
         ),
         Task(
             _(
-                "Recommended: have a circular set staff_credentials to accepted, so that staff "
-                "can't make a working key or password for someone else"
+                "Recommended: have a circular require that credentials made by staff be accepted, "
+                "so that staff can't make a working key or password for someone else"
             ),
             STAFF_CREDENTIALS.of(values_on(date.max)) == "accepted",
             Role.OPERATOR,

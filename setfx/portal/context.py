@@ -8,19 +8,20 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
 from curves import parameters as curve
+from matching.selectors.fills import recent_fills
 from matching.selectors.guards import caps_on
 from setfx.circulars.selectors import to_acknowledge
 from setfx.core import clock, sql
 from setfx.core.letterhead import letterhead
 from setfx.core.models import is_rehearsal
 from setfx.core.periods import moment
-from setfx.core.roles import Role, user_of
+from setfx.core.roles import SUPERVISORS, Role, user_of
 from setfx.core.tables import Badge
 from setfx.core.views import drawn_for
-from setfx.members.models import User
+from setfx.members.models import Member, User
 from setfx.notices import banner
 from setfx.notices.models import Notice
-from setfx.portal.menu import menu_for
+from setfx.portal.menu import menu_at
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Market
 from setfx.schedule.selectors import market_states
@@ -38,10 +39,17 @@ def shell(request: HttpRequest) -> dict[str, Any]:
         "drawn_for": lambda: drawn_for(request),
         "letterhead": SimpleLazyObject(letterhead),
         "is_rehearsal": SimpleLazyObject(is_rehearsal),
-        "menu": lambda: menu_for(user),
+        "menu": SimpleLazyObject(lambda: menu_at(request.path, user)),
+        "linked_members": SimpleLazyObject(lambda: _linked_members(user)),
         "venue_clock": lambda: _clock(user),
         "to_acknowledge": lambda: list(to_acknowledge(user.member)) if user and user.member else [],
     }
+
+
+def _linked_members(user: User | None) -> set[str]:
+    """Give the codes that this user's pages draw as links to the members' own pages."""
+    is_supervisor = user and user.has_role(*SUPERVISORS)
+    return set(Member.objects.values_list("code", flat=True)) if is_supervisor else set()
 
 
 def _clock(user: User | None) -> dict[str, Any]:
@@ -54,6 +62,7 @@ def _clock(user: User | None) -> dict[str, Any]:
         "notice": unread and unread[0],
         "mark": user and banner.mark(),  # read first, so that no announcement slips in under it
         "announcements": user and banner.showing(user, now),
+        "fills": recent_fills(user, now) if user and user.has_role(Role.TRADER) else [],
         "is_stopped": user and is_trader and any(caps.is_stopped for caps in caps_on(user)),
     }
 

@@ -1,123 +1,144 @@
-"""The sidebar, by job. An entry shows to just those whom its page admits."""
+"""The menu: one entry for each job, with its pages as tabs. Each shows to those whom it admits."""
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.urls import resolve, reverse
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core.roles import Role, Roles
+from setfx.core.roles import SUPERVISORS, Role, Roles
 from setfx.members.models import User
 
-_SECTIONS = [
-    (
+
+class _Job:
+    def __init__(
+        self, label: object, icon: str, *pages: tuple[object, str], for_others: object = None
+    ) -> None:
+        """Give each page its label and its route. `for_others` labels it for non-supervisors."""
+        self.label, self.icon, self.pages = label, icon, pages
+        self.for_others = for_others or label
+
+
+def _list(model: str) -> str:
+    return f"admin:{model}_changelist"
+
+
+_SUPERVISION = _Job(
+    _("Supervision"),
+    "policy",
+    (_("Alerts"), "alerts"),
+    (_("Cases"), "cases"),
+    (_("Dossier"), "dossier"),
+    (_("Audit trail"), "audit"),
+    (_("Market replay"), "replay"),
+    (_("As things stood"), "as-of"),
+    (_("Journal"), _list("matching_journalentry")),
+    (_("Verification"), "verification"),
+    (_("Thresholds"), "thresholds"),
+)
+_JOBS = [
+    _Job(
         _("Market"),
-        [
-            (_("Trading"), "candlestick_chart", "trading"),
-            (_("Orders"), "list_alt", "orders"),
-            (_("Trades"), "handshake", "trades"),
-            (_("Limits"), "speed", "limits"),
-            (_("caps and kill switches"), "front_hand", "guards"),
-            (_("Regional Spot"), "public", "regional"),
-            (_("Books"), "candlestick_chart", "books"),
-            (_("Orders"), "list_alt", "admin:matching_order_changelist"),
-            (_("Trades"), "handshake", "admin:matching_trade_changelist"),
-            (_("Limits"), "speed", "admin:limits_limit_changelist"),
-            (_("Limit matrix"), "grid_on", "matrix"),
-            (_("Cuts"), "content_cut", "admin:limits_cut_changelist"),
-            (_("caps and kill switches"), "front_hand", "admin:matching_orderguard_changelist"),
-            (_("Waiting for a second person"), "how_to_vote", "waiting"),
-            (_("Interventions"), "build", "admin:interventions_intervention_changelist"),
-            (_("Halts"), "pause_circle", "admin:schedule_halt_changelist"),
-            (_("Reference prices"), "sell", "admin:matching_referenceprice_changelist"),
-        ],
+        "candlestick_chart",
+        (_("Trading"), "trading"),
+        (_("Orders"), "orders"),
+        (_("Regional Spot"), "regional"),
+        (_("Books"), "books"),
+        (_("Orders"), _list("matching_order")),
+        (_("Halts"), _list("schedule_halt")),
+        (_("Reference prices"), _list("matching_referenceprice")),
+        (_("regional requests"), _list("regional_quoterequest")),
     ),
-    (
-        _("After the trade"),
-        [
-            (_("Payments"), "payments", "payments"),
-            (_("Open positions"), "stacked_bar_chart", "positions"),
-            (_("Official TRM"), "currency_exchange", "trm"),
-            (_("Waiting for us"), "pending_actions", "inbox"),
-            (_("Clients"), "contacts", "clients"),
-            (_("Message feed"), "rss_feed", "feed"),
-            (_("Flat files"), "description", "flat-files"),
-            (_("requests on trades"), "pending_actions", "admin:matching_consent_changelist"),
-            (_("Flat files"), "description", "admin:reports_flatfile_changelist"),
-            (_("Reports"), "summarize", "report"),
-        ],
+    _Job(
+        _("Trades"),
+        "handshake",
+        (_("Trades"), "trades"),
+        (_("Waiting for us"), "inbox"),
+        (_("Clients"), "clients"),
+        (_("Message feed"), "feed"),
+        (_("Flat files"), "flat-files"),
+        (_("Trades"), _list("matching_trade")),
+        (_("requests on trades"), _list("matching_consent")),
+        (_("Clients"), _list("matching_client")),
+        (_("Flat files"), _list("reports_flatfile")),
     ),
-    (
+    _Job(
+        _("Payments"),
+        "payments",
+        (_("Payments"), "payments"),
+        (_("Open positions"), "positions"),
+        (_("Official TRM"), "trm"),
+    ),
+    _Job(
+        _("Limits"),
+        "speed",
+        (_("Limits"), "limits"),
+        (_("caps and kill switches"), "guards"),
+        (_("Limits"), _list("limits_limit")),
+        (_("Limit matrix"), "matrix"),
+        (_("Cuts"), _list("limits_cut")),
+        (_("caps and kill switches"), _list("matching_orderguard")),
+    ),
+    _Job(
         _("Forward curve"),
-        [
-            (_("Curve quotes"), "upload_file", "quotes"),
-            (_("Our submissions"), "inbox", "submissions"),
-            (_("Window board"), "dashboard", "board"),
-            (_("Participation"), "how_to_reg", "participation"),
-            (_("Published curve"), "show_chart", "curve"),
-            (_("Submissions"), "inbox", "admin:curves_submission_changelist"),
-            (_("Publications"), "verified", "admin:curves_publication_changelist"),
-            (_("Corrections"), "edit_note", "admin:curves_correction_changelist"),
-            (_("Challenges"), "contact_support", "challenges"),
-            (_("Quotes by e-mail"), "mail", "letters"),
-            (_("Addresses for quotes"), "alternate_email", "addresses"),
-            (_("Subscribers"), "forward_to_inbox", "admin:curves_subscriber_changelist"),
-        ],
+        "show_chart",
+        (_("Curve quotes"), "quotes"),
+        (_("Window board"), "board"),
+        (_("Published curve"), "curve"),
+        (_("Our submissions"), "submissions"),
+        (_("Submissions"), _list("curves_submission")),
+        (_("Quotes by e-mail"), "letters"),
+        (_("Participation"), "participation"),
+        (_("Publications"), _list("curves_publication")),
+        (_("Corrections"), _list("curves_correction")),
+        (_("Challenges"), "challenges"),
+        (_("Addresses for quotes"), "addresses"),
+        (_("Subscribers"), _list("curves_subscriber")),
     ),
-    (
+    _Job(
+        _("Members"),
+        "account_balance",
+        (_("Members"), _list("members_member")),
+        (_("Users"), _list("members_user")),
+        (_("Users"), "users"),
+        (_("Who has access"), "access"),
+        (_("Access reviews"), "access-reviews"),
+        (_("API keys"), _list("members_apikey")),
+        (_("API keys"), "keys"),
+        (_("Held credentials"), "credentials"),
+        for_others=_("People"),
+    ),
+    _SUPERVISION,
+    _Job(
+        _("Running the day"),
+        "build",
+        (_("Waiting for a second person"), "waiting"),
+        (_("Interventions"), _list("interventions_intervention")),
+        (_("Notices"), "notices"),
+        (_("Announcements"), "announcements"),
+        (_("Steps"), _list("schedule_steprun")),
+        (_("items set aside"), _list("schedule_leftover")),
+        (_("outgoing e-mails"), _list("notices_mail")),
+        for_others=_("Notices"),
+    ),
+    _Job(_("Reports"), "summarize", (_("Reports"), "report")),
+    _Job(
         _("Rules"),
-        [
-            (_("Circulars"), "gavel", "circulars"),
-            (_("Regulation"), "menu_book", "regulation"),
-            (_("Parameters"), "tune", "parameters"),
-        ],
+        "gavel",
+        (_("Circulars"), "circulars"),
+        (_("Regulation"), "regulation"),
+        (_("Parameters"), "parameters"),
+        (_("Calendar"), "calendar"),
     ),
-    (
-        _("Supervision"),
-        [
-            (_("Alerts"), "notification_important", "alerts"),
-            (_("Cases"), "folder_open", "cases"),
-            (_("Audit trail"), "policy", "audit"),
-            (_("Market replay"), "replay", "replay"),
-            (_("As things stood"), "history", "as-of"),
-            (_("Verification"), "verified_user", "verification"),
-            (_("Thresholds"), "tune", "thresholds"),
-            (_("Journal"), "receipt_long", "admin:matching_journalentry_changelist"),
-            (_("Steps"), "checklist", "admin:schedule_steprun_changelist"),
-            (_("items set aside"), "report", "admin:schedule_leftover_changelist"),
-            (_("outgoing e-mails"), "outbox", "admin:notices_mail_changelist"),
-        ],
-    ),
-    (
-        _("Members and people"),
-        [
-            (_("Members"), "account_balance", "admin:members_member_changelist"),
-            (_("Users"), "group", "admin:members_user_changelist"),
-            (_("API keys"), "key", "admin:members_apikey_changelist"),
-            (_("Users"), "group", "users"),
-            (_("API keys"), "key", "keys"),
-            (_("Imports"), "upload", "imports"),
-            (_("Name and details"), "badge", "identity"),
-            (_("Held credentials"), "admin_panel_settings", "credentials"),
-        ],
-    ),
-    (
-        _("Regional Spot"),
-        [
-            (_("regional requests"), "public", "admin:regional_quoterequest_changelist"),
-            (_("partner systems"), "lan", "admin:regional_partner_changelist"),
-            (_("partners' users"), "contacts", "admin:regional_partneruser_changelist"),
-        ],
-    ),
-    (
-        _("Reference"),
-        [
-            (_("Notices"), "notifications", "notices"),
-            (_("Announcements"), "campaign", "announcements"),
-            (_("Calendar"), "calendar_month", "calendar"),
-            (_("API documentation"), "api", "api-docs"),
-        ],
+    _Job(
+        _("Settings"),
+        "tune",
+        (_("Imports"), "imports"),
+        (_("Name and details"), "identity"),
+        (_("partner systems"), _list("regional_partner")),
+        (_("partners' users"), _list("regional_partneruser")),
+        (_("API documentation"), "api-docs"),
     ),
 ]
 
@@ -127,24 +148,63 @@ class Entry:
     label: object
     icon: str
     url: str
+    is_current: bool = False
+
+
+class Menu(NamedTuple):
+    entries: list[Entry]
+    current: Entry | None
+    tabs: list[Entry]
+    """The pages of the current entry, if it has several."""
 
 
 def menu_for(user: User | None) -> list[tuple[object, list[Entry]]]:
-    sections: list[tuple[object, list[Entry]]] = []
-    for title, entries in _SECTIONS:
-        shown = [
-            Entry(label, icon, reverse(name))
-            for label, icon, name in entries
-            if (roles := _roles(name)) is None or (user and user.has_role(*roles))
-        ]
-        if shown:
-            sections.append((title, shown))
+    """List the jobs that a user has, each with the pages that they may open."""
+    jobs = _JOBS
     if user and user.has_role(Role.COMPLIANCE):
-        sections.sort(key=lambda section: section[0] != _("Supervision"))
-    return sections
+        jobs = sorted(jobs, key=lambda job: job is not _SUPERVISION)
+    is_supervisor = user and user.has_role(*SUPERVISORS)
+    found: list[tuple[object, list[Entry]]] = []
+    for job in jobs:
+        pages = [
+            Entry(label, job.icon, _address(name))
+            for label, name in job.pages
+            if admits(name, user)
+        ]
+        if pages:
+            label = job.label if is_supervisor else job.for_others
+            found.append((label if pages[1:] else pages[0].label, pages))
+    return found
+
+
+def menu_at(path: str, user: User | None) -> Menu:
+    """Mark the page whose address is the longest start of this path, and that page's job."""
+    jobs = menu_for(user)
+    starts = (page.url for _label, pages in jobs for page in pages if path.startswith(page.url))
+    here = max(starts, key=len, default=None)
+    home = _address("admin:index" if user and user.is_staff else "home" if user else "login")
+    first = (_("Today"), "today") if user else (_("Log in"), "login")
+    entries, current, tabs = [Entry(*first, home, path == home)], None, []
+    for label, pages in jobs:
+        is_current = any(page.url == here for page in pages)
+        entries.append(Entry(label, pages[0].icon, pages[0].url, is_current))
+        if is_current and pages[1:]:
+            current, tabs = entries[-1], [Entry(p.label, "", p.url, p.url == here) for p in pages]
+    return Menu(entries, current, tabs)
+
+
+def admits(route: str, user: User | None) -> bool:
+    """Say whether a page that takes no arguments lets a user in."""
+    roles = _roles(route)
+    return roles is None or bool(user and user.has_role(*roles))
 
 
 @cache
-def _roles(name: str) -> Roles | None:
-    view: Any = resolve(reverse(name)).func
+def _address(route: str) -> str:
+    return reverse(route)
+
+
+@cache
+def _roles(route: str) -> Roles | None:
+    view: Any = resolve(_address(route)).func
     return view.view_initkwargs.get("roles", getattr(view.view_class, "roles", None))

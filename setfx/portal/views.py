@@ -1,7 +1,9 @@
-"""Logging in, and each role's home."""
+"""The homes of members and operators, the clock and the search."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from django.db.models.functions import Now
@@ -23,9 +25,6 @@ from matching.views.trades import to_answer
 from reports.integrity.models import Verification
 from reports.settlement.rates import fixings_warning
 from reports.settlement.views.payments import next_days, sums_table
-from reports.surveillance.models import Alert
-from setfx.audit.models import Event
-from setfx.audit.views import ABOUT, WHAT, WHO
 from setfx.circulars.views.library import unpublished
 from setfx.core import clock, locks
 from setfx.core.periods import time_of, to_the_second
@@ -38,7 +37,10 @@ from setfx.interventions.waiting import waiting
 from setfx.members.access import own_member
 from setfx.notices.models import Mail
 from setfx.notices.views import Announce
+from setfx.portal import search
 from setfx.portal.checklist import setup_tasks
+from setfx.portal.compliance import ComplianceHome
+from setfx.portal.menu import admits
 from setfx.schedule import health
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Leftover, StepRun
@@ -66,6 +68,25 @@ _STATES = {
 class Clock(Page):
     roles = None
     template_name = "portal/clock.html"
+
+
+class Search(Page):
+    roles = EVERYONE
+    template_name = "portal/search.html"
+    title = _("Search")
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        text, groups = self.request.GET.get("q", ""), []
+        for name, results in groupby(search.find(self.request, text), attrgetter("kind")):
+            found, kind = list(results), search.KINDS[name]
+            lists = (
+                reverse(route, query={"q": text})
+                for route in kind.lists
+                if admits(route, self.user)
+            )
+            more = next(lists, None) if len(found) == search.MOST_OF_A_KIND else None
+            groups.append((kind.title, found, more))
+        return super().get_context_data(searched=text, groups=groups)
 
 
 class MemberHome(Page):
@@ -116,6 +137,11 @@ class StaffHome(Page):
     live_template = "portal/staff_home_live.html"
     title = _("Today")
 
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        if self.user.has_role(Role.COMPLIANCE):
+            return ComplianceHome.as_view()(request)
+        return super().get(request)
+
     def buttons(self) -> Sequence[Button]:
         if not self.user.has_role(*OPERATORS):
             return []
@@ -159,9 +185,6 @@ class StaffHome(Page):
             context["set_aside"] = Command.objects.filter(
                 day=now.date(), refusal="set_aside"
             ).count()
-        if self.user.has_role(Role.COMPLIANCE):
-            context["events"] = _latest_events()
-            context["alerts"] = Alert.objects.filter(status=Alert.Status.OPEN).count()
         return super().get_context_data(**context)
 
     def _steps(self, now: datetime) -> Table:
@@ -182,12 +205,3 @@ class StaffHome(Page):
             return []
         url = reverse("admin:schedule_steprun_retry", args=[run.pk])
         return [Button(RetryStep.title, url, "primary", post=True)]
-
-
-def _latest_events() -> Table:
-    # Who quoted stays off a page that reloads itself: each look at that has to be logged.
-    events = Event.objects.exclude(
-        kind__regex=r"^(curve|correction|alert|note|case|refused|export|step\.done)"
-    )
-    columns = resolve(Event, ["at", WHAT, WHO, ABOUT, "reason"])
-    return Table(columns, events.select_related("actor")[:10], title=_("Latest events"))

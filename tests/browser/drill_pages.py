@@ -80,7 +80,11 @@ def test_a_month_of_data_fits_a_laptop_and_a_phone(running_demo, chromium, usern
         page.locator(f'button[value="{username}"]').click()
         menu = page.locator(".sidebar-links a:not([href^='/api/'])")
         menu.first.wait_for()
-        for url in menu.evaluate_all("links => links.map((link) => link.href)"):
+        addresses, urls = "links => links.map((link) => link.href)", set()
+        for entry in menu.evaluate_all(addresses):
+            page.goto(entry)
+            urls |= {entry, *page.locator(".tabs a:not([href^='/api/'])").evaluate_all(addresses)}
+        for url in sorted(urls):
             for width in (1280, 390):
                 page.set_viewport_size({"width": width, "height": 800})
                 page.goto(url)

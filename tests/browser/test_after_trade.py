@@ -17,7 +17,7 @@ def test_a_forward_is_registered_confirmed_and_split(venue, visit):
     page.get_by_label("Plazo").select_option("1M")
     page.get_by_label("Puntos forward").fill("19,00")
     page.get_by_role("button", name="Registrar una operación").click()
-    expect(page.locator(".record")).to_contain_text("2026-04-10")
+    expect(page.locator(".record")).to_contain_text("10/04/2026")
 
     other = visit("robl.backoffice", "/inbox/")
     other.get_by_role("link", name="Confirmar", exact=True).click()
@@ -30,7 +30,7 @@ def test_a_forward_is_registered_confirmed_and_split(venue, visit):
     page.goto("/inbox/")
     page.get_by_role("link", name="Fraccionar", exact=True).click()
     page.get_by_role("button", name="Fraccionar").click()
-    expect(page.get_by_role("row", name="2.000.000 Bilateral")).to_be_visible()
+    expect(page.get_by_role("row", name="2.000.000 Vigente")).to_be_visible()
     page.goto("/reports/statement/")
     expect(page.get_by_role("row", name="NDF Compra 1 3.000.000")).to_be_visible()
 

@@ -33,7 +33,7 @@ def test_a_circular_goes_from_draft_to_acknowledgement(venue, visit):
     press(author, "Save")
     expect(author.locator("del")).to_have_text("grande")
     press(author, "Set parameters")
-    author.get_by_label("lot", exact=True).fill("100,000")
+    author.get_by_label("Lot size", exact=True).fill("100,000")
     press(author, "Save")
     press(author, "Attach a file")
     file = {"name": "anexo.txt", "mimeType": "text/plain", "buffer": b"Anexo"}

@@ -18,13 +18,13 @@ def test_compliance_traces_a_cut_replays_an_alert_and_exports_a_case(venue, visi
 
     page = visit("compliance", "/admin/", locale="en")
     page.get_by_role("link", name="Audit trail").click()
-    page.get_by_label("Search").fill("settle")
+    page.get_by_label("Search this list").fill("settle")
     press(page, "Filter")
     press(page, "Counterparty cut")
-    for fact in ("ceib.risk", "Failed to settle", "2026-03-10 10:00"):
+    for fact in ("ceib.risk", "Failed to settle", "10 Mar 2026 10:00"):
         expect(page.locator(".record")).to_contain_text(fact)
 
-    page.get_by_role("link", name="Alerts").click()
+    page.get_by_role("link", name="Alerts", exact=True).click()
     page.get_by_role("link", name="Trade away from the market").click()
     expect(page.locator(".step-title")).to_contain_text(
         "at 3,990.00 when the market was at 3,700.00"
@@ -36,6 +36,7 @@ def test_compliance_traces_a_cut_replays_an_alert_and_exports_a_case(venue, visi
     press(page, "Open in the replay")
     expect(page.get_by_text("The pair CEIB and GUAD had been cut.").last).to_be_visible()
     expect(page.get_by_role("cell", name="4,000,000")).to_be_visible()
+    expect(page.locator("#suspects tbody tr").first).to_be_in_viewport()
     press(page, "Step back")
     expect(page.locator("#told")).to_have_text("CEIB cuts GUAD.")
     press(page, "Step forward")

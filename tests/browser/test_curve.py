@@ -17,12 +17,12 @@ def test_a_spreadsheet_uploaded_at_12_16_is_in_the_curve_at_13_00(venue, visit):
     expect(page.get_by_role("row", name="6M Compra")).to_contain_text("7.500.000")
     page.get_by_role("button", name="Confirmar y enviar").click()
     expect(page.locator(".record")).to_contain_text(hashlib.sha256(FILE.read_bytes()).hexdigest())
-    expect(page.locator(".record")).to_contain_text("2026-03-10 12:16")
+    expect(page.locator(".record")).to_contain_text("10/03/2026 12:16")
 
     venue.at("13:00")
     venue.catch_up()
     expect(public.get_by_role("heading", name="definitiva")).to_be_visible()
-    expect(public.get_by_role("row", name="1M 2026-04-10")).to_contain_text("19,10")
+    expect(public.get_by_role("row", name="1M 10/04/2026")).to_contain_text("19,10")
     page.reload()
     expect(page.get_by_role("row", name="1M Venta")).to_contain_text("Usada en el precio")
 

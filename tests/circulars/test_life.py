@@ -242,7 +242,7 @@ def test_an_approved_circular_s_page_says_what_its_bulletin_lacks(venue):
     browser, url = venue.browser("operator"), venue.approve(circular).get_absolute_url()
     page = browser.get(url).text
     assert "Its bulletin has not been approved yet." in page
-    assert "comes into force with its circular, on 2026-03-20" in page
+    assert "comes into force with its circular, on 20 Mar 2026" in page
     publishing.discard_draft(circular=bulletin, actor=operator, reason="Wrong day")
     assert f"{url}bulletin/" in browser.get(url).text
 

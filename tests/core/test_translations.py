@@ -37,7 +37,7 @@ def test_the_compiled_catalogue_is_current_and_keeps_each_placeholder():
 
 def test_the_browser_s_language_decides_until_it_is_switched(venue):
     client = venue.browser("operator", language="es-MX,es")
-    assert "Pasos de hoy" in client.get("/admin/").text
+    assert "Agenda de hoy" in client.get("/admin/").text
     client.post("/language/", {"language": "en"})
     assert "Today&#x27;s steps" in client.get("/admin/").text
 

@@ -7,7 +7,7 @@ from matching.engine.playback import Playback
 from matching.engine.replay import replay
 from matching.models import Trade
 from matching.services.changes import amend_order
-from tests.support import CASES
+from tests.support import CASES, text_of
 from tests.venue import MILLION, TODAY
 
 
@@ -44,7 +44,7 @@ def test_why_two_crossing_orders_did_not_trade(venue, resting, incoming, cut, re
         venue.cut("CEIB", "GUAD")
     venue.order("GUAD", "sell", "3699.00", **incoming)
     venue.order("ROBL", "buy", "3690.00")
-    assert reason in page(venue).text
+    assert reason in text_of(page(venue))
 
 
 def test_the_book_at_a_moment_or_a_trade_and_an_order_s_life(venue):

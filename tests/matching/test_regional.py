@@ -11,6 +11,7 @@ from django.db.models.functions import Now
 
 from matching.regional import link, signing
 from matching.regional.models import Partner, QuoteRequest
+from setfx.core import outbound
 from setfx.demo.partner import Simulator
 from tests.relay import Relay
 from tests.stack.running import free_port
@@ -146,7 +147,7 @@ def test_a_partner_with_a_private_authority_is_reached_through_a_proxy(
     def send_afresh(**environment):
         for name, value in environment.items():
             monkeypatch.setenv(name, str(value))
-        link._authorities.cache_clear()
+        outbound._authorities.cache_clear()
         QuoteRequest.objects.update(next_attempt_at=Now())
         send()
         return QuoteRequest.objects.get().error

@@ -192,7 +192,7 @@ def test_a_screen_follows_what_the_engine_has_not_seen(venue):
     venue.api("operator").put("/api/v1/reference-price/", {"price": "3712.34", "reason": "Fixing"})
     assert "3,712.34" in screen()
     venue.at("13:00")
-    assert ("The market is closed" in screen(), "3,701.00" in screen()) == (True, False)
+    assert ("Spot closed at 13:00" in screen(), "3,701.00" in screen()) == (True, False)
 
 
 def test_a_screen_s_pass_skips_the_session_until_its_holder_loses_access(venue):

@@ -149,7 +149,7 @@ def test_a_maturity_on_no_spot_day_is_accepted_with_a_warning(venue, trader):
     assert "Warning" not in upload(trader, HEADER + GOOD).text
     text = "Producto;Punta;Monto;Precio;Contraparte;Puntos;Vencimiento\n"
     text += "NDF;Compra;1000;3719;ROBL;19;2026-05-25\nNDF;Compra;1000;3719;ROBL;19;2026-05-26"
-    preview, warning = upload(trader, text), "Not a Spot day: 2026-05-25"  # a US holiday
+    preview, warning = upload(trader, text), "Not a Spot day: 25 May 2026"  # a US holiday
     assert (preview.text.count("Not a Spot day"), warning in preview.text) == (1, True)
     apply(trader, preview)
     closed, usual = Trade.objects.order_by("id")

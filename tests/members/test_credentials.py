@@ -358,4 +358,4 @@ def test_nobody_changes_their_own_roles_even_with_another_s_key(venue, accepted)
 
 
 def test_the_checklist_recommends_acceptance(venue):
-    assert "set staff_credentials to accepted" in venue.browser("admin").get("/admin/").text
+    assert "credentials made by staff be accepted" in venue.browser("admin").get("/admin/").text

@@ -1,6 +1,6 @@
 """Each kind of file that an operator imports."""
 
-from datetime import date, time
+from datetime import date
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -11,7 +11,6 @@ from limits.selectors import credit_at, granted
 from matching.models import Trade
 from reports.surveillance.models import Alert
 from setfx.core import clock
-from setfx.core.periods import moment
 from setfx.imports import services
 from setfx.imports.kinds import IMPORTERS
 from setfx.imports.models import Import
@@ -82,6 +81,13 @@ def test_each_kind_is_all_new_once_and_then_adds_nothing(venue):
         ("users", "Afiliado,Usuario,Roles\nCEIB,a,Trader\nCEIB,b,operator", (3, "C", "bad_value")),
         ("users", "Afiliado,Usuario,Correo,Roles\nCEIB,a,nobody,Trader", (2, "C", "invalid")),
         ("limits", ";CEIB;ROBL\nGUAD;5000000;5000000", (1, "", "unknown_pool")),
+        ("limits", "Spot\nRecibe / Otorga;CEIB;ROBL\nGUAD;5000000;5000000", (2, "", "transposed")),
+        (
+            "limits",
+            "Spot: columnas otorgan\n;CEIB;ROBL\nGUAD;5000000;5000000",
+            (2, "", "transposed"),
+        ),
+        ("curves", "Devaluación implícita\nFecha,1M\n2026-03-09,6.10", (2, "", "wrong_unit")),
         ("limits", "Spot;CEIB;ROBL\nGUAD;5000000;-", (2, "C", "ambiguous_number")),
         ("limits", "Spot;CEIB;ROBL\nGUAD;5000000;50", (2, "C", "wrong_unit")),
         ("limits", "Spot;CEIB;ROBL\nCEIB;5000000;5000000", (2, "B", "own_member")),
@@ -119,6 +125,21 @@ def test_a_fault_is_placed_and_nothing_is_imported(venue, kind, content, fault):
         (f["row"], (f["column"] or "")[:1], f["code"]) for f in answer.json().get("faults", ())
     ]
     assert (answer.status_code, found, Import.objects.count()) == (400, [fault], 0), answer.json()
+
+
+@pytest.mark.parametrize(
+    ("kind", "content", "said"),
+    [
+        ("users", "Entidad,Usuario,Rol,Cargo\nCEIB,a,Operador,Jefe", "Cargo"),
+        ("open-trades", OPEN + OLD_NDF.replace("3900.00", "390.00"), "FW-1"),
+        ("open-trades", OPEN + OLD_NDF.replace("6000000", "23400000000"), "FW-1"),
+        ("curves", "Fecha,Spot,1M\n2026-03-05,3700,19\n2026-03-06,370,19\nPromedio,,19", "03-06"),
+    ],
+)
+def test_what_looks_like_a_slip_is_taken_with_a_warning(venue, kind, content, said):
+    venue.at("07:00")
+    answer = venue.load(kind, content, dry_run=True).json()
+    assert [said in warning for warning in answer.get("warnings", ())] == [True], answer
 
 
 @pytest.mark.parametrize("kind", IMPORTERS)
@@ -172,24 +193,22 @@ def test_a_long_file_is_left_to_a_worker_and_checked_again(venue):
 
 
 def test_an_imported_trade_settles_and_changes_but_is_never_news(venue):
-    venue.rewind(moment(date(2026, 3, 2), time(9)))
-    first = venue.enact(
-        values={"forward_limit_basis": "outstanding"}, effective_on=TODAY
-    ).effective_on
-    venue.run_until("17:20", date(2026, 3, 9))  # the day is sealed
-    client = "FW-2,Forward,,CEIB,1000,4100.50,2025-03-03,2026-03-10,Flores,800197268-4"
+    first = venue.enact(values={"forward_limit_basis": "outstanding"}).effective_on
+    eve = date(2026, 3, 16)
+    venue.run_until("17:20", eve)  # the day is sealed
+    client = "FW-2,Forward,,CEIB,1000,4100.50,2025-03-03,2026-03-17,Flores,800197268-4"
     assert venue.load("open-trades", f"{OPEN}{OLD_NDF}\n{client}").status_code == 200
     assert venue.api("ceib.trader").get("/api/v1/trades/").json()["results"] == []
     venue.at("09:00", first)
     old, sold = (venue.trade(code) for code in ("FW-1", "FW-2"))
     assert (old["provenance"], old["old_code"], old["late"]) == ("imported", "FW-1", False)
-    assert venue.payments("CEIB", TODAY) == [
+    assert venue.payments("CEIB", first) == [
         (sold["code"], "USD", "-1000.00"),
         (sold["code"], "COP", "4100500.00"),
     ]
     assert credit_at("forward", clock.now()).used("CEIB", "ROBL") == 6 * MILLION
     assert "Imported" in venue.browser("robl.risk").get("/trades/?q=fw-1").text
-    assert venue.feed("CEIB") == venue.report("regulator", date(2026, 3, 9)) == []
+    assert venue.feed("CEIB") == venue.report("regulator", eve) == []
 
     assert venue.ask("correct", "FW-1", "CEIB", "ROBL", amount=5 * MILLION).status_code == 202
     venue.decide(who="operator")
@@ -207,7 +226,7 @@ def test_an_imported_trade_settles_and_changes_but_is_never_news(venue):
     ]
     assert credit_at("forward", clock.now()).used("CEIB", "ROBL") == 4 * MILLION
     venue.run_until("17:15")
-    assert venue.report("bulletin") == venue.report("bulletin", date(2026, 3, 9)) == []
+    assert venue.report("bulletin") == venue.report("bulletin", eve) == []
     assert (venue.curve()["points"], Alert.objects.count(), venue.faults()) == (None, 0, [])
     assert not Trade.objects.new_business().exists()
 

@@ -27,6 +27,14 @@ LONG = "Los afiliados deberán cumplir las operaciones que celebren en el sistem
         ("ARTÍCULO DÉCIMO SEGUNDO.- Vigencia. Rige hoy.", ("12", "Vigencia", "Rige hoy.")),
         ("ARTÍCULO 2.3 Horario\nDe 8 a 1.", ("2.3", "Horario", "De 8 a 1.")),
         (f"Artículo 3. {LONG}", ("3", "", LONG)),
+        (
+            "Artículo 6. Uno\nSegún el\nartículo 5 de la ley.",
+            ("6", "Uno", "Según el\nartículo 5 de la ley."),
+        ),
+        (
+            "Artículo 6. (Modificado por la Circular 2) Uno. Dos.",
+            ("6", "Uno", "Dos.\n(Modificado por la Circular 2)"),
+        ),
         ("**Artículo 2.** Two", ("2", "Two", "")),
         ("**Artículo 2. Lote mín. y máx.** Es fijo.", ("2", "Lote mín. y máx", "Es fijo.")),
         (
@@ -60,7 +68,7 @@ def test_titles_and_chapters_stand_over_the_article_that_starts_them():
 
 
 @pytest.mark.parametrize(
-    "line", ["ARTÍCULO 1 BIS. Otro", "Artículo transitorio. Otro", "CAPÍTULO II\nNombre"]
+    "line", ["ARTÍCULO 1 BIS. Otro", "Artículo transitorio. Otro", "CAPÍTULO II\nNombre", "ANEXO 1"]
 )
 def test_what_can_be_placed_nowhere_is_refused_with_its_line(line):
     with pytest.raises(BadInput) as refused:

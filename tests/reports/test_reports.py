@@ -49,7 +49,7 @@ def test_the_trm_takes_only_spot_between_members_in_its_hours(day):
     header, figures = rows(report(day, "trm"))
     assert (header[1], figures[1:]) == (
         "Indicative TRM (not official)",
-        ["3700.00", "3", "6000000"],
+        ["3700.00", "3", "6000000", "3700.00", ""],
     )
 
 
@@ -71,8 +71,6 @@ def test_the_regulator_sees_every_event_and_what_was_late(day):
     kinds = Counter(event[1] for event in events)
     assert (kinds["Made"], kinds["Annulled"], kinds["Split into fractions"]) == (7, 1, 1)
     assert kinds["Created by a split"] == 2
-    chart = day.browser("compliance").get("/reports/regulator/").context["asked"].content.chart
-    assert dict(zip(chart["labels"], chart["bars"][0]["data"], strict=True)) == kinds
     assert [event[8] for event in events if event[header.index("Late")]] == ["3750.00"]
 
 

@@ -139,7 +139,7 @@ def test_operators_are_warned_until_a_missing_rate_is_typed(venue, matured):
     operator = venue.browser("operator")
     assert 'id="rates-1"' in operator.get("/admin/").text
     typed = {"since": "2026-03-21", "rate": "3.711,00", "reason": "Certified"}
-    assert "will not be formed until 2026-03-20" in operator.post("/trm/add/", typed).text
+    assert "will not be formed until 20 Mar 2026" in operator.post("/trm/add/", typed).text
     assert operator.post("/trm/add/", typed | {"since": "2026-03-12"}).status_code == 302
     assert 'id="rates-1"' not in operator.get("/admin/").text
     assert "3,711.00" in venue.browser("ceib.risk").get("/trm/?q=2026-03-12").text

@@ -17,7 +17,7 @@ from setfx.core.forms import Form
 from setfx.core.tables import Column, Link, Table
 from setfx.core.words import Message
 from setfx.members.forms import MemberField
-from setfx.members.models import Member
+from setfx.members.models import Member, User
 
 METHOD = _(
     "Indicative and undiscounted. Each leg is valued at the curve of %(date)s: its spot leg, "
@@ -72,7 +72,7 @@ class Positions(FilteredPage):
             self._ladder(found, member),
             Table(columns, [*by_rung, *whole], _NOTHING, _("By maturity")),
         ]
-        return [*tables, self._legs(found)] if member else tables
+        return [*tables, legs_table(found, self.user)] if member else tables
 
     def _ladder(self, found: list[Position], member: Member | None) -> Table:
         def name(total: Total) -> Link:
@@ -90,15 +90,16 @@ class Positions(FilteredPage):
         title = _("Ladder: net USD by maturity")
         return Table([*columns, *_SUMS], sorted(rows, key=attrgetter("name")), _NOTHING, title)
 
-    def _legs(self, found: list[Position]) -> Table:
-        columns = [
-            Column(_("Code"), lambda each: trade_link(each.trade, self.user)),
-            Column(_("Product"), lambda each: each.trade.get_product_display()),
-            Column(_("Counterparty"), attrgetter("counterparty")),
-            Column(_("Maturity"), attrgetter("maturity")),
-            Column(_("Amount (USD)"), attrgetter("amount"), numeric=True),
-            Column(_("Price"), attrgetter("price"), numeric=True),
-            Column(_("Curve's rate"), attrgetter("forward"), numeric=True),
-            Column(_("Indicative value, undiscounted (COP)"), attrgetter("value"), numeric=True),
-        ]
-        return Table(columns, found, _NOTHING, _("Trades"))
+
+def legs_table(found: list[Position], viewer: User) -> Table:
+    columns = [
+        Column(_("Code"), lambda each: trade_link(each.trade, viewer)),
+        Column(_("Product"), lambda each: each.trade.get_product_display()),
+        Column(_("Counterparty"), attrgetter("counterparty")),
+        Column(_("Maturity"), attrgetter("maturity")),
+        Column(_("Amount (USD)"), attrgetter("amount"), numeric=True),
+        Column(_("Price"), attrgetter("price"), numeric=True),
+        Column(_("Curve's rate"), attrgetter("forward"), numeric=True),
+        Column(_("Indicative value, undiscounted (COP)"), attrgetter("value"), numeric=True),
+    ]
+    return Table(columns, found, _NOTHING, _("Trades"))

@@ -7,7 +7,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
-from django.urls import reverse
+from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from matching.engine.rules import BOOKS
@@ -23,7 +23,7 @@ from setfx.core.forms import Form, LineField, ReasonForm
 from setfx.core.periods import BOGOTA
 from setfx.core.roles import COMPLIANCE, Role
 from setfx.core.tables import Badge, Button, Column, Link, Tone, resolve
-from setfx.core.views import ActionPage, ListPage, Page
+from setfx.core.views import ActionPage, BulkPage, ListPage, Page
 from setfx.members.models import User
 from setfx.notices.services import people
 
@@ -69,8 +69,9 @@ class Alerts(Watching, ListPage):
     empty = _("The detectors read the day every half minute. They have found nothing.")
     columns = COLUMNS
     more_columns = ("members", "ended_at", "case", "reason")
-    search_fields = ("members", "topic", "reason", "day__date")
+    search_fields = ("members", "topic", "reason", "day__date", selectors.alerts_by_name)
     filterset = AlertFilter
+    bulk_page = "alerts-assign"
 
     def rows(self) -> QuerySet[Alert]:
         return Alert.objects.select_related("assignee", "case")
@@ -88,12 +89,13 @@ class OfOneAlert(Page):
 
 
 def replay_of(alert: Alert) -> str:
+    suspects = {"suspects": ",".join(alert.members)}
     if "code" in alert.figures:
-        return reverse("replay", query={"trade": alert.figures["code"]})
+        return reverse("replay", query={"trade": alert.figures["code"], **suspects})
     book = {"book": alert.topic} if alert.topic in BOOKS else {}
     # To the microsecond, since a whole episode may fit in one second.
     at = alert.started_at.astimezone(BOGOTA).replace(tzinfo=None).isoformat()
-    return reverse("replay", query={"at": at, **book})
+    return reverse("replay", query={"at": at, **book, **suspects})
 
 
 def _to_the_curve(alert: Alert) -> list[Button]:
@@ -157,6 +159,23 @@ class Assign(OfOneAlert, ActionPage):
     def perform(self, **data: Any) -> object:
         services.assign_alert(alert=self.subject, actor=self.user, **data)
         return _("Alert assigned")
+
+
+class AssignSeveral(Watching, BulkPage):
+    title = submit = _("Assign the chosen alerts")
+    done = _("Alerts assigned: %(count)s.")
+    columns = COLUMNS
+    form_class = AssignForm
+    success_url = reverse_lazy("alerts")
+
+    def rows(self) -> QuerySet[Alert]:
+        return Alert.objects.select_related("assignee")
+
+    def get_initial(self) -> dict[str, Any]:
+        return {"assignee": self.user}
+
+    def act_on(self, row: Alert, **data: Any) -> object:
+        return services.assign_alert(alert=row, actor=self.user, **data)
 
 
 class NoteForm(Form):

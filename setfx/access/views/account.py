@@ -7,6 +7,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
@@ -15,14 +16,14 @@ from django.utils.translation import gettext_lazy as _
 from setfx.access import factors, links, lockout
 from setfx.access.views.entering import CodeField, EnrolForm, Enrolling, PasswordField, wrong
 from setfx.core.forms import Form, ReasonForm
-from setfx.core.roles import EVERYONE, Role
+from setfx.core.roles import EVERYONE, MANAGERS, Role
 from setfx.core.tables import Button, Column, resolve
-from setfx.core.views import ActionPage, Page
+from setfx.core.views import ActionPage, BulkPage, Page
 from setfx.members import forms as members
 from setfx.members.models import User
 from setfx.members.selectors import users_managed_by, users_seen_by
 from setfx.members.services import users
-from setfx.members.views.users import MANAGERS, OneUserPage
+from setfx.members.views.users import OneUserPage
 
 
 def _require_password(user: User, password: str) -> None:
@@ -165,6 +166,8 @@ class Access(Page):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         columns: list[str | Column] = [
             "email",
+            "roles",
+            Column(_("Last login"), lambda user: user.last_login),
             Column(_("Has a password"), User.has_usable_password),
             Column(_("Second factor"), lambda user: factors.factor_of(user) is not None),
             Column(_("Locked out until"), lockout.locked_until),
@@ -186,6 +189,28 @@ class Invite(_OnAccess):
     def perform(self, **data: Any) -> object:
         users.invite_user(user=self.subject, actor=self.user)
         return _unless_unsent(self, _("User invited"))
+
+
+class InviteSeveral(BulkPage):
+    roles = MANAGERS
+    title = submit = _("Invite the chosen users")
+    intro = Invite.intro
+    done = _("Users invited: %(count)s.")
+    columns = ("username", "name", "member", "email")
+
+    def rows(self) -> QuerySet[User]:
+        return users_managed_by(self.user)
+
+    def get_success_url(self) -> str:
+        return reverse("admin:members_user_changelist" if self.user.is_staff else "users")
+
+    def perform(self, **data: Any) -> object:
+        if warning := users.unsent_warning():
+            messages.warning(self.request, warning)
+        return super().perform(**data)
+
+    def act_on(self, row: User, **data: Any) -> None:
+        users.invite_user(user=row, actor=self.user)
 
 
 class Unlock(_OnAccess):

@@ -17,7 +17,7 @@ from setfx.circulars.regulation import Change
 from setfx.circulars.services import vetting
 from setfx.core import clock, locks
 from setfx.core.business_days import LAST_YEAR
-from setfx.core.refusals import BadInput, Refusal
+from setfx.core.refusals import BadInput, Fault, Refusal
 from setfx.core.roles import Role
 from setfx.core.sheets.reading import MAX_BYTES, too_large
 from setfx.core.validation import as_bad_input
@@ -117,7 +117,7 @@ def set_parameters(
 ) -> Circular:
     """Replace all the values that the draft sets."""
     circular, law = locked(circular, actor, Circular.Stage.DRAFT, version), Law()
-    circular.parameters = {name: _canonical(name, text) for name, text in values.items()}
+    circular.parameters = _all_canonical(values)
     circular.seen |= {name: [other.pk for other in law.changers_of(name)] for name in values}
     _require_kind(circular)
     vetting.require(vetting.parameters(circular, law))
@@ -188,6 +188,22 @@ def _checked(change: Change) -> Change:
             text=regulation.LONGEST_TEXT,
         )
     return change
+
+
+def _all_canonical(values: Mapping[str, str]) -> dict[str, str]:
+    """Read every value before refusing any, so that all the bad ones are told at once."""
+    read, refusals = {}, {}
+    for name, text in values.items():
+        try:
+            read[name] = _canonical(name, text)
+        except BadInput as refusal:
+            refusals[name] = refusal
+    if len(refusals) > 1:
+        faults = [Fault(each.code, each.message, column=name) for name, each in refusals.items()]
+        first = next(iter(refusals.values()))
+        raise BadInput(first.code, _("Several values are wrong."), field=first.field, faults=faults)
+    vetting.require(refusals.values())
+    return read
 
 
 def _canonical(name: str, text: str) -> str:

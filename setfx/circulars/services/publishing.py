@@ -12,7 +12,6 @@ from setfx.circulars.models import Circular
 from setfx.circulars.services import vetting
 from setfx.circulars.services.drafts import locked
 from setfx.core import clock, errors, locks
-from setfx.core.display import show
 from setfx.core.periods import date_of
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.sql import is_outage
@@ -118,7 +117,7 @@ def publish_due(*, actor: User) -> None:
             refusal = Refusal("not_published", "%(why)s", why=errors.cause_of(error))
             circular.refresh_from_db()
             circular.publish_at = None
-            audit.save("circular.held", circular, actor=actor, reason=show(refusal.message))
+            audit.save("circular.held", circular, actor=actor, reason=refusal.message)
             signals.publication_failed.send(Circular, circular=circular, refusal=refusal)
 
 

@@ -16,7 +16,7 @@ from setfx.circulars.columns import shown
 from setfx.circulars.law import Law, published
 from setfx.circulars.models import Circular
 from setfx.circulars.outline import read_outline
-from setfx.circulars.registry import PARAMETERS
+from setfx.circulars.registry import PARAMETERS, Parameter
 from setfx.circulars.regulation import Change
 from setfx.circulars.services import drafts
 from setfx.circulars.views.library import OfOneCircular
@@ -254,6 +254,14 @@ class LoadArticles(DraftPage):
         return _("Articles loaded: %(count)s. Check them below.") % {"count": len(outline.articles)}
 
 
+def _parameter_field(parameter: Parameter[Any], new: str | None) -> Any:
+    usual: dict[str, Any] = {"label": parameter.title, "required": False}
+    if parameter.choices:
+        choices = [("", ""), *parameter.choices.items()]
+        return forms.ChoiceField(choices=choices, initial=new, **usual)
+    return forms.CharField(max_length=80, initial=new and shown(parameter.name, new), **usual)
+
+
 class SetParameters(DraftPage):
     template_name = "circulars/parameters_form.html"
     title = _("Set parameters")
@@ -264,9 +272,7 @@ class SetParameters(DraftPage):
         for name, old in Law().values_on(circular.effective_on).items():
             if circular.kind == Circular.Kind.CIRCULAR or PARAMETERS[name].by_bulletin:
                 new = circular.parameters.get(name)
-                field: Any = forms.CharField(
-                    label=name, required=False, max_length=80, initial=new and shown(name, new)
-                )
+                field = _parameter_field(PARAMETERS[name], new)
                 field.meaning, field.old = PARAMETERS[name].meaning, shown(name, old)
                 form.fields[name] = field
         return form

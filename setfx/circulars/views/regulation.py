@@ -15,6 +15,7 @@ from setfx.circulars.law import Law, Setting
 from setfx.circulars.models import Action
 from setfx.circulars.regulation import REPEAL
 from setfx.core import clock, errors, markup
+from setfx.core.display import on_page
 from setfx.core.forms import DateField, Form
 from setfx.core.refusals import BadInput
 from setfx.core.roles import EVERYONE
@@ -109,7 +110,7 @@ class ArticleHistory(Page):
 def _coming(setting: Setting) -> list[Link]:
     return [
         Link(
-            f"{value.circular.effective_on}: {shown(setting.parameter.name, value.value)}",
+            f"{on_page(value.circular.effective_on)}: {shown(setting.parameter.name, value.value)}",
             value.circular.get_absolute_url(),
         )
         for value in setting.coming
@@ -120,11 +121,12 @@ class Parameters(_Dated, ComputedListPage):
     title = _("Parameters")
     intro = _("The values that the venue runs on. Only a circular or a bulletin changes one.")
     columns = [
-        Column(_("Parameter"), lambda s: Anchor(s.parameter.name)),
+        Column(_("Parameter"), lambda s: Anchor(s.parameter.name, s.parameter.title)),
         Column(_("Meaning"), lambda s: s.parameter.meaning),
         Column(_("Value"), lambda s: shown(s.parameter.name, s.value), numeric=True),
         Column(_("Set by"), lambda s: link(s.set_by.circular) if s.set_by else _("Default")),
         Column(_("To come"), _coming),
+        Column(_("Name in the API"), lambda s: s.parameter.name),
     ]
 
     def items(self) -> list[Setting]:

@@ -9,7 +9,7 @@ from setfx.core.imports import vocabulary as words
 from setfx.core.imports.columns import NOT_DOLLARS, Column, Text
 from setfx.core.imports.reading import Reading
 from setfx.core.numbers import MILLION, read_amount
-from setfx.core.refusals import BadInput
+from setfx.core.refusals import BadInput, Fault
 from setfx.core.sheets.cells import Cell, Flaw
 from setfx.core.sheets.tables import Header, Row, Table, is_figure, is_nothing, listed, words_of
 from setfx.core.words import Message, excerpt, fold
@@ -22,6 +22,7 @@ _NOT_STANDING = _(
 _OTHER_PAIR = _("“%(text)s” is another pair or currency. Only USD/COP, in dollars, is taken.")
 _UNKNOWN = _("This column is unknown. Name it as in the template, or remove it.")
 _UNNAMED = _("This column has values but no header. Name it as in the template, or remove it.")
+_LEFT_OUT = _("The column “%(text)s” is unknown, and is left out.")
 _UNKNOWN_AMOUNTS = _(
     "This unknown column holds amounts, which would be left out. Name it as in the template, or "
     "remove it."
@@ -49,7 +50,11 @@ def check_columns(reading: Reading) -> None:
             _refuse(table, header, Message(_OTHER_PAIR, text=excerpt(header.text)))
     refused = {fault.column for fault in table.faults}
     unknown = [h for h in reading.extras if not _describes_rows(h) and h.name not in refused]
-    if policy == "no amounts":
+    for header in unknown if policy == "remarked" else ():
+        if any(not is_nothing(row[header]) for row in reading.rows):
+            remark = Message(_LEFT_OUT, text=excerpt(header.text))
+            table.remarks.append(Fault("remark", remark, *table.place(table.header_row, header)))
+    if policy in {"no amounts", "remarked"} and reading.amounts:
         for header in holding_amounts(reading.rows, unknown, reading.amounts[0], reading.scale):
             _refuse(table, header, Message(_UNKNOWN_AMOUNTS))
     for header in unknown if policy == "refused" else ():

@@ -17,8 +17,11 @@ REPEATED = _("This column says the same as an earlier one. Keep one.")
 class Kind:
     """Most kinds need only their columns. The methods are for one with several layouts."""
 
-    unknown_columns: ClassVar[Literal["refused", "no amounts", "ignored"]] = "refused"
-    """An unknown column might hold a term, which would be lost without a word."""
+    unknown_columns: ClassVar[Literal["refused", "remarked", "no amounts", "ignored"]] = "refused"
+    """An unknown column might hold a term, which would be lost without a word.
+
+    One that is "remarked" is left out with a remark, unless it holds amounts.
+    """
     is_of_one_day: ClassVar[bool] = False
     """A title that gives another date refuses it, unless each row has its own."""
     may_be_json: ClassVar[bool] = False

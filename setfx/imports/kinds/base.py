@@ -1,4 +1,5 @@
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
@@ -10,7 +11,7 @@ from setfx.core.imports.pipeline import read_file, records_of
 from setfx.core.refusals import BadInput, Fault
 from setfx.core.sheets.tables import refuse_if_any
 from setfx.core.tables import Column
-from setfx.core.words import Message, excerpt
+from setfx.core.words import Message, excerpt, fold
 from setfx.interventions.models import Intervention
 from setfx.members.models import Member, User
 
@@ -20,6 +21,12 @@ Progress = Callable[[int], None]
 
 Sheets = Sequence[tuple[str, Sequence[Sequence[Any]]]]
 """Each with its name and its rows."""
+
+
+class Roster(Kind):
+    """A list from another system, which may have columns of its own."""
+
+    unknown_columns = "remarked"
 
 
 class Importer(ABC):
@@ -84,10 +91,23 @@ class Importer(ABC):
         return {member.code: member for member in Member.objects.filter(is_active=True)}
 
     def member(self, code: str, field: str) -> Member:
-        if code.upper() not in self.members:
+        """Find an active member by its code, or by its whole legal name."""
+        member = self.members.get(code.upper()) or self._by_name.get(fold(code))
+        if member is None:
             problem = _("“%(text)s” is not the code of an active member.")
             raise BadInput("unknown_member", problem, field=field, text=excerpt(code))
-        return self.members[code.upper()]
+        return member
+
+    @cached_property
+    def _by_name(self) -> dict[str, Member]:
+        names = Counter(fold(member.name) for member in self.members.values())
+        return {fold(m.name): m for m in self.members.values() if names[fold(m.name)] == 1}
+
+    def ask_about(self, question: object, doubted: Sequence[object]) -> None:
+        """Ask once about all the rows that look like the same slip."""
+        if doubted:
+            some = ", ".join(map(str, doubted[:10])) + ("…" if doubted[10:] else "")
+            self.questions.append(Message(question, rows=some))
 
     def is_known(self, stored: object, row: object, fields: Sequence[str], key: str) -> bool:
         """Count a row that is stored just so. One that is stored otherwise is refused."""

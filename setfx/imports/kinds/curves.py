@@ -3,6 +3,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from operator import attrgetter
 from typing import Any
 
@@ -18,11 +19,14 @@ from setfx.core.documents import validate
 from setfx.core.imports import columns as read
 from setfx.core.imports.kinds import Kind
 from setfx.core.refusals import BadInput
-from setfx.core.sheets.tables import Header
+from setfx.core.sheets.tables import Header, Row, Table, listed, words_of
 from setfx.core.tables import Column
 from setfx.core.tenors import TENORS, read_tenor
+from setfx.core.words import Message, fold
 from setfx.imports.kinds.base import Importer, Progress, Sheets
 from setfx.schedule.models import StepRun
+
+_NOT_POINTS = listed("devaluacion devaluaciones devaluation pips centavos porcentaje percent %")
 
 
 class _History(Kind):
@@ -33,13 +37,23 @@ class _History(Kind):
             )
         return super().name_of(header) if not re.search("[0-9]", header.text) else None
 
+    def arrange(self, table: Table) -> dict[str, Header]:
+        around = words_of(table.sheet).union(*table.notes)
+        if other := around & _NOT_POINTS:
+            problem = _("Its title says “%(text)s”. Only points, in pesos per dollar, are taken.")
+            table.fault(table.header_row, None, "wrong_unit", Message(problem, text=min(other)))
+        return super().arrange(table)
+
+    def passes_over(self, row: Row, headers: dict[str, Header]) -> bool:
+        return fold(str(row[headers["date"]])) in {"promedio", "average", "maximo", "minimo"}
+
     def missing(self, found: Collection[str]) -> list[read.Column]:
         return super().missing(found) or ([] if {*found} & {*TENORS} else [self.columns["1M"]])
 
 
 _FILE = _History(
     read.Date("date", "Fecha, date, fecha curva", is_required=True, is_key=True),
-    read.Price("spot", "Spot, precio de referencia, reference price, precio spot"),
+    read.Price("spot", "Spot, precio de referencia, reference price, precio spot, tasa spot"),
     *(read.Price(tenor, tenor) for tenor in TENORS),
 )
 
@@ -73,6 +87,15 @@ class PastCurves(Importer):
         to_come = StepRun.objects.exclude(status=StepRun.Status.DONE).values_list("day", flat=True)
         self._own, self._today = {*own, *to_come}, clock.today()
         self.each_row(data, _FILE, self._take)
+        spots = sorted((curve.date, curve.spot) for curve in self.new if curve.spot)
+        self.ask_about(
+            _("The spot leg moves by over a fifth from the day before on: %(rows)s."),
+            [on for (_on, a), (on, b) in pairwise(spots) if abs(b - a) * 5 > a],
+        )
+        self.ask_about(
+            _("These days fall on a weekend: %(rows)s."),
+            [curve.date for curve in self.new if curve.date.weekday() > 4],
+        )
 
     def _take(self, row: dict[str, Any]) -> None:
         on, spot = row.pop("date"), row.pop("spot", None)

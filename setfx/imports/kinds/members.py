@@ -15,7 +15,7 @@ from setfx.core.refusals import BadInput
 from setfx.core.tables import Column, resolve
 from setfx.core.validation import as_bad_input
 from setfx.core.words import fold
-from setfx.imports.kinds.base import Importer, Progress, Sheets
+from setfx.imports.kinds.base import Importer, Progress, Roster, Sheets
 from setfx.imports.kinds.limits import if_they_wait
 from setfx.members.models import Member, Module
 from setfx.members.services.members import create_member
@@ -41,16 +41,20 @@ def _file(stored_nits: set[str]) -> Kind:
     named = {
         fold(n.strip()): module for module, names in _MODULES.items() for n in names.split(",")
     }
-    return Kind(
+    return Roster(
         read.Text("code", "Código, code, sigla, afiliado", reader=str.upper, is_required=True),
-        read.Text("name", "Razón social, nombre, name, legal name, entidad", is_required=True),
-        read.Nit("nit", "NIT", stored=stored_nits, is_required=True),
+        read.Text(
+            "name",
+            "Razón social, nombre, name, legal name, entidad, nombre entidad",
+            is_required=True,
+        ),
+        read.Nit("nit", "NIT, N.I.T.", stored=stored_nits, is_required=True),
         read.Choice(
             "kind", "Tipo, kind, tipo de entidad", choices=_KINDS, is_required=True, is_key=True
         ),
         read.Choices("modules", "Módulos, modules", choices=named),
         *(read.YesNo(module, names) for module, names in _MODULES.items()),
-        limit_column("limit", "Cupo de cámara, clearing limit, limite de camara"),
+        limit_column("limit", "Cupo de cámara, clearing limit, limite de camara, cupo aprobado"),
     )
 
 
@@ -90,8 +94,11 @@ class Members(Importer):
         self.once(member.nit, "nit")
         if not modules:
             raise BadInput("no_modules", _("Give it at least one module."), field="code")
-        if limit and (Module.CLEARING not in modules or limit < 10_000):
-            problem = _("A clearing limit needs that module, and is written in full dollars.")
+        if limit and Module.CLEARING not in modules:
+            problem = _("Only a member with the clearing module has a clearing limit.")
+            raise BadInput("bad_amount", problem, field="limit")
+        if limit and limit < 10_000:
+            problem = _("This is too small for a limit. For millions, put MM in the header.")
             raise BadInput("bad_amount", problem, field="limit")
         limit = None if limit == self._limits.get(("", member.code, Pool.CLEARING), 0) else limit
         stored = self._stored.get(member.code)

@@ -1,27 +1,31 @@
-from datetime import time
+from datetime import time, timedelta
+from statistics import median_low
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
 from matching.models import ClientKind, Trade
 from matching.products import PRODUCTS
+from matching.selectors.market import reference_price
 from matching.services.clients import Identity
 from matching.services.importing import check_open_trade, import_trades
 from matching.trade_files import CLIENT_KINDS, HEADERS, PRODUCT_NAMES
 from matching.views.columns import PARTIES
 from setfx.core import clock
 from setfx.core.imports import columns as read
-from setfx.core.imports.kinds import Kind
 from setfx.core.periods import moment
 from setfx.core.tables import resolve
-from setfx.imports.kinds.base import Importer, Progress, Sheets
+from setfx.imports.kinds.base import Importer, Progress, Roster, Sheets
 from setfx.schedule import days
 
 _PRODUCTS = {word: name for word, name in PRODUCT_NAMES.items() if PRODUCTS[name].has_points}
 _MADE = "Fecha de celebración, fecha, fecha de operacion, fecha de negociacion, trade date, date"
-_FILE = Kind(
+_FILE = Roster(
     read.Text(
-        "old_code", "Código, code, codigo anterior, old code, referencia", most=40, is_required=True
+        "old_code",
+        "Código, code, codigo anterior, old code, referencia, no. operacion, numero operacion",
+        most=40,
+        is_required=True,
     ),
     read.Choice("product", HEADERS["product"], choices=_PRODUCTS, is_required=True, is_key=True),
     read.Text("buyer", "Comprador, buyer"),
@@ -65,6 +69,25 @@ class OpenTrades(Importer):
         self._stored = {trade.old_code: trade for trade in imported}
         self._today, self._calendar = clock.today(), days.calendar()
         self.each_row(data, _FILE, self._take)
+        self._question()
+
+    def _question(self) -> None:
+        if not self.new:
+            return
+        usual = reference_price(clock.now()) or median_low(trade.price for trade in self.new)
+        far_off = self._today + timedelta(days=10 * 366)
+        self.ask_about(
+            _("These have a price under half or over twice the usual one: %(rows)s."),
+            [t.old_code for t in self.new if not usual / 2 <= t.price <= usual * 2],
+        )
+        self.ask_about(
+            _("These are for more than USD 1,000 million, and may be in pesos: %(rows)s."),
+            [t.old_code for t in self.new if t.amount > 10**9],
+        )
+        self.ask_about(
+            _("These mature in more than ten years: %(rows)s."),
+            [t.old_code for t in self.new if t.value_date > far_off],
+        )
 
     def _take(self, row: dict[str, Any]) -> None:
         client = Identity(*(row.pop(part, "") for part in ("name", "nit", "other_id", "kind")))

@@ -10,22 +10,25 @@ from setfx.core import clock
 from setfx.core.business_days import ONE_DAY
 from setfx.core.dates import read_month
 from setfx.core.imports import columns as read
-from setfx.core.imports.kinds import Kind
 from setfx.core.refusals import BadInput
 from setfx.core.tables import resolve
 from setfx.core.words import Message
-from setfx.imports.kinds.base import Importer, Progress, Sheets
+from setfx.imports.kinds.base import Importer, Progress, Roster, Sheets
 from setfx.members.models import Member, Module
 from setfx.schedule import days
 
-_FILE = Kind(
-    read.Text("member", "Afiliado, member, codigo, code", is_required=True),
+_FILE = Roster(
+    read.Text("member", "Afiliado, member, codigo, code, entidad", is_required=True),
     read.Column("month", "Mes, month, periodo", reader=read_month),
     read.Count(
-        "windows", "Ventanas, windows, ventanas del mes, total ventanas, dias", is_required=True
+        "windows",
+        "Ventanas, windows, ventanas del mes, total ventanas, dias, dias habiles",
+        is_required=True,
     ),
     read.Count(
-        "taken_part", "Participó, taken part, participaciones, asistencias", is_required=True
+        "taken_part",
+        "Participó, taken part, participaciones, asistencias, dias cotizados",
+        is_required=True,
     ),
 )
 
@@ -76,6 +79,9 @@ class PastParticipation(Importer):
             raise BadInput("bad_value", problem, field="taken_part")
         if self._stored[row.month].get(row.member.code) == Rate(row.taken_part, row.windows):
             self.known += 1
+        elif row.windows and not self._most[row.month]:
+            problem = _("Every window of that month was held here, so there is nothing to bring.")
+            raise BadInput("bad_value", problem, field="windows")
         elif row.windows > (most := self._most[row.month]):
             problem = _("That month has had %(most)s business days whose window was not held here.")
             raise BadInput("bad_value", problem, field="windows", most=most)

@@ -4,29 +4,28 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core.imports import columns as read
-from setfx.core.imports.kinds import Kind
 from setfx.core.refusals import BadInput
 from setfx.core.tables import Column, resolve
 from setfx.core.validation import as_bad_input
 from setfx.core.words import Message
-from setfx.imports.kinds.base import Importer, Progress, Sheets
+from setfx.imports.kinds.base import Importer, Progress, Roster, Sheets
 from setfx.members.models import User
 from setfx.members.services import users
 from setfx.notices.delivery import can_send
 
 _ROLES = {
-    **dict.fromkeys(["trader", "negociador", "operador de mesa"], "trader"),
+    **dict.fromkeys(["trader", "negociador", "operador", "operador de mesa"], "trader"),
     **dict.fromkeys(["riesgo", "riesgos", "risk"], "risk"),
     **dict.fromkeys(["back office", "backoffice", "back-office"], "backoffice"),
     **dict.fromkeys(["administrador", "administrador del afiliado"], "member_admin"),
     **dict.fromkeys(["member admin", "member administrator"], "member_admin"),
 }
-_FILE = Kind(
+_FILE = Roster(
     read.Text("member", "Afiliado, member, codigo, entidad", is_required=True),
     read.Text(
         "username", "Usuario, username, user, login", most=60, reader=str.lower, is_required=True
     ),
-    read.Text("name", "Nombre, name, nombre completo"),
+    read.Text("name", "Nombre, name, nombre completo, nombres, nombres y apellidos"),
     read.Text("email", "Correo, email, e-mail, correo electronico, direccion, address", most=254),
     read.Choices(
         "roles", "Roles, rol, role, perfil", choices=_ROLES, is_required=True, is_key=True
@@ -63,8 +62,12 @@ class Users(Importer):
         self.once(user.username, "username")
         if invite and not user.email:
             raise BadInput("cannot_invite", _("An invitation needs an address."), field="email")
-        terms = ("member", "name", "email", "roles")
-        if not self.is_known(self._stored.get(user.username), user, terms, "username"):
+        terms = ("name", "email", "roles")
+        stored = self._stored.get(user.username)
+        if stored and stored.member != user.member:
+            problem = _("Someone outside that member has this username. Choose another.")
+            raise BadInput("differs", problem, field="username")
+        if not self.is_known(stored, user, terms, "username"):
             with as_bad_input():
                 user.clean_fields(exclude=["password", "member"])
             user.is_to_be_invited = bool(user.email) and invite is not False

@@ -13,15 +13,12 @@ from django.utils.translation import gettext_lazy as _
 
 from setfx.core.forms import ReasonForm
 from setfx.core.refusals import Refusal
-from setfx.core.roles import MEMBER_ROLES, STAFF_ROLES, Role, Roles
+from setfx.core.roles import MANAGERS, MEMBER_ROLES, STAFF_ROLES, Role, Roles
 from setfx.core.tables import Button, Column
 from setfx.core.views import ActionPage, ListPage, SecretPage
 from setfx.members import forms, selectors
 from setfx.members.models import ApiKey, User
 from setfx.members.services import users as services
-
-MANAGERS: Roles = (Role.ADMIN, Role.OPERATOR, Role.MEMBER_ADMIN)
-
 
 _NOT_YET = _(
     "The password does nothing until its owner, or an administrator of their member, accepts it. "
@@ -143,6 +140,7 @@ class Users(ListPage):
     columns = ("username", "name", "email", "roles", "is_active")
     search_fields = ("username", "name", "email")
     filter_fields = ("is_active",)
+    bulk_page = "users-invite"
 
     def rows(self) -> QuerySet[User]:
         return selectors.users_seen_by(self.user)

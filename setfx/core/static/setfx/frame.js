@@ -1,4 +1,5 @@
-// Light or dark, and the menu of a narrow screen. It runs before the page is drawn, so nothing flashes.
+// Light or dark, the menu of a narrow screen, and the keys that reach the search box.
+// It runs before the page is drawn, so nothing flashes.
 (() => {
   const root = document.documentElement;
   const usual = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
@@ -13,5 +14,14 @@
     if (target.id === "theme") localStorage.setItem("theme", root.classList.toggle("dark") ? "dark" : "light");
     if (target.matches(".menu-toggle")) showMenu();
   });
-  document.addEventListener("keydown", ({ key }) => key === "Escape" && showMenu(false));
+  document.addEventListener("keydown", (event) => {
+    if (event.key === "Escape") showMenu(false);
+    const isTyping = event.target.matches("textarea, select, input:not([type=checkbox], [type=radio])");
+    const asksToSearch = event.ctrlKey || event.metaKey ? event.key === "k" : event.key === "/" && !isTyping;
+    const box = document.getElementById("search");
+    if (asksToSearch && box) {
+      event.preventDefault();
+      box.select();
+    }
+  });
 })();

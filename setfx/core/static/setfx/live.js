@@ -32,11 +32,11 @@
     if (document.hidden && event.detail.elt.matches("[hx-trigger*=every]")) event.preventDefault();
   });
 
-  // A refresh must not send a wide table back to its left edge.
+  // A refresh must not send a table back to its left edge or its top.
   let scrolled = [];
   const tables = (area) => [...area.querySelectorAll(".scroll")];
-  document.addEventListener("htmx:beforeSwap", ({ target }) => (scrolled = tables(target).map((t) => t.scrollLeft)));
-  document.addEventListener("htmx:afterSwap", ({ target }) => tables(target).forEach((t, n) => (t.scrollLeft = scrolled[n] ?? 0)));
+  document.addEventListener("htmx:beforeSwap", ({ target }) => (scrolled = tables(target).map((t) => [t.scrollLeft, t.scrollTop])));
+  document.addEventListener("htmx:afterSwap", ({ target }) => tables(target).forEach((t, n) => scrolled[n]?.some(Boolean) && t.scrollTo(...scrolled[n])));
 
   // Replacing a button between press and release would swallow the click.
   let pressed = false;

@@ -13,7 +13,7 @@
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     if (event.key === "Escape") return document.getElementById("new-order").click();
     // No price holds one of these letters, so they work from that box too.
-    const isTyping = event.target.matches("select, [type=text]:not([name=price]), [type=number]");
+    const isTyping = event.target.matches("select, [type=text]:not([name=price]), [type=number], [type=search]");
     const side = ticket.querySelector(`[name=side][value=${sides[event.key.toLowerCase()]}]`);
     if (side && !isTyping) {
       event.preventDefault();
@@ -22,4 +22,13 @@
     }
   });
   document.addEventListener("htmx:afterSwap", ({ target }) => target === ticket && focusFirstBox());
+
+  // The frame announces fills. It is asked at once when one shows here, not at its next turn.
+  const lastFill = () => document.querySelector(".own-fills tbody a")?.href;
+  let known = lastFill();
+  document.addEventListener("htmx:afterSettle", () => {
+    if (known === lastFill()) return;
+    known = lastFill();
+    htmx.trigger(".clock", "announced");
+  });
 })();
