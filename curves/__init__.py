@@ -1,0 +1,1 @@
+"""The forward-points curve: members' quotes, the method, publication and corrections."""

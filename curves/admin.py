@@ -7,7 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from curves.files import curve_table
-from curves.models import Correction, CorrectionOffer, Publication, Submission, Subscriber
+from curves.models import Correction, CorrectionOffer, Overdue, Publication, Submission, Subscriber
 from curves.selectors.submissions import submissions
 from curves.services.corrections import approval_refusal
 from curves.views import board, corrections, downloads, explanation, quoting, subscribers
@@ -125,6 +125,22 @@ class CorrectionOfferAdmin(TrackedAdmin):
     def on_look(self, request: HttpRequest, record: Any = None) -> None:
         if record:
             record_look(request, record)
+
+
+@admin.register(Overdue)
+class OverdueAdmin(ReadingAdmin):
+    intro = _("Each was received in the window, and the venue finished it after the grace.")
+    empty = _("The venue has finished every submission in time.")
+    columns = ("received_at", "member", "entered_at", "actor", "original")
+    list_select_related = ("member", "actor", "original")
+    search_fields = ("member__code",)
+    record_pages = {"propose": corrections.ProposeOverdue}
+
+    def record_tables(self, request: HttpRequest, record: Overdue) -> list[Table]:
+        return [Table(quoting.QUOTE_COLUMNS, record.entries, _("It holds no quotes."))]
+
+    def on_look(self, request: HttpRequest, record: Any = None) -> None:
+        record_look(request, record)
 
 
 @admin.register(Subscriber)

@@ -77,7 +77,10 @@ def count_in_words(band: Band) -> str:
 
 
 def _bands(publication: Publication, tenor: str) -> dict[str, int | None]:
-    """A curve that was published with no bands keeps its files as they were."""
+    """Give the columns for the bands of traded tenors.
+
+    A curve that was published with no bands keeps its files as they were.
+    """
     if publication.bands is None:
         return {}
     own = publication.bands.get(tenor, {})
@@ -89,7 +92,10 @@ def _bands(publication: Publication, tenor: str) -> dict[str, int | None]:
 
 
 def _marks(publication: Publication) -> dict[str, bool]:
-    """Each is there only if it is so, and the files of every other curve keep their bytes."""
+    """Give the keys that mark a curve as out of the ordinary.
+
+    Each is there only if it is so, and the files of every other curve keep their bytes.
+    """
     marks = {"imported": publication.is_imported, "rehearsal": is_rehearsal()}
     return {name: True for name, is_so in marks.items() if is_so}
 
@@ -109,7 +115,9 @@ def name(publication: Publication, kind: str) -> str:
 
 
 def as_json(publication: Publication) -> dict[str, Any]:
-    """`tenors` is just what `setfx curve` prints, and `details` what is derived from it."""
+    """Give a curve as JSON. `tenors` is just what `setfx curve` prints, and `details` what is
+    derived from it.
+    """
     rows = {row.tenor: asdict(row) for row in curve_rows(publication)}
     derived = ("date", "days", "indicative", "outright", "devaluation", "change")
     document = {
@@ -141,7 +149,10 @@ def build(publication: Publication, kind: str) -> bytes:
 
 
 def _grid(publication: Publication) -> list[list[Any]]:
-    """Programs read these, so the headers are the same in every language."""
+    """Give a curve's rows for a spreadsheet.
+
+    Programs read these, so the headers are the same in every language.
+    """
     about = {
         "curve_date": publication.day_id,
         "stage": publication.stage,

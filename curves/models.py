@@ -73,6 +73,14 @@ class _Sending(models.Model):
         return self.original.sha256 if self.original else None
 
 
+def _entries(quotes: list[dict[str, Any]]) -> list[Entry]:
+    def entry(quote: dict[str, Any]) -> Entry:
+        remarks = tuple(map(in_this_language, quote.get("remarks", ())))
+        return Entry(**quote | {"points": Decimal(quote["points"]), "remarks": remarks})
+
+    return list(map(entry, quotes))
+
+
 class Draft(_Sending):
     """Quotes that were read and shown back to their author. They bind nobody until confirmed."""
 
@@ -87,11 +95,32 @@ class Draft(_Sending):
 
     @property
     def entries(self) -> list[Entry]:
-        def entry(quote: dict[str, Any]) -> Entry:
-            remarks = tuple(map(in_this_language, quote.get("remarks", ())))
-            return Entry(**quote | {"points": Decimal(quote["points"]), "remarks": remarks})
+        return _entries(self.quotes)
 
-        return list(map(entry, self.quotes))
+
+class Overdue(_Sending):
+    """What was received in the window, but took the venue until after the grace to finish.
+
+    It is in no curve. The operators are offered the correction that adds it.
+    """
+
+    received_at = models.DateTimeField(_("received"))
+    quotes = models.JSONField(help_text="With none, it was a withdrawal.")
+
+    written_at = "entered_at"
+
+    class Meta:
+        verbose_name = _("submission finished late")
+        verbose_name_plural = _("submissions finished late")
+        ordering = ["-id"]
+        triggers = [triggers.append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.member} {self.day_id}"
+
+    @property
+    def entries(self) -> list[Entry]:
+        return _entries(self.quotes)
 
 
 class Submission(_Sending):
@@ -259,7 +288,7 @@ class Publication(models.Model):
 
     @cached_property
     def points(self) -> dict[str, Point]:
-        """By each of its own tenors, shortest first."""
+        """Give the figure of each of its own tenors, shortest first."""
         curve = self.result.final if self.stage == self.Stage.FINAL else self.result.preliminary
         return {tenor: curve[tenor] for tenor in sorted(curve, key=rough_days)}
 

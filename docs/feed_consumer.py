@@ -14,7 +14,7 @@ from urllib.request import Request, urlopen
 
 
 def last_stored(file: Path) -> int:
-    """Also drops a line that a crash left half written."""
+    """Give the last message's number, and drop any line that a crash left half written."""
     with file.open("a+b") as store:
         store.seek(0)
         whole = store.read().rpartition(b"\n")[0]

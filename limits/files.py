@@ -81,7 +81,10 @@ class _Limits(Kind):
     unknown_columns = "no amounts"
 
     def __init__(self, counterparties: Collection[str], own: str | None = "") -> None:
-        """`own` is the member whose file it is, or none if it has every member's limits."""
+        """Declare the columns.
+
+        `own` is the member whose file it is, or none if it has every member's limits.
+        """
         code, self._own = partial(read_code, counterparties), own
         super().__init__(
             Column("party", "Contraparte", reader=code, is_key=True),
@@ -119,12 +122,18 @@ class _Limits(Kind):
         return {name: header for name, header in found.items() if name not in unread}
 
     def passes_over(self, row: Row, headers: dict[str, Header]) -> bool:
-        """Our own export lists the clearing limit, which only the venue sets."""
+        """Say whether a row is to be skipped.
+
+        Our own export lists the clearing limit, which only the venue sets.
+        """
         return "pool" in headers and bool(words_of(str(row[headers["pool"]])) & _CLEARING)
 
 
 def read_limits(data: bytes, counterparties: Collection[str]) -> list[Grant]:
-    """An empty cell leaves a limit as it is. Raises a refusal that lists every fault."""
+    """Read a member's file of limits.
+
+    An empty cell leaves a limit as it is. Raises a refusal that lists every fault.
+    """
     return read_limits_file(data, counterparties, {}).grants
 
 

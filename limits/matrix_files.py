@@ -44,7 +44,10 @@ class _Matrix(Kind):
         return code if header.index and code in self.columns else None
 
     def is_header(self, headers: list[Header]) -> bool:
-        """A row of grantors and counterparties has figures too, which a header lacks."""
+        """Say whether a row is a matrix's header.
+
+        A row of grantors and counterparties has figures too, which a header lacks.
+        """
         codes = [header for header in headers if self.name_of(header)]
         return len(codes) > 1 and not any(re.match("[0-9]", h.text) for h in headers[1:])
 

@@ -17,7 +17,7 @@ from setfx.schedule.models import Day
 
 
 def granted(pool: str, at: datetime, of: Member | None = None) -> dict[str, dict[str, int]]:
-    """A bilateral pool's limits at a moment: grantor → counterparty → amount."""
+    """Give a bilateral pool's limits at a moment: grantor → counterparty → amount."""
     matrix: dict[str, dict[str, int]] = defaultdict(dict)
     rows = Limit.objects.filter(
         Q(grantor=of) | Q(counterparty=of) if of else Q(), pool=pool
@@ -43,7 +43,7 @@ def coming_limits(now: datetime) -> dict[tuple[str, str, str], int]:
 
 
 def limits_at(pool: str, at: datetime, of: Member | None = None) -> Credit:
-    """With nothing used."""
+    """Give a pool's limits at a moment, with nothing used."""
     return Credit(granted(pool, at, of), clearing_limits(at) if pool == Pool.SPOT else None)
 
 
@@ -57,7 +57,7 @@ def credit_at(
     cuts_until: datetime | None = None,
     later_returns: bool = False,
 ) -> Credit:
-    """A pool's limits, and their use, at a moment. Spot comes with clearing.
+    """Give a pool's limits, and their use, at a moment. Spot comes with clearing.
 
     Cuts made later usually count too, or those up to `cuts_until`: work that runs late must still
     honour them. With `later_returns`, so does room given back to that day after it had ended.
@@ -125,12 +125,12 @@ class Line:
 
     @property
     def coming(self) -> int:
-        """What it will be after the close."""
+        """Give what it will be after the close."""
         return self.waiting.amount if self.waiting else self.amount
 
 
 def lines_of(member: Member, now: datetime) -> list[Line]:
-    """What a member grants everyone else, after its own clearing limit if it has one."""
+    """Give what a member grants everyone else, after its own clearing limit if it has one."""
     others = list(Member.objects.filter(is_active=True).exclude(pk=member.pk))
     filed = _own_limits(member).waiting(now).select_related("grantor", "counterparty")
     waiting = {(change.pool, change.counterparty_id): change for change in filed}
@@ -157,7 +157,7 @@ def limits_seen_by(viewer: User) -> LimitQuerySet:
 
 
 def limit_history(viewer: User, now: datetime) -> QuerySet[Limit]:
-    """Every limit ever filed, with who filed it, why, and how it stands now."""
+    """Give every limit ever filed, with who filed it, why, and how it stands now."""
     seen = limits_seen_by(viewer)
     filing = Limit.history.filter(id=OuterRef("pk"), history_type="+")
     same = Limit.objects.filter(pool=OuterRef("pool"), counterparty=OuterRef("counterparty"))

@@ -177,7 +177,7 @@ def _follow_the_close(
 
 
 def log_applied_changes(day: Day, actor: User) -> None:
-    """Waiting changes take effect by their date alone. This puts that on the record."""
+    """Log the waiting changes that have taken effect. They do so by their date alone."""
     locks.hold(locks.Lock.CREDIT)
     applied = Limit.objects.filter(effective_at__in=[day.market_closes_at], dropped="")
     for limit in applied.order_by("id").select_related("grantor", "counterparty"):
@@ -201,7 +201,10 @@ def _replaced(limit: Limit, at: datetime) -> int:
 
 
 def _authorise(actor: User, grantor: Member | None, reason: str) -> None:
-    """A member's risk users set its limits. Operators set clearing limits, or act for a member."""
+    """Refuse an actor who may not set this limit.
+
+    A member's risk users set its limits. Operators set clearing limits, or act for a member.
+    """
     require_role(actor, *((Role.RISK, Role.OPERATOR) if grantor else (Role.OPERATOR,)), of=grantor)
     if grantor and actor.member is None:
         require_reason(reason)

@@ -1,0 +1,1 @@
+"""Orders and trades: the engine, its session, registration, and the life of a trade."""

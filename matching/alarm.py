@@ -35,7 +35,7 @@ class Move(NamedTuple):
 
 @transaction.atomic
 def sound_if_moved(now: datetime) -> None:
-    """The minute after an alarm raises no other."""
+    """Tell the operators if Spot has moved sharply. The minute after an alarm raises no other."""
     trades = Trade.objects.new_business().filter(book="spot")
     if not trades.filter(executed_at__gt=now - _LOOK_BACK).exists():
         return

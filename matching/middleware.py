@@ -13,7 +13,7 @@ from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 
-from matching.views.screen import EASELS, Answer
+from matching.screens.latest import LATEST, Answer
 from setfx.core.middleware import View
 from setfx.core.roles import user_of
 from setfx.members.models import User
@@ -38,7 +38,7 @@ class _Pass:
         if self.polls < 0 or time.monotonic() >= self.ends_at:
             return None
         with suppress(OperationalError), translation.override(self.language):
-            drawing = EASELS[self.book].recent(self.viewer)
+            drawing = LATEST[self.book].recent(self.viewer)
             if drawing is None or drawing.audit_mark == self.audit_mark:
                 return Answer(self.book, drawing, seen, self.headers)
         return None
@@ -57,7 +57,7 @@ def screen_passes(get_response: View) -> View:
             return response
         passes.pop(key, None)
         # Taken before the session is checked, so that no later event can slip in under it.
-        marks = {book: easel.audit_mark for book, easel in EASELS.items()}
+        marks = {book: latest.audit_mark for book, latest in LATEST.items()}
         response = get_response(request)
         if isinstance(response, Answer):
             if len(passes) >= _MOST_PASSES:

@@ -127,7 +127,10 @@ def _a_call_can_take_whole_lots(values: Values) -> None:
 
 
 def is_outside_the_band(price: Decimal, reference: Decimal | None, day: Day) -> bool:
-    """With no reference price, there is no band."""
+    """Say whether a price is too far from the reference.
+
+    With no reference price, there is no band.
+    """
     return reference is not None and is_further(price, reference, day.value(PRICE_BAND))
 
 
@@ -149,5 +152,5 @@ def engine_rules(day: Day) -> Rules:
 
 
 def journal_rules(day: Day) -> dict[str, Any]:
-    """The day's parameters, as the journal's first line states them."""
+    """Give the day's parameters, as the journal's first line states them."""
     return asdict(engine_rules(day)) | {"tick": str(day.value(TICK))}

@@ -39,7 +39,7 @@ class OrderQuestions:
         self._views: dict[str, BookView] = {}
 
     def about(self, terms: Mapping[str, Any]) -> list[Message]:
-        """`terms` are the fields of an `Order`."""
+        """Give the questions to ask about an order. `terms` are the fields of an `Order`."""
         book, side, price, amount = (terms[name] for name in ("book", "side", "price", "amount"))
         if book not in self._best:
             self._best[book] = best_prices(self._day, book)

@@ -6,5 +6,8 @@ from setfx.celery import app
 
 @app.task(queue="engine")
 def run_session() -> None:
-    """The day's session. It holds its worker until the day ends or the worker is told to stop."""
+    """Run the day's session.
+
+    It holds its worker until the day ends or the worker is told to stop.
+    """
     server.serve(should_stop=lambda: state.should_stop is not None)

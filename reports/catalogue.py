@@ -150,7 +150,10 @@ def _statement(
     nits = set(Client.objects.filter(member=member).values_list("nit", flat=True)) - {""}
 
     def counterparty(row: Any) -> object:
-        """A stored row ends with a client's id in brackets, where a NIT is bare."""
+        """Name a row's counterparty.
+
+        A stored row ends with a client's id in brackets, where a NIT is bare.
+        """
         name, _bracket, number = (row.counterparty or "").removesuffix(")").rpartition(" (")
         return f"{name} ({written(number)})" if number in nits else row.counterparty
 

@@ -11,7 +11,7 @@ from matching.products import PRODUCTS
 from matching.signals import trades_changed
 from reports.closing import file_date
 from reports.models import FeedMessage
-from setfx.core import sql
+from setfx.core import locks, sql
 from setfx.core.models import Venue
 from setfx.core.periods import BOGOTA
 from setfx.members.models import Member
@@ -21,7 +21,6 @@ FLAT_FILE_CLASSES = {**CLASSES, "annulled": 50, "split": 50}
 MARKETS = {name: rules.market_code for name, rules in PRODUCTS.items()}
 CLEARED = 16
 
-# Events are written only under the credit lock, so numbers have no gaps and follow commit order.
 # Each member's last number is read once. Read for each row, it would scan the rows just inserted.
 _NUMBER = """
     WITH told AS (
@@ -46,6 +45,9 @@ _NUMBER = """
 
 @receiver(trades_changed)
 def _number(event_ids: list[int], mended_at: datetime | None = None, **_signal: Any) -> None:
+    # Under this lock, numbers have no gaps and follow commit order. The sender holds it already,
+    # so that its events' ids are in that order too, but a gap must not depend on that.
+    locks.hold(locks.Lock.CREDIT)
     sql.query(_NUMBER, event_ids, list(CLASSES), mended_at and file_date(mended_at))
 
 
@@ -56,7 +58,7 @@ def messages_of(member: Member) -> QuerySet[FeedMessage]:
 
 
 def fields_of(message: FeedMessage) -> dict[str, Any]:
-    """All that a message says. The feed gives it as JSON, and the flat file as a record."""
+    """Give all that a message says. The feed gives it as JSON, and the flat file as a record."""
     event, member = message.event, message.member
     trade = event.trade
     other, parent, ended = trade.counterparty_of(member), trade.parent, termination_of(event)

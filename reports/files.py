@@ -44,7 +44,10 @@ class Request:
         member: Member | None,
         version: int | None = None,
     ) -> "Request":
-        """A member gets its own statement, and nobody else's."""
+        """Check what a viewer asks for, and make the request.
+
+        A member gets its own statement, and nobody else's.
+        """
         if name not in REPORTS or (viewer.member and member not in {None, viewer.member}):
             raise errors.nothing_here()
         if not viewer.has_role(*REPORTS[name].roles):
@@ -66,7 +69,7 @@ class Request:
 
     @cached_property
     def restatements(self) -> list[Restatement]:
-        """Every later version of these days, whether or not this one takes it in."""
+        """Give every later version of these days, whether or not this one takes it in."""
         if self.report.stored_as:
             return restatements(self.report.stored_as, self.since, self.until, self.member)
         return sorted(set(evening_mends(self.since, self.until).values()))
@@ -99,7 +102,7 @@ class Request:
 
     @property
     def named_trades(self) -> QuerySet[Trade]:
-        """The trades whose parties it shows, or lets its reader work out."""
+        """Give the trades whose parties it shows, or lets its reader work out."""
         if self.name == "regulator":
             return Trade.objects.filter(pk__in=events_in(self.since, self.until).values("trade"))
         if self.member:
@@ -140,7 +143,10 @@ def download(request: Request, kind: str) -> HttpResponseBase:
 
 
 def _with_history(request: Request) -> Iterator[Table]:
-    """A spreadsheet has no place for a note, so a restated one gets a last column."""
+    """Give a report's tables for a spreadsheet.
+
+    A spreadsheet has no place for a note, so a restated one gets a last column.
+    """
     first = settings.SITE_URL + request.address(1)
     note = Column(_("Restated. First version"), lambda _row: first)
     for name, table in request.content.tables.items():

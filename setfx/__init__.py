@@ -1,0 +1,1 @@
+"""The project's settings and routes, and the apps that all others stand on or that join them."""

@@ -111,7 +111,10 @@ class Broker:
 
 
 def broker(sockets: Path) -> Broker:
-    """With TLS, the certificate and its name are verified unless the address says otherwise."""
+    """Read the broker's address.
+
+    With TLS, the certificate and its name are verified unless the address says otherwise.
+    """
     url = os.environ.get("CELERY_BROKER_URL") or f"redis+socket://{sockets}/valkey.sock"
     parts = _split("CELERY_BROKER_URL", url, {"redis", "rediss", "redis+socket"})
     query = dict(parse_qsl(parts.query))

@@ -26,12 +26,12 @@ class Home:
 
     @property
     def cluster(self) -> Path:
-        """The embedded PostgreSQL's data."""
+        """Give the embedded PostgreSQL's data."""
         return self.path / "postgres"
 
     @property
     def sockets(self) -> Path:
-        """A link to the embedded servers' sockets, whose own paths must be short."""
+        """Give a link to the embedded servers' sockets, whose own paths must be short."""
         return self.path / "sockets"
 
     def create(self) -> None:

@@ -6,6 +6,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 
 from curves.views.board import Board
 from limits.views.matrix import Matrix
+from matching.api.orders import Orders
 from matching.views.replay import OrderLife, Replay
 from matching.views.trading import StaffBook
 from reports.integrity.views import Verify
@@ -89,6 +90,8 @@ staff: list[URLPattern | URLResolver] = [
 ]
 
 urlpatterns = [
+    # Routes are tried in order, so the busiest come first.
+    path("api/v1/orders/", Orders.as_view()),
     path("announced/", banner.poll, name="announced"),
     path("", portal.MemberHome.as_view(), name="home"),
     path("metrics", Metrics.as_view()),

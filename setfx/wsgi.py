@@ -1,7 +1,8 @@
 import gc
 import os
-from collections.abc import Iterable
-from contextlib import suppress
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, suppress
 from importlib import import_module
 from typing import Any
 
@@ -9,7 +10,8 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
-from setfx.core import bodies
+from setfx.core import bodies, clock
+from setfx.core.lanes import Lanes
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "setfx.settings")
 
@@ -21,14 +23,40 @@ gc.freeze()
 import_module("setfx.schedule.presence").note_the_web_from_now_on()
 
 
+_lanes = Lanes()
+
+
+class _Stream:
+    """A response that is read from the database as it is sent, and so keeps its turn until then."""
+
+    def __init__(self, response: Iterable[bytes], turn: ExitStack) -> None:
+        self._response, self._turn = response, turn
+
+    def __iter__(self) -> Iterator[bytes]:
+        return iter(self._response)
+
+    def close(self) -> None:
+        self._turn.close()
+
+    __del__ = close  # a server may drop it unclosed when its client has gone
+
+
 def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
     sent = environ["wsgi.input"]
     if environ["REQUEST_METHOD"] not in {"GET", "HEAD"}:
         bodies.read_whole(environ)
-    response = _django(environ, start_response)
+    with ExitStack() as turn:
+        turn.callback(clock.arrival.set, None)
+        clock.arrival.set(time.monotonic())
+        turn.enter_context(_lanes.turn_for(environ))
+        response: Any = _django(environ, start_response)
+        turn.callback(response.close)
+        if getattr(response, "streaming", True):
+            return _Stream(response, turn.pop_all())
+        body = [response.content]
     if settings.BEHIND_TLS and response.status_code >= 400:
         # A refusal leaves the body unread, and a proxy still sending it would answer 502 instead.
         with suppress(OSError):
             while sent.read(2**16):  # the proxy has it all, and bounds its size
                 pass
-    return response
+    return body

@@ -5,7 +5,7 @@ import pytest
 from django.contrib import admin
 
 from curves.method.amending import Edit, Edits
-from curves.models import Publication, Submission
+from curves.models import Overdue, Publication, Submission
 from curves.services.challenges import challenge_tenor
 from curves.services.corrections import propose
 from curves.services.submissions import Relay, Upload, prepare_draft, submit_quotes
@@ -90,6 +90,9 @@ def records(venue):
     set_caps(max_amount=10**9, actor=venue.user("ceib.risk"))
     name_the_venue(venue)
     venue.load("trm", f"Fecha,TRM\n{TODAY},3700.10")
+    sent = Submission.objects.get(member__code="CEIB")
+    kept = ("day", "member", "channel", "actor", "received_at")
+    Overdue.objects.create(quotes=[], entered_at=clock.now(), **{n: getattr(sent, n) for n in kept})
     ids = {model._meta.model_name: model.objects.first().pk for model in admin.site._registry}
     ids |= {
         "user": venue.user("ceib.risk").pk,

@@ -210,6 +210,7 @@ ADMIN = {
     "books/<slug:book>/": (STAFF, ""),
     "matrix/": (STAFF, ""),
     "matching/order/<int:pk>/cancel/": ("o", "o"),
+    "curves/overdue/<int:pk>/propose/": ("o", "o"),
     "board/": (STAFF, ""),
     "curves/correction/<int:pk>/approve/": ("o", "o"),
     "curves/correction/<int:pk>/reject/": ("o", "o"),
@@ -261,6 +262,8 @@ for _model in admin.site._registry:
     ADMIN[f"{_path}/"] = (_lists, "")
     ADMIN[f"{_path}/<int:pk>/change/"] = (_lists.replace("a", ""), "")
 API = {
+    "curve-submissions/overdue/": (STAFF, ""),
+    "curve-submissions/overdue/<int:id>/propose/": ("", "o"),
     "search/": (ALL, ""),
     "access/": ("moca", ""),
     "access-reviews/": ("moca", "c"),

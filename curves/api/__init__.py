@@ -1,8 +1,12 @@
+"""The curve's routes in the API."""
+
 from django.urls import path
 
 from curves.api import challenges, published, staff, submissions
 
 urlpatterns = [
+    path("curve-submissions/overdue/", staff.Overdues.as_view()),
+    path("curve-submissions/overdue/<int:id>/propose/", staff.ProposeOverdue.as_view()),
     path("curve-offers/", staff.Offers.as_view()),
     path("curve-offers/<int:id>/propose/", staff.ProposeOffered.as_view()),
     path("curve-offers/<int:id>/decline/", staff.DeclineOffered.as_view()),

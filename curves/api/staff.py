@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from curves.api.published import OfOneCurve, OfVersion
 from curves.api.submissions import QuoteSerializer
 from curves.method.amending import Edits
-from curves.models import Challenge, Correction, CorrectionOffer
+from curves.models import Challenge, Correction, CorrectionOffer, Overdue
 from curves.services import corrections
 from curves.services.challenges import LONGEST_TEXT
 from curves.services.offers import decline_offer
@@ -154,6 +154,36 @@ class ProposeOffered(Endpoint):
     def post(self, request: Request, id: int) -> Response:
         offer, why = get_object_or_404(CorrectionOffer, pk=id), self.read(Reason)
         return self.answer(corrections.propose_offered(offer=offer, actor=self.user, **why), 201)
+
+
+class OverdueSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    member = serializers.CharField()
+    received_at = serializers.DateTimeField()
+    entered_at = serializers.DateTimeField()
+    quotes = serializers.ListField(child=serializers.DictField())
+
+
+class Overdues(ListEndpoint):
+    """Submissions that were received in the window, and finished after its grace."""
+
+    readers = SUPERVISORS
+    shows_quotes = True
+    queryset = Overdue.objects.select_related("member")
+    serializer_class = OverdueSerializer
+
+
+class ProposeOverdue(Endpoint):
+    """Propose the correction that puts one of those in its day's curve."""
+
+    writers = OPERATORS
+    shows_quotes = True
+    serializer_class = CorrectionSerializer
+
+    @extend_schema(request=Reason, responses={201: CorrectionSerializer})
+    def post(self, request: Request, id: int) -> Response:
+        sent, why = get_object_or_404(Overdue, pk=id), self.read(Reason)
+        return self.answer(corrections.propose_overdue(overdue=sent, actor=self.user, **why), 201)
 
 
 class DeclineOffered(Endpoint):

@@ -40,7 +40,10 @@ def trader_at(email: str) -> User | None:
 
 @transaction.atomic
 def add_address(*, trader: User, email: str, actor: User) -> Address:
-    """Adding one again that has yet to be confirmed sends a new link."""
+    """Register a trader's address, and mail it a link to confirm.
+
+    Adding one again that has yet to be confirmed sends a new link.
+    """
     require_role(actor, Role.MEMBER_ADMIN, of=own_member(trader))
     email = email.strip().lower()
     with as_bad_input("email"):

@@ -11,7 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from curves.api.submissions import QuoteSerializer
-from curves.mailbox import addresses, held, taking
+from curves.mailbox import addresses, held, intake
 from curves.mailbox.models import Address, Letter
 from matching.selectors.guards import trader_named
 from setfx.core import clock
@@ -83,7 +83,7 @@ class Letters(_OfLetters, ListEndpoint):
     @extend_schema(request=SavedMessage, responses=dict.fromkeys([200, 201, 202], LetterSerializer))
     def post(self, request: Request) -> Response:
         data = self.read(SavedMessage)
-        letter, is_new = taking.take_saved(data=data.pop("file").read(), actor=self.user, **data)
+        letter, is_new = intake.take_saved(data=data.pop("file").read(), actor=self.user, **data)
         status = 201 if letter.submission else 202 if letter.is_waiting else 200
         return self.answer(letter, status if is_new else 200)
 

@@ -16,7 +16,10 @@ SILENCE = timedelta(seconds=30)
 
 
 def own_mailbox() -> MailboxAccount | None:
-    """A rehearsal reads none, whatever its settings say."""
+    """Give the mailbox that this venue reads, if any.
+
+    A rehearsal reads none, whatever its settings say.
+    """
     return settings.MAILBOX if settings.MAILBOX and not is_rehearsal() else None
 
 

@@ -5,17 +5,13 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from curves import parameters
-from curves.mailbox import replies, taking
+from curves.mailbox import intake, replies
 from curves.mailbox.models import Letter
-from curves.method.amending import Edit, Edits
-from curves.method.evidence import Quote
-from curves.models import Publication
-from curves.selectors.submissions import submissions
 from curves.services import corrections
 from curves.services.crosses import cross_arrivals
 from setfx.audit import services as audit
 from setfx.core import clock, errors, locks
-from setfx.core.periods import date_of, time_of
+from setfx.core.periods import date_of
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.members.access import require_role
@@ -26,7 +22,10 @@ _Status = Letter.Status
 
 
 def letters_seen_by(viewer: User) -> QuerySet[Letter]:
-    """A member sees those that really came from its traders. For staff, reading one is a look."""
+    """List the messages that a viewer may see.
+
+    A member sees those that really came from its traders. For staff, reading one is a look.
+    """
     letters = Letter.objects.select_related("trader__member")
     if viewer.member:
         return letters.filter(trader__member=viewer.member, is_vouched_for=True)
@@ -64,7 +63,7 @@ def confirm_letter(
                 "Now it takes a correction of the curve."
             )
             raise Refusal("too_late", problem, parameter=parameters.ENTRY_GRACE.name)
-        submission = taking.enter(letter, reading, member, actor)
+        submission = intake.enter(letter, reading, member, actor)
         letter.submission, letter.status = submission, _Status.CONFIRMED
         audit.save("letter.confirmed", letter, actor=actor, member=member, reason=reason)
         if letter.trader and letter.is_vouched_for and not letter.is_automatic:
@@ -94,28 +93,10 @@ def propose_adding(
     require_role(actor, Role.OPERATOR)
     letter = _waiting(letter, actor)
     reading, member = _chosen(letter, reading), _whose(letter, actor, member, reason)
-    on, at = date_of(letter.received_at), time_of(letter.received_at)
-    if (base := Publication.objects.filter(day=on).first()) is None:
-        raise Refusal("no_curve", _("No curve is published for %(date)s."), date=on)
-    own = [
-        (n, q)
-        for n, q in enumerate(base.inputs.quotes)
-        if q.member == member.code and not q.excluded
-    ]
-    later = submissions().filter(day=on, member=member, received_at__gt=letter.received_at)
-    if later.exists() or any(quote.at > at for _index, quote in own):
-        raise Refusal(
-            "superseded", _("Its member sent something later, so it would not have stood.")
-        )
-    added = [
-        Quote(
-            member=member.code, at=at, tenor=e.tenor, side=e.side, points=e.points, amount=e.amount
-        )
-        for e in letter.understood[reading].entries
-    ]
-    dropped = [Edit(part="quotes", index=index, excluded=True) for index, _quote in own]
-    edits = Edits(changes=tuple(dropped), missing_quotes=tuple(added))
-    letter.correction = corrections.propose(base=base, edits=edits, actor=actor, reason=reason)
+    entries = letter.understood[reading].entries
+    letter.correction = corrections.propose_replacing(
+        member=member, entries=entries, received_at=letter.received_at, actor=actor, reason=reason
+    )
     letter.status = _Status.PROPOSED
     audit.save("letter.proposed", letter, actor=actor, member=member, reason=reason)
     return letter
@@ -148,7 +129,10 @@ def _chosen(letter: Letter, reading: int | None) -> int:
 
 
 def _whose(letter: Letter, actor: User, member: Member | None, reason: str) -> Member:
-    """Only for a sender who is not known for certain does an operator choose, and say why."""
+    """Decide which member a held message is from.
+
+    Only for a sender who is not known for certain does an operator choose, and say why.
+    """
     known = letter.member if letter.is_vouched_for else None
     if known and member not in {None, known}:
         raise BadInput(

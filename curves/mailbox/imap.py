@@ -11,8 +11,8 @@ from django.db.models import Q
 from django.db.models.functions import Now
 from imapclient import IMAPClient
 
+from curves.mailbox.intake import take
 from curves.mailbox.models import Mailbox
-from curves.mailbox.taking import take
 from setfx.connections import MailboxAccount
 from setfx.core import clock
 from setfx.core.models import Venue

@@ -129,7 +129,7 @@ class Letter(Tracked):
 
     @property
     def reasons(self) -> list[str]:
-        """Every doubt and fault, in the reader's language."""
+        """Give every doubt and fault, in the reader's language."""
         faults = [
             f"{each.name}: {fault}" if each.name else fault
             for each in self.understood

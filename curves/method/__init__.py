@@ -1,0 +1,1 @@
+"""Computes a curve from its evidence, with no database and no clock."""

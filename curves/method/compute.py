@@ -142,7 +142,7 @@ def _stage(
     crosses: list[Cross],
     credit: Credit,
 ) -> tuple[dict[str, Point], Reasons]:
-    """The curve from what stood just before `cutoff`."""
+    """Give the curve from what stood just before `cutoff`."""
     rules = evidence.rules
     # A usable input starts with the fate that it keeps if no step below gives it another.
     reasons = Reasons(

@@ -9,7 +9,7 @@ _LARGEST_RATE = 10**9
 
 
 def devaluation(spot: Decimal, outright: Decimal, days: int) -> Decimal | None:
-    """The effective annual rate, (F/S)^(365/days) - 1, in percent."""
+    """Give the effective annual rate, (F/S)^(365/days) - 1, in percent."""
     if outright <= 0 or days <= 0:
         return None
     rate = ((outright / spot) ** (Decimal(365) / days) - 1) * 100
@@ -17,7 +17,7 @@ def devaluation(spot: Decimal, outright: Decimal, days: int) -> Decimal | None:
 
 
 def interpolate(priced: Mapping[int, Decimal], days: int) -> Decimal | None:
-    """On the straight line, by days, between the nearest priced tenors. It never extrapolates."""
+    """Interpolate by days between the nearest priced tenors. It never extrapolates."""
     before = max((known for known in priced if known < days), default=None)
     after = min((known for known in priced if known > days), default=None)
     if before is None or after is None:

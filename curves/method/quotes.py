@@ -69,7 +69,7 @@ def use_up(made: Cross, quotes: list[Standing], credit: Credit) -> None:
 
 
 def price(quotes: list[Standing], credit: Credit, percent: int, reasons: Reasons) -> Point:
-    """The mean of the best bid and offer that each serve enough of the other side."""
+    """Give the mean of the best bid and offer that each serve enough of the other side."""
     bids, asks = best_first(quotes, "bid"), best_first(quotes, "ask")
     fates = reasons.quotes
     while bids and asks and bids[0].quote.points > asks[0].quote.points:

@@ -1,0 +1,1 @@
+"""Reads the files of quotes that members send, in whatever layout."""

@@ -38,7 +38,7 @@ class Layout:
 
     @property
     def headers(self) -> list[Header]:
-        """The columns that are read."""
+        """Give the columns that are read."""
         figures = [header for pair in self.pairs for header in (pair.points, pair.amount)]
         return [self.tenor, *([self.side] if self.side else []), *figures]
 
@@ -53,7 +53,7 @@ def is_header(headers: list[Header]) -> bool:
 
 
 def layout_of(table: Table) -> Layout | None:
-    """The table's layout or, with faults noted on it, nothing."""
+    """Work out a table's layout, or note its faults and give nothing."""
     roles, earlier = _roles(table.headers), len(table.faults)
     sides = [side for side in SIDES if roles["points", side]]
     # Beside "Operación", a column "Tipo" may hold the product.
@@ -79,7 +79,10 @@ def layout_of(table: Table) -> Layout | None:
 
 
 def _without_outrights(table: Table, alike: list[Header]) -> list[Header]:
-    """A terminal shows outright rates beside the points. They are told apart by their size."""
+    """Leave out the columns of outright rates.
+
+    A terminal shows outright rates beside the points. They are told apart by their size.
+    """
 
     def is_outright(cell: Cell) -> bool:
         try:
@@ -96,7 +99,10 @@ def _without_outrights(table: Table, alike: list[Header]) -> list[Header]:
 
 
 def _without_rates(table: Table, alike: list[Header]) -> list[Header]:
-    """Of two columns with one name, headings above them may say which holds the points."""
+    """Leave out the columns that hold rates, and not points.
+
+    Of two columns with one name, headings above them may say which holds the points.
+    """
     above = table.above[-1].cells if table.above else []
 
     def heading(header: Header) -> Words:
@@ -188,7 +194,10 @@ def _sit_beside(amounts: list[Header], points: list[Header]) -> bool:
 
 
 def _doubt_unknown_columns(table: Table, unknown: list[Header]) -> None:
-    """With one side only, an unknown column of figures could be the other, misspelt."""
+    """Note a fault for each unknown column that may be a side.
+
+    With one side only, an unknown column of figures could be the other, misspelt.
+    """
     for header in unknown:
         is_days = header.words & words.DAYS
         if not is_days and any(is_figure(r[header]) for r in table.rows):
@@ -197,7 +206,10 @@ def _doubt_unknown_columns(table: Table, unknown: list[Header]) -> None:
 
 
 def _doubt_other_amounts(table: Table, unknown: list[Header], amount: Header) -> None:
-    """One amount serves both sides only if no other column could be the second."""
+    """Note a fault if a second amount may have been missed.
+
+    One amount serves both sides only if no other column could be the second.
+    """
     not_spot = [header for header in unknown if "spot" not in header.words]
     for header in holding_amounts(table.rows, not_spot, amount):
         problem = _(

@@ -45,7 +45,10 @@ def noted_scale(notes: list[Row]) -> int:
 
 
 def _about_units(table: Table, note: Note) -> str | None:
-    """A note that gives a figure of its own, or explains an extra column, is harmless."""
+    """Judge a note that speaks of units.
+
+    A note that gives a figure of its own, or explains an extra column, is harmless.
+    """
     text = without_dates(note.text)
     is_explained = any(words.OTHER_UNITS.search(fold(h.text[:200])) for h in table.headers)
     is_said = words.OTHER_UNITS.search(text) and not (_A_FIGURE.search(text) or is_explained)
@@ -53,7 +56,10 @@ def _about_units(table: Table, note: Note) -> str | None:
 
 
 def _about_heading(table: Table, layout: Layout, note: Note) -> str | None:
-    """Between two quotes, only a heading known to be harmless is passed over."""
+    """Judge a heading among the rows.
+
+    Between two quotes, only a heading known to be harmless is passed over.
+    """
     said, is_between = words_of(note.text), note.place == "between"
     named, is_inside = words.sides_named(said), note.row.number > table.header_row
     is_of_a_side = len(named) == 1 and not layout.side and named != [p.side for p in layout.pairs]

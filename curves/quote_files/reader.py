@@ -82,7 +82,10 @@ class _Quotes(Kind):
         return found
 
     def passes_over(self, row: Row, headers: dict[str, Header]) -> bool:
-        """An average or the spot rate is no quote, nor is another tenor with nothing beside it."""
+        """Say whether a row is only there to be looked at.
+
+        An average or the spot rate is no quote, nor is another tenor with nothing beside it.
+        """
         label = fold(str(row[headers["tenor"]])[:100])
         said, has_digits = tables.words_of(label), any(map(str.isdigit, label))
         if said & vocabulary.REFERENCE and said <= _REFERENCE_WORDS and not has_digits:
@@ -147,7 +150,10 @@ def _is_quoted(record: Record, pair: Pair) -> bool:
 
 
 def _is_merged(record: Record, pair: Pair) -> bool:
-    """An amount that is merged into the other side's cell needs no points of its own side."""
+    """Say whether a side's amount is merged into the other side's cell.
+
+    An amount that is merged into the other side's cell needs no points of its own side.
+    """
     return pair.amount.index + 1 in record.row.spanned
 
 

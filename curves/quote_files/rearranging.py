@@ -89,7 +89,10 @@ def turned(grid: Grid, separator: str | None) -> Grid:
 
 
 def _is_a_heading(row: list[Placed]) -> bool:
-    """A label with no figures is an empty row. Anything else may change those under it."""
+    """Say whether a row is a heading.
+
+    A label with no figures is an empty row. Anything else may change those under it.
+    """
     return not words_of(" ".join(str(each.cell) for each in row)) <= words.KNOWN
 
 
@@ -139,7 +142,10 @@ def halves_of_points(cell: Cell) -> tuple[Cell, Cell]:
 
 
 def halves_of_amount(cell: Cell) -> tuple[Cell, Cell]:
-    """One amount serves both sides, and so does the unit in 5/10 MM."""
+    """Part a cell into the bid's amount and the offer's.
+
+    One amount serves both sides, and so does the unit in 5/10 MM.
+    """
     halves = _BETWEEN_AMOUNTS.split(fold(cell)) if type(cell) is str else []
     if len(halves) != 2 or is_nothing(cell):
         return cell, cell
@@ -155,7 +161,10 @@ def _has_halves(rows: Grid, header: Header, between: re.Pattern[str]) -> bool:
 
 
 def _sides(header: Header) -> list[str]:
-    """The bid comes first, unless the header names the offer first."""
+    """Give the two sides in the order in which a cell has them.
+
+    The bid comes first, unless the header names the offer first.
+    """
     named = [
         s
         for word in re.findall("[a-z]+", fold(header.text))

@@ -93,7 +93,10 @@ def names_a_tenor(line: str) -> bool:
 
 
 def _shown(cell: Cell) -> str:
-    """A flaw anywhere in a row keeps it from reading as a quote."""
+    """Give a row as the text that its author sees.
+
+    A flaw anywhere in a row keeps it from reading as a quote.
+    """
     return "1M ? 0" if isinstance(cell, Flaw | Marked) else str(cell)
 
 
@@ -112,7 +115,10 @@ def _cells(line: str) -> list[Cell]:
 
 
 def _is_harmless(rest: str) -> bool:
-    """Free words after a quote could say anything. Those that withdraw it are refused as such."""
+    """Say whether the words after a typed quote can be passed over.
+
+    Free words after a quote could say anything. Those that withdraw it are refused as such.
+    """
     is_known = words_of(rest) <= _AFTERWORDS or WITHDRAWN.search(rest) or says_other_currency(rest)
     return bool(is_known) and not re.search("[0-9?]", rest)
 

@@ -1,0 +1,1 @@
+"""Reads submissions, participation and published curves, and gathers a curve's evidence."""

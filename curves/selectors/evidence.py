@@ -82,7 +82,10 @@ def as_receipt(submission: Submission) -> Receipt:
 def _room_without_crosses(
     on: date, codes: Collection[str], at: datetime
 ) -> dict[str, dict[str, int]]:
-    """The method takes each cross off the room itself, so those already booked are put back."""
+    """Give the forward room as it was before any cross.
+
+    The method takes each cross off the room itself, so those already booked are put back.
+    """
     found = rooms(codes, at)
     booked = matching.Trade.objects.filter(day=on, origin="curve", executed_at__lt=at)
     for buyer, seller, amount in booked.values_list("buyer__code", "seller__code", "amount"):
@@ -162,7 +165,10 @@ def _annulled_crosses(
 
 
 def unconfirmed_terms(evidence: Evidence) -> dict[str | None, Trade]:
-    """By code. The evidence lists such a forward without its figures."""
+    """Give the terms of each unconfirmed forward, by its code.
+
+    The evidence lists it without figures.
+    """
     codes = [
         other.code
         for other in evidence.other_trades

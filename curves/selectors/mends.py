@@ -103,7 +103,10 @@ def _corrected_since(due: datetime, proposed: Sequence[Mend]) -> Iterable[Trade]
 
 
 def _as_counted(trade: Any, inputs: Evidence, due: datetime) -> CountedTrade | None:
-    """A correction counts if its deal was confirmed in time, and its right terms qualify."""
+    """Give a trade as the curve counts it, if it does.
+
+    A correction counts if its deal was confirmed in time, and its right terms qualify.
+    """
     trade.confirmed_at = trade.first_version.events.get(kind="made").at
     if not (trade.rules.feeds_the_curve and trade.amount and trade.confirmed_at < due):
         return None

@@ -65,7 +65,9 @@ class Rate:
 
     @property
     def percent(self) -> int | None:
-        """Rounded down, so that it never shows the threshold as met when it isn't."""
+        """Give the percentage, rounded down, so that it never shows the threshold as met when it
+        isn't.
+        """
         return self.taken_part * 100 // self.windows if self.windows else None
 
 
@@ -81,7 +83,7 @@ class Record:
 
 
 def records(day: Day, member: Member | None = None) -> list[Record]:
-    """Of one member, or of all who have the forward module."""
+    """Give the participation of one member, or of all who have the forward module."""
     rules, calendar = curve_rules(day), days.calendar()
     last, current = attendance(last_month(day.date)), attendance(day.date)
     first = day.date + ONE_DAY * Publication.objects.filter(day=day).exists()

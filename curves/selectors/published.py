@@ -21,7 +21,7 @@ def versions() -> QuerySet[Publication]:
 
 
 def latest_publication(on: date | None = None) -> Publication | None:
-    """The newest version of a day's curve, or of the last day that has one."""
+    """Give the newest version of a day's curve, or of the last day that has one."""
     return (versions().filter(day=on) if on else versions()).first()
 
 
@@ -30,7 +30,7 @@ def previous_publication(before: date) -> Publication | None:
 
 
 def history() -> QuerySet[Publication]:
-    """Each day's newest version, newest day first."""
+    """Give each day's newest version, newest day first."""
     return versions().order_by("-day_id", "-version").distinct("day_id")
 
 

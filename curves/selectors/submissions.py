@@ -26,18 +26,24 @@ def submissions() -> QuerySet[Submission]:
 
 
 def submissions_seen_by(viewer: User) -> QuerySet[Submission]:
-    """For staff this is everyone's, and the caller has to log the look."""
+    """List the submissions that a viewer may see.
+
+    For staff this is everyone's, and the caller has to log the look.
+    """
     return submissions().filter(member=viewer.member) if viewer.member else submissions()
 
 
 def drafts_seen_by(viewer: User) -> QuerySet[Draft]:
-    """A member's drafts are its own: not even staff see them. An operator sees those they typed."""
+    """List the drafts that a viewer may see.
+
+    A member's drafts are its own: not even staff see them. An operator sees those they typed.
+    """
     mine = {"actor__member": viewer.member} if viewer.member else {"actor": viewer}
     return Draft.objects.filter(**mine).order_by("-id")
 
 
 def standing_submissions(on: date, member: Member | None = None) -> list[Submission]:
-    """Each member's last submission, unless that was a withdrawal or cancellation."""
+    """Give each member's last submission, unless that was a withdrawal or cancellation."""
     received = submissions().filter(day=on, **({"member": member} if member else {}))
     last = received.order_by("member_id", "-received_at", "-id").distinct("member_id")
     return [s for s in last.prefetch_related("quotes") if s.kind == Submission.Kind.QUOTES]
@@ -71,7 +77,7 @@ def firmness_warning(sent: Submission | Draft) -> Message | None:
 
 
 def fates_of(submission: Submission) -> dict[tuple[str, str], str]:
-    """What became of each of a submission's quotes, once it is in a published curve."""
+    """Give what became of each of a submission's quotes, once it is in a published curve."""
     publication = Publication.objects.filter(day=submission.day_id).first()
     if not publication or standing_submission(submission.day_id, submission.member) != submission:
         return {}

@@ -1,0 +1,1 @@
+"""Takes quotes, crosses them, and publishes and corrects the curve."""

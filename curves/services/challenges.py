@@ -47,7 +47,7 @@ def last_moment(publication: Publication) -> datetime:
 
 @transaction.atomic
 def challenge_tenor(*, on: date, tenor: str, grounds: str, actor: User) -> Challenge:
-    """The same one again, while it is open, is that one."""
+    """File a member's challenge of a tenor. The same one again, while it is open, is that one."""
     require_role(actor, *MEMBER_ROLES)
     member = Member.objects.select_for_update(no_key=True).get(pk=own_member(actor).pk)
     publication, now = challengeable(on), clock.now()

@@ -1,5 +1,7 @@
 """One operator proposes a correction. Only another can approve it, which publishes it."""
 
+from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from django.db import transaction
@@ -7,12 +9,20 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from curves.method.amending import Edits, amend, with_booked
+from curves.method.amending import Edit, Edits, amend, with_booked
 from curves.method.evidence import MOST_POINTS, Evidence, Quote
 from curves.method.submission import Entry, faults_in, too_many_points
-from curves.models import Challenge, Correction, CorrectionOffer, Participation, Publication
+from curves.models import (
+    Challenge,
+    Correction,
+    CorrectionOffer,
+    Overdue,
+    Participation,
+    Publication,
+)
 from curves.selectors.evidence import rooms
 from curves.selectors.mends import edits_for_mends, final_curve
+from curves.selectors.submissions import submissions
 from curves.services import challenges
 from curves.services.offers import review_offer
 from curves.services.publishing import publish
@@ -20,7 +30,7 @@ from setfx.audit import services as audit
 from setfx.audit.selectors import as_it_stood
 from setfx.core import locks
 from setfx.core.documents import validate
-from setfx.core.periods import moment
+from setfx.core.periods import date_of, moment, time_of
 from setfx.core.refusals import BadInput, Fault, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
@@ -48,7 +58,10 @@ def propose(
     challenge: Challenge | None = None,
     answer: str = "",
 ) -> Correction:
-    """If it answers a `challenge`, that member reads the `answer`, and never the reason."""
+    """Propose a correction of a curve.
+
+    If it answers a `challenge`, that member reads the `answer`, and never the reason.
+    """
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
     _require_latest(base)
@@ -87,6 +100,50 @@ def propose_offered(*, offer: CorrectionOffer, actor: User, reason: str) -> Corr
     return propose(base=base, edits=edits, actor=actor, reason=reason)
 
 
+@transaction.atomic
+def propose_replacing(
+    *, member: Member, entries: Sequence[Entry], received_at: datetime, actor: User, reason: str
+) -> Correction:
+    """Propose putting quotes that were received in time in place of their member's earlier ones."""
+    require_role(actor, Role.OPERATOR)
+    on, at = date_of(received_at), time_of(received_at)
+    if (base := Publication.objects.filter(day=on).first()) is None:
+        raise Refusal("no_curve", _("No curve is published for %(date)s."), date=on)
+    own = [
+        (n, q)
+        for n, q in enumerate(base.inputs.quotes)
+        if q.member == member.code and not q.excluded
+    ]
+    later = submissions().filter(day=on, member=member, received_at__gt=received_at)
+    if later.exists() or any(quote.at > at for _index, quote in own):
+        raise Refusal(
+            "superseded", _("Its member sent something later, so it would not have stood.")
+        )
+    if any(quote.at == at for _index, quote in own) or not (own or entries):
+        raise Refusal("no_change", _("The curve already has this."))
+    added = [
+        Quote(
+            member=member.code, at=at, tenor=e.tenor, side=e.side, points=e.points, amount=e.amount
+        )
+        for e in entries
+    ]
+    dropped = [Edit(part="quotes", index=index, excluded=True) for index, _quote in own]
+    edits = Edits(changes=tuple(dropped), missing_quotes=tuple(added))
+    return propose(base=base, edits=edits, actor=actor, reason=reason)
+
+
+@transaction.atomic
+def propose_overdue(*, overdue: Overdue, actor: User, reason: str) -> Correction:
+    audit.record("curve.overdue_proposed", actor=actor, subject=overdue, reason=reason)
+    return propose_replacing(
+        member=overdue.member,
+        entries=overdue.entries,
+        received_at=overdue.received_at,
+        actor=actor,
+        reason=reason,
+    )
+
+
 def approval_refusal(correction: Correction, actor: User) -> Refusal | None:
     if correction.proposed_by == actor:
         return Refusal("own_correction", _("A second operator has to approve your correction."))
@@ -113,7 +170,7 @@ def approve(*, correction: Correction, actor: User) -> Correction:
 
 @transaction.atomic
 def reject(*, correction: Correction, actor: User, reason: str) -> Correction:
-    """Its own author can, too."""
+    """Reject a proposed correction. Its own author can, too."""
     correction = _undecided(correction, actor)
     require_reason(reason)
     correction.status, correction.decided_by = Correction.Status.REJECTED, actor

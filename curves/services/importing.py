@@ -33,7 +33,10 @@ class PastCurve(Document):
 
     @property
     def outcome(self) -> Outcome:
-        """How each figure was made isn't known, and `quoted` is the weaker claim."""
+        """Give an imported curve in the shape of a computed one.
+
+        How each figure was made isn't known, and `quoted` is the weaker claim.
+        """
         curve = {
             t: Point(source="quoted" if t in self.points else "none", points=self.points.get(t))
             for t in TENORS

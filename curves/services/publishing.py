@@ -76,7 +76,10 @@ def excuse_window(day: Day, actor: User, *, seconds_down: int = 0, reason: str =
 
 
 def publish_final(day: Day, actor: User) -> None:
-    """The quotes and credit are those that were crossed. Only the trades are read again."""
+    """Publish the final curve.
+
+    The quotes and credit are those that were crossed. Only the trades are read again.
+    """
     locks.hold(locks.Lock.CREDIT)  # whatever was confirmed in time is now stored
     if preliminary := Publication.objects.filter(day=day).first():
         due = moment(day.date, day.value(parameters.PUBLICATION))

@@ -1,4 +1,4 @@
-"""Receives members' quotes. Each is stamped under the lock that the window's closing takes."""
+"""Receives members' quotes. Each is stored under the lock that the window's closing takes."""
 
 import hashlib
 import json
@@ -10,12 +10,14 @@ from typing import Any, ParamSpec
 
 from django.db import transaction
 from django.dispatch import receiver
+from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from curves import parameters
 from curves.method import submission as rules
 from curves.method.submission import Entry
-from curves.models import Channel, Draft, Original, Publication, Quote, Submission
+from curves.models import Channel, Draft, Original, Overdue, Publication, Quote, Submission
 from curves.quote_files.reader import read_quotes
 from curves.selectors.submissions import drafts_seen_by, standing_submission
 from curves.services.crosses import cross_arrivals
@@ -26,10 +28,11 @@ from setfx.core.display import in_each_language
 from setfx.core.periods import moment, time_of, to_the_second
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
-from setfx.core.words import excerpt
+from setfx.core.words import Message, excerpt
 from setfx.members.access import require_access, require_module, require_role
 from setfx.members.models import Member, Module, User
 from setfx.members.signals import member_changed
+from setfx.notices.services import notify, people
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
 
@@ -56,7 +59,7 @@ class Relay:
 
 
 def read(source: Source, day: Day) -> list[Entry]:
-    """The quotes, if they meet the day's rules. Nothing is stored."""
+    """Give the quotes, if they meet the day's rules. Nothing is stored."""
     if isinstance(source, Upload):
         with at_work(40):
             return read_quotes(source.content, parameters.curve_rules(day), day.date)
@@ -66,26 +69,43 @@ def read(source: Source, day: Day) -> list[Entry]:
     return rules.in_order(source)
 
 
-def _then_cross(service: Callable[P, Submission]) -> Callable[P, Submission]:
+def _then_cross(service: Callable[P, Submission | Overdue]) -> Callable[P, Submission]:
     """Run a service in a transaction, and then cross what it stored, if the day does so at once."""
 
     @wraps(service)
     def run(*args: P.args, **kwargs: P.kwargs) -> Submission:
         with transaction.atomic():
             submission = service(*args, **kwargs)
+        if isinstance(submission, Overdue):  # only now, or the refusal would undo it
+            problem = _(
+                "This was received in time, but the venue finished it after the window's grace. "
+                "The operators have been offered the correction that adds it."
+            )
+            raise Refusal("grace_over", problem, parameter=parameters.ENTRY_GRACE.name)
         cross_arrivals(submission.day)
         return submission
 
     return run
 
 
-@_then_cross
 def submit_quotes(*, source: Source, via: str | Relay, actor: User) -> Submission:
-    """The time of receipt is taken before a file is read, so a slow read costs nothing."""
-    submission = _receive(_particulars(via, actor), Submission.Kind.QUOTES)
-    entries = read(source, submission.day)
-    submission.original = _keep_source(source, entries)
-    return _store(submission, entries)
+    """Read and store a member's quotes. No lock is held while they are read."""
+    received = clock.received()
+    day = current_day(received)
+    if isinstance(via, str):
+        require_access(actor, Module.FORWARD)
+        _require_in_window(day, received, field=None)
+    else:
+        require_role(actor, Role.OPERATOR)
+    return _submit(source, read(source, day), received, via, actor)
+
+
+@_then_cross
+def _submit(
+    source: Source, entries: list[Entry], received: datetime, via: str | Relay, actor: User
+) -> Submission | Overdue:
+    particulars = _particulars(via, actor) | {"original": _keep_source(source, entries)}
+    return _take(particulars, entries, received)
 
 
 @transaction.atomic
@@ -93,7 +113,7 @@ def prepare_draft(*, source: Source, via: str | Relay, actor: User) -> Draft:
     """Read quotes for their author to check. It works outside the window too."""
     draft = Draft(**_particulars(via, actor))
     if draft.received_at:
-        _require_in_time(draft.day, draft.received_at, draft.entered_at, relayed=True)
+        _require_in_time(draft.day, draft.received_at, draft.entered_at)
     entries = read(source, draft.day)
     draft.original, draft.quotes = _keep_source(source, entries), rules.as_json(entries)
     for quote, entry in zip(draft.quotes, entries, strict=True):
@@ -103,11 +123,15 @@ def prepare_draft(*, source: Source, via: str | Relay, actor: User) -> Draft:
 
 
 @_then_cross
-def confirm_draft(*, draft: Draft, actor: User) -> Submission:
-    """Confirming the draft that already stands changes nothing, not even its time."""
+def confirm_draft(*, draft: Draft, actor: User) -> Submission | Overdue:
+    """Submit the quotes of a draft.
+
+    Confirming the draft that already stands changes nothing, not even its time.
+    """
     require_role(actor, Role.OPERATOR if draft.received_at else Role.TRADER)
     if not drafts_seen_by(actor).filter(pk=draft.pk).exists():
         raise errors.nothing_here()
+    received = clock.received()
     locks.hold(locks.Lock.CURVE, shared=True)
     member, now = require_module(draft.member, Module.FORWARD), clock.now()
     if draft.day_id != now.date():
@@ -118,17 +142,13 @@ def confirm_draft(*, draft: Draft, actor: User) -> Submission:
     kept = ("day", "channel", "received_at", "evidence", "proof_id", "original_id")
     particulars = {name: getattr(draft, name) for name in kept}
     particulars |= {"member": member, "actor": actor, "entered_at": now}
-    return _store(_receive(particulars, Submission.Kind.QUOTES), draft.entries)
+    return _take(particulars, draft.entries, received)
 
 
 @_then_cross
-def withdraw_quotes(*, via: str | Relay, actor: User) -> Submission:
-    withdrawal = _receive(_particulars(via, actor), Submission.Kind.WITHDRAWAL)
-    if not standing_submission(withdrawal.day_id, withdrawal.member):
-        raise Refusal("nothing_standing", _("There are no standing quotes to withdraw."))
-    withdrawal.save()
-    audit.record("curve.withdrawn", actor=actor, subject=withdrawal, member=withdrawal.member)
-    return withdrawal
+def withdraw_quotes(*, via: str | Relay, actor: User) -> Submission | Overdue:
+    received = clock.received()
+    return _take(_particulars(via, actor), [], received)
 
 
 def enter_read_quotes(entries: list[Entry], **particulars: Any) -> Submission:
@@ -138,12 +158,14 @@ def enter_read_quotes(entries: list[Entry], **particulars: Any) -> Submission:
     """
     particulars["member"] = require_module(particulars["member"], Module.FORWARD)
     usual = {"day": current_day(now := clock.now()), "entered_at": now, "channel": Channel.EMAIL}
-    return _store(_receive(usual | particulars, Submission.Kind.QUOTES), entries)
+    sent = Submission(kind=Submission.Kind.QUOTES, **usual | particulars)
+    _require_in_time(sent.day, sent.received_at, now)
+    return _store(sent, entries)
 
 
 @receiver(member_changed)
 def _cancel_if_barred(member: Member, actor: User, **_signal: Any) -> None:
-    """Suspension, or losing the forward module, cancels quotes that have yet to be used."""
+    """Cancel a member's unused quotes if it is suspended, or loses the forward module."""
     if Module.FORWARD in member.usable_modules:
         return
     locks.hold(locks.Lock.CURVE)
@@ -164,7 +186,7 @@ def _cancel_if_barred(member: Member, actor: User, **_signal: Any) -> None:
 
 
 def _particulars(via: str | Relay, actor: User) -> dict[str, Any]:
-    """Who is sending, how and when. From here until the commit, the window can't close."""
+    """Say who is sending, how and when. From here until the commit, the window can't close."""
     locks.hold(locks.Lock.CURVE, shared=True)
     now = clock.now()
     usual = {"day": current_day(now), "actor": actor, "entered_at": now}
@@ -184,16 +206,37 @@ def _particulars(via: str | Relay, actor: User) -> dict[str, Any]:
     }
 
 
-def _receive(particulars: dict[str, Any], kind: str) -> Submission:
-    submission = Submission(kind=kind, **particulars)
-    relayed = particulars["received_at"] is not None
-    if not relayed:
-        submission.received_at = submission.entered_at
-    _require_in_time(submission.day, submission.received_at, submission.entered_at, relayed=relayed)
-    return submission
+def _take(
+    particulars: dict[str, Any], entries: list[Entry], received: datetime
+) -> Submission | Overdue:
+    """Store quotes or, with none, a withdrawal. `received` is when this request was."""
+    day, now, is_overdue = particulars["day"], particulars["entered_at"], False
+    if relayed_at := particulars["received_at"]:
+        _require_in_time(day, relayed_at, now)
+    else:
+        is_overdue = now >= _require_in_window(day, received, field=None)
+        particulars = particulars | {"received_at": received}
+    if not (entries or standing_submission(day.date, particulars["member"])):
+        raise Refusal("nothing_standing", _("There are no standing quotes to withdraw."))
+    if is_overdue:
+        return _offer(Overdue.objects.create(quotes=rules.as_json(entries), **particulars))
+    if entries:
+        return _store(Submission(kind=Submission.Kind.QUOTES, **particulars), entries)
+    sent = Submission.objects.create(kind=Submission.Kind.WITHDRAWAL, **particulars)
+    audit.record("curve.withdrawn", actor=sent.actor, subject=sent, member=sent.member)
+    return sent
 
 
-def _require_in_time(day: Day, received_at: datetime, now: datetime, *, relayed: bool) -> None:
+def _offer(overdue: Overdue) -> Overdue:
+    audit.record("curve.overdue", actor=overdue.actor, subject=overdue, member=overdue.member)
+    news = gettext_noop("A submission arrived in time and was finished late. See the correction.")
+    url = reverse("admin:curves_overdue_change", args=[overdue.pk])
+    notify(people(None, Role.OPERATOR), Message(news), topic=f"overdue {overdue.pk}", url=url)
+    return overdue
+
+
+def _require_in_window(day: Day, received_at: datetime, field: str | None) -> datetime:
+    """Refuse what was received outside the window. Give the moment when its grace ends."""
     window, grace_ends = parameters.window(day), parameters.preliminary_at(day)
     if window is None or grace_ends is None:
         raise Refusal("outside_window", _("There is no curve today."))
@@ -201,12 +244,18 @@ def _require_in_time(day: Day, received_at: datetime, now: datetime, *, relayed:
         raise Refusal(
             "outside_window",
             _("Quotes are taken from %(start)s until %(end)s. These arrived at %(now)s."),
-            field="received_at" if relayed else None,
+            field=field,
             parameter=parameters.WINDOW.name,
             start=time_of(window.start),
             end=time_of(window.end),
             now=to_the_second(received_at),
         )
+    return grace_ends
+
+
+def _require_in_time(day: Day, received_at: datetime, now: datetime) -> None:
+    """Refuse what came by another channel unless it is being entered within the grace."""
+    grace_ends = _require_in_window(day, received_at, field="received_at")
     if received_at > now:
         raise BadInput("bad_time", _("That time has not come yet."), field="received_at")
     if now >= grace_ends:

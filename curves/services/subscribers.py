@@ -50,7 +50,10 @@ def save_subscriber(
 
 @transaction.atomic
 def mail_publication(publication: Publication) -> None:
-    """Once, however often it is asked. Apart from publishing, so that it can never hold that up."""
+    """Mail a curve to its subscribers, once.
+
+    This is apart from publishing, so it can't hold that up.
+    """
     _mailing, is_first = Mailing.objects.get_or_create(publication=publication)
     readers = Subscriber.objects.filter(is_active=True, since__lte=publication.published_at)
     if publication.stage == Publication.Stage.PRELIMINARY:

@@ -1,0 +1,1 @@
+"""The pages for quoting, for running the window, and for the public curve."""

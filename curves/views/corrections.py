@@ -5,14 +5,14 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import reverse
+from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from curves.method.amending import Edit, Edits, Part, with_booked
 from curves.method.compute import compute
 from curves.method.evidence import Evidence
 from curves.method.evidence import Quote as EvidenceQuote
-from curves.models import Challenge, Correction, CorrectionOffer, Quote
+from curves.models import Challenge, Correction, CorrectionOffer, Overdue, Quote
 from curves.selectors.mends import edits_for_mends, final_curve
 from curves.services import corrections
 from curves.services.offers import decline_offer
@@ -40,7 +40,7 @@ def _describe(part: Part, item: Any) -> str:
 
 
 def comparison(correction: Correction) -> list[Table]:
-    """What a correction does to the input, and so to the curve."""
+    """Give what a correction does to the input, and so to the curve."""
     base, after = correction.base, corrections.corrected_inputs(correction)
     before, edits = with_booked(base.inputs, base.result.crosses), validate(Edits, correction.edits)
 
@@ -229,6 +229,20 @@ class ProposeOffered(_OnOffer):
 
     def perform(self, **data: Any) -> object:
         correction = corrections.propose_offered(offer=self.subject, actor=self.user, **data)
+        messages.success(self.request, _("The other operators have been asked to approve it."))
+        return redirect("admin:curves_correction_change", correction.pk)
+
+
+class ProposeOverdue(ActionPage):
+    roles = OPERATORS
+    title = submit = ProposeOffered.title
+    intro = ProposeOffered.intro
+    form_class = ReasonForm
+    success_url = reverse_lazy("admin:curves_overdue_changelist")
+
+    def perform(self, **data: Any) -> object:
+        overdue = get_object_or_404(Overdue, pk=self.kwargs["pk"])
+        correction = corrections.propose_overdue(overdue=overdue, actor=self.user, **data)
         messages.success(self.request, _("The other operators have been asked to approve it."))
         return redirect("admin:curves_correction_change", correction.pk)
 

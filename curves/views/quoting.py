@@ -42,7 +42,7 @@ RECEIPT_COLUMNS: Columns = (
 
 
 def window_context() -> dict[str, Any]:
-    """For `curves/countdown.html`."""
+    """Give the context of `curves/countdown.html`."""
     now = clock.now()
     day = current_day(now)
     window = parameters.window(day)
@@ -77,7 +77,7 @@ class Quotes(ActionPage):
 
     @cached_property
     def draft(self) -> Draft | None:
-        """Today's latest, unless it or something newer has been sent."""
+        """Give today's latest draft, unless it or something newer has been sent."""
         draft = selectors.drafts_seen_by(self.user).filter(day=clock.today()).first()
         sent = selectors.submissions_seen_by(self.user)
         return (

@@ -1,0 +1,1 @@
+"""The pages for a member's limits, their import, and the staff's matrix."""

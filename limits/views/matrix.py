@@ -64,7 +64,7 @@ class Matrix(Page):
 
 
 def matrix(pool: str, at: datetime, members: Sequence[Member], lot: int) -> dict[str, Any]:
-    """The context of `limits/matrix_live.html`."""
+    """Give the context of `limits/matrix_live.html`."""
     credit = credit_at(pool, at, later_cuts=False)
     stuck = {
         (first.code, second.code): why
@@ -92,7 +92,10 @@ def matrix(pool: str, at: datetime, members: Sequence[Member], lot: int) -> dict
 
 @lru_cache(8000)
 def _cell(limit: int, used: int, why: str, _language: str) -> str:
-    """Sixty members make 3,600 cells, and few of them change from one refresh to the next."""
+    """Draw one cell, and keep it.
+
+    Sixty members make 3,600 cells, and few of them change from one refresh to the next.
+    """
     percent = Meter(used, limit).percent
     return format_html(
         '<td class="heat-{} {}" title="USD {} / {} {}">{}<small>{} %</small></td>',
@@ -107,7 +110,7 @@ def _cell(limit: int, used: int, why: str, _language: str) -> str:
 
 
 def _millions(amount: int) -> Decimal:
-    """Rounded to a tenth, and with no decimal where it is whole."""
+    """Give an amount in millions, rounded to a tenth, and with no decimal where it is whole."""
     tenths = divide(amount, 100_000)
     return Decimal(tenths).scaleb(-1) if tenths % 10 else Decimal(tenths // 10)
 

@@ -1,6 +1,8 @@
+"""The routes of the API for orders, books and trades."""
+
 from django.urls import path
 
-from matching.api import guards, lifecycle, market, orders, taking, trades
+from matching.api import guards, lifecycle, market, order_types, orders, trades
 
 urlpatterns = [
     path("status/", market.Status.as_view()),
@@ -8,18 +10,18 @@ urlpatterns = [
     path("books/<str:book>/", market.Book.as_view()),
     path("books/<str:book>/tape/", market.Tape.as_view()),
     path("journals/<date:date>/", market.Journal.as_view()),
-    path("orders/", orders.Orders.as_view()),
+    # orders/ itself is first of all the project's routes.
     path("orders/batch/", orders.OrderBatch.as_view()),
     path("orders/cancel-all/", orders.CancelAll.as_view()),
     path("orders/<int:id>/", orders.OneOrder.as_view()),
     path("order-caps/", guards.Caps.as_view()),
     path("kill-switch/", guards.KillSwitch.as_view()),
-    path("hits/", taking.Hits.as_view()),
-    path("sweeps/", taking.Sweeps.as_view()),
-    path("sweeps/preview/", taking.SweepPreview.as_view()),
-    path("sweeps/accumulated/", taking.AccumulatedSweeps.as_view()),
-    path("calls/", taking.Calls.as_view()),
-    path("calls/<int:id>/join/", taking.Join.as_view()),
+    path("hits/", order_types.Hits.as_view()),
+    path("sweeps/", order_types.Sweeps.as_view()),
+    path("sweeps/preview/", order_types.SweepPreview.as_view()),
+    path("sweeps/accumulated/", order_types.AccumulatedSweeps.as_view()),
+    path("calls/", order_types.Calls.as_view()),
+    path("calls/<int:id>/join/", order_types.Join.as_view()),
     path("trades/", trades.Trades.as_view()),
     path("trades/<str:code>/", trades.OneTrade.as_view()),
     path("trades/<str:code>/confirm/", trades.Confirm.as_view()),

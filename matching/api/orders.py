@@ -19,7 +19,7 @@ from setfx.core.api.policy import describe_invalid
 from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.periods import BOGOTA
 from setfx.core.roles import DESK, SUPERVISORS, Role, Roles
-from setfx.members.models import Credential
+from setfx.members.models import Credential, User
 
 BATCH_LIMIT = 100
 _AS_STORED = (
@@ -59,16 +59,21 @@ class NewOrder(Entry, Terms):
     all_or_none = serializers.BooleanField(default=False)
     time_in_force = serializers.ChoiceField(Order.TimeInForce.choices, default="day")
 
-    def to_internal_value(self, data: Any) -> Any:
-        # A journal's order line can be sent as it is, provided that it is the sender's own.
-        if isinstance(data, Mapping):
-            own = {"type": "order", "member": self.context["request"].user.member.code}
-            data = {
-                key: value
-                for key, value in data.items()
-                if key not in {"id", "at"} and not (key in own and value == own[key])
-            }
-        return super().to_internal_value(data)
+
+_READER = NewOrder()
+"""It keeps nothing of what it reads. Making one copies its fields, which costs more than a read."""
+
+
+def _ticket(body: Any, sender: User) -> Ticket:
+    # A journal's order line can be sent as it is, provided that it is the sender's own.
+    if isinstance(body, Mapping):
+        own = {"type": "order", "member": str(sender.member)}
+        body = {
+            key: value
+            for key, value in body.items()
+            if key not in {"id", "at"} and not (key in own and value == own[key])
+        }
+    return Ticket(**_READER.run_validation(body))
 
 
 class OrderSerializer(serializers.ModelSerializer):
@@ -158,7 +163,7 @@ class Orders(OrderEndpoint, ListEndpoint):
 
     @extend_schema(request=NewOrder, responses=ENTERED)
     def post(self, request: Request) -> Response:
-        return self.enter(Ticket(**self.read(NewOrder)))
+        return self.enter(_ticket(self.body(), self.user))
 
 
 class NewOrders(Input):
@@ -179,12 +184,11 @@ class OrderBatch(OrderEndpoint):
 
     @extend_schema(request=NewOrders, responses=BatchResults)
     def post(self, request: Request) -> Response:
-        reader = NewOrder(context=self.get_serializer_context())
         tickets: dict[int, Ticket] = {}
         results: dict[int, dict[str, Any]] = {}
         for index, body in enumerate(self.read(NewOrders)["orders"]):
             try:
-                tickets[index] = Ticket(**reader.run_validation(body))
+                tickets[index] = _ticket(body, self.user)
             except serializers.ValidationError as error:
                 results[index] = describe_invalid(error) | {"http_status": 400}
         outcomes = orders.place_orders(tickets=list(tickets.values()), actor=self.user)

@@ -85,7 +85,7 @@ class Level:
 class Side:
     """The bids or the offers of a book. A rank is a price, signed so that higher is better."""
 
-    __slots__ = ("_by_rank", "_ranks", "book", "buy", "levels", "opposite", "sign")
+    __slots__ = ("_by_price", "_ranks", "book", "buy", "levels", "opposite", "sign")
     opposite: Side
 
     def __init__(self, book: Book, *, buy: bool) -> None:
@@ -93,31 +93,33 @@ class Side:
         self.levels: list[Level] = []
         """From the worst price to the best."""
         self._ranks: list[int] = []
-        self._by_rank: dict[int, Level] = {}
+        self._by_price: dict[int, Level] = {}
 
     def append(self, order: Order) -> None:
-        rank = order.price * self.sign
-        level = self._by_rank.get(rank)
-        if level is None:
-            level = self._by_rank[rank] = Level(rank)
-            index = bisect_left(self._ranks, rank)
-            self._ranks.insert(index, rank)
-            self.levels.insert(index, level)
-        account = order.account
+        level, account = (
+            self._by_price.get(order.price) or self._add_level(order.price),
+            order.account,
+        )
         level.orders[order] = None
         level.owners |= account.bit
         account.resting[order.id] = order
 
     def remove(self, order: Order) -> None:
-        rank = order.price * self.sign
-        orders = self._by_rank[rank].orders
-        del orders[order], order.account.resting[order.id]
-        if not orders:
-            index = bisect_left(self._ranks, rank)
-            del self._by_rank[rank], self._ranks[index], self.levels[index]
+        level = self._by_price[order.price]
+        del level.orders[order], order.account.resting[order.id]
+        if not level.orders:
+            index = bisect_left(self._ranks, level.rank)
+            del self._by_price[order.price], self._ranks[index], self.levels[index]
+
+    def _add_level(self, price: int) -> Level:
+        level = self._by_price[price] = Level(price * self.sign)
+        index = bisect_left(self._ranks, level.rank)
+        self._ranks.insert(index, level.rank)
+        self.levels.insert(index, level)
+        return level
 
     def levels_to(self, price: int, of: int) -> Iterator[Level]:
-        """The levels that may hold an order of these members, from the best down to a price."""
+        """Give the levels that may hold these members' orders, from the best down to a price."""
         worst = price * self.sign
         for level in reversed(self.levels):
             if level.rank < worst:
@@ -126,7 +128,7 @@ class Side:
                 yield level
 
     def is_alone(self, order: Order) -> bool:
-        return len(self._by_rank[order.price * self.sign].orders) == 1
+        return len(self._by_price[order.price].orders) == 1
 
     def __iter__(self) -> Iterator[Order]:
         for level in reversed(self.levels):

@@ -31,8 +31,8 @@ class Exchange:
         self._matcher = matcher(rules, credit)
         self._stopped: dict[str, str] = {}
         """For each market that is halted or closed, the refusal that it gives."""
-        self._owners: dict[str, Account] = {}
-        """By order id, for the whole day. The orders themselves are dropped as they end."""
+        self._ids: set[str] = set()
+        """Of all the day's orders. The orders themselves are dropped as they end."""
         self._places = 0
         self._fills: list[Fill] = []
         self._changed: list[Order] = []
@@ -40,7 +40,7 @@ class Exchange:
             self.set_access(member, modules)
 
     def drain(self) -> tuple[list[Fill], list[Order]]:
-        """The trades made and the orders changed since this was last called."""
+        """Give the trades made and the orders changed since this was last called."""
         outcome = self._fills, self._changed
         self._fills, self._changed = [], []
         return outcome
@@ -49,27 +49,42 @@ class Exchange:
 
     def place(self, order: Order, least: int = 0) -> None:
         """Enter an order. Nothing trades unless `least` can: that makes it a sweep."""
-        rules, opposite = self.rules, order.side.opposite
-        self._check(order, order.price, order.remaining)
-        if order.id in self._owners:
+        rules, side, account, price = self.rules, order.side, order.account, order.price
+        # Most orders pass every check, reach nothing and simply rest. Each call would cost them a
+        # tenth of their time, so that path makes only one.
+        amount, facing = order.remaining, side.opposite.levels
+        if (
+            self._stopped
+            or price <= 0
+            or amount <= 0
+            or price % rules.tick
+            or amount % rules.lot
+            or not side.book.needs <= account.modules
+        ):
+            self._check(order, price, amount)
+        if order.id in self._ids:
             raise rules.refusal("duplicate_id")
         if order.peak is not None:
-            rules.check_peak(order.peak, order.remaining, order.all_or_none or order.immediate)
+            rules.check_peak(order.peak, amount, order.all_or_none or order.immediate)
         if (
-            (opposite.levels and opposite.levels[-1].rank >= order.price * opposite.sign)
+            (facing and facing[-1].rank >= -price * side.sign)
             or order.immediate
-            or len(order.account.resting) >= rules.max_open_orders
+            or len(account.resting) >= rules.max_open_orders
         ):
             self._enter(order, self._plan(order, least))
-        else:  # as most orders do, it reaches nothing and simply rests
-            self._owners[order.id] = order.account
-            self._rest(order)
+            return
+        self._ids.add(order.id)
+        order.place = self._places = self._places + 1
+        side.append(order)
+        self._changed.append(order)
 
     def cancel(self, account: Account, order_id: str) -> None:
         order = account.resting.get(order_id)
         if order is None:
             raise self.rules.refusal("unknown_order")
-        self._end(order, "cancelled", "request")
+        order.side.remove(order)
+        order.status, order.why = "cancelled", "request"
+        self._changed.append(order)
 
     def cancel_all(self, account: Account, book: str | None) -> None:
         for order in list(account.resting.values()):
@@ -94,13 +109,14 @@ class Exchange:
     def hit(
         self, order_id: str, account: Account, target_id: str, amount: int, price: int | None
     ) -> None:
-        """With a price, the order must still be at it."""
-        target = self._in_main_book(self._owners.get(target_id), target_id)
+        """Trade with one named resting order. With a price, the order must still be at it."""
+        owner = next((each for each in self.accounts.values() if target_id in each.resting), None)
+        target = self._in_main_book(owner, target_id)
         if price not in {None, target.price}:
             raise self.rules.refusal("unknown_order")
         order = Order(order_id, account, target.side.opposite, target.price, amount, immediate=True)
         self._check(order, order.price, amount)
-        if order_id in self._owners:
+        if order_id in self._ids:
             raise self.rules.refusal("duplicate_id")
         fills = self._matcher.plan(order)
         if not fills or fills[0].maker is not target:
@@ -218,7 +234,7 @@ class Exchange:
         return fills
 
     def _enter(self, order: Order, fills: list[Fill]) -> None:
-        self._owners[order.id] = order.account
+        self._ids.add(order.id)
         self._fills += fills
         for fill in fills:
             maker, amount = fill.maker, fill.amount
@@ -227,7 +243,9 @@ class Exchange:
             maker.remaining -= amount
             maker.filled += amount
             if not maker.remaining:
-                self._end(maker, "filled")
+                maker.side.remove(maker)
+                maker.status = "filled"
+                self._changed.append(maker)
             elif amount == maker.peak or maker.side.book.call:
                 maker.side.remove(maker)
                 self._rest(maker)

@@ -16,10 +16,16 @@ class Matcher:
         self._credit = credit
 
     def plan(self, taker: Order) -> list[Fill]:
-        """The trades open to an order, in sequence. Their credit is held until `release`."""
+        """Give the trades open to an order, in sequence. Their credit is held until `release`."""
         fills: list[Fill] = []
         wanted, account = taker.remaining, taker.account
-        for level in taker.side.opposite.levels_to(taker.price, of=~account.blocked):
+        opposite, open_to = taker.side.opposite, ~account.blocked
+        worst = taker.price * opposite.sign
+        for level in reversed(opposite.levels):  # as `levels_to`, without a generator's cost
+            if level.rank < worst:
+                break
+            if not level.owners & open_to:
+                continue
             turn: Iterable[Order] = level.orders
             left: dict[Order, int] = {}
             while turn:
@@ -54,7 +60,7 @@ class Matcher:
             taker.blocked = 0  # what it learnt while that credit was held may be wrong
 
     def _match(self, maker: Order, taker: Order, amount: int) -> Fill | None:
-        """One trade, by the route that has room for it."""
+        """Give one trade, by the route that has room for it."""
         first, second, credit = maker.account, taker.account, self._credit
         clears = "clearing" in first.modules and "clearing" in second.modules
         if not maker.all_or_none or amount == maker.remaining:

@@ -1,9 +1,10 @@
 """Runs a journal line by line, for those who study it: what each did, and what it passed over."""
 
+import pickle
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 from limits.credit import Credit
 from matching.engine import journal
@@ -68,12 +69,25 @@ class Playback:
         return Step(self.seq, line, refusal, *self.exchange.drain(), self._misses)
 
     def crossed(self, book: Book) -> Iterator[Miss]:
-        """For each bid and offer that stand crossed, why the later one passed the earlier."""
+        """Say, for each bid and offer that stand crossed, why the later one passed the earlier."""
         for bid in book.bids:
             for offer in book.offers:
                 if offer.price > bid.price:
                     break
                 yield self._latest[frozenset([bid, offer])]
+
+    def frozen(self) -> bytes:
+        """Give a copy that `thawed` can run on from. It never leaves this process."""
+        self._latest = {
+            pair: miss
+            for pair, miss in self._latest.items()
+            if miss.maker.status == miss.taker.status == "open"
+        }
+        return pickle.dumps(self)
+
+    @staticmethod
+    def thawed(frozen: bytes) -> "Playback":
+        return cast("Playback", pickle.loads(frozen))
 
     def note(self, maker: Order, taker: Order, why: Why, amount: int) -> None:
         credit, pair = self.exchange.credit, (maker.account.code, taker.account.code)

@@ -118,7 +118,10 @@ class Rules:
         self.check_peak_count(peak, amount)
 
     def check_peak_count(self, peak: int, amount: int) -> None:
-        """Each peak can be a trade of its own, and one command can take them all."""
+        """Refuse a drip of too many peaks.
+
+        Each peak can be a trade of its own, and one command can take them all.
+        """
         if self.max_peaks is not None and amount > peak * self.max_peaks:
             raise self.refusal("too_many_peaks", "peak")
 

@@ -68,13 +68,16 @@ def open_request(trade: Trade, kind: str) -> Consent | None:
 
 
 def end_of_next_business_day(now: datetime) -> datetime:
-    """A request that has no deadline of its own waits until then for the other member."""
+    """Give the end of the next business day.
+
+    A request that has no deadline of its own waits until then for the other member.
+    """
     return days.next_business_day(now.date()).ends_at
 
 
 @transaction.atomic
 def drop_request(*, trade: Trade, kind: str, actor: User, reason: str = "") -> Trade:
-    """The member that asked takes it back, or the other says no."""
+    """End a request. The member that asked takes it back, or the other says no."""
     trade = locked_trade(trade, actor, Trade.State.STANDING)
     asked = trade.consents.filter(kind=kind, status=Consent.Status.ASKED).first()
     if asked is None:

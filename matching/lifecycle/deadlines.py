@@ -24,7 +24,7 @@ def deadline(trade: Trade, kind: str) -> datetime | None:
 
 
 def last_moment_to_mend(trade: Trade) -> datetime:
-    """After this, an annulment or a correction also needs an operator."""
+    """Give the moment after which an annulment or a correction also needs an operator."""
     # Or a split, or a correction, would be a way to annul any old trade.
     first = trade.first_version
     start = first.events.earliest("id").at if first.late else first.executed_at

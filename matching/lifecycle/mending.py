@@ -28,7 +28,10 @@ from setfx.members.models import User
 
 @transaction.atomic
 def annul_trade(*, trade: Trade, actor: User, reason: str, late: bool = False) -> Outcome:
-    """With `late`, a request past the time allowed goes on to the operators."""
+    """Ask for a trade's annulment.
+
+    With `late`, a request past the time allowed goes on to the operators.
+    """
     trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.now()
     require_reason(reason)
     until = last_moment_to_mend(trade)
@@ -60,7 +63,7 @@ def _terms(trade: Trade, changes: Changes, actor: User) -> dict[str, Any]:
 
 @transaction.atomic
 def correct_trade(*, trade: Trade, changes: Changes, actor: User, reason: str) -> Outcome:
-    """Whether it is late goes by when the last party asks."""
+    """Ask for a trade's correction. Whether it is late goes by when the last party asks."""
     trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.now()
     require_reason(reason)
     terms, lapses_at = _terms(trade, changes, actor), consents.end_of_next_business_day(now)
@@ -96,7 +99,10 @@ def _correct(trade: Trade, request: Consent, actor: User, now: datetime) -> None
 
 
 def refuse_new_exposure(trade: Trade, successor: Trade, now: datetime) -> None:
-    """A change of terms must not be a way to deal for those who can't."""
+    """Refuse a change that adds to a pair's exposure, if they can't deal.
+
+    A change of terms must not be a way to deal for those who can't.
+    """
     is_more = successor.amount > trade.amount or successor.value_date > trade.value_date
     if (
         is_more

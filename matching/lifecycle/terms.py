@@ -180,7 +180,10 @@ def _as_deal(trade: Trade, changes: Changes, member: Member) -> Deal:
 
 
 def _stays_in_clearing(trade: Trade, successor: Trade) -> bool:
-    """It keeps its route, unless it has outgrown the clearing room of its day."""
+    """Say whether a corrected trade is still cleared.
+
+    It keeps its route, unless it has outgrown the clearing room of its day.
+    """
     if not (trade.cleared and successor.rules.clears) or successor.value_date < trade.day_id:
         return False
     if (more := successor.amount - trade.amount) <= 0:

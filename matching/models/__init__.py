@@ -1,3 +1,5 @@
+"""The tables of orders, the journal, trades, clients and the guards on orders."""
+
 from matching.models.clients import Client, ClientKind
 from matching.models.guards import OrderGuard
 from matching.models.journal import Command, JournalEntry

@@ -101,7 +101,11 @@ class Order(models.Model):
             models.UniqueConstraint(name="one_order_per_client_id", fields=["member", "client_id"])
         ]
         indexes = [
-            models.Index(name="resting_orders", fields=["day", "book"], condition=Q(status="open")),
+            models.Index(
+                name="resting_by_price",
+                fields=["day", "book", "side", "price"],
+                condition=Q(status="open"),
+            ),
             models.Index(name="calls", fields=["day"], condition=Q(kind="call")),
         ]
         triggers = [triggers.never_deleted()]
@@ -115,7 +119,7 @@ class Order(models.Model):
 
     @property
     def call_id(self) -> int | None:
-        """The call that it is in, if any."""
+        """Give the call that it is in, if any."""
         return {"call": self.pk, "join": self.target_id}.get(self.kind)
 
     @property

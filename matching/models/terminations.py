@@ -27,7 +27,7 @@ class Termination(models.Model):
 
     @property
     def owed_to_buyer(self) -> Decimal:
-        """In pesos. A negative sum is the buyer's to pay."""
+        """Give what the buyer is owed, in pesos. A negative sum is the buyer's to pay."""
         return (self.price - self.trade.price) * self.amount
 
 

@@ -1,5 +1,6 @@
 import re
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django.contrib.postgres.indexes import GinIndex
@@ -74,12 +75,15 @@ class _ReplacedBy(models.Func):
 
 class TradeQuerySet(models.QuerySet["Trade"]):
     def with_state(self) -> Any:
-        """A trade's state and route are read from its events and the clock, and stored nowhere."""
+        """Add each trade's state and route, which are read from its events and the clock."""
         facts = {"cleared": _IsCleared, "state": _State, "replaced_by": _ReplacedBy}
         return self.annotate(**{name: fact("pk") for name, fact in facts.items()})
 
     def in_state(self, state: str) -> Any:
-        """Of rows `with_state`. A rare one is first narrowed down, by an index."""
+        """Keep the rows, read `with_state`, that are in a state.
+
+        A rare one is first narrowed by an index.
+        """
         ended = TradeEvent.objects.filter(kind=state).values("trade")
         if state in {"annulled", "split", "declined"}:
             return self.filter(pk__in=ended)
@@ -90,7 +94,7 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         return self.filter(happened(kind="made"), ~happened(kind__in=["annulled", "split"]))
 
     def outstanding(self, at: datetime) -> "TradeQuerySet":
-        """The forwards and swaps that stood at a moment, and had yet to mature."""
+        """Give the forwards and swaps that stood at a moment, and had yet to mature."""
         on = date_of(at)
         return self.filter(
             OFF_THE_SPOT_BOOK,
@@ -105,7 +109,7 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         return self.exclude(origin=Trade.Origin.IMPORTED)
 
     def named(self, code: str) -> "TradeQuerySet":
-        """By its code or, if it was imported, by the one that it had."""
+        """Find a trade by its code or, if it was imported, by the one that it had."""
         is_ours = re.fullmatch("T[0-9]{9}", code)
         return self.filter(Q(code=code) if is_ours else Q(old_code=code) & ~Q(old_code=""))
 
@@ -114,7 +118,9 @@ class TradeQuerySet(models.QuerySet["Trade"]):
         return self.filter(parent=None).exclude(origin=Trade.Origin.REMAINDER)
 
     def new_business(self) -> "TradeQuerySet":
-        """What statistics count. An original stays, though it is split, modified or terminated.
+        """Keep what statistics count.
+
+        An original stays, though it is split, modified or terminated.
 
         Of such an original, `matching.selectors.fractions` says how much still stands.
         """
@@ -217,10 +223,9 @@ class Trade(models.Model):
             (SELECT min(at) FROM matching_tradeevent WHERE trade_id = matching_trade.id) END,
         day_id::timestamp AT TIME ZONE 'America/Bogota')"""
 
-    # Set by `with_state`.
     state: str
-    cleared = False
-    replaced_by: str | None = None
+    """Only on a row read `with_state`, which also sets `cleared` and `replaced_by` at no cost."""
+    _was_read = False
 
     class Meta:
         verbose_name = _("trade")
@@ -265,6 +270,23 @@ class Trade(models.Model):
     def __str__(self) -> str:
         return self.code
 
+    @classmethod
+    def from_db(cls, *row: Any, **options: Any) -> "Trade":
+        trade = super().from_db(*row, **options)
+        trade._was_read = True
+        return trade
+
+    @cached_property
+    def cleared(self) -> bool:
+        """Say whether it is in clearing. A new trade isn't, until whoever makes it sets this."""
+        return self._was_read and self.events.filter(cleared=True).exists()
+
+    @cached_property
+    def replaced_by(self) -> str | None:
+        """Give the code of the trade that took its place, if one did."""
+        successors = Trade.objects.filter(replaces=self.pk).values_list("code", flat=True)
+        return successors.first() if self._was_read else None
+
     def side_of(self, member: Member) -> str:
         return "buy" if self.buyer_id == member.pk else "sell"
 
@@ -289,12 +311,12 @@ class Trade(models.Model):
 
     @property
     def module(self) -> str:
-        """The access that it needs."""
+        """Give the access that it needs."""
         return self.rules.module.value
 
     @property
     def original(self) -> "Trade":
-        """The deal that it carries on, through any splits and modifications; or itself."""
+        """Give the deal that it carries on, through any splits and modifications; or itself."""
         trade = self
         while trade.source_id and (source := trade.parent or trade.replaces):
             trade = source
@@ -302,12 +324,12 @@ class Trade(models.Model):
 
     @property
     def source_id(self) -> int | None:
-        """The trade that it is a fraction or the remainder of."""
+        """Give the trade that it is a fraction or the remainder of."""
         return self.replaces_id if self.origin == self.Origin.REMAINDER else self.parent_id
 
     @property
     def has_been_changed(self) -> bool:
-        """Whether a modification or a termination lies between it and its original."""
+        """Say whether a modification or a termination lies between it and its original."""
         trade = self
         while trade.parent:
             trade = trade.parent
@@ -315,12 +337,14 @@ class Trade(models.Model):
 
     @property
     def replaces_code(self) -> str | None:
-        """The code of the trade whose place it takes, made as the database does, with no query."""
+        """Give the code of the trade whose place it takes, made as the database does, with no
+        query.
+        """
         return f"T{self.replaces_id:09}" if self.replaces_id else None
 
     @property
     def first_version(self) -> "Trade":
-        """The trade as it was first made, before any split, correction or modification."""
+        """Give the trade as it was first made, before any split, correction or modification."""
         trade = self
         while earlier := trade.parent or trade.replaces:
             trade = earlier
@@ -328,7 +352,7 @@ class Trade(models.Model):
 
     @property
     def is_from_an_earlier_day(self) -> bool:
-        """Whether it was registered on a later day than that of its execution."""
+        """Say whether it was registered on a later day than that of its execution."""
         return date_of(self.executed_at) < self.day_id
 
 

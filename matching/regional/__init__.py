@@ -1,0 +1,1 @@
+"""Regional Spot: requests for quotes, sent to partner systems in Chile and Peru."""

@@ -56,7 +56,7 @@ def _send_one(partner_id: int) -> bool:
 
 
 def _post(partner: Partner, request: QuoteRequest) -> str:
-    """What went wrong, if anything did."""
+    """Send a request to its partner, and say what went wrong, if anything did."""
     if is_rehearsal():
         return "A rehearsal calls no partner."
     message = {

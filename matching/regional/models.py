@@ -121,11 +121,11 @@ class QuoteRequest(models.Model):
 
     @cached_property
     def read_at(self) -> datetime:
-        """A list sets it for all its rows at once."""
+        """Give the moment by which its state is judged. A list sets it for all its rows at once."""
         return clock.now()
 
     def state(self, now: datetime) -> str:
-        """Its status, or `lapsed`: the clock alone decides that."""
+        """Give its status, or `lapsed`, which the clock alone decides."""
         if self.answered_at or now < self.lapses_at:
             return self.status
         return self.Status.UNREACHABLE.value if self.error else "lapsed"

@@ -18,7 +18,10 @@ def requests_seen_by(viewer: User) -> QuerySet[QuoteRequest]:
 
 
 def partners() -> QuerySet[Partner]:
-    """With `last_error`: that of the latest attempt, which is empty if it got through."""
+    """List the partners, each with the `last_error` of its latest attempt.
+
+    It is empty after a success.
+    """
     tried = QuoteRequest.objects.filter(to__partner=OuterRef("pk")).exclude(
         attempts=0, answered_at=None
     )

@@ -62,7 +62,7 @@ def replace_secret(*, partner: Partner, actor: User, reason: str) -> Partner:
 
 @transaction.atomic
 def ask_quote(*, to: PartnerUser, amount: int, actor: User) -> QuoteRequest:
-    """It is only stored: the tick has it sent."""
+    """Store a request for a regional quote. The tick has it sent."""
     member, now = require_access(actor, Module.REGIONAL), clock.now()
     day = current_day(now)
     least, most = day.value(parameters.AMOUNT)
@@ -96,7 +96,10 @@ class Answer(Document):
 
 
 def take_answer(*, headers: Mapping[str, str], body: bytes) -> QuoteRequest:
-    """The same answer again, freshly signed, is no error: that is how a partner retries."""
+    """Store a partner's answer.
+
+    The same answer again, freshly signed, is no error: that is how a partner retries.
+    """
     partner = _sender(headers, body)
     answer = validate(Answer, parse_json(decode(body)))
     rates = [rate for rate in (answer.bid, answer.offer) if rate is not None]

@@ -31,7 +31,10 @@ def sign(
 def is_genuine(
     purpose: Purpose, secret: str, headers: Mapping[str, str], body: bytes, now: float | None = None
 ) -> bool:
-    """Signed with this secret, and recently. The caller must still refuse a known nonce."""
+    """Say whether a message was signed with this secret, and recently.
+
+    The caller checks its nonce.
+    """
     stamp, nonce = headers.get(TIMESTAMP, ""), headers.get(NONCE, "")
     if not (stamp.isdecimal() and len(stamp) <= 12 and nonce.isalnum() and 16 <= len(nonce) <= 64):
         return False

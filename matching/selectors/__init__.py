@@ -1,0 +1,1 @@
+"""Reads books, orders, trades and the market's figures."""

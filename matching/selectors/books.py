@@ -87,9 +87,12 @@ _BOOK = """
 
 
 _BEST = """
-    SELECT max(price) FILTER (WHERE side = 'buy'), min(price) FILTER (WHERE side = 'sell')
-    FROM matching_order
-    WHERE day_id = %s AND book = %s AND status = 'open' AND kind NOT IN ('call', 'join')
+    WITH resting AS NOT MATERIALIZED (
+        SELECT side, price FROM matching_order
+        WHERE day_id = %s AND book = %s AND status = 'open' AND kind NOT IN ('call', 'join')
+    )
+    SELECT (SELECT max(price) FROM resting WHERE side = 'buy'),
+        (SELECT min(price) FROM resting WHERE side = 'sell')
 """
 
 
@@ -121,12 +124,15 @@ class Book:
 
 class BookView:
     def __init__(self, viewer: User, book: Book, credit: Credit | None = None) -> None:
-        """Views may share the whole pool's `credit`, but only one at a time may use it."""
+        """Make one viewer's view of a book.
+
+        Views may share the whole pool's `credit`, but only one at a time may use it.
+        """
         self._member_id, self._book, self._credit = viewer.member_id, book, credit
         self._dealable: dict[tuple[int, int, bool], bool] = {}
 
     def rows(self, side: str) -> Iterator[BookRow]:
-        """Best first, with the running total and average."""
+        """Give a side's rows, best first, with the running total and average."""
         total = pesos = 0
         for order in self._book.sides[side]:
             total, pesos = total + order.visible, pesos + order.visible * to_cents(order.price)
@@ -145,11 +151,11 @@ class BookView:
             )
 
     def first_dealable(self, side: str) -> int | None:
-        """Its row's number, from 0."""
+        """Give the number, from 0, of the first row that the viewer can deal with."""
         return next((n for n, o in enumerate(self._book.sides[side]) if self._is_dealable(o)), None)
 
     def preview(self, side: str, price: Decimal, amount: int) -> Preview:
-        """Of a net sweep."""
+        """Work out what a net sweep would trade."""
         opposite = self._book.sides[Side.SELL if side == Side.BUY else Side.BUY]
         fills = [(from_cents(f.price), f.amount) for f in self._trial(opposite, price, amount)]
         if not fills:
@@ -164,7 +170,7 @@ class BookView:
         return sum(fill.amount for fill in self._trial(above, row.price, MAX_AMOUNT))
 
     def _is_dealable(self, order: Resting) -> bool:
-        """For any amount at all: a lot, or the whole of an all-or-none order."""
+        """Say whether the viewer can trade a lot of an order, or all of an all-or-none one."""
         least = order.remaining if order.all_or_none else self._book.rules.lot
         case = order.member_id, least, order.all_or_none
         if case not in self._dealable:
@@ -198,7 +204,10 @@ def _priority(order: Order | Resting) -> tuple[Decimal, int]:
 
 
 def open_calls(day: Day, now: datetime) -> list[Order]:
-    """The order that convened each. A call runs its full time, even once that order is gone."""
+    """Give the order that convened each.
+
+    A call runs its full time, even once that order is gone.
+    """
     begun = Order.objects.filter(day=day, kind=Order.Kind.CALL).exclude(
         status__in=["pending", "refused"]
     )

@@ -26,7 +26,7 @@ def trades_seen_by(viewer: User) -> TradeQuerySet:
 
 
 def awaiting_confirmation(viewer: User, today: date) -> QuerySet[Trade]:
-    """What others have registered with the viewer's member, and it has yet to answer."""
+    """Give what others have registered with the viewer's member, and it has yet to answer."""
     registered: Any = trades_seen_by(viewer).filter(day=today, origin=Trade.Origin.REGISTERED)
     unconfirmed = registered.filter(state=Trade.State.UNCONFIRMED).select_related("day")
     return unconfirmed.exclude(registrant=viewer.member)
@@ -40,7 +40,7 @@ def awaiting_consent(viewer: User, now: datetime) -> QuerySet[Consent]:
 
 
 def trades_of(orders: Iterable[Order], viewer: User) -> dict[int | None, list[Trade]]:
-    """By order id, oldest first."""
+    """Give each order's trades, by its id, oldest first."""
     found = defaultdict(list)
     if ids := [order.pk for order in orders if order.filled]:
         for trade in (

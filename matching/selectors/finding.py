@@ -13,7 +13,7 @@ from setfx.members.selectors import by_member
 
 
 def by_code(field: str) -> Finder:
-    """A trade's code, in which the letter and the leading zeros may be left out."""
+    """Make a finder for a trade's code, whose letter and leading zeros may be left out."""
 
     def find(word: str) -> Q | None:
         code = re.fullmatch(r"[Tt]?([0-9]{1,9})", word)

@@ -35,7 +35,7 @@ _AT_ONE = f"""
 
 
 def reference_price(at: datetime) -> Decimal | None:
-    """The later of the last on-screen Spot trade not annulled, and an operator's last price."""
+    """Give the later of the last on-screen Spot trade not annulled, and an operator's price."""
     return query(_AT_ONE, at)[0][0]
 
 
@@ -57,7 +57,7 @@ def mended_reference_price(at: datetime, without: Collection[int] = ()) -> Decim
 
 
 def tape(on: date, book: str) -> QuerySet[Any]:
-    """A book's trades, newest first, with no names."""
+    """Give a book's trades, newest first, with no names."""
     trades = Trade.objects.new_business().filter(day=on, book=book)
     return trades.values_list("id", "executed_at", "price", "amount", named=True)
 
@@ -92,7 +92,7 @@ def summary(on: date, book: str) -> Summary:
 
 
 def intraday(on: date, book: str) -> list[tuple[datetime, Decimal, int]]:
-    """Each minute that traded, with its mean price and its volume."""
+    """Give each minute that traded, with its mean price and its volume."""
     minutes = (
         Trade.objects.new_business()
         .filter(day=on, book=book)
@@ -111,7 +111,7 @@ def journal_entries(on: date, last: int) -> QuerySet[JournalEntry]:
 
 
 def journal_lines(on: date) -> Iterator[str]:
-    """A day's journal, as `setfx replay` reads it."""
+    """Give a day's journal, as `setfx replay` reads it."""
     entries = JournalEntry.objects.filter(day=on).order_by("seq")
     for line in entries.values_list("line", flat=True).iterator():
         yield json.dumps({"type": line["type"], **line}, separators=(",", ":")) + "\n"

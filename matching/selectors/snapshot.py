@@ -66,10 +66,10 @@ class Snapshot:
 
     @cached_property
     def orders(self) -> dict[int, str]:
-        """By member, a digest of its live orders in every book."""
+        """Give, by member, a digest of its live orders in every book."""
         return dict(query(_ORDERS, self.marks.date, [status.value for status in Order.LIVE]))
 
     @cached_property
     def dealings(self) -> dict[int | None, int]:
-        """By member, a number that grows whenever anything happens to a trade of its day."""
+        """Give, by member, a number that grows whenever anything happens to a trade of its day."""
         return dict(query(_DEALINGS, self.marks.date))

@@ -1,0 +1,1 @@
+"""Enters and changes orders, registers trades, and keeps clients, caps and reference prices."""

@@ -27,7 +27,9 @@ from setfx.schedule.selectors import require_hours
 def amend_order(
     *, order: Order, actor: User, price: Decimal | None = None, amount: int | None = None
 ) -> bool:
-    """`amount` is the new open amount. Only a smaller one, at the same price, keeps the place.
+    """Amend a resting order.
+
+    `amount` is the new open amount. Only a smaller one, at the same price, keeps the place.
 
     The order is brought up to date in memory, and its `warnings` are then the amendment's.
     """
@@ -73,7 +75,7 @@ def _check_amendment(
 
 
 def cancel_order(*, order: Order, actor: User, reason: str = "") -> bool:
-    """Cancelling a cancelled order is no error."""
+    """Cancel an order. Cancelling a cancelled order is no error."""
     if command := submit_cancellation(order=order, actor=actor, reason=reason):
         if inbox.answer_to(command) is None:
             return False
@@ -98,7 +100,7 @@ def submit_cancellation(*, order: Order, actor: User, reason: str = "") -> int |
 
 
 def cancel_all(*, actor: User, book: str | None = None) -> bool:
-    """All of the member's orders, in calls too; or just those of one book."""
+    """Cancel all of the member's orders, in calls too; or just those of one book."""
     require_role(actor, Role.TRADER)
     with transaction.atomic():
         now = inbox.stamp()

@@ -126,7 +126,10 @@ def _refuse_stray_terms(deal: Deal) -> None:
 
 
 def refuse_slip(price: Decimal | None, field: str, now: datetime) -> None:
-    """A misplaced digit would corrupt the TRM. A price merely off the market is a real deal."""
+    """Refuse a price with a misplaced digit.
+
+    A misplaced digit would corrupt the TRM. A price merely off the market is a real deal.
+    """
     if price and (reference := reference_price(now)) and is_half_or_twice(price, reference):
         problem = _(
             "%(price)s is under half or over twice the reference price, %(reference)s. "

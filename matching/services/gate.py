@@ -37,7 +37,10 @@ class Gate:
         new_price: bool = True,
         is_reduction: bool = False,
     ) -> None:
-        """A cap never keeps an order from being made smaller."""
+        """Refuse an order's terms unless they can enter now.
+
+        A cap never keeps an order from being made smaller.
+        """
         self.rules.check_order(to_cents(price), amount)
         self.require_open(book)
         if any(caps.is_stopped for caps in self._caps):

@@ -77,7 +77,10 @@ def submit_stop(
 
 @transaction.atomic
 def lift_stop(*, actor: User, trader: User | None = None, reason: str = "") -> OrderGuard:
-    """The member's switch and each trader's are lifted one by one. Lifting again is no error."""
+    """Lift a kill switch.
+
+    The member's switch and each trader's are lifted one by one. Lifting again is no error.
+    """
     guard = _locked(actor, trader)
     if guard.stopped_at:
         guard.stopped_at = None

@@ -19,7 +19,10 @@ from setfx.members.models import User
 def set_reference_price(
     *, price: Decimal, actor: User, reason: str, confirm: bool = False
 ) -> ReferencePrice:
-    """A price under half or over twice the last one is taken only with `confirm`."""
+    """Set the reference price.
+
+    A price under half or over twice the last one is taken only with `confirm`.
+    """
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
     if price <= 0:

@@ -25,14 +25,17 @@ from setfx.core.words import Message
 from setfx.members import second_person
 from setfx.members.access import own_member, require_module, require_role
 from setfx.members.models import Member, User
-from setfx.notices.services import notify, people
+from setfx.notices.services import notify, people, settle
 from setfx.schedule import days
 from setfx.schedule.models import Day
 from setfx.schedule.parameters import REGISTRATION_HOURS
 
 
 def check_deal(deal: Deal, actor: User, now: datetime) -> Trade:
-    """The trade that it would be, unsaved; or, if its `reference` was seen before, that trade."""
+    """Check a deal, and give it as an unsaved trade.
+
+    A `reference` that was seen before gives its trade.
+    """
     require_role(actor, Role.TRADER)
     own = trades_seen_by(actor).filter(registrant=actor.member)
     if deal.reference and (known := own.filter(reference=deal.reference).first()):
@@ -53,7 +56,7 @@ def check_row(deal: Deal, actor: User, now: datetime) -> Trade:
 
 @transaction.atomic
 def register_trade(*, deal: Deal, actor: User) -> tuple[Trade, bool]:
-    """The trade, and whether it is new."""
+    """Register a deal, and give its trade and whether that is new."""
     locks.hold(locks.Lock.CREDIT)
     now = clock.now()
     trade = check_deal(deal, actor, now)
@@ -75,7 +78,7 @@ def register_trade(*, deal: Deal, actor: User) -> tuple[Trade, bool]:
 
 @transaction.atomic
 def register_trades(*, deals: Sequence[Deal], actor: User) -> list[Trade]:
-    """All of them, or none."""
+    """Register all of these deals, or none."""
     trades = []
     for deal in deals:
         trade, is_new = register_trade(deal=deal, actor=actor)
@@ -96,22 +99,28 @@ def confirm_trade(*, trade: Trade, actor: User) -> Trade:
     add_events([trade], TradeEvent.Kind.MADE, actor=actor, at=now)
     use_limits(trade, actor=actor, at=now)
     audit.record("trade.confirmed", actor=actor, subject=trade)
+    _settle_the_notice(trade, actor)
     return trades_seen_by(actor).get(pk=trade.pk)
 
 
 @transaction.atomic
 def decline_trade(*, trade: Trade, actor: User, reason: str) -> Trade:
-    """Either member can, until it is confirmed."""
+    """Decline a registered trade. Either member can, until it is confirmed."""
     trade = locked_trade(trade, actor, Trade.State.UNCONFIRMED)
     require_reason(reason)
     add_events([trade], TradeEvent.Kind.DECLINED, actor=actor, at=clock.now(), reason=reason)
     audit.record("trade.declined", actor=actor, subject=trade, reason=reason)
+    _settle_the_notice(trade, actor)
     tell_counterparty(gettext_noop("%(member)s declined trade %(code)s."), trade, actor)
     return trades_seen_by(actor).get(pk=trade.pk)
 
 
+def _settle_the_notice(trade: Trade, actor: User) -> None:
+    settle(own_member(actor), url=reverse("trade", args=[trade.code]), since=trade.day.opens_at)
+
+
 def locked_trade(trade: Trade, actor: User, state: Trade.State) -> Trade:
-    """The trade as it stands, which nobody else can now change, if it is in this state."""
+    """Take the credit lock, and give the trade as it now stands. It must be in this state."""
     require_role(actor, *POST_TRADE)
     locks.hold(locks.Lock.CREDIT)
     found = trades_seen_by(actor).filter(pk=trade.pk).first()

@@ -98,7 +98,10 @@ class Agenda:
         return items
 
     def _read_hours_again(self) -> None:
-        """A close may have been put later. That is done under the lock that this batch holds."""
+        """Read the day's hours again.
+
+        A close may have been put later. That is done under the lock that this batch holds.
+        """
         self._day.refresh_from_db()
         self._open = {m: hours.end for m in self._open if (hours := self._day.hours(m))}
 

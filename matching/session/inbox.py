@@ -21,7 +21,7 @@ PATIENCE = 3.0
 
 
 def stamp() -> datetime:
-    """The time of receipt. A closing market waits for the transactions that have taken one."""
+    """Give the time of receipt. A closing market waits for the transactions that have taken one."""
     locks.hold(locks.Lock.INBOX, shared=True)
     return clock.now()
 
@@ -52,7 +52,7 @@ def wait_until(look: Callable[[], T | None]) -> T | None:
 
 
 def answer_to(command_id: int) -> str | None:
-    """The command's refusal, which is empty if it was carried out; none, if it has yet to run."""
+    """Give the command's refusal, empty if it was carried out; or none, if it has yet to run."""
     answered = Command.objects.filter(pk=command_id, is_waiting=False)
     return wait_until(answered.values_list("refusal", flat=True).first)
 

@@ -21,7 +21,7 @@ _IDLE_SECONDS = 0.25
 
 
 def unfinished_day(now: datetime) -> Day | None:
-    """The earliest day that has opened and whose journal has not ended."""
+    """Give the earliest day that has opened and whose journal has not ended."""
     ending = StepRun.objects.filter(name=END_STEP).exclude(status=StepRun.Status.DONE)
     ended = JournalEntry.objects.filter(day=OuterRef("pk"), type="end")
     days = Day.objects.filter(~Exists(ended), pk__in=ending.values("day"), opens_at__lte=now)

@@ -1,0 +1,1 @@
+"""The pages for trading, trades and the market replay."""

@@ -115,7 +115,10 @@ def corrections(address: Callable[[str], str]) -> list[Column]:
 
 
 def warning(calendar: Calendar) -> Column:
-    """Members may agree on any date, but one when nothing settles is more often a slip."""
+    """Make the column that warns of a date on which nothing settles.
+
+    Members may agree on any date, but one when nothing settles is more often a slip.
+    """
 
     def read(trade: Trade) -> Badge | None:
         dates = (trade.near_date, trade.value_date) if trade.rules.has_points else ()

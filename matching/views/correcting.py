@@ -11,7 +11,7 @@ from matching.lifecycle.consents import open_request
 from matching.lifecycle.deadlines import bar_to_correcting
 from matching.lifecycle.terms import Changes, corrected
 from matching.models import Consent, Side, Trade
-from matching.views.answers import AnswerPage
+from matching.views.post_trade import AnswerPage
 from matching.views.trades import LATE_TITLES, lateness
 from setfx.core.forms import AmountField, DateField, PriceField, ReasonForm
 from setfx.core.refusals import Refusal

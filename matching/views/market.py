@@ -27,7 +27,7 @@ from setfx.schedule.days import current_day
 
 
 def figures(now: datetime, book: str) -> dict[str, Any]:
-    """The context of `matching/figures.html` and of the intraday chart."""
+    """Give the context of `matching/figures.html` and of the intraday chart."""
     minutes = intraday(now.date(), book)
     return {
         "summary": summary(now.date(), book),

@@ -22,7 +22,7 @@ from matching.questions import about_change
 from matching.selectors.business import trades_seen_by
 from matching.services.clients import POST_TRADE
 from matching.services.registration import registration_day
-from matching.views.answers import AnswerPage
+from matching.views.post_trade import AnswerPage
 from matching.views.story import requests_on
 from setfx.core import clock, downloads
 from setfx.core.forms import AmountField, DateField, Form, PriceField, ReasonForm, unsign

@@ -18,6 +18,7 @@ from matching.engine.playback import Miss, Playback, Step
 from matching.models import JournalEntry, Order, Trade
 from matching.models.orders import BookName, Side
 from matching.selectors.market import journal_entries, last_line
+from matching.selectors.replaying import replayed_to
 from matching.views import narration
 from matching.views.columns import STAFF_CODE, STATE
 from matching.views.narration import order_link, replay_address
@@ -47,7 +48,7 @@ class WhereForm(Form):
 
 
 def _locate(asked: dict[str, Any]) -> JournalEntry:
-    """The last line that had run by then."""
+    """Give the last line that had run by then."""
     at, line, on = asked["at"] or clock.now(), asked["line"], asked["date"]
     if asked["trade"]:
         trade = Trade.objects.filter(code=asked["trade"].upper()).first()
@@ -149,9 +150,8 @@ class Replay(Page):
         return self.render_to_response(self.get_context_data(form=form, **context))
 
     def _moment(self, entry: JournalEntry, chosen: str, suspects: str) -> dict[str, Any]:
-        on, playback = entry.day_id, Playback(explain=True)
-        for step in _play(on, entry.seq, playback):  # noqa: B007 - only the last one is shown
-            pass
+        on = entry.day_id
+        playback, step = replayed_to(on, entry.seq)
         own = next((order.side.book.name for order in step.changed), "spot")
         name, exchange = chosen or own, playback.exchange
         books = [exchange.books[name], *(c for c in exchange.calls.values() if c.name == name)]

@@ -62,7 +62,10 @@ def side_by_side(trade: Trade) -> Iterator[Table]:
 
 
 def story(trade: Trade, viewer: User) -> Table:
-    """Its events and the requests on it, in order. Another member's people go unnamed."""
+    """List a trade's events and the requests on it, in order.
+
+    Another member's people go unnamed.
+    """
 
     def who(actor: User) -> object:
         return actor if viewer.member in {None, actor.member} else actor.member or _("Venue")

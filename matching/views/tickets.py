@@ -162,7 +162,7 @@ class NewSweep(_Ticket):
     form_class = SweepForm
 
     def get_initial(self) -> dict[str, Any]:
-        """From a row, it is the accumulated sweep down to that row."""
+        """Fill in the accumulated sweep down to the row that was clicked, if one was."""
         row = self.row
         if row is None:
             return {}

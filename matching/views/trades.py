@@ -50,7 +50,7 @@ def lateness(trade: Trade) -> str:
 
 
 def actions(trade: Trade, user: User, now: datetime) -> Iterator[Button]:
-    """What this user can do about a trade."""
+    """Give what this user can do about a trade."""
 
     def button(text: object, page: str, style: Any = "", *more: str) -> Button:
         return Button(text, reverse(f"trade-{page}", args=[trade.code, *more]), style)

@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.looks import look_at_trades
 from matching.models import BookName, Order
+from matching.screens.latest import LATEST, Answer
 from matching.selectors.business import orders_seen_by, trades_seen_by
 from matching.services import changes
-from matching.views.screen import EASELS, Answer
 from matching.views.tickets import STORED, OfOneBook, blank_ticket
 from setfx.core import clock
 from setfx.core.forms import ReasonForm
@@ -26,8 +26,8 @@ class _Screen(OfOneBook):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if not self.is_refresh:
             return super().get(request)
-        easel, seen = EASELS[self.book], request.GET.get("seen", "")
-        return Answer(self.book, (easel.recent if seen else easel.current)(self.user), seen)
+        latest, seen = LATEST[self.book], request.GET.get("seen", "")
+        return Answer(self.book, (latest.recent if seen else latest.current)(self.user), seen)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(
@@ -35,7 +35,7 @@ class _Screen(OfOneBook):
                 (label, reverse(self.page, args=[name]), name == self.book)
                 for name, label in BookName.choices
             ],
-            screen=EASELS[self.book].current(self.user).html,
+            screen=LATEST[self.book].current(self.user).html,
             **{"book": self.book} | kwargs,
         )
 

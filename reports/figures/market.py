@@ -44,7 +44,9 @@ class TrmRow(Document):
     @model_validator(mode="before")
     @classmethod
     def _as_first_stored(cls, row: dict[str, Any]) -> dict[str, Any]:
-        """A row with no such key is from when the rate counted members alone."""
+        """Read a stored row of the indicative TRM. A row with no such key is from when the rate
+        counted members alone.
+        """
         return {"between_members": row.get("rate")} | row
 
 
@@ -60,7 +62,10 @@ def business_of(day: Day, member: Member | None = None) -> list[Trade]:
 
 
 def bulletin(day: Day, business: list[Trade]) -> list[BulletinRow]:
-    """Clients' trades stand apart: their prices carry a margin, and would blur the market's."""
+    """Work out a day's market bulletin.
+
+    Clients' trades stand apart: their prices carry a margin, and would blur the market's.
+    """
 
     def segment(trade: Trade) -> tuple[bool, int, bool]:
         product = Trade.Product.values.index(trade.product)

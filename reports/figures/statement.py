@@ -71,7 +71,7 @@ def business_rows(day: Day, business: list[Trade], member: Member) -> list[Busin
 
 
 def use_rows(day: Day, business: list[Trade], member: Member) -> list[UseRow]:
-    """The whole day's use, beside the limits that the market opened with."""
+    """Give a member's use of limits over the whole day, beside those at the market's opening."""
     others = {str(other) for t in _own(member, business) if (other := t.counterparty_of(member))}
     rows = []
     for pool in BILATERAL if others else ():
@@ -88,7 +88,10 @@ def use_rows(day: Day, business: list[Trade], member: Member) -> list[UseRow]:
 
 
 def settlement_rows(day: Day, business: list[Trade], member: Member) -> list[SettlementRow]:
-    """Gross. An original that was split settles as it would have, less any fraction annulled."""
+    """Give what a day's trades were agreed to settle.
+
+    Gross. An original that was split settles as it would have, less any fraction annulled.
+    """
     return total([flow for trade in _own(member, business) for flow in _flows(trade, member)])
 
 
@@ -109,7 +112,7 @@ def _flows(trade: Trade, member: Member) -> Iterator[SettlementRow]:
 
 
 def total(rows: list[SettlementRow]) -> list[SettlementRow]:
-    """One row per value date and counterparty."""
+    """Give one row per value date and counterparty."""
     sums: dict[tuple[date, str], Counter[str]] = defaultdict(Counter)
     for row in rows:
         amounts = row.model_dump(exclude={"value_date", "counterparty"})
@@ -122,7 +125,10 @@ def total(rows: list[SettlementRow]) -> list[SettlementRow]:
 
 
 def netted(row: SettlementRow) -> SettlementRow:
-    """Clearing settles each currency's balance. Bilateral trades settle gross."""
+    """Net a row if it is clearing's.
+
+    Clearing settles each currency's balance. Bilateral trades settle gross.
+    """
     if row.counterparty != CLEARING:
         return row
     usd, cop = row.usd_in - row.usd_out, row.cop_in - row.cop_out

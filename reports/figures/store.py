@@ -100,7 +100,10 @@ def _restate(trades: Sequence[Trade], actor: User, **_signal: Any) -> None:
 
 
 def _store_if_changed(tables: list[DayFigures]) -> bool:
-    """A report's tables are restated together, so that they share their version."""
+    """Store a report's next version, if any of its tables has changed.
+
+    A report's tables are restated together, so that they share their version.
+    """
     same = DayFigures.objects.filter(day=tables[0].day, member=tables[0].member)
     last = [same.filter(name=table.name).order_by("version").last() for table in tables]
     stored = [table for table in last if table]
@@ -113,7 +116,10 @@ def _store_if_changed(tables: list[DayFigures]) -> bool:
 
 
 def _read(table: DayFigures) -> list[Document]:
-    """A row stored by an earlier version may lack a key, and still say the same."""
+    """Read a stored row of figures.
+
+    A row stored by an earlier version may lack a key, and still say the same.
+    """
     return [validate(KINDS[table.name].row, row) for row in table.rows]
 
 

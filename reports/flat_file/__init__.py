@@ -1,0 +1,1 @@
+"""The flat file TRANSMO1: its layout, and its writing and sealing."""

@@ -30,7 +30,7 @@ class Field(Document):
 
     @property
     def span(self) -> slice:
-        """Flags take a second place too, for the members that want digits."""
+        """Give the places that it takes. Flags take a second, for the members that want digits."""
         return slice(self.position - 1, self.position - 1 + self.length + (self.kind == "flags"))
 
 
@@ -106,7 +106,9 @@ def _written(name: str, field: Field, value: Any, digit_flags: bool) -> bytes:
 
 
 def _nearest(character: str) -> str:
-    """One character of Windows-1252, so that no name can shift a field or end a record."""
+    """Give the nearest character of Windows-1252, so that no name can shift a field or end a
+    record.
+    """
     if not character.isprintable():
         return " "
     for candidate in (character, unicodedata.normalize("NFKD", character)[0]):

@@ -88,7 +88,10 @@ def _seal_file(member: Member, day: Day, shape: layout.Layout, actor: User) -> N
 
 
 def _build(member: Member, on: date, shape: layout.Layout) -> Built:
-    """Written out whole before it is sent, so that a fault is an error and never a short file."""
+    """Build a flat file.
+
+    Written out whole before it is sent, so that a fault is an error and never a short file.
+    """
     digits = format_of(member).flags == FlatFileFormat.Flags.DIGITS
     file, digest, count = tempfile.SpooledTemporaryFile(2**20), hashlib.sha256(), 0  # noqa: SIM115
     messages = feed.messages_of(member).filter(date=on)

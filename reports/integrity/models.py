@@ -13,6 +13,11 @@ class Verification(models.Model):
     asked_by = models.ForeignKey(User, models.PROTECT, related_name="+", verbose_name=_("who"))
     asked_at = models.DateTimeField(_("time"))
     copies = models.JSONField(default=list, help_text="Seals that were kept outside.")
+    may_rotate = models.BooleanField(
+        default=False, db_default=False, help_text="The evening's run needn't check every old day."
+    )
+    older_from = models.DateField(null=True, help_text="If it rotated: its first older day.")
+    older_to = models.DateField(null=True)
     done = models.PositiveIntegerField(default=0)
     total = models.PositiveIntegerField(default=0)
     finished_at = models.DateTimeField(_("done at"), null=True)

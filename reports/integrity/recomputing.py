@@ -65,7 +65,10 @@ def day_of_trading(on: date) -> Faults:
 
 
 def _trades(on: date, last: int, made: Counter[tuple[Any, ...]]) -> Faults:
-    """Up to the last line read, since trading may be going on."""
+    """Compare the stored trades with those replayed, up to the last line read.
+
+    Trading may be going on.
+    """
     on_screen = Trade.objects.filter(day=on, origin__in=[Trade.Origin.SCREEN, Trade.Origin.CALL])
     born_cleared = TradeEvent.objects.filter(trade=OuterRef("pk"), kind="made", cleared=True)
     stored = on_screen.exclude(journal_seq__gt=last).values_list(
@@ -113,7 +116,10 @@ def curves_of(on: date) -> Faults:
 
 
 def _as_imported(publication: Publication) -> Faults:
-    """It can't be recomputed, but it must be what was brought. The seals hold both."""
+    """Check an imported curve.
+
+    It can't be recomputed, but it must be what was brought. The seals hold both.
+    """
     brought = validate(PastCurve, publication.evidence)
     stored = publication.day_id, publication.spot, publication.result
     if (brought.date, brought.spot, brought.outcome) != stored:
@@ -139,7 +145,10 @@ def _booked(on: date) -> Iterator[tuple[Any, ...]]:
 
 
 def attachments() -> Faults:
-    """A circular's sealed history names each by its hash."""
+    """Check that no circular's attachment was altered.
+
+    A circular's sealed history names each by its hash.
+    """
     for file in File.objects.iterator(chunk_size=10):
         if hashlib.sha256(file.content).hexdigest() != file.sha256:
             yield Message(_("The attachment %(hash)s has been altered."), hash=file.sha256)

@@ -1,7 +1,7 @@
 """Seals each day, and verifies the whole record."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from functools import partial
@@ -12,6 +12,7 @@ from django.urls import reverse
 
 from reports.integrity import recomputing
 from reports.integrity.models import Verification
+from reports.integrity.rotation import Period, periods_for
 from setfx.audit import checks, seals
 from setfx.audit import services as audit
 from setfx.audit.checks import Faults
@@ -33,6 +34,8 @@ logger = logging.getLogger(__name__)
 SEAL_STEP, LAST_SEAL_STEP = "seal_day", "seal_rest"
 MOST_FAULTS = 100
 """Reported by one check. A wholesale change would otherwise name every row."""
+_ALL_OF_TIME = (Period(),)
+
 Check = Callable[[], Faults]
 FURTHER_CHECKS: list[Check] = []
 """Those of the apps that stand above this one."""
@@ -71,17 +74,30 @@ def _seal_and_mail(day: Day, steps: list[StepRun], closes: date | None) -> None:
     mail(people(None, Role.COMPLIANCE), news, url=reverse("verification"))
 
 
-def all_checks(copies: Iterable[tuple[int, str]]) -> list[Check]:
-    found: list[Check] = [partial(checks.chain, copies), recomputing.attachments, *FURTHER_CHECKS]
-    found += [partial(checks.table, model) for model in seals.sealed_models().values()]
+def all_checks(
+    copies: Iterable[tuple[int, str]], periods: Sequence[Period] = _ALL_OF_TIME
+) -> list[Check]:
+    """List the checks of some periods' days and seals, and those that belong to no day."""
+    found: list[Check] = []
+    closings = checks.closing_seals()
+    for period in periods:
+        stretch = period.seals()
+        found.append(partial(checks.chain, copies if stretch.last is None else (), stretch))
+        found += [
+            partial(checks.table, m, stretch, closings) for m in seals.sealed_models().values()
+        ]
+    found += [recomputing.attachments, *FURTHER_CHECKS]
     found += [partial(checks.against_history, model) for model in tracked_models()]
-    for on in Day.objects.order_by("date").values_list("date", flat=True):
+    for on in (day for period in periods for day in period.days()):
         found += [partial(recomputing.day_of_trading, on), partial(recomputing.curves_of, on)]
     return found
 
 
 def run_check(check: Check) -> list[Message]:
-    """A record that was tampered with may hold anything, and must not stop the other checks."""
+    """Run one check, and give its faults.
+
+    A record that was tampered with may hold anything, and must not stop the other checks.
+    """
     try:
         return list(islice(check(), MOST_FAULTS))
     except Exception as error:
@@ -92,24 +108,30 @@ def run_check(check: Check) -> list[Message]:
 
 
 @transaction.atomic
-def ask_verification(*, actor: User, seal: str = "") -> Verification:
-    """A request that adds nothing to one still waiting is that one."""
+def ask_verification(*, actor: User, seal: str = "", may_rotate: bool = False) -> Verification:
+    """Queue a verification. A request that adds nothing to one still waiting is that one."""
     if actor.username != SYSTEM:
         require_role(actor, *SUPERVISORS)
     copies = [list(copy) for copy in checks.read_seals(seal)] if seal else []
-    waiting = Verification.objects.filter(finished_at=None, total=0, copies=copies).first()
+    terms = {"copies": copies, "may_rotate": may_rotate}
+    waiting = Verification.objects.filter(finished_at=None, total=0, **terms).first()
     verification = waiting or Verification.objects.create(
-        asked_by=actor, asked_at=clock.now(), copies=copies
+        asked_by=actor, asked_at=clock.now(), **terms
     )
     audit.record("verification.asked", actor=actor, subject=verification)
     return verification
 
 
 def verify_waiting() -> None:
-    """If its worker dies, the lock goes with it and a later tick starts the run again."""
+    """Run the oldest verification that waits.
+
+    If its worker dies, the lock goes with it and a later tick starts the run again.
+    """
     with _sole_run() as is_sole:
         if is_sole and (run := Verification.objects.filter(finished_at=None).last()):
-            to_do, faults = all_checks(run.copies), []
+            periods = periods_for(run)
+            run.older_from, run.older_to = periods[0] if periods[1:] else (None, None)
+            to_do, faults = all_checks(run.copies, periods), []
             for done, check in enumerate(to_do):
                 Verification.objects.filter(pk=run.pk).update(done=done, total=len(to_do))
                 faults += run_check(check)

@@ -25,7 +25,7 @@ def seal_and_verify(now: datetime) -> None:
 
 def _close(day: Day, actor: User) -> None:
     services.close_day(day, actor)
-    services.ask_verification(actor=actor)
+    services.ask_verification(actor=actor, may_rotate=True)
 
 
 Step(

@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -12,6 +13,7 @@ from setfx.core.forms import Form
 from setfx.core.roles import SUPERVISORS, Role
 from setfx.core.tables import Badge, Column, Meter, Table, resolve
 from setfx.core.views import ActionPage
+from setfx.core.words import Message
 from setfx.notices.services import people
 
 
@@ -19,6 +21,21 @@ def result(run: Verification) -> object:
     if run.finished_at is None:
         return Meter(run.done, run.total)
     return Badge(_("Faults found"), "bad") if run.faults else Badge(_("All agrees"), "good")
+
+
+def _scope(run: Verification) -> object:
+    if run.older_to is None:
+        return run.finished_at and _("Everything")
+    first = None if run.older_from == date.min else run.older_from
+    text = (
+        _("The new days, and %(first)s to %(last)s")
+        if first
+        else _("The new days, and all to %(last)s")
+    )
+    return Message(text, first=first, last=run.older_to)
+
+
+_SCOPE = Column(_("Checked"), _scope)
 
 
 class SealForm(Form):
@@ -39,7 +56,7 @@ class Verify(ActionPage):
     submit = _("Verify now")
     intro = _(
         "Checks every sealed row against the hash chain, and runs every journal and curve again. "
-        "It also runs by itself each evening."
+        "Each evening it runs by itself, on the new days and on twenty older ones in turn."
     )
     form_class = SealForm
     success_url = reverse_lazy("verification")
@@ -48,7 +65,7 @@ class Verify(ActionPage):
         runs = list(Verification.objects.select_related("asked_by")[:10])
         copies = Column(_("Against seals"), lambda run: [str(n) for n, _hash in run.copies])
         columns = resolve(
-            Verification, ["asked_at", "asked_by", copies, Column(_("Result"), result)]
+            Verification, ["asked_at", "asked_by", _SCOPE, copies, Column(_("Result"), result)]
         )
         tables = [Table(columns, runs, _("Nothing has been verified yet."), _("Latest runs"))]
         if (last := next((run for run in runs if run.finished_at), None)) and last.faults:

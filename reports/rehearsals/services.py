@@ -31,7 +31,10 @@ MOST_DAYS = 260
 
 
 def values_of(circular: Circular) -> dict[str, str]:
-    """A circular and its bulletin go out as one, so the values of both count."""
+    """Give the parameters that a draft sets.
+
+    A circular and its bulletin go out as one, so the values of both count.
+    """
     together = filter(None, [circular.accompanies, circular, bulletin_of(circular)])
     return {name: value for each in together for name, value in each.parameters.items()}
 
@@ -65,7 +68,10 @@ def ask_rehearsal(*, circular: Circular, since: date, until: date, actor: User) 
 
 
 def rehearse_waiting() -> None:
-    """If its worker dies, the lock goes with it, and a later tick carries on from that day."""
+    """Run the oldest rehearsal that waits.
+
+    If its worker dies, the lock goes with it, and a later tick carries on from that day.
+    """
     if locks.claim(locks.Lock.REHEARSAL):
         try:
             if waiting := Rehearsal.objects.filter(finished_at=None).last():

@@ -19,7 +19,10 @@ _MOST_DAYS = 92
 
 
 def whose(viewer: User, named: Member | None) -> Member | None:
-    """A member sees its own, and nobody else's."""
+    """Decide whose payments or positions a viewer gets.
+
+    A member sees its own, and nobody else's.
+    """
     if viewer.member and named not in {None, viewer.member}:
         raise errors.nothing_here()
     return viewer.member or named

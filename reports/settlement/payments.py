@@ -138,7 +138,10 @@ def sums_of(payments: Iterable[Payment]) -> list[Sum]:
 
 
 def near_legs(swaps: TradeQuerySet) -> Iterator[Due]:
-    """Each is due once, under its original's code. Only what was a mistake comes off it."""
+    """Find the near legs of these swaps.
+
+    Each is due once, under its original's code. Only what was a mistake comes off it.
+    """
     made = swaps.originals().filter(happened(kind="made"), ~struck_out())
     struck = struck_parts(made)
     for swap in made:

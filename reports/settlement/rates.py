@@ -30,7 +30,10 @@ _WARNED_FOR = timedelta(days=60)
 
 
 def fixing_date(maturity: date) -> date:
-    """An NDF fixes on the TRM formed on its maturity, which is in force from the next day."""
+    """Give the date of the TRM that fixes a maturity.
+
+    An NDF fixes on the TRM formed on its maturity, which is in force from the next day.
+    """
     return maturity + ONE_DAY
 
 

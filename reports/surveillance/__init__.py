@@ -1,0 +1,1 @@
+"""Alerts on suspicious conduct, and compliance's cases."""

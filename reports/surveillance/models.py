@@ -122,7 +122,7 @@ class Alert(Tracked):
 
     @property
     def about(self) -> object:
-        """Its book, tenor, trade or value date, if it has one."""
+        """Give its book, tenor, trade or value date, if it has one."""
         return dict(BookName.choices).get(self.topic, self.topic)
 
     @property

@@ -15,7 +15,7 @@ from matching.selectors.market import journal_lines
 from matching.views.columns import PARTIES, STAFF_CODE
 from reports.surveillance.detectors.catalogue import DETECTORS
 from reports.surveillance.models import Alert, Case, Note
-from reports.surveillance.selectors import trades_of
+from reports.surveillance.selectors import chart_of, trades_of
 from setfx.audit.packs import Pack, packing, provenance
 from setfx.audit.views import history_table
 from setfx.core import pdf
@@ -66,7 +66,7 @@ def _episode(alert: Alert) -> Iterator[Any]:
     yield pdf.text(alert.sentence)
     yield pdf.text(_(detector.line or detector.bars))
     column = 1 if detector.line else 2
-    points = [(point[0], Decimal(point[column])) for point in alert.chart]
+    points = [(point[0], Decimal(point[column])) for point in chart_of(alert)]
     yield pdf.line_chart(points, _seconds_of([label for label, _value in points]))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import fields, replace
 from datetime import date
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any
 
 from django.db.models import Min, OuterRef, Q, QuerySet, Subquery
@@ -31,7 +32,7 @@ from reports.surveillance.detectors.thresholds import Thresholds
 from reports.surveillance.models import Alert, Threshold, detector_choices
 from setfx.core import clock
 from setfx.core.money import to_cents
-from setfx.core.periods import date_of
+from setfx.core.periods import date_of, to_the_second
 from setfx.core.words import fold
 from setfx.members.models import Member
 from setfx.members.selectors import by_member
@@ -79,12 +80,12 @@ def days_mended_for(day: Day) -> list[date]:
 
 
 def uncorrected_curve(on: date) -> Publication | None:
-    """As it was first published: a correction must not hide what was done."""
+    """Give a day's curve as it was first published. A correction must not hide what was done."""
     return Publication.objects.filter(day=on, is_correction=False, is_imported=False).first()
 
 
 def trades_of(alert: Alert) -> QuerySet[Trade]:
-    """The trades that it speaks of, oldest first."""
+    """Give the trades that it speaks of, oldest first."""
     bought, sold = Q(buyer__code__in=alert.members), Q(seller__code__in=alert.members)
     during = Q(executed_at__range=(alert.started_at, alert.ended_at))
     if alert.detector == "round_trip":
@@ -95,6 +96,22 @@ def trades_of(alert: Alert) -> QuerySet[Trade]:
         which = Q(code__in=[label for label, _line, _bar in alert.chart])
     trades = Trade.objects.filter(which, day=alert.day_id, parent=None)
     return trades.select_related("buyer", "seller").order_by("executed_at", "id")
+
+
+def chart_of(alert: Alert) -> list[tuple[str, Any, Any]]:
+    """Give its chart's points. One that is named by a trade's code is put at that trade's time."""
+    named = Trade.objects.filter(code__in=[label for label, _line, _bar in alert.chart])
+    times = {code: to_the_second(at) for code, at in named.values_list("code", "executed_at")}
+
+    def place(label: str) -> str:
+        return (
+            f"{label}:00"
+            if times and re.fullmatch(r"\d\d:\d\d", label)
+            else times.get(label, label)
+        )
+
+    points = [(place(label), line, bar) for label, line, bar in alert.chart]
+    return sorted(points, key=itemgetter(0)) if times else points
 
 
 def _curve_trades(on: date) -> Iterator[CurveTrade]:
@@ -132,7 +149,7 @@ def _registrations(on: date) -> list[Registration]:
 
 
 def _fair(trade: Trade, curve: dict[int, Decimal]) -> int | None:
-    """The reference price, plus the last curve's points; or its own, where there is no curve."""
+    """Give the reference price, plus the last curve's points, or its own if there is no curve."""
     days = (trade.value_date - date_of(trade.executed_at)).days
     points = curve[days] if days in curve else interpolate(curve, days)
     if points is None:

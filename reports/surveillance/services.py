@@ -33,7 +33,10 @@ _LONGEST = {"minutes": 1440, "seconds": 3600, "share": 100}
 @transaction.atomic
 @at_work()
 def surveil(*, on: date, actor: User, wait: bool = True) -> None:
-    """A finding that overlaps an alert on the same thing is that alert, perhaps grown since."""
+    """Run the detectors over a day, and raise their alerts.
+
+    A finding that overlaps an alert on the same thing is that alert, perhaps grown since.
+    """
     if wait:
         locks.hold(locks.Lock.DETECTORS)
     elif not locks.try_to_hold(locks.Lock.DETECTORS):
@@ -137,7 +140,7 @@ def dismiss_alert(*, alert: Alert, actor: User, reason: str) -> Alert:
 def escalate_alert(
     *, alert: Alert, actor: User, reason: str, case: Case | None = None, title: str = ""
 ) -> Alert:
-    """Into an open case, or a new one. A dismissed alert can still be escalated."""
+    """Put an alert into an open case, or a new one. A dismissed alert can still be escalated."""
     alert = _locked(alert, actor)
     require_reason(reason)
     if alert.status == Alert.Status.ESCALATED:

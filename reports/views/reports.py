@@ -14,6 +14,7 @@ from setfx.core import clock, errors
 from setfx.core.forms import DateField, Form
 from setfx.core.refusals import BadInput, TooLarge
 from setfx.core.roles import EVERYONE
+from setfx.core.sorting import first_rows
 from setfx.core.tables import Button
 from setfx.core.views import Page
 from setfx.members.forms import MemberField
@@ -49,7 +50,7 @@ class ReportPage(Page):
                 look_at_trades(request, asked.named_trades)
                 if kind := request.GET.get("export"):
                     return files.download(asked, kind)
-                context |= _on_screen(asked)
+                context |= _on_screen(asked, request.GET.get("sort", ""))
         except (BadInput, TooLarge) as refusal:
             form.refuse(refusal)
         return self.render_to_response(
@@ -80,17 +81,16 @@ class ReportPage(Page):
         return form
 
 
-def _on_screen(asked: files.Request) -> dict[str, Any]:
+def _on_screen(asked: files.Request, sort: str) -> dict[str, Any]:
     content = asked.content
     tables: Any = [
         replace(t, columns=content.on_screen or t.columns) for t in content.tables.values()
     ]
-    firsts = [(table, list(table.rows[: ROWS_ON_SCREEN + 1])) for table in tables]
-    is_cut = any(len(rows) > ROWS_ON_SCREEN for _table, rows in firsts)
+    shown = [first_rows(t, ROWS_ON_SCREEN, None if n else sort) for n, t in enumerate(tables)]
     return {
         "asked": asked,
         "first_version": asked.address(1),
         "last_version": asked.address(None),
-        "tables": [replace(table, rows=rows[:ROWS_ON_SCREEN]) for table, rows in firsts],
-        "cut_at": ROWS_ON_SCREEN if is_cut else None,
+        "tables": [table for table, _is_cut in shown],
+        "cut_at": ROWS_ON_SCREEN if any(is_cut for _table, is_cut in shown) else None,
     }

@@ -38,7 +38,10 @@ def is_required(user: User) -> bool:
 def enrol(
     *, actor: User, secret: str, code: str, replacing: SecondFactor | None = None
 ) -> list[str]:
-    """`code` shows that the app has the secret. Gives recovery codes, which can't be had again."""
+    """Set up a second factor.
+
+    `code` shows that the app has the secret. Gives recovery codes, which can't be had again.
+    """
     locks.hold(locks.Lock.ACCOUNTS)
     if factor_of(actor) != replacing:
         raise Refusal("already_enrolled", _("The second factor has just changed. Log in again."))
@@ -73,7 +76,10 @@ def spend_code(user: User, code: str) -> bool:
 
 @transaction.atomic
 def remove_factor(*, user: User, actor: User, reason: str) -> None:
-    """For a lost phone. It ends the user's sessions; staff enrol again at their next login."""
+    """Remove the second factor of a user who lost it.
+
+    That ends their sessions, and staff enrol again.
+    """
     require_manager(actor, user.member)
     require_reason(reason)
     if actor == user:
@@ -93,7 +99,7 @@ def _retire(factor: SecondFactor, actor: User, reason: str) -> None:
 
 
 def _step_of(secret: str, code: str) -> int | None:
-    """A phone's clock may be a step out."""
+    """Find the time step that a code belongs to. A phone's clock may be a step out."""
     now, counter = int(clock.real_seconds()) // _STEP, pyotp.HOTP(secret)
     steps = (
         s for s in (now + 1, now, now - 1) if constant_time_compare(counter.at(s), _plain(code))
@@ -110,5 +116,5 @@ def _plain(code: str) -> str:
 
 
 def _hash(code: str) -> str:
-    """With 79 random bits in a code, a fast hash is enough."""
+    """Hash a recovery code. With 79 random bits in a code, a fast hash is enough."""
     return hashlib.sha256(_plain(code).encode()).hexdigest()

@@ -28,7 +28,7 @@ _NO_MORE_OFTEN = timedelta(minutes=5)
 
 class _Tokens(PasswordResetTokenGenerator):
     def _now(self) -> datetime:
-        """As Django's own, but by the database's clock."""
+        """Give the time as Django's own method does, but by the database's clock."""
         return datetime.fromtimestamp(clock.real_seconds(), BOGOTA).replace(tzinfo=None)
 
 
@@ -42,7 +42,10 @@ def _invited(user: User, **_signal: Any) -> None:
 
 @transaction.atomic
 def ask_for_reset(*, name: str) -> None:
-    """By username or address. The caller never learns whether there is such a user."""
+    """Mail a link to the user with this name or address.
+
+    The caller never learns whether there is one.
+    """
     for user in User.objects.filter(Q(username=name.lower()) | Q(email__iexact=name)):
         own = events_about(user)
         recent = own.filter(kind="user.reset_asked", at__gt=clock.now() - _NO_MORE_OFTEN)

@@ -33,7 +33,10 @@ def locked_until(user: User) -> datetime | None:
 
 @transaction.atomic
 def attempt(user: User, is_right: Callable[[], bool]) -> bool:
-    """One at a time, so that guesses sent together are counted too. A lock is never prolonged."""
+    """Check a password or a code, and count it if it is wrong.
+
+    One at a time, so that guesses sent together are counted too. A lock is never prolonged.
+    """
     User.objects.select_for_update(no_key=True).get(pk=user.pk)
     is_locked = locked_until(user) is not None
     with transaction.atomic():

@@ -66,7 +66,10 @@ def _count(request: HttpRequest) -> None:
 
 
 def _end_if_idle(request: HttpRequest) -> None:
-    """A page that refreshes itself is no sign that anyone is there."""
+    """Log out a user who has been idle too long.
+
+    A page that refreshes itself is no sign that anyone is there.
+    """
     if settings.SESSION_COOKIE_NAME not in request.COOKIES or not request.user.is_authenticated:
         return
     now = int(clock.real_seconds())

@@ -1,0 +1,1 @@
+"""The audit trail, each record's history, and the seals."""

@@ -1,14 +1,16 @@
 """Checks the record against its seals, and each record against its history."""
 
 import hashlib
+import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
 from itertools import groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import ProgrammingError
+from django.db.models import OuterRef, Q, Subquery
 
 from setfx.audit import seals
 from setfx.audit.models import Event, Seal, SealPart, Tracked
@@ -19,12 +21,27 @@ from setfx.core.words import Message
 from setfx.core.words import noop as _
 
 Faults = Iterator[Message]
+Closings = Mapping[date, int]
 _IN_FLIGHT = timedelta(minutes=1)
 """The longest that a row may take between reading the clock and getting its id."""
 
 
+class Stretch(NamedTuple):
+    """Some seals in a row. With no `last`, it runs on through the rows that are not yet sealed."""
+
+    after: int = 0
+    last: int | None = None
+
+    def of(self, field: str) -> Q:
+        until = Q() if self.last is None else Q(**{f"{field}__lte": self.last})
+        return Q(**{f"{field}__gt": self.after}) & until
+
+
+EVERYTHING = Stretch()
+
+
 def read_seals(text: str) -> list[tuple[int, str]]:
-    """The seals in a text, which may be a whole e-mail."""
+    """Give the seals in a text, which may be a whole e-mail."""
     found = re.findall(r"\b([0-9]{1,9}):([0-9a-f]{64})\b", re.sub(r"=\r?\n", "", text).lower())
     if not found:
         problem = _("There is no seal in that. One is a number, a colon and 64 characters.")
@@ -32,10 +49,11 @@ def read_seals(text: str) -> list[tuple[int, str]]:
     return list(dict.fromkeys((int(number), digest) for number, digest in found))
 
 
-def chain(copies: Iterable[tuple[int, str]]) -> Faults:
-    """Each seal follows from the one before, and is as the copies kept outside have it."""
-    previous, number = "", 0
-    while chunk := list(Seal.objects.filter(number__gt=number).order_by("number")[:500]):
+def chain(copies: Iterable[tuple[int, str]], stretch: Stretch = EVERYTHING) -> Faults:
+    """Check that each seal follows from the one before, and is as the outside copies have it."""
+    number, seals_of_it = stretch.after, Seal.objects.filter(stretch.of("number"))
+    previous = Seal.objects.filter(number=number).values_list("hash", flat=True).first() or ""
+    while chunk := list(seals_of_it.filter(number__gt=number).order_by("number")[:500]):
         parts = defaultdict(list)
         for p in SealPart.objects.filter(seal__in=chunk).iterator(chunk_size=50):
             parts[p.seal_id].append(
@@ -58,12 +76,21 @@ def chain(copies: Iterable[tuple[int, str]]) -> Faults:
             yield Message(problem, seal=str(number))
 
 
-def table(model: Any) -> Faults:
-    """Its rows are just those that were sealed, and none came later than its date allows."""
+def table(model: Any, stretch: Stretch = EVERYTHING, closings: Closings | None = None) -> Faults:
+    """Check that a table's rows are just those sealed, and that none came later than its date
+    allows.
+    """
     name = model._meta.db_table
     stamp = getattr(model, "written_at", getattr(model, "written_on", "NULL"))
-    parts = SealPart.objects.filter(table=name).select_related("seal").order_by("last_id")
-    dates, after = _Dates(model), 0
+    # The seals first: one that is made meanwhile must not be seen without its part.
+    dates = _Dates(model, closing_seals() if closings is None else closings)
+    sealed_until = Seal.objects.values_list("at", flat=True).first()
+    own = SealPart.objects.filter(table=name)
+    before = Seal.objects.filter(number=OuterRef("seal") - 1).values("at")
+    parts = own.filter(stretch.of("seal")).select_related("seal").order_by("last_id")
+    parts = parts.annotate(sealed_until=Subquery(before))
+    earlier = own.filter(seal__lte=stretch.after).order_by("-seal_id")
+    after = earlier.values_list("last_id", flat=True).first() or 0
     everything = list(parts.values_list("columns", "last_id"))
     for columns, run in groupby(everything, key=lambda part: part[0]):
         last = max(last_id for _columns, last_id in run)
@@ -75,8 +102,10 @@ def table(model: Any) -> Faults:
         except ProgrammingError:
             yield Message(_("%(table)s has lost a column that was sealed."), table=name)
         after = last
+    if stretch.last is not None:
+        return
     for row_id, _entry, stamped in seals.entries(model, model._meta.pk.column, after, 2**62, stamp):
-        yield from dates.check(row_id, stamped)
+        yield from dates.check(row_id, stamped, math.inf, sealed_until)
     for row_id in model._base_manager.filter(pk__lte=0).values_list("pk", flat=True):
         yield Message(
             _("%(table)s, row %(row)s: inserted among sealed rows."), table=name, row=str(row_id)
@@ -111,7 +140,7 @@ def _compare(
                     **where,
                 )
             else:
-                yield from dates.check(row_id, stamped)
+                yield from dates.check(row_id, stamped, part.seal_id, part.sealed_until)
             row = next(rows, None)
         for row_id in sealed:
             yield Message(
@@ -129,53 +158,52 @@ class _Dates:
     true time. A day that was sealed with steps undone is closed by the seal after the last of them.
     """
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, closings: Closings) -> None:
         self._table, self._is_prompt = model._meta.db_table, hasattr(model, "written_at")
-        sealed_at: dict[int, datetime] = {}
-        self._closed: dict[date, int] = {}
-        self._sealed_until: datetime | None = None
-        # The seals first: one that is made meanwhile must not be seen without its part.
-        chained = list(Seal.objects.reverse().values_list("number", "at", "closes"))
-        own = SealPart.objects.filter(table=self._table).values_list("seal_id", "last_id")
-        frontier, ends = 0, dict(own)
-        unfinished, finished = (_days_of(f"day.{how}") for how in ("sealed_unfinished", "finished"))
-        waiting: set[date] = set()
-        for number, at, closes in chained:
-            sealed_at[frontier := ends.get(number, frontier)] = at
-            if closes:
-                waiting.add(closes)
-                if not (closes in unfinished and unfinished[closes] <= at):
-                    finished[closes] = at
-            for day in [day for day in waiting if day in finished and finished[day] <= at]:
-                self._closed[day] = frontier
-                waiting.remove(day)
-        self._marks = sorted(sealed_at.items(), reverse=True)
+        self._closings = closings
 
-    def check(self, row_id: int, stamp: date | datetime | None) -> Faults:
-        """Rows must come in order."""
+    def check(
+        self, row_id: int, stamp: date | datetime | None, seal: float, sealed_until: datetime | None
+    ) -> Faults:
+        """Check the date of a row that is in a `seal`, given the time of the seal before that."""
         if stamp is None:
             return
-        while self._marks and self._marks[-1][0] < row_id:
-            self._sealed_until = self._marks.pop()[1]
         is_late = not isinstance(stamp, datetime) or bool(
-            self._sealed_until and stamp < self._sealed_until - _IN_FLIGHT
+            sealed_until and stamp < sealed_until - _IN_FLIGHT
         )
         if not self._is_prompt:
             stamp = date_of(stamp) if isinstance(stamp, datetime) else stamp
-            is_late &= row_id > self._closed.get(stamp, row_id)
+            is_late &= seal > self._closings.get(stamp, seal)
         if is_late:
             problem = _("%(table)s, row %(row)s: inserted after its date, %(at)s, had been sealed.")
             yield Message(problem, table=self._table, row=str(row_id), at=stamp)
 
 
+def closing_seals() -> Closings:
+    """Give, for each day that is closed, the number of the seal that closed it."""
+    closing = list(Seal.objects.exclude(closes=None).values_list("closes", "number", "at"))
+    unfinished, finished = (_days_of(f"day.{how}") for how in ("sealed_unfinished", "finished"))
+    found: dict[Any, int] = {}
+    for day, number, at in closing:
+        if not (day in unfinished and unfinished[day] <= at):
+            found[day] = number
+        elif day in finished:
+            later = Seal.objects.filter(number__gte=number, at__gte=finished[day]).last()
+            found |= {day: later.number} if later else {}
+    return found
+
+
 def _days_of(kind: str) -> dict[date, datetime]:
-    """By the day that is its subject, find when an event of this kind was first logged."""
+    """Find when an event of this kind was first logged, by the day that is its subject."""
     logged = Event.objects.filter(kind=kind).values_list("subject", "at")
     return {date.fromisoformat(day): at for day, at in logged}
 
 
 def against_history(model: type[Tracked]) -> Faults:
-    """Each record is as its last state has it. One statement reads both, so they are in step."""
+    """Check that each record is as its last state has it.
+
+    One statement reads both, so they are in step.
+    """
     name, states = model._meta.db_table, model.history.model._meta.db_table
     columns = [field.column for field in model.history.model.tracked_fields]
     now, then = (", ".join(f'{row}."{column}"' for column in columns) for row in ("now", "last"))

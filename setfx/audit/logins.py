@@ -7,12 +7,11 @@ from django.dispatch import receiver
 
 from setfx.audit import services
 
-signals.user_logged_in.disconnect(dispatch_uid="update_last_login")
 
-
-@receiver(signals.user_logged_in)
+# With this id it takes the place of Django's own receiver, which reads the machine's clock.
+@receiver(signals.user_logged_in, dispatch_uid="update_last_login")
 def _logged_in(user: Any, **_signal: Any) -> None:
-    user.last_login = services.record("login", actor=user, subject=user).at  # by the venue's clock
+    user.last_login = services.record("login", actor=user, subject=user).at
     user.save(update_fields=["last_login"])
 
 

@@ -46,13 +46,19 @@ def remember_request(get_response: View) -> View:
 def _log_line(
     request: HttpRequest, response: HttpResponse, current: Origin, seconds: float
 ) -> None:
-    """Reads that succeed are left out: live pages make several each second."""
+    """Write a request to the log.
+
+    Reads that succeed are left out: live pages make several each second.
+    """
     facts = {"method": request.method, "path": request.path, "status": response.status_code}
     logger.info("request", extra=facts | {"ms": round(seconds * 1000), "address": current.address})
 
 
 def _log_refusal(request: HttpRequest, refusals: list[Refusal]) -> None:
-    """The service's transaction is over by now, so its rollback can't take this with it."""
+    """Put a refusal in the audit trail.
+
+    The service's transaction is over by now, so its rollback can't take this with it.
+    """
     # A flood must not also fill the trail.
     if request.user.is_authenticated and not isinstance(refusals[0], TooOften):
         first, count = refusals[0], {"count": len(refusals)} if len(refusals) > 1 else {}
@@ -74,7 +80,10 @@ def _log_export(request: HttpRequest, response: HttpResponse) -> None:
 
 
 def _log_look(request: HttpRequest, response: HttpResponse) -> None:
-    """A member's view of its own quotes is a look too, if staff hold the credential used."""
+    """Log a look, if this view may show who quoted.
+
+    A member's view of its own quotes is a look too, if staff hold the credential used.
+    """
     view = getattr(request.resolver_match and request.resolver_match.func, "view_class", None)
     is_shown = response.status_code in {200, 201, 400, 404, 409}
     if getattr(view, "shows_quotes", False) and is_shown and request.user.is_authenticated:

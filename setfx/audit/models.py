@@ -55,7 +55,7 @@ class Tracked(models.Model):
 
     @classmethod
     def entry_in_words(cls, field: str, entry: Any) -> object:
-        """How history shows one entry of a field that holds several by name."""
+        """Say how history shows one entry of a field that holds several by name."""
         return entry
 
     def require_version(self, version: int | None) -> None:
@@ -158,7 +158,7 @@ class Seal(models.Model):
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:
-        """As it is mailed, and as `setfx verify` takes it."""
+        """Write it as it is mailed, and as `setfx verify` takes it."""
         return f"{self.number}:{self.hash}"
 
 
@@ -173,6 +173,7 @@ class SealPart(models.Model):
     digests = models.BinaryField(help_text="Each row's id and hash, so that a fault is located.")
 
     class Meta:
+        indexes = [models.Index(name="parts_by_table_and_seal", fields=["table", "seal"])]
         triggers = [triggers.append_only()]
 
     def __str__(self) -> str:

@@ -20,7 +20,10 @@ origin: ContextVar[Origin | None] = ContextVar("origin", default=None)
 
 
 def address_of(request: "HttpRequest") -> str | None:
-    """Behind a proxy, the last address that it added. Any before that is the client's own claim."""
+    """Give the client's address. Behind a proxy, that is the last one that the proxy added.
+
+    Any before that is the client's own claim.
+    """
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.BEHIND_TLS else ""
     address = forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR", "")
     try:

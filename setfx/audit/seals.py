@@ -34,7 +34,7 @@ class Busy(Exception):
 
 
 def sealed_models() -> dict[str, Any]:
-    """By table: every append-only model whose ids count up."""
+    """Give every append-only model whose ids count up, by its table."""
     frozen = {model for model, trigger in registered() if trigger.name == "append_only"}
     return {
         model._meta.db_table: model
@@ -44,7 +44,7 @@ def sealed_models() -> dict[str, Any]:
 
 
 def frontiers() -> dict[str, int]:
-    """By table, the last id that is sealed."""
+    """Give the last id that is sealed, by table."""
     last = 'SELECT coalesce(max(last_id), 0) FROM audit_sealpart WHERE "table" = name'
     return dict(
         query(f"SELECT name, ({last}) FROM unnest(%s::text[]) AS name", list(sealed_models()))
@@ -54,7 +54,7 @@ def frontiers() -> dict[str, int]:
 def entries(
     model: Any, columns: str, after: int, last: int, stamp: str = "NULL"
 ) -> Iterator[tuple[int, bytes, Any]]:
-    """Each row's id, its entry in a seal, and its `stamp` column. The hashing is done here."""
+    """Give each row's id, its entry in a seal, and its `stamp` column. The hashing is done here."""
     key, table = model._meta.pk.column, model._meta.db_table
     values = ", ".join(connection.ops.quote_name(name.replace('"', "")) for name in columns.split())
     select = f"SELECT {key}, jsonb_build_array({values})::text, {stamp} FROM {table}"
@@ -78,7 +78,7 @@ def entry_with_escapes(model: Any, columns: str, row_id: int) -> bytes:
 
 
 def link(previous: str, seal: Seal, parts: Iterable[tuple[str, int, str, str]]) -> str:
-    """A seal's hash. A part is its table, last id, columns, and the hash of its digests."""
+    """Give a seal's hash. A part is its table, last id, columns, and the hash of its digests."""
     lines = [previous, f"{seal.number} {seal.at.astimezone(UTC):%FT%T.%f} {seal.closes or '-'}"]
     lines += [" ".join(map(str, part)) for part in sorted(parts)]
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()
@@ -101,7 +101,10 @@ def seal(*, closes: date | None = None) -> Seal | None:
 
 
 def _await_writers(tables: list[str]) -> None:
-    """Ids are not in commit order: whoever is writing now may hold one below the latest."""
+    """Wait for the transactions that are writing to these tables.
+
+    Ids are not in commit order: whoever is writing now may hold one below the latest.
+    """
     writers, deadline = set(query(_WRITERS, tables)), time.monotonic() + _PATIENCE
     while writers:
         if time.monotonic() > deadline:

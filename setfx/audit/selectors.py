@@ -35,7 +35,10 @@ class FieldChange:
     after: str
 
     def __str__(self) -> str:
-        """Of two long texts, just the stretch in which they start to differ."""
+        """Write the change.
+
+        Of two long texts, it gives just the stretch in which they start to differ.
+        """
         texts = [text for text in (self.before, self.after) if text is not None]
         texts = [with_local_dates(text) if _A_MOMENT.fullmatch(text) else text for text in texts]
         pairs = zip(self.before or "", self.after, strict=False)
@@ -79,7 +82,7 @@ def models_by_label() -> dict[str, type[Tracked]]:
 
 
 def history_keys(model: str = "", record_id: int | None = None) -> QuerySet[Any]:
-    """Names each matching state of any record, newest first. `changes` reads a slice of them."""
+    """Name each matching state of any record, newest first. `changes` reads a slice of them."""
     events = Event.objects.filter(state_id__isnull=False)
     if model:
         events = events.filter(subject_type=model)
@@ -89,7 +92,7 @@ def history_keys(model: str = "", record_id: int | None = None) -> QuerySet[Any]
 
 
 def matching(events: QuerySet[Event], text: str) -> QuerySet[Event]:
-    """Those with a word that starts with each of these."""
+    """Keep the events that have a word starting with each of these."""
     found = Rare(SearchVectorExact(WORDS, starting_words(text)))
     return events.filter(found.in_table(Event)) if tokens(text) else events
 
@@ -109,7 +112,10 @@ def with_changes(events: Iterable[Event]) -> Iterator[Told]:
 
 
 def _with_before(change: FieldChange, event: Event) -> FieldChange:
-    """A new record has no earlier state, so what it replaces is in its event."""
+    """Fill in what a new record replaced.
+
+    A new record has no earlier state, so what it replaces is in its event.
+    """
     before = event.details.get("before")
     if change.before is not None or before is None:
         return change
@@ -118,7 +124,7 @@ def _with_before(change: FieldChange, event: Event) -> FieldChange:
 
 
 def as_it_stood(model: type[Tracked], at: datetime) -> QuerySet[Any]:
-    """Each record's state at a moment, among those that existed."""
+    """Give each record's state at a moment, among those that existed."""
     states = model.history.filter(history_date__lte=at)
     latest = states.order_by("id", "-history_id").distinct("id").values("history_id")
     return model.history.filter(history_id__in=latest)
@@ -176,7 +182,7 @@ def _load(model: type[Tracked], state_ids: list[int]) -> dict[int, Change]:
 def _in_words(
     model: type[Tracked], fields: dict[Any, str], state: Any
 ) -> dict[tuple[str, str], object]:
-    """A state's values, by field and label. Each entry of a mapping counts as a field."""
+    """Give a state's values, by field and label. Each entry of a mapping counts as a field."""
     found: dict[tuple[str, str], object] = {}
     for field in (field for field in fields if state and field.name not in model.untold):
         value, label = getattr(state, field.name), fields[field]

@@ -59,7 +59,10 @@ def _details(event: Event) -> list[str]:
 
 
 def _in_brief(row: selectors.Told) -> str:
-    """A whole hash can't wrap, and would push the reason off the screen."""
+    """Sum up an event's change, with each hash shortened.
+
+    A whole hash can't wrap, and would push the reason off the screen.
+    """
     told = "; ".join(map(str, row.fields or _details(row.event)))
     return re.sub(r"\b([0-9a-f]{12})[0-9a-f]{52}\b", r"\1…", told)
 
@@ -111,6 +114,7 @@ WHAT = Column(_("Event"), _what)
 WHO = Column(capfirst(_("who")), lambda event: selectors.who(event.actor, event.holders))
 _SENT_WITH = ["key", "key_issuer", "holders"]
 ABOUT = Column(capfirst(_("about")), attrgetter("about"))
+DETAILS_IN_WORDS = Column(_("Details"), lambda event: "; ".join(_details(event)))
 WHY = Column(_("Reason"), attrgetter("why"))
 
 
@@ -155,7 +159,10 @@ class Trail(ListPage):
 
 
 def _changes(fields: list[selectors.FieldChange]) -> list[Table]:
-    """What had a value before is compared with it. The rest of a new record is just stated."""
+    """Table an event's changed fields.
+
+    What had a value before is compared with it. The rest of a new record is just stated.
+    """
     name, after = Column(_("Field"), attrgetter("label")), attrgetter("after")
     compared = [name, Column(_("Before"), attrgetter("before")), Column(_("After"), after)]
     tables = [
@@ -173,8 +180,7 @@ class OneEvent(Page):
         event = get_object_or_404(Event, pk=self.kwargs["pk"])
         record_look(self.request)
         (told,) = selectors.with_changes([event])
-        details = Column(_("Details"), lambda e: "; ".join(_details(e)))
-        shown: list[str | Column] = ["at", "actor", "member", ABOUT, WHY, details]
+        shown: list[str | Column] = ["at", "actor", "member", ABOUT, WHY, DETAILS_IN_WORDS]
         sent_with = [name for name in _SENT_WITH if getattr(event, name)]
         return super().get_context_data(
             title=event,

@@ -145,6 +145,8 @@ KINDS = {
     "rehearsal.asked": _("Rehearsal of a draft asked for"),
     "curve.opened": _("Quote window opened"),
     "curve.submitted": _("Curve quotes submitted"),
+    "curve.overdue": _("Submission finished after the grace"),
+    "curve.overdue_proposed": _("Correction proposed for a submission finished late"),
     "curve.withdrawn": _("Curve quotes withdrawn"),
     "curve.cancelled": _("Curve quotes cancelled"),
     "curve.excused": _("Quote window counted only for those who took part"),
@@ -182,5 +184,5 @@ DETAILS = {
 
 
 def kinds() -> list[tuple[str, object]]:
-    """The field's choices. As a function, so that a new kind needs no migration."""
+    """Give the field's choices. It is a function so that a new kind needs no migration."""
     return list(KINDS.items())

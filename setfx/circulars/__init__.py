@@ -1,0 +1,1 @@
+"""Circulars, and the regulation and parameters that they add up to."""

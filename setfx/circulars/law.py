@@ -63,7 +63,10 @@ def values_on(day: date) -> Values:
 
 
 def _precedence(circular: Circular) -> tuple[date, date, float]:
-    """Of two that start on one day, the later published stands. A draft would be the latest."""
+    """Give the key that orders circulars.
+
+    Of two that start on one day, the later published stands. A draft would be the latest.
+    """
     entered = circular.entered_at.timestamp() if circular.entered_at else float("inf")
     return circular.effective_on, circular.published_on or date.max, entered
 
@@ -80,7 +83,7 @@ class Law:
 
     @cached_property
     def versions(self) -> dict[str, list[Version]]:
-        """Each article's history, oldest first."""
+        """Give each article's history, oldest first."""
         found: dict[str, list[Version]] = defaultdict(list)
         for circular in self.circulars:
             for change in circular.changes:
@@ -110,11 +113,14 @@ class Law:
         return {setting.parameter.name: setting.value for setting in self.settings_on(day)}
 
     def changers_of(self, key: str) -> list[Circular]:
-        """The circulars that change an article, by its number, or a parameter, by its name."""
+        """Give the circulars that change an article, by its number, or a parameter, by its name."""
         return [c for c in self.circulars if key in c.articles or key in c.parameters]
 
     def states_on(self, day: date) -> dict[int, State]:
-        """A circular is superseded once another replaces it, or none of its changes stands."""
+        """Give each circular's state on a date.
+
+        A circular is superseded once another replaces it, or none of its changes stands.
+        """
         begun = [circular for circular in self.circulars if circular.effective_on <= day]
         standing = {key: c.pk for c in begun for key in (*c.articles, *c.parameters)}
         spent = {c.pk for c in begun if c.articles or c.parameters} - set(standing.values())

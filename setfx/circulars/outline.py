@@ -182,7 +182,10 @@ def _division_in(plain: str) -> str | None:
 
 
 def _names_it(plain: str, is_named: bool) -> bool:
-    """A division's name may stand on the next line or, in capitals, on several."""
+    """Say whether a line is the name of the division above it.
+
+    A division's name may stand on the next line or, in capitals, on several.
+    """
     is_short = len(plain) <= LONGEST_TITLE and not _LIKE_A_HEADING.match(plain)
     return is_short and (not is_named or plain.isupper())
 

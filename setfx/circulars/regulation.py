@@ -38,7 +38,7 @@ def read_number(text: str) -> str:
 
 
 def place(number: str) -> tuple[int, ...]:
-    """Sorts 2.9 before 2.10."""
+    """Give a key that sorts 2.9 before 2.10."""
     return tuple(map(int, number.split(".")))
 
 

@@ -17,14 +17,17 @@ SEARCHED = ("label", "subject", "text", "signer", "board_minute", "articles", "p
 
 
 def _label() -> Concat:
-    """A circular's kind and number, as the reader sees them."""
+    """Give a circular's kind and number, as the reader sees them."""
     kind = Case(*(When(kind=kind, then=Value(f"{name} ")) for kind, name in Circular.Kind.choices))
     number = Func("number", Value("FM9999999000"), function="to_char", output_field=CharField())
     return Concat(kind, number)
 
 
 def circulars_seen_by(viewer: User) -> QuerySet[Circular]:
-    """With each one's `state` today. Members see a draft once it has been opened for comments."""
+    """List the circulars that a viewer may see, each with its `state` today.
+
+    Members see a draft once it has been opened for comments.
+    """
     today = clock.today()
     states = Law().states_on(today)
     state = Case(
@@ -61,7 +64,7 @@ def comments_seen_by(viewer: User, circular: Circular) -> QuerySet[Comment]:
 
 
 def own_circulars() -> QuerySet[Circular]:
-    """Those that this system published, as against those that were imported."""
+    """List the circulars that this system published, as against those that were imported."""
     return published().exclude(origin=Circular.Origin.IMPORTED).defer("articles")
 
 
@@ -70,7 +73,7 @@ def to_acknowledge(member: Member) -> QuerySet[Circular]:
 
 
 def acknowledgements(circular: Circular) -> list[tuple[Member, Acknowledgement | None]]:
-    """Every active member, and those who haven't acknowledged it first."""
+    """Give every active member, and those who haven't acknowledged it first."""
     given = {row.member_id: row for row in circular.acknowledgements.select_related("user")}
     members = Member.objects.filter(Q(is_active=True) | Q(pk__in=given))
     return sorted(((m, given.get(m.pk)) for m in members), key=lambda pair: bool(pair[1]))
@@ -100,7 +103,7 @@ class Resetting:
 
 
 def rewordings(circular: Circular, law: Law) -> list[Rewording]:
-    """Each article that it changes, beside the wording that would otherwise stand."""
+    """Give each article that it changes, beside the wording that would otherwise stand."""
     old = law.before(circular).articles_on(circular.effective_on)
     return [
         Rewording(new.number, old[new.number].change if new.number in old else None, new)

@@ -20,6 +20,8 @@ from setfx.core.roles import OPERATORS, SUPERVISORS, Roles, user_of
 from setfx.core.tables import Button, Column, Columns, Link, Table, resolve
 from setfx.core.views import ListPage, Page
 
+_HONOURED = {"get_queryset", "list_select_related", "ordering", "search_fields"}
+
 
 class ReadingAdmin(ModelAdmin):
     roles: Roles = SUPERVISORS
@@ -39,8 +41,14 @@ class ReadingAdmin(ModelAdmin):
     record_pages: Mapping[str, type[Page]] = {}
     """Pages offered on one record, by name. Each gets its `pk`."""
 
+    def __init_subclass__(cls) -> None:
+        """Refuse the options of Django's own admin that these pages would silently ignore."""
+        stock = {name for name in dir(ModelAdmin) if not name.startswith("_")} - _HONOURED
+        if ignored := sorted(stock & vars(cls).keys()):
+            raise TypeError(f"{cls.__name__} sets {ignored}, which a ReadingAdmin doesn't use.")
+
     def offers(self, name: str, record: Any) -> bool:
-        """Whether one of the `record_pages` makes sense for this record."""
+        """Say whether one of the `record_pages` makes sense for this record."""
         return True
 
     def pages_offered(self, request: HttpRequest, record: Any) -> dict[str, Any]:
@@ -66,13 +74,13 @@ class ReadingAdmin(ModelAdmin):
         return [link, *rest]
 
     def on_look(self, request: HttpRequest, record: Any = None) -> None:
-        """Called each time that somebody reads the list, an export or a record."""
+        """Do what must follow each time that somebody reads the list, an export or a record."""
 
     def on_show(self, request: HttpRequest, rows: QuerySet[Any]) -> None:
-        """Called with the rows of a page, an export or a record, before they go out."""
+        """Do what must come before the rows of a page, an export or a record go out."""
 
     def has_view_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        """For Django's own admin views, such as autocomplete. Our pages go by `roles`."""
+        """Deny Django's own admin views, such as autocomplete. Our pages go by `roles`."""
         return False
 
     def get_urls(self) -> list[URLPattern]:

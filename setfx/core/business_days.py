@@ -49,7 +49,7 @@ class Calendar:
         return self.overrides.get(day) or usual_opening(day)
 
     def roll(self, day: date, step: timedelta = ONE_DAY) -> date:
-        """The first Spot day from `day` on, in the direction of `step`."""
+        """Give the first Spot day from `day` on, in the direction of `step`."""
         while not self.opening(day).spot:
             day += step
         return day
@@ -60,7 +60,7 @@ class Calendar:
         return day
 
     def business_day_after(self, day: date, step: timedelta = ONE_DAY) -> date:
-        """The next day on which anything runs, and so pesos can be paid."""
+        """Give the next day on which anything runs, and so pesos can be paid."""
         while self.opening(day := day + step) == Opening(spot=False, next_day=False):
             pass
         return day

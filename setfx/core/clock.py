@@ -2,7 +2,8 @@
 
 import math
 import time
-from datetime import date, datetime
+from contextvars import ContextVar
+from datetime import date, datetime, timedelta
 
 from django.db import models
 
@@ -14,6 +15,10 @@ _read_at, _reading = -math.inf, 0.0
 """When the database's clock was last read, and its lead over this process's monotonic one."""
 
 
+arrival: ContextVar[float | None] = ContextVar("arrival", default=None)
+"""When the web process had all of the present request, by its monotonic clock."""
+
+
 class VenueNow(models.Func):
     template = "(SELECT venue_now())"  # as a subquery, it is read once per statement
     output_field = models.DateTimeField()
@@ -21,6 +26,13 @@ class VenueNow(models.Func):
 
 def now() -> datetime:
     return query("SELECT venue_now()")[0][0].astimezone(BOGOTA)
+
+
+def received() -> datetime:
+    """Give the moment when the present request was received, however long it has waited since."""
+    arrived = arrival.get()
+    waited = 0 if arrived is None else time.monotonic() - arrived
+    return now() - timedelta(seconds=waited)
 
 
 def today() -> date:

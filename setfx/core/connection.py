@@ -40,7 +40,10 @@ def _pin(connection: Any, **_signal: Any) -> None:
 
 
 def _try_this_host_first(settings: dict[str, Any], info: psycopg.ConnectionInfo) -> None:
-    """After a failover, each new connection would otherwise wait for the old primary again."""
+    """Put the host that answered first in the list.
+
+    After a failover, each new connection would otherwise wait for the old primary again.
+    """
     hosts, ports = (str(settings[part]).split(",") for part in ("HOST", "PORT"))
     if len(hosts) == len(ports) > 1:
         servers = zip(hosts, ports, strict=True)

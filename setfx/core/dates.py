@@ -48,7 +48,7 @@ _TIME = re.compile(
 
 
 def read_date(cell: str | Decimal, order: Order | None = None) -> date:
-    """`order` settles a date such as 04/05/2026."""
+    """Read a date. `order` settles a date such as 04/05/2026."""
     text = re.sub(r"[ t]0?0:00(:00(\.0+)?)?$", "", _plain(cell))
     parts = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     # With the month in digits too, a year of two digits could be the day.
@@ -131,7 +131,10 @@ def _readings(parts: re.Match[str], order: Order | None, this_year: int = 0) -> 
 
 
 def _hour(written: int, half: str | None) -> int | None:
-    """On the 24-hour clock. 13:00 p. m. is plain enough, but 13:00 a. m. is no time."""
+    """Give an hour on the 24-hour clock.
+
+    13:00 p. m. is plain enough, but 13:00 a. m. is no time.
+    """
     if half == "a":
         return written % 12 if written <= 12 else None
     if half == "p":

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
+from gettext import GNUTranslations
+from typing import Any
 
 from django.conf import settings
 from django.db.models import Model
@@ -38,7 +40,7 @@ def show(value: object) -> str:
         case list() | tuple():
             return ", ".join(map(show, value)) or NOTHING
         case Message():
-            return value.render(gettext, show)
+            return value.render(_translate, show)
     return str(value)
 
 
@@ -53,7 +55,7 @@ def on_page(value: object) -> str:
         case [date() | Message(), *_]:
             return ", ".join(map(on_page, value))
         case Message():
-            return value.render(gettext, on_page)
+            return value.render(_translate, on_page)
         case Model():
             return with_local_dates(value)
     return show(value)
@@ -87,7 +89,23 @@ def in_this_language(texts: Mapping[str, str]) -> str:
     return texts.get(get_language()) or next(iter(texts.values()))
 
 
+def _translate(template: str) -> str:
+    """Translate a message's template, even one that was put into Spanish when it was made."""
+    return gettext(_english_of().get(template, template))
+
+
+@cache
+def _english_of() -> dict[str, str]:
+    with (settings.LOCALE_PATHS[0] / "es/LC_MESSAGES/django.mo").open("rb") as compiled:
+        spanish: dict[Any, str] = vars(GNUTranslations(compiled))["_catalog"]
+    plain = {english: text for english, text in spanish.items() if "\x04" not in english}
+    return {text: english for english, text in plain.items() if text not in plain}
+
+
 @lru_cache(20_000)
 def _number(figure: str, language: str) -> str:
-    """A book or a matrix shows the same few figures thousands of times."""
+    """Write a number, and keep the result.
+
+    A book or a matrix shows the same few figures thousands of times.
+    """
     return number_format(Decimal(figure), force_grouping=True)

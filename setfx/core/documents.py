@@ -45,7 +45,7 @@ D = TypeVar("D", bound=Document)
 
 
 def decode(data: bytes) -> str:
-    """Text in any of JSON's encodings, with or without the mark that Windows editors add."""
+    """Give text in any of JSON's encodings, with or without the mark that Windows editors add."""
     try:
         return data.decode(json.detect_encoding(data))
     except UnicodeDecodeError:

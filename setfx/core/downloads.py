@@ -57,7 +57,10 @@ def spreadsheet(name: str, kind: str, rows: writing.Rows, title: object = "") ->
 
 
 def workbook(name: str, kind: str, tables: Sequence[tuple[str, writing.Rows]]) -> HttpResponseBase:
-    """In an xlsx each table has a sheet. In a CSV, several follow each other under their titles."""
+    """Answer with several tables as one file.
+
+    In an xlsx each table has a sheet. In a CSV, several follow each other under their titles.
+    """
     if is_rehearsal():
         foot = [[_("Rehearsal. This is a practice copy: nothing done here binds anyone.")]]
         tables = [(title, chain(rows, foot)) for title, rows in tables]

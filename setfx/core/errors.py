@@ -23,7 +23,7 @@ def parameter_link(refusal: Refusal) -> str | None:
 
 
 def explain(refusal: Refusal) -> list[str]:
-    """A refusal as a page shows it, line by line."""
+    """Give a refusal as a page shows it, line by line."""
     given.get([]).append(refusal)
     lines = [
         on_page(message) for message in (refusal.message, *(f.message for f in refusal.faults))
@@ -35,7 +35,7 @@ def explain(refusal: Refusal) -> list[str]:
 
 
 def describe(refusal: Refusal) -> dict[str, Any]:
-    """A refusal as the API gives it."""
+    """Give a refusal as the API gives it."""
     given.get([]).append(refusal)
     faults = [
         {"code": f.code, "row": f.row, "column": f.column, "detail": show(f.message)}
@@ -104,7 +104,7 @@ def unavailable(request: HttpRequest) -> HttpResponse:
 
 
 def bare(request: HttpRequest, refusal: Refusal, status: int) -> HttpResponse:
-    """An answer that needs neither a session nor the database."""
+    """Give an answer that needs neither a session nor the database."""
     body = describe(refusal)
     if _is_api(request):
         return JsonResponse(body, status=status, headers=refusal.headers)

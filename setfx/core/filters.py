@@ -13,7 +13,10 @@ from setfx.core.forms import DateField, DateTimeField
 
 class _InItsOrder(django_filters.Filter):
     def filter(self, rows: QuerySet[Any], value: Any) -> QuerySet[Any]:
-        """In the order of the date's index, or an old date is reached only past each newer row."""
+        """Filter, and sort by the date's index.
+
+        Otherwise an old date is reached only past each newer row.
+        """
         found = super().filter(rows, value)
         is_range = value and self.lookup_expr != "exact"
         return found.order_by(f"-{self.field_name}", "-pk") if is_range else found
@@ -28,7 +31,7 @@ class MomentFilter(_InItsOrder, django_filters.DateTimeFilter):
 
 
 def filters_on(model: type[models.Model], fields: Sequence[str]) -> Any:
-    """A choice among each field's values; or, for a date or time, a range."""
+    """Give a choice among each field's values; or, for a date or time, a range."""
     ranges = {}
     for name in fields:
         field = model._meta.get_field(name.partition("__")[0])

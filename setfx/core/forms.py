@@ -135,7 +135,7 @@ class ReasonField(LineField):
 
 
 def unsign(text: str, salt: str) -> Any:
-    """What a preview put in a hidden field, for its confirmation to act on."""
+    """Give what a preview put in a hidden field, for its confirmation to act on."""
     try:
         return signing.loads(text, salt=salt)
     except signing.BadSignature:
@@ -163,7 +163,7 @@ class Form(forms.Form):
 
     @property
     def assent(self) -> str:
-        """The value of the box that its user ticks to say that it is no slip."""
+        """Give the value of the box that its user ticks to say that it is no slip."""
         return digest(self.cleaned_data)
 
     def ask_again(self, questions: Sequence[object]) -> None:

@@ -34,7 +34,7 @@ def to_tree(text: str) -> SyntaxTreeNode:
 
 
 def compare(old: str, new: str) -> tuple[SafeString, SafeString]:
-    """The old text with what goes struck out, and the new one with what comes marked."""
+    """Give the old text with what goes struck out, and the new one with what comes marked."""
     before, after = (re.findall(r"\s+|\w+\s*|[^\w\s]\s*", text) for text in (old, new))
     left, right = [], []
     for verb, i, j, k, m in SequenceMatcher(None, before, after).get_opcodes():

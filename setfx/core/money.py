@@ -17,7 +17,7 @@ def from_cents(cents: int) -> Decimal:
 
 
 def is_price(value: Decimal) -> bool:
-    """Whether a figure fits a price or points: bounded, with at most two decimals."""
+    """Say whether a figure fits a price or points: bounded, with at most two decimals."""
     return value.is_finite() and value.copy_abs() <= MAX_PRICE and value == round(value, 2)
 
 
@@ -28,7 +28,7 @@ def divide(numerator: int, denominator: int) -> int:
 
 
 def weighted_mean(pairs: Iterable[tuple[Decimal, int]]) -> Decimal:
-    """The mean of (price, weight) pairs, rounded once."""
+    """Give the mean of (price, weight) pairs, rounded once."""
     total = weights = 0
     for price, weight in pairs:
         total += to_cents(price) * weight

@@ -28,7 +28,10 @@ def doubt_about(text: str, stored: Container[str]) -> Message | None:
 
 
 def require_check_digit(text: str, stored: Container[str]) -> str:
-    """For what a person types or sends in a file. A program is only warned."""
+    """Refuse a NIT without its check digit, in what a person types or sends.
+
+    A program is only warned.
+    """
     if doubt := doubt_about(text, stored):
         raise BadInput("nit_without_check_digit", "%(doubt)s", field="nit", doubt=doubt)
     return text

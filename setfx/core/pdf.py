@@ -75,7 +75,9 @@ def build(
     issued_at: datetime | None = None,
     title_style: Any = TITLE,
 ) -> bytes:
-    """What was issued at a moment has that moment's letterhead, and always the same bytes."""
+    """Build a PDF. What was issued at a moment has that moment's letterhead, and always the same
+    bytes.
+    """
     own, size = letterhead(issued_at), _WIDE if wide else pagesizes.LETTER
     width = size[0]
     warning = _("Demo. The members, prices and trades are invented.") if is_demo() else ""
@@ -135,7 +137,10 @@ def _plain(value: object) -> str:
 
 
 def wide_table(source: Table) -> Any:
-    """For many rows, on a wide page: the type shrinks to fit, and only long texts wrap."""
+    """Draw a table of many rows on a wide page.
+
+    The type shrinks to fit, and only long texts wrap.
+    """
     rows = [[str(column.label) for column in source.columns]]
     rows += [
         [" ".join(_plain(column.read(row)).split()) for column in source.columns]
@@ -177,7 +182,7 @@ def table(source: Table) -> Any:
 
 
 def grid(cells: list[list[Any]]) -> Any:
-    """Columns of one width. A row that is longer than a page goes on in the next."""
+    """Draw cells in columns of one width. A row that is longer than a page goes on in the next."""
     return platypus.LongTable(
         cells, _WIDTH / len(cells[0]), style=_LOOK, repeatRows=1, splitInRow=1
     )

@@ -36,5 +36,5 @@ DESK: Roles = (Role.TRADER, Role.RISK, Role.BACKOFFICE)
 
 
 def user_of(request: HttpRequest) -> "User":
-    """The user behind a request that has already passed a check of roles."""
+    """Give the user behind a request that has already passed a check of roles."""
     return cast("User", request.user)

@@ -54,7 +54,7 @@ Fields = Sequence[str | Finder]
 
 
 def search(rows: QuerySet[Any], fields: Fields, text: str) -> QuerySet[Any]:
-    """The rows in which each word is found: within a named field, or by a finder."""
+    """Give the rows in which each word is found: within a named field, or by a finder."""
     text = re.sub(r"\b\d\d? [A-Z][a-z]{2} \d{4}\b", lambda found: _as_iso(found[0]), text)
     for word in map(_as_iso, text.split()[:10]):
         tests = (
@@ -77,7 +77,7 @@ def _as_iso(word: str) -> str:
 
 
 def by_date(field: str) -> Finder:
-    """A day or a month, as in 2026-03."""
+    """Make a finder for a day or a month, as in 2026-03."""
 
     def find(word: str) -> Q | None:
         with suppress(ValueError):
@@ -95,7 +95,7 @@ def by_number(field: str) -> Finder:
 
 
 def by_name(model: type[models.Model], name: str, *fields: str) -> Finder:
-    """A related record's whole name, such as a member's code."""
+    """Make a finder for a related record's whole name, such as a username."""
 
     def find(word: str) -> Q | None:
         named = model._default_manager.filter(**{f"{name}__iexact": word})
@@ -106,6 +106,6 @@ def by_name(model: type[models.Model], name: str, *fields: str) -> Finder:
 
 
 def starting_words(text: str) -> SearchQuery:
-    """For an index of `tokens`: a word that starts with each of these."""
+    """Make the query, for an index of `tokens`, of a word that starts with each of these."""
     query = " & ".join(f"{word}:*" for word in tokens(text)[:12])
     return SearchQuery(query, config="simple", search_type="raw")

@@ -1,6 +1,7 @@
 """Sorts and counts lists, as far as that can be done without reading years of rows."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from django.db.models import F, Max, QuerySet
 
 from setfx.core.display import show
-from setfx.core.tables import Badge, Column, Countdown, Link, Meter, Sort
+from setfx.core.tables import Badge, Column, Countdown, Link, Meter, Sort, Table
 from setfx.core.words import fold
 
 MOST_COUNTED = 20_000
@@ -55,6 +56,20 @@ def in_memory(rows: Iterable[Any], read: Callable[[Any], object], sort: Sort) ->
     filled = [(key, row) for key, row in keyed if key]
     filled.sort(key=lambda pair: pair[0], reverse=sort.is_descending)
     return [row for _key, row in filled] + [row for key, row in keyed if not key]
+
+
+def first_rows(table: Table, most: int, asked: str | None = None) -> tuple[Table, bool]:
+    """Cut a table down for a screen, and say whether it was longer.
+
+    One that is whole can be sorted, if it is given the address's `sort`.
+    """
+    rows: Any = table.rows
+    rows = list(rows[: most + 1])
+    if rows[most:] or asked is None:
+        return replace(table, rows=rows[:most]), bool(rows[most:])
+    if (sort := sort_asked(asked, table.columns)).column:
+        rows = in_memory(rows, table.columns[sort.column - 1].read, sort)
+    return replace(table, rows=rows, sort=sort), False
 
 
 def _key(value: object) -> tuple[str, Any] | None:

@@ -1,7 +1,11 @@
-"""Plain SQL for the path of an order, where the ORM would cost several times the database."""
+"""Runs plain SQL, where the ORM would cost several times the database or can't say the thing.
+
+That is the path of an order, what every open page polls, and PostgreSQL's own locks and catalogues.
+"""
 
 import json
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import psycopg
@@ -46,10 +50,12 @@ def query(statement: str, *parameters: Any) -> list[tuple[Any, ...]]:
 
 
 def fetch(kinds: Sequence[type[models.Model]], source: str, *parameters: Any) -> list[Any]:
-    """The first row of `SELECT … FROM source`, as a record of each kind. With no row, nothing."""
+    """Give the first row of `SELECT … FROM source`, as a record of each kind.
+
+    With no row, nothing.
+    """
     fields = [kind._meta.concrete_fields for kind in kinds]
-    columns = (f"{f.model._meta.db_table}.{f.column}" for each in fields for f in each)
-    rows = query(f"SELECT {', '.join(columns)} FROM {source}", *parameters)
+    rows = query(f"SELECT {_columns_of(*kinds)} FROM {source}", *parameters)
     if not rows:
         return []
     values, records = iter(rows[0]), []
@@ -61,6 +67,13 @@ def fetch(kinds: Sequence[type[models.Model]], source: str, *parameters: Any) ->
         record = kind.from_db(DEFAULT_DB_ALIAS, [field.attname for field in each], own)
         records.append(None if record.pk is None else record)
     return records
+
+
+@cache
+def _columns_of(*kinds: type[models.Model]) -> str:
+    return ", ".join(
+        f"{k._meta.db_table}.{f.column}" for k in kinds for f in k._meta.concrete_fields
+    )
 
 
 def is_outage(error: Exception) -> bool:

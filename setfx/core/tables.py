@@ -121,7 +121,7 @@ def resolve(model: type[models.Model], columns: Columns) -> list[Column]:
 
 
 def label_of(field: Any, value: object) -> object:
-    """A stored value in words, where its field has choices."""
+    """Give a stored value in words, where its field has choices."""
     if isinstance(field, ArrayField) and isinstance(value, list):
         return [label_of(field.base_field, item) for item in value]
     return dict(field.flatchoices).get(value, value) if field.choices else value

@@ -4,7 +4,7 @@ import pgtrigger
 
 
 def refuse(message: str) -> str:
-    """PL/pgSQL that rejects the statement, with a message given as an SQL expression."""
+    """Give pL/pgSQL that rejects the statement, with a message given as an SQL expression."""
     return f"RAISE EXCEPTION USING ERRCODE = 'restrict_violation', MESSAGE = {message};"
 
 

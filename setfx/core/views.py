@@ -36,7 +36,10 @@ if TYPE_CHECKING:
 
 
 def drawn_for(request: HttpRequest) -> str:
-    """Another tab can change either. A page sends this back with each request that it makes."""
+    """Name the user and the language that a page is drawn for.
+
+    Another tab can change either. A page sends this back with each request that it makes.
+    """
     return f"{request.user.pk or 0}.{get_language()}"
 
 
@@ -140,10 +143,10 @@ class ListPage(_Listing):
         return search(rows, self.search_fields, text)
 
     def on_show(self, rows: QuerySet[Any]) -> None:
-        """Called with the rows of a page or of an export, before they go out."""
+        """Do what must come before the rows of a page or of an export go out."""
 
     def prepare(self, rows: Iterable[Any]) -> Iterable[Any]:
-        """What the columns read, from the rows of a page or of an export."""
+        """Turn the rows of a page or of an export into what the columns read."""
         return rows
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
@@ -232,7 +235,7 @@ class ActionPage(FormMixin, Page):
 
     @property
     def subject(self) -> Any:
-        """The record that the page acts on, named in its heading."""
+        """Give the record that the page acts on, named in its heading."""
         return None
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -297,7 +300,7 @@ class BulkPage(ActionPage):
                 messages.error(self.request, f"{row}: {on_page(refusal.message)}")
             else:
                 count += 1
-        if count:
+        if count and self.done:
             messages.success(self.request, str(self.done) % {"count": count})
         return redirect(self.get_success_url())
 

@@ -48,5 +48,5 @@ def excerpt(text: object, length: int = 40) -> str:
 
 
 def tokens(text: str) -> list[str]:
-    """Its words and figures, folded, for a search index."""
+    """Give its words and figures, folded, for a search index."""
     return [word[:40] for word in re.findall(r"[^\W_]+", fold(text))]

@@ -1,0 +1,1 @@
+"""The demo venue: its invented members, its past, its robots and its movable clock."""

@@ -26,7 +26,7 @@ def _logins() -> list[tuple[str | None, list[cast.Login]]]:
 
 
 def _stops() -> list[tuple[datetime, str]]:
-    """Where an operator can send the clock: each step still to come, then the next day."""
+    """List where an operator can send the clock: each step still to come, then the next day."""
     now = clock.now()
     coming = groupby(current_day(now).steps.filter(due_at__gt=now), lambda run: run.due_at)
     stops = [(at, str(list(runs)[-1].get_name_display())) for at, runs in coming]

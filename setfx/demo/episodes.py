@@ -72,7 +72,7 @@ def _withdraw_the_layers() -> None:
 
 
 def _forward(side: str) -> None:
-    """There and back. Both legs have the price of 11:00."""
+    """Trade a forward there and back. Both legs have the price of 11:00."""
     day = current_day(clock.now())
     points = from_cents(robots.usual_points("1M", day))
     price = from_cents(robots.fair_price(moment(day.date, time(11)))) + points
@@ -81,7 +81,10 @@ def _forward(side: str) -> None:
 
 
 def _slip_a_digit_in_the_points() -> None:
-    """The price is right, so the band keeps it out of the curve."""
+    """Register a forward with a slip in its points.
+
+    The price is right, so the band keeps it out of the curve.
+    """
     points = from_cents(robots.usual_points("2M", current_day(clock.now())))
     deal = Deal("ndf", "buy", _MILLION, _spot() + points, "SAMA", tenor="2M", points=points * 10)
     confirm_trade(trade=register_trade(deal=deal, actor=_robot("CEDR"))[0], actor=_robot("SAMA"))

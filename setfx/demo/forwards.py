@@ -26,7 +26,7 @@ _CENTAVOS_A_DAY = 62
 
 
 def scenes(past: list[date], today: date) -> list[Scene]:
-    """CEIB, ROBL and GUAD have NDFs that pay today and that fix today, and a ladder beyond."""
+    """Give CEIB, ROBL and GUAD NDFs that pay today, others that fix today, and a ladder beyond."""
     dealt, changed = (partial(moment, on) for on in (past[-12], past[-1]))
     return [
         (dealt(time(14, 5)), partial(_deal, past[-1], today)),
@@ -82,7 +82,9 @@ def _split_roll_and_terminate() -> None:
 
 
 def _load_the_trm(on: date) -> None:
-    """It is near the venue's own, and in force until the next Spot day has formed another."""
+    """Load an invented official TRM. It is near the venue's own, and in force until the next Spot
+    day has formed another.
+    """
     calendar = Calendar({})
     if not calendar.opening(on).spot:
         return

@@ -3,7 +3,7 @@
 from email.message import EmailMessage
 from email.utils import make_msgid
 
-from curves.mailbox import addresses, taking
+from curves.mailbox import addresses, intake
 from curves.mailbox.models import Letter
 from curves.selectors.published import last_points
 from setfx.core import clock
@@ -34,7 +34,7 @@ def send(kind: str, code: str = "CEIB") -> Letter:
     day, message = current_day(now), EmailMessage()
     verdict = "fail" if kind == "forged" else "pass"
     result = f"dmarc={verdict} header.from={sender.partition('@')[2]}"
-    message["Authentication-Results"] = f"{taking.own_server()}; {result}"
+    message["Authentication-Results"] = f"{intake.own_server()}; {result}"
     message["From"], message["To"], message["Subject"] = (
         sender,
         "curva@example.com",
@@ -48,4 +48,4 @@ def send(kind: str, code: str = "CEIB") -> Letter:
     if kind == "doubtful":
         text += ["", "-----Mensaje original-----", *lines]
     message.set_content("\n".join(text))
-    return taking.take(message.as_bytes(), arrived=now, actor=User.objects.system()).letter
+    return intake.take(message.as_bytes(), arrived=now, actor=User.objects.system()).letter

@@ -21,7 +21,10 @@ _REFERENCE, _PARTIES, _SLIP = "slipped", ("NOGA", "CEDR"), 200
 
 
 def scenes(slipped_on: date, mended_on: date) -> list[Scene]:
-    """One day has an outage and a deal registered 200 pesos off. A later one corrects that deal."""
+    """Give the scenes of a bad day and its mending.
+
+    One day has an outage and a deal registered 200 pesos off. A later one corrects that deal.
+    """
 
     def at(text: str, on: date = slipped_on) -> datetime:
         return moment(on, time.fromisoformat(text))

@@ -45,14 +45,17 @@ def active() -> QuerySet[User]:
 
 
 def fair_price(now: datetime) -> int:
-    """In centavos. Waves of a few lengths make a path that looks like a market's."""
+    """Give the market's price in centavos.
+
+    Waves of a few lengths make a path that looks like a market's.
+    """
     minutes = now.timestamp() / 60
     waves = ((2800, 9001), (1100, 811), (450, 53), (180, 11))
     return _USUAL_PRICE + round(sum(size * math.sin(minutes / length) for size, length in waves))
 
 
 def trade(day: Day, now: datetime, dice: Random, *, robots: int, orders: int) -> None:
-    """Some robots each send a few orders, and the oldest resting ones are cancelled."""
+    """Have some robots each send a few orders, and cancel the oldest resting ones."""
     everyone, fair = list(active()), fair_price(now)
     last = to_cents(reference) if (reference := reference_price(now)) else fair
     middle = last + max(-100, min(100, fair - last))
@@ -76,7 +79,10 @@ def convene(day: Day, now: datetime, dice: Random) -> None:
 
 
 def quote(day: Day, now: datetime, *, last_call: bool) -> None:
-    """Each robot quotes once, at its own moment. The playable members' wait for people first."""
+    """Have each robot quote once, at its own moment.
+
+    Those of the playable members wait for people first.
+    """
     window = curve.window(day)
     if window is None or now not in window:
         return
@@ -95,7 +101,10 @@ def quote(day: Day, now: datetime, *, last_call: bool) -> None:
 
 
 def deal_forward(day: Day, now: datetime, dice: Random) -> None:
-    """Two robots register and confirm a forward. The playable members' limits are left alone."""
+    """Have two robots register and confirm a forward.
+
+    The playable members' limits are left alone.
+    """
     free = [robot for robot in active() if str(robot.member) not in cast.PLAYABLE]
     spot, tenor = reference_price(now), dice.choice(TENORS[::2][:3])
     if spot is None or len(free) < 2:
@@ -116,7 +125,7 @@ def deal_forward(day: Day, now: datetime, dice: Random) -> None:
 
 
 def serve_clients(day: Day, now: datetime, dice: Random) -> None:
-    """A robot registers a client's trade. Sometimes it then splits it, or annuls it."""
+    """Have a robot register a client's trade. Sometimes it then splits it, or annuls it."""
     robot, spot = dice.choice(list(active())), reference_price(now)
     if spot is None:
         return
@@ -138,7 +147,7 @@ def serve_clients(day: Day, now: datetime, dice: Random) -> None:
 
 
 def usual_points(tenor: Tenor, day: Day) -> int:
-    """In centavos, drifting from day to day."""
+    """Give a tenor's points in centavos, which drift from day to day."""
     number = day.date.toordinal()
     drift = 0.04 * math.sin(number / 9) + 0.008 * math.sin(number * 1.7)
     return round(_USUAL_POINTS[tenor] * (1 + drift))

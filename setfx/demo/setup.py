@@ -45,7 +45,7 @@ _MILLION = 1_000_000
 @transaction.atomic
 @at_work()
 def found(*, robots: bool) -> None:
-    """All or nothing, so a first start that is cut short simply starts over."""
+    """Found the demo, all or nothing, so that a first start that is cut short starts over."""
     with connection.cursor() as cursor:
         # Weeks pass within this one transaction: judge each write by the clock as it is made.
         cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
@@ -116,7 +116,10 @@ def _admit_everyone() -> None:
 
 
 def _give_addresses() -> None:
-    """Last of all, or the outbox would start with weeks of reminders."""
+    """Give people their addresses.
+
+    It comes last, or the outbox would start with weeks of reminders.
+    """
     system = User.objects.system()
     for login in (login for login in cast.LOGINS if login.member):
         email = f"{login.username}@example.com"
@@ -154,7 +157,7 @@ def _opening_price(day: date) -> history.Scene:
 
 
 def _incidents(day: date) -> list[history.Scene]:
-    """A cut and its mending, so that compliance has something to trace."""
+    """Give the scenes of a cut and its mending, so that compliance has something to trace."""
     risk, other = _user("ceib.risk"), Member.objects.get(code="ALIS")
     member = Member.objects.get(code="CEIB")
     cut = partial(
@@ -180,7 +183,7 @@ def _incidents(day: date) -> list[history.Scene]:
 
 
 def _curve_incidents(day: date) -> list[history.Scene]:
-    """A forged e-mail that is held, and a challenge that is answered."""
+    """Give the scenes of a forged e-mail that is held, and of a challenge that is answered."""
 
     def challenge() -> None:
         grounds = "Vimos el 3M unos 40 centavos más arriba en el mercado externo."

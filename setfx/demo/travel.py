@@ -53,7 +53,10 @@ def set_clock(to: datetime) -> None:
 
 
 def _let_robots_quote(day: Day, to: datetime) -> None:
-    """A jump over the window would otherwise leave the day with no curve to look at."""
+    """Stop inside the window for the robots to quote.
+
+    A jump over the window would otherwise leave the day with no curve to look at.
+    """
     window = curve.window(day)
     if window and clock.now() < window.end <= to and is_demo() and robots.active().exists():
         set_clock(window.start)

@@ -98,7 +98,10 @@ def run_queued() -> None:
 
 
 def rows_done(job: Import) -> int:
-    """An import is one transaction, so only the broker can show how far it has got."""
+    """Say how many rows of a running import are done.
+
+    An import is one transaction, so only the broker can show how far it has got.
+    """
     with suppress(redis.RedisError):
         return int(broker.client().get(f"import:{job.pk}") or 0)
     return 0

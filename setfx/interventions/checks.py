@@ -33,7 +33,7 @@ def _approved() -> QuerySet[Intervention]:
 
 
 def annulments() -> Faults:
-    """Each annulment past its time, or without its parties, is one that was approved."""
+    """Check that each annulment past its time, or without its parties, was approved."""
     ended = TradeEvent.objects.filter(kind=TradeEvent.Kind.ANNULLED)
     mends = list(ended.exclude(cause__in=["", *CHANGE_CAUSES]).select_related("trade__day"))
     approved = {code for codes in _approved().values_list("trades", flat=True) for code in codes}
@@ -48,7 +48,9 @@ def annulments() -> Faults:
 
 
 def corrections() -> Faults:
-    """Each correction took the place of an annulled trade, with the terms that were agreed."""
+    """Check that each correction took the place of an annulled trade, with the terms that were
+    agreed.
+    """
     for new in Trade.objects.originals().filter(replaces__isnull=False).select_related("replaces"):
         old: Any = new.replaces
         agreed = old.consents.filter(
@@ -65,7 +67,7 @@ def corrections() -> Faults:
 
 
 def extensions() -> Faults:
-    """Each day's hours are its parameters', put later by just the extensions that were approved."""
+    """Check that each day's hours are its parameters', put later by just those approved."""
     latest = _approved().filter(kind=Intervention.Kind.EXTEND, day=OuterRef("pk"))
     terms = JSONObject(what="what", until="until")
     stored: Any = Day.objects.annotate(approved=ArraySubquery(latest.values(terms=terms)))
@@ -90,7 +92,7 @@ def voided_windows() -> Faults:
 
 
 def changed_rates() -> Faults:
-    """Each official TRM that took another's place was approved."""
+    """Check that each official TRM that took another's place was approved."""
     loads = _approved().filter(kind=Intervention.Kind.LOAD_TRM)
     approved = {pair for load in loads for pair in load.official_rates.items()}
     last: dict[date, Decimal] = {}

@@ -75,7 +75,7 @@ class AnnulTrades(Plan):
 
     @cached_property
     def named(self) -> list[Trade]:
-        """The trades that it speaks of. An order's include any made since it was proposed."""
+        """Give the trades that it speaks of. An order's include any made since it was proposed."""
         order, codes = self.intervention.order_id, self.intervention.trades
         which = Q(buy_order=order) | Q(sell_order=order) if order else Q(code__in=codes)
         found = Trade.objects.with_state().filter(which).select_related("buyer", "seller", "day")
@@ -227,7 +227,10 @@ class LoadRates(Plan):
         )
 
     def check(self) -> None:
-        """It is always possible. What has been loaded meanwhile is left as it is."""
+        """Refuse nothing, since it is always possible.
+
+        What has been loaded meanwhile is left as it is.
+        """
 
     def effects(self) -> Iterator[Effect]:
         yield from effects.of_rates(review(self.intervention.official_rates))

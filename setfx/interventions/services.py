@@ -65,7 +65,10 @@ def voiding_of(*, date: date) -> Intervention:
 
 @transaction.atomic
 def propose(*, draft: Intervention, actor: User, reason: str) -> Intervention:
-    """The same proposal again, while the first still waits, is that one."""
+    """Propose an intervention.
+
+    The same proposal again, while the first still waits, is that one.
+    """
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
     locks.hold(locks.Lock.CREDIT)
@@ -98,7 +101,10 @@ def approval_refusal(intervention: Intervention, actor: User) -> Refusal | None:
 def approve(
     *, intervention: Intervention, actor: User, trades_seen: int | None = None
 ) -> Intervention:
-    """`trades_seen` is how many trades the approver was shown: an order can go on trading."""
+    """Approve an intervention, and carry it out.
+
+    `trades_seen` is how many trades the approver was shown: an order can go on trading.
+    """
     intervention = _undecided(intervention, actor)
     if refusal := approval_refusal(intervention, actor):
         raise refusal

@@ -7,14 +7,15 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
-from django.db.models import OuterRef, Subquery
+from django.db.models import BigIntegerField, OuterRef, Subquery
+from django.db.models.functions import Cast
 from django.urls import reverse
 from django.utils.translation import gettext_noop as _
 
 from curves.mailbox.models import Letter
-from curves.models import Correction, CorrectionOffer
+from curves.models import Correction, CorrectionOffer, Overdue
 from curves.services import corrections
-from setfx.audit.models import Tracked
+from setfx.audit.models import Event, Tracked
 from setfx.circulars.models import Circular
 from setfx.circulars.services import publishing
 from setfx.core import clock
@@ -47,11 +48,15 @@ class Item:
 def waiting() -> list[Item]:
     """Find it all, oldest first."""
     items = [*_interventions(), *_corrections(), *_offers(), *_late_letters(), *_circulars()]
+    items += _overdue()
     return sorted(items, key=attrgetter("since"))
 
 
 def tell_of_circulars() -> None:
-    """A draft has no moment at which it is sent for approval, so the tick looks for new ones."""
+    """Tell the operators of drafts that wait for approval.
+
+    A draft has no moment at which it is sent for approval, so the tick looks for new ones.
+    """
     for item in _circulars():
         news = Message(_("This needs an operator's approval: %(what)s"), what=item.what)
         approvers = services.who_can_approve(item.refusal_for)
@@ -100,6 +105,21 @@ def _offers() -> Iterator[Item]:
             since=offer.at,
             asked_by=None,
             url=reverse("admin:curves_correctionoffer_change", args=[offer.pk]),
+            refusal_for=lambda operator: None,
+        )
+
+
+def _overdue() -> Iterator[Item]:
+    proposed = Event.objects.filter(kind="curve.overdue_proposed")
+    today = Overdue.objects.filter(day=clock.today())
+    for sent in today.exclude(pk__in=proposed.values(n=Cast("subject_id", BigIntegerField()))):
+        yield Item(
+            kind="overdue_submission",
+            id=sent.pk,
+            what=Message(_("A submission that arrived in time was finished late")),
+            since=sent.entered_at,
+            asked_by=None,
+            url=reverse("admin:curves_overdue_change", args=[sent.pk]),
             refusal_for=lambda operator: None,
         )
 

@@ -1,0 +1,1 @@
+"""The `setfx` command, and the embedded servers that it runs."""

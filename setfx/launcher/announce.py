@@ -13,7 +13,10 @@ DEMO_FILE = "demo.json"
 
 
 def withdraw(home: Home) -> None:
-    """Programs wait for this file, so it must not outlive the run that wrote it."""
+    """Remove the demo's file of logins.
+
+    Programs wait for this file, so it must not outlive the run that wrote it.
+    """
     (home.path / DEMO_FILE).unlink(missing_ok=True)
 
 
@@ -33,7 +36,7 @@ def ready(home: Home, url: str) -> None:
 
 
 def way_in(home: Home, url: str) -> list[str]:
-    """How to log in for the first time. For a demo, this also writes its file of logins."""
+    """Say how to log in for the first time. For a demo, this also writes its file of logins."""
     from setfx.core import clock
     from setfx.core.models import is_demo
     from setfx.members.models import User

@@ -214,7 +214,7 @@ def main() -> None:
 
 
 def manage() -> None:
-    """`manage.py`."""
+    """Run what `manage.py` was asked for."""
     from django.core.management import execute_from_command_line
     from django.db import OperationalError, connection
 
@@ -243,7 +243,7 @@ def _connected(*, any_version: bool = False) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _at_hand(*, any_version: bool = False) -> Iterator[None]:
-    """Connected, whether or not the venue is running."""
+    """Connect to the venue's database, whether or not the venue is running."""
     from setfx.launcher import tenancy
 
     tenancy.unwind_on_signals()

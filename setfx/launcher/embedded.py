@@ -28,7 +28,7 @@ _INSTALLATIONS = {_MAJOR: "pginstall18", "16": "pginstall"}
 
 
 def postgres_answers(home: Home) -> bool:
-    """It may, with no launcher alive: one that was killed leaves its venue running."""
+    """Say whether PostgreSQL answers. It may with no launcher alive, if that one was killed."""
     with contextlib.suppress(psycopg.OperationalError), _connect(home.sockets.resolve()):
         return True
     return False
@@ -100,7 +100,10 @@ class Servers:
         self._addresses["postgres"] = self._sockets / ".s.PGSQL.5432"
 
     def start_valkey(self) -> None:
-        """It keeps nothing on disk: the tick queues again whatever is lost with it."""
+        """Start the embedded broker.
+
+        It keeps nothing on disk: the tick queues again whatever is lost with it.
+        """
         program = get_binary_path()
         if not self._can_run(program):
             program = Path(shutil.copy(program, self._sockets))
@@ -184,7 +187,10 @@ class Servers:
         return True
 
     def _as_seen(self, working_folder: Path) -> str:
-        """`nobody` may be unable to walk to the home, but it can use the folder it starts in."""
+        """Give a path as the server's user can reach it.
+
+        `nobody` may be unable to walk to the home, but it can use the folder it starts in.
+        """
         return "/proc/self/cwd" if self._nobody else str(working_folder)
 
     def _can_run(self, program: Path) -> bool:

@@ -22,7 +22,7 @@ def command(name: str, host: str, port: int) -> list[str]:
     )
     commands = {
         "web": f"granian --interface wsgi --host {host} --port {port} --no-ws --workers 2"
-        " --blocking-threads 16 --backpressure 512 --respawn-failed-workers"
+        " --blocking-threads 128 --backpressure 512 --respawn-failed-workers"
         " --blocking-threads-idle-timeout 600 --workers-kill-timeout 4 setfx.wsgi:application",
         "beat": "celery -A setfx.celery -q beat",
         "worker": f"{worker} -Q steps --concurrency 3",
@@ -51,7 +51,10 @@ def become(name: str, host: str, port: int) -> NoReturn:
 
 
 def environment(name: str) -> dict[str, str]:
-    """A process gives its name to the database, so that health can say which one blocks."""
+    """Give a process's environment.
+
+    A process gives its name to the database, so that health can say which one blocks.
+    """
     return {**os.environ, "SETFX_PROCESS": name}
 
 

@@ -24,7 +24,7 @@ def known() -> set[Key]:
 
 
 def is_a_version(migrations: Collection[Key]) -> bool:
-    """Whether a database could have just these: some, and all that they depend on."""
+    """Say whether a database could have just these: some, and all that they depend on."""
     from django.db.migrations.loader import MigrationLoader
 
     nodes = MigrationLoader(None).graph.node_map

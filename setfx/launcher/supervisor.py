@@ -142,13 +142,16 @@ class Supervisor:
         return {child.program.name: child.process.pid for child in self._children if child.process}
 
     def _record(self) -> None:
-        """With a full disk it is written at a later round."""
+        """Write down the processes' ids. With a full disk it is written at a later round."""
         with contextlib.suppress(OSError):
             self._home.write(RECORD, json.dumps(ids := self._ids()))
             self._recorded = ids
 
     def _processes_of(self, sessions: Iterable[int]) -> list[psutil.Process]:
-        """A recorded id may since have gone to a stranger, who would not be in our home."""
+        """Find the processes that an earlier launcher left.
+
+        A recorded id may since have gone to a stranger, who would not be in our home.
+        """
         wanted, found = set(sessions), []
         for process in psutil.process_iter():
             with contextlib.suppress(psutil.Error, OSError):

@@ -37,7 +37,10 @@ def sole_use(home: Home) -> Iterator[None]:
 
 @contextlib.contextmanager
 def supervised(home: Home) -> Iterator[tuple[Supervisor, embedded.Servers]]:
-    """Whatever they start is stopped on the way out. Have sole use of the home."""
+    """Supervise the home's programs.
+
+    Whatever they start is stopped on the way out. Have sole use of the home.
+    """
     supervisor = Supervisor(home, tell)
     supervisor.clear_strays()
     servers = embedded.Servers(home, supervisor)
@@ -49,7 +52,7 @@ def supervised(home: Home) -> Iterator[tuple[Supervisor, embedded.Servers]]:
 
 @contextlib.contextmanager
 def database(home: Home) -> Iterator[None]:
-    """The venue's PostgreSQL, started for the while if it is embedded and not running."""
+    """Give the venue's PostgreSQL, started for the while if it is embedded and not running."""
     if os.environ.get("DATABASE_URL") or embedded.postgres_answers(home):
         yield
         return

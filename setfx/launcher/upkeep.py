@@ -23,7 +23,7 @@ class Upkeep:
         self._next_round = 0.0
 
     def do_round(self, programs: Mapping[str, int]) -> None:
-        """`programs` has the id of each one's main process, by name."""
+        """Do one round of upkeep. `programs` has the id of each one's main process, by name."""
         if time.monotonic() < self._next_round:
             return
         self._next_round = time.monotonic() + 1
@@ -33,7 +33,10 @@ class Upkeep:
         self._watch_the_disk()
 
     def _replace_the_frozen(self, programs: Mapping[str, int]) -> None:
-        """A stopped process keeps its port or its queue, and nothing here stands by for it."""
+        """Replace each process that has been stopped.
+
+        A stopped process keeps its port or its queue, and nothing here stands by for it.
+        """
         before, self._stopped_since, now = self._stopped_since, {}, time.monotonic()
         for name, process_id in programs.items():
             with contextlib.suppress(psutil.Error):

@@ -26,7 +26,7 @@ def configure() -> None:
 
 @contextlib.contextmanager
 def connected() -> Iterator[None]:
-    """Within it, whatever the database refuses is told in one line."""
+    """Connect to the venue. Within this, whatever the database refuses is told in one line."""
     from django.db import Error, connection
     from django.db.migrations.exceptions import MigrationSchemaMissing
 
@@ -88,7 +88,10 @@ def require_founded() -> None:
 
 
 def check_layout() -> None:
-    """A wrong one must show now, and not when the day's files are sealed."""
+    """Check the flat file's layout.
+
+    A wrong one must show now, and not when the day's files are sealed.
+    """
     from reports.flat_file import layout
 
     layout.load()

@@ -1,0 +1,1 @@
+"""Members, their users, roles and API keys."""

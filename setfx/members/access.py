@@ -9,7 +9,10 @@ from setfx.members.models import SYSTEM, Member, Module, User
 
 
 def require_role(actor: User, *roles: Role, of: Member | None = None) -> None:
-    """A member's role counts only for that member; the venue's roles count for any."""
+    """Refuse an actor who has none of these roles.
+
+    A member's role counts only for that member; the venue's roles count for any.
+    """
     if not actor.has_role(*roles) or (of and actor.member_id not in {None, of.pk}):
         raise errors.wrong_role()
 
@@ -21,7 +24,7 @@ def own_member(actor: User) -> Member:
 
 
 def require_access(actor: User, module: str) -> Member:
-    """The trader's member as it stands now, if it may deal in the module."""
+    """Give the trader's member as it stands now, if it may deal in the module."""
     require_role(actor, Role.TRADER)
     return require_module(own_member(actor), module)
 
@@ -31,7 +34,7 @@ def require_module(member: Member, module: str) -> Member:
 
 
 def check_module(member: Member, module: str) -> Member:
-    """As `require_module`, of a member that was read a moment ago."""
+    """Do as `require_module`, for a member that was read a moment ago."""
     if member.is_suspended or not member.is_active:
         text = _("%(member)s is suspended. Ask the venue's operators.")
         raise Forbidden("member_suspended", text, member=member)
@@ -42,6 +45,9 @@ def check_module(member: Member, module: str) -> Member:
 
 
 def require_manager(actor: User, of: Member | None) -> None:
-    """Administrators manage the staff. Operators, and its own administrators, a member's people."""
+    """Refuse an actor who doesn't manage these people.
+
+    Administrators manage the staff. Operators, and its own administrators, a member's people.
+    """
     if actor.username != SYSTEM:
         require_role(actor, *((Role.OPERATOR, Role.MEMBER_ADMIN) if of else (Role.ADMIN,)), of=of)

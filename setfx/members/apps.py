@@ -5,3 +5,6 @@ from django.utils.translation import gettext_lazy as _
 class MembersConfig(AppConfig):
     name = "setfx.members"
     verbose_name = _("Members and people")
+
+    def ready(self) -> None:
+        from setfx.members.services import users  # noqa: F401 - connects its receiver

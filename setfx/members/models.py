@@ -1,4 +1,4 @@
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import pgtrigger
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -16,6 +16,7 @@ from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.models import TAKEN
 from setfx.core.roles import MEMBER_ROLES, STAFF_ROLES, Role
+from setfx.members.signals import administrator_wanted
 
 SYSTEM = "system"
 """The actor of whatever the venue does by itself. It has no role and can't log in."""
@@ -91,10 +92,9 @@ class UserManager(BaseUserManager["User"]):
         return self.get(username=SYSTEM)
 
     def create_superuser(self, username: str, password: str | None = None) -> "User":
-        """What `manage.py createsuperuser` calls."""
-        from setfx.members.services.users import create_administrator
-
-        return create_administrator(username=username, password=password)
+        """Make an administrator, for `manage.py createsuperuser`."""
+        ((_receiver, user),) = administrator_wanted.send(User, username=username, password=password)
+        return cast("User", user)
 
 
 class User(Tracked, AbstractBaseUser):
@@ -170,7 +170,7 @@ class User(Tracked, AbstractBaseUser):
 
     @property
     def holders(self) -> list[str]:
-        """The usernames of the others who hold what this request came with."""
+        """Give the usernames of the others who hold what this request came with."""
         return self.credential.holders if self.credential else []
 
     @property
@@ -179,7 +179,7 @@ class User(Tracked, AbstractBaseUser):
 
     @property
     def named_credential(self) -> "Credential | None":
-        """What an order names besides its user: any key, or a password that another holds."""
+        """Give what an order names besides its user: any key, or a password that another holds."""
         return self.credential if self.key or self.holders else None
 
     @property
@@ -191,7 +191,10 @@ class User(Tracked, AbstractBaseUser):
         return self.has_role(*STAFF_ROLES)
 
     def has_perm(self, *args: Any) -> bool:
-        """Django's admin asks this. Roles decide here, so its permissions are never granted."""
+        """Deny every permission.
+
+        Django's admin asks this. Roles decide here, so its permissions are never granted.
+        """
         return False
 
     has_module_perms = has_perm

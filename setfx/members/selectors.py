@@ -13,7 +13,10 @@ from setfx.members.models import SYSTEM, ApiKey, Credential, Member, User
 
 
 def member_by_code(code: str, refusal: type[Refusal] = NotFound) -> Member:
-    """An unknown code is not found when it is in an address, and bad input when in a body."""
+    """Find a member by its code.
+
+    An unknown code is not found when it is in an address, and bad input when in a body.
+    """
     member = Member.objects.filter(code=code.upper()).first()
     if member is None:
         raise refusal("unknown_member", _("There is no member “%(code)s”."), code=excerpt(code))
@@ -51,7 +54,7 @@ def stored_nits() -> set[str]:
 
 
 def claimed_user(number: str) -> User | None:
-    """Whom a token names, if they may log in. The token's proof has yet to be checked."""
+    """Give whom a token names, if they may log in. The token's proof has yet to be checked."""
     user = User.objects.filter(pk=number[:18]).first() if number.isdecimal() else None
     return user if user and user.can_log_in else None
 

@@ -11,3 +11,7 @@ acceptance_asked = Signal()
 
 account_changed = Signal()
 """With the `user`, the `actor`, the `change` in words, and the `address` for telling the user."""
+
+
+administrator_wanted = Signal()
+"""Sent by `createsuperuser` with `username` and `password`. Its answer is the new user."""

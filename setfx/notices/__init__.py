@@ -1,0 +1,1 @@
+"""Notices and announcements for people, and the outbox of e-mail."""

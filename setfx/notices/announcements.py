@@ -31,7 +31,7 @@ _RESUMPTION_SHOWS = timedelta(minutes=30)
 
 @transaction.atomic
 def announce(*, text: str, actor: User, members: Sequence[Member] = ()) -> Announcement:
-    """With no members named, it goes to all."""
+    """Send an announcement. With no members named, it goes to all."""
     require_role(actor, Role.OPERATOR)
     if not (text := one_line(text, LONGEST, "text")):
         raise BadInput("bad_text", _("The announcement is empty."), field="text")

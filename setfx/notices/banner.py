@@ -30,7 +30,10 @@ class Banner(NamedTuple):
 
 
 def showing(reader: User, now: datetime) -> Banner:
-    """Every halt and extension in force is shown, and the latest of the operators' own."""
+    """Give the announcements that a reader's pages show.
+
+    Every halt and extension in force is shown, and the latest of the operators' own.
+    """
     current = Announcement.objects.for_reader(reader).filter(Q(ends_at=None) | Q(ends_at__gt=now))
     found = list(current[:50])
     older = [announcement for announcement in found if not announcement.topic][MOST_SHOWN:]

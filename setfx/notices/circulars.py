@@ -37,7 +37,7 @@ def _opened(circular: Circular, **_signal: Any) -> None:
 
 @receiver(signals.published)
 def _published(circular: Circular, **_signal: Any) -> None:
-    """Only by mail: on screen, a banner stays until the member acknowledges it."""
+    """Mail a published circular. On screen, a banner stays until the member acknowledges it."""
     template = _("%(name)s: %(subject)s. In force from %(date)s. Please acknowledge it.")
     with translation.override(settings.LANGUAGE_CODE):
         document = {files.name_of(circular): files.as_pdf(circular)}

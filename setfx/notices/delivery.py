@@ -31,7 +31,10 @@ LONGEST_PAUSE, GIVE_UP_AFTER = timedelta(minutes=5), timedelta(hours=24)
 
 
 def can_send() -> bool:
-    """With no server set, a real venue keeps its mail, and a demo writes it to the log."""
+    """Say whether mail can leave.
+
+    With no server set, a real venue keeps its mail, and a demo writes it to the log.
+    """
     return (settings.HAS_MAIL_SERVER or is_demo()) and not is_rehearsal()
 
 
@@ -95,7 +98,10 @@ def _in_words(error: Exception) -> str:
 
 @transaction.atomic
 def give_up_for_want_of_a_server() -> None:
-    """Or days of stale mail would leave at once, when somebody sets one."""
+    """Give up on the waiting mail when no server is set.
+
+    Or days of it would leave at once, later.
+    """
     old = Mail.objects.waiting().filter(next_attempt_at__lt=Now() - GIVE_UP_AFTER)
     for mail in old.select_for_update(skip_locked=True).order_by("id")[:100]:
         mail.error, mail.failed_at = "EMAIL_URL is not set.", Now()

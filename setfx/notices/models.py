@@ -100,7 +100,7 @@ class MailQuerySet(models.QuerySet["Mail"]):
         return self.filter(_WAITING)
 
     def failed(self) -> "MailQuerySet":
-        """Those given up on, which an operator has yet to resend or drop."""
+        """Keep the mail that was given up on, and that an operator has yet to resend or drop."""
         return self.filter(_FAILED)
 
 

@@ -1,6 +1,7 @@
 """Tells people things. It only stores, in the caller's transaction: the tick does the sending."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from typing import Any
 
 from django.conf import settings
@@ -69,3 +70,9 @@ def post(
 
 def mark_read(*, actor: User, up_to: int) -> None:
     Notice.objects.filter(user=actor, is_read=False, pk__lte=up_to).update(is_read=True)
+
+
+def settle(member: Member, *, url: str, since: datetime) -> None:
+    """Mark as read what a member's people were asked to do at an address, once one of them has."""
+    asked = Notice.objects.filter(user__member=member, at__gte=since, url=url, is_read=False)
+    asked.update(is_read=True)

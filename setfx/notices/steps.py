@@ -24,7 +24,9 @@ def notice_overdue_steps(now: datetime) -> None:
 
 @receiver(step_troubled)
 def tell_operators(run: StepRun, **_signal: Any) -> None:
-    """Once of a step's being late, whether or not it is done by then, and once of each failure."""
+    """Tell the operators once of a step's being late, done by then or not, and once of each
+    failure.
+    """
     values = {"step": run, "due": run.due_at, "error": run.error}
     if run.status == StepRun.Status.FAILED:
         text, topic = _("“%(step)s” has failed, and needs a retry: %(error)s"), clock.now()

@@ -33,7 +33,10 @@ _LAST_UNREAD = """
 
 
 def shell(request: HttpRequest) -> dict[str, Any]:
-    """Templates call these only if they use them, so a fragment pays for none."""
+    """Give every template what the frame needs.
+
+    Templates call these only if they use them, so a fragment pays for none.
+    """
     user = user_of(request) if request.user.is_authenticated else None
     return {
         "drawn_for": lambda: drawn_for(request),

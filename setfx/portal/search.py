@@ -18,9 +18,11 @@ from matching.selectors.business import orders_seen_by, trades_seen_by
 from matching.services.clients import POST_TRADE
 from matching.views.registering import Clients
 from reports.catalogue import REPORTS
-from reports.surveillance.models import Alert
+from reports.surveillance.models import Alert, Case
 from reports.surveillance.views.alerts import Alerts
+from reports.surveillance.views.cases import Cases
 from setfx.access.selectors import READERS
+from setfx.access.views.reviews import without_a_factor
 from setfx.audit.services import record_look
 from setfx.circulars.law import Law
 from setfx.circulars.registry import PARAMETERS
@@ -134,6 +136,13 @@ def _alerts(request: HttpRequest, text: str) -> Found:
         yield label, alert.get_absolute_url()
 
 
+def _cases(request: HttpRequest, text: str) -> Found:
+    cases = list(search(Case.objects.all(), Cases.search_fields, text)[:MOST_OF_A_KIND])
+    if cases:
+        record_look(request)
+    yield from ((str(case), case.get_absolute_url()) for case in cases)
+
+
 def _pages(request: HttpRequest, text: str) -> Found:
     """Find the menu's pages, the reports, the actions above the lists, and the parameters."""
     viewer = user_of(request)
@@ -146,6 +155,8 @@ def _pages(request: HttpRequest, text: str) -> Found:
     lists: Any = admin.site._registry.values() if viewer.is_staff else ()
     pages += [(b.text, b.url) for each in lists for b in each.buttons(request, each.list_pages)]
     pages += [(label, reverse(route)) for label, route in _ACTIONS if admits(route, viewer)]
+    if admits("access", viewer):
+        pages.append((_("Who has no second factor"), without_a_factor()))
     yield from ((capfirst(str(label)), url) for label, url in pages if _has_all(text, label))
     for name, parameter in PARAMETERS.items():
         if _has_all(text, name, parameter.title):
@@ -186,6 +197,7 @@ KINDS = {
         ("clients", "admin:matching_client_changelist"),
     ),
     "alert": Kind(_("Alerts"), COMPLIANCE, _alerts, ("alerts",)),
+    "case": Kind(_("Cases"), COMPLIANCE, _cases, ("cases",)),
     "circular": Kind(_("Circulars"), EVERYONE, _circulars, ("circulars",)),
     "article": Kind(_("Articles"), EVERYONE, _articles),
 }

@@ -1,0 +1,1 @@
+"""The calendar, halts, the tick, and the steps of the day."""

@@ -20,7 +20,7 @@ def calendar() -> Calendar:
 
 
 def current_day(now: datetime) -> Day:
-    """Today. Whoever needs it first stores it, so no rule waits for a task."""
+    """Give today's `Day`. Whoever needs it first stores it, so no rule waits for a task."""
     for day in sql.fetch([Day], "schedule_day WHERE date = %s", date_of(now)):
         return day
     with transaction.atomic():
@@ -29,7 +29,7 @@ def current_day(now: datetime) -> Day:
 
 
 def plan(on: date) -> Day:
-    """A day as the calendar and parameters now have it, unsaved."""
+    """Give a day as the calendar and parameters now have it, unsaved."""
     opening = calendar().opening(on)
     day = Day(date=on, spot=opening.spot, next_day=opening.next_day, parameters=values_on(on))
     day.extensions = Day.objects.filter(date=on).values_list("extensions", flat=True).first() or {}

@@ -75,7 +75,10 @@ def moved_steps(day: Day) -> list[tuple[StepRun, datetime]]:
 
 
 def extend_day(on: date, what: str, until: time, *, actor: User, reason: str) -> Day:
-    """The caller holds the credit lock, so the engine and the limits see the old day or the new."""
+    """Put one of today's hours later.
+
+    The caller holds the credit lock, so the engine and the limits see the old day or the new.
+    """
     locks.hold(locks.Lock.CALENDAR)
     now, day = clock.now(), extended(on, what, until)
     pending = StepRun.objects.filter(status=StepRun.Status.PENDING)

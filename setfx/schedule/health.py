@@ -32,7 +32,7 @@ def pulse(process: str) -> None:
 
 
 def is_time_for(chore: str, every: timedelta) -> bool:
-    """True for one caller in each period, however many ticks ask."""
+    """Say yes to one caller in each period, however many ticks ask."""
     return bool(
         query(
             "INSERT INTO schedule_heartbeat AS last VALUES (%s, now()) ON CONFLICT (process) "
@@ -44,7 +44,7 @@ def is_time_for(chore: str, every: timedelta) -> bool:
 
 
 def forget_pulses() -> None:
-    """So that processes from before a restart don't pass for alive."""
+    """Forget every pulse, so that processes from before a restart don't pass for alive."""
     Heartbeat.objects.all().delete()
 
 

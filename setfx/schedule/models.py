@@ -108,7 +108,7 @@ class Day(models.Model):
         return None
 
     def is_in_session(self, at: datetime) -> bool:
-        """Whether the engine should be running: in market or registration hours."""
+        """Say whether the engine should be running: in market or registration hours."""
         return self.is_business_day and self.opens_at <= at < self.ends_at
 
 

@@ -43,7 +43,7 @@ def override_calendar(
 
 @transaction.atomic
 def halt_market(*, market: str, actor: User, reason: str, text: str | None = None) -> Halt:
-    """Members are told `text` or, if there is none, the reason."""
+    """Halt a market. Members are told `text` or, if there is none, the reason."""
     if _halt_in_force(market, actor, reason):
         raise Refusal("no_change", _("%(market)s is already halted."), market=Market(market).label)
     halt = Halt(market=market, halted_at=clock.now(), reason=reason)

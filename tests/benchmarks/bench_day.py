@@ -5,6 +5,7 @@ import tracemalloc
 from datetime import date
 from decimal import Decimal
 from random import Random
+from statistics import mean
 
 from matching.models import JournalEntry, Order, Trade
 from matching.services.orders import submit_orders
@@ -59,9 +60,24 @@ def play(venue, on, commands):
     return taken, memory
 
 
+def replay_step(venue, on, line):
+    """The mean time in ms of 50 steps forward from a line, and as many back."""
+    browser = venue.browser("compliance")
+
+    def show(seq):
+        start = time.monotonic()
+        assert browser.get("/admin/replay/", {"date": on, "line": seq}).status_code == 200
+        return (time.monotonic() - start) * 1000
+
+    print(f"  opening the replay at line {line:,} takes {show(line):.0f} ms")
+    return mean(show(line + step) for step in [*range(0, 150, 3), *range(150, 0, -3)])
+
+
 def test_ten_times_a_day(venue):
     print()
     for pair in (("CEIB", "ROBL"), ("ROBL", "CEIB")):
         venue.limit(*pair, 10**12)
     one, ten = play(venue, date(2026, 3, 10), A_DAY), play(venue, date(2026, 3, 11), 10 * A_DAY)
+    early, late = (replay_step(venue, date(2026, 3, 11), line) for line in (2_000, 49_000))
+    print(f"  a replay's step: {early:.0f} ms early, {late:.0f} ms late, {late / early:.1f}×")
     print(f"  time {ten[0] / one[0]:.1f}×, memory {ten[1] / one[1]:.1f}× (target at most 12×)")

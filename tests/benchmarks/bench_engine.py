@@ -138,7 +138,7 @@ def test_engine():
         print(f"  {name:<32}{speed:>10,.0f} commands/s")
     for name, beside, target in [
         ("setfx", "lightmatchingengine", 1),
-        ("setfx", "liquibook", 1),
+        ("setfx", "liquibook", 1.1),
         ("setfx, a tenth with no limit", "setfx", 0.3),
     ]:
         print(f"  {name} / {beside}: {rate[name] / rate[beside]:.2f} (target {target})")

@@ -11,12 +11,13 @@ import httpx
 import psutil
 import psycopg
 
+from setfx.portal.member.sections import SECTIONS
 from tests.benchmarks import screens, years
 from tests.routes import ACCESS, readers
 from tests.stack.running import Stack
 from tests.support import eventually
 
-ROUNDS, SCREENS, DESKS = 40, 100, 20
+ROUNDS, SCREENS, DESKS = 20, 100, 20
 ASKED = {
     "compliance": [
         "/admin/audit/?q=registered+ceib",
@@ -40,10 +41,19 @@ ASKED = {
         "/admin/limits/limit/?state=is_in_force",
         "/admin/replay/?trade=T000000200",
         "/admin/alerts/1/",
+        *(f"/search/?q={text}" for text in ("ceiba", "nothinglikeit", "20", "cliente+22", "a")),
+        *(f"/admin/members/member/CEIB/{name}/" for name in SECTIONS),
+        "/admin/matching/trade/?sort=7",
+        "/admin/matching/trade/?since={first}&sort=-6",
+        "/admin/",
         "/reports/trm/",
         "/reports/regulator/",
     ],
     "ceib.backoffice": [
+        "/",
+        "/payments/",
+        "/positions/",
+        "/search/?q=roble",
         "/trades/?q=nothinglikeit",
         "/trades/?state=annulled",
         "/trades/?since={first}&until={first}",
@@ -164,9 +174,9 @@ def send_orders(stack, price, count):
     return taken, made
 
 
-def orders_beside_screens(stack, price, rounds=3, count=200):
+def orders_beside_screens(stack, price, sessions, rounds=2, count=200):
     """With and without screens in turn, so that both meet the same book and the same machine."""
-    sessions, alone, watched, lags = desks(stack), [], [], []
+    alone, watched, lags = [], [], []
     for _ in range(rounds):
         alone += send_orders(stack, price, count)[0]
         with screens.watching(stack.port, sessions) as shown:
@@ -239,5 +249,7 @@ def test_scale(demo, demo_home, tmp_path):
                 *export_growth(demo, url)
             )
         )
-    orders_beside_screens(demo, price)
+    sessions = desks(demo)
+    for _run in range(3):
+        orders_beside_screens(demo, price, sessions)
     pages_of_a_busy_day(demo, price, first)

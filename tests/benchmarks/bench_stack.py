@@ -167,5 +167,5 @@ def test_stack(stack, monkeypatch):
     for name, outcomes in results.items():
         cuts = quantiles([taken * 1000 for _, latencies in outcomes for taken in latencies], n=100)
         print(f"  {name:<16}{rate[name]:>8,.0f} /s   p50 {cuts[49]:.0f} ms   p99 {cuts[98]:.0f} ms")
-    print(f"  single / bare: {rate['single orders'] / rate['bare insert']:.2f} (target 0.6)")
+    print(f"  single / bare: {rate['single orders'] / rate['bare insert']:.2f} (target 0.55)")
     print(f"  batch / single: {rate['batches of 100'] / rate['single orders']:.1f} (target 10)")

@@ -1,5 +1,6 @@
 """Five years of a busy venue, written straight into a demo's tables after its last day.
 
+One trade in eleven is an NDF of a week to a year, so about 12,000 are open at the end.
 The rows have the right shape and number, but no journal gives them, so they don't verify.
 """
 
@@ -22,7 +23,8 @@ CREATE TEMP TABLE who AS SELECT array_agg(id ORDER BY id) AS m, array_agg(code O
 CREATE TEMP TABLE old AS SELECT max(id) AS trade, (SELECT max(id) FROM matching_tradeevent) AS event
     FROM matching_trade;
 
-INSERT INTO schedule_day SELECT days.day, spot, next_day, parameters, opens_at + shift, ends_at + shift,
+INSERT INTO schedule_day (date, spot, next_day, parameters, opens_at, ends_at, market_opens_at, market_closes_at)
+    SELECT days.day, spot, next_day, parameters, opens_at + shift, ends_at + shift,
     market_opens_at + shift, market_closes_at + shift FROM days, schedule_day, last WHERE date = last.day;
 INSERT INTO schedule_steprun (day_id, name, due_at, status, finished_at, late, failures, error)
     SELECT days.day, name, due_at + shift, 'done', due_at + shift, false, 0, ''
@@ -44,7 +46,8 @@ INSERT INTO matching_trade (day_id, executed_at, product, origin, buyer_id, sell
         value_date, book, tenor, reference, late, client_name, client_nit, client_other_id, registrant_id)
     SELECT day, {_AT}, CASE WHEN own THEN 'ndf' ELSE 'spot' END,
         CASE WHEN own THEN 'registered' ELSE 'screen' END, m[1 + n % {MEMBERS}],
-        CASE WHEN NOT own THEN m[1 + (n + 1 + n / {MEMBERS} % 50) % {MEMBERS}] END, 3650 + n % 100, 500000, day,
+        CASE WHEN NOT own THEN m[1 + (n + 1 + n / {MEMBERS} % 50) % {MEMBERS}] END, 3650 + n % 100, 500000,
+        CASE WHEN own THEN day + (array[7, 7, 14, 30, 30, 30, 60, 90, 180, 365])[1 + n / 11 % 10] ELSE day END,
         CASE WHEN own THEN '' ELSE 'spot' END, '', '', false, CASE WHEN own THEN 'Cliente ' || n ELSE '' END, '',
         CASE WHEN own THEN n::text ELSE '' END, CASE WHEN own THEN m[1 + n % {MEMBERS}] END
     FROM who, days, generate_series(1, {_A_DAY}) n, LATERAL (SELECT n % 11 = 0 AS own) o ORDER BY day, n;

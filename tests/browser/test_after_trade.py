@@ -30,7 +30,7 @@ def test_a_forward_is_registered_confirmed_and_split(venue, visit):
     page.goto("/inbox/")
     page.get_by_role("link", name="Fraccionar", exact=True).click()
     page.get_by_role("button", name="Fraccionar").click()
-    expect(page.get_by_role("row", name="2.000.000 Vigente")).to_be_visible()
+    expect(page.get_by_role("row", name="2.000.000 3.719,00 10/04/2026 Vigente")).to_be_visible()
     page.goto("/reports/statement/")
     expect(page.get_by_role("row", name="NDF Compra 1 3.000.000")).to_be_visible()
 

@@ -73,6 +73,7 @@ def test_the_dealing_screen_fits_a_laptop_and_a_fill_is_announced_on_any_page(ve
     parts = ".best, .buy, .sell, #ticket, .own-orders, .own-fills, #position, .tape, #cancel-all"
     for part in parts.split(", "):
         expect(screen.locator(part)).to_be_in_viewport(ratio=0.99)
+    assert screen.locator(".buy tbody tr").first.bounding_box()["height"] < 30  # it is their own
     clipped = "all => all.filter((b) => b.scrollWidth > b.clientWidth).map((b) => b.innerText)"
     assert screen.locator(".scroll").evaluate_all(clipped) == []
     assert screen.evaluate("document.documentElement.scrollHeight") == 768

@@ -6,7 +6,7 @@ from email.utils import format_datetime, make_msgid
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from curves.mailbox import addresses
-from curves.mailbox.taking import DEMO_SERVER
+from curves.mailbox.intake import DEMO_SERVER
 from setfx.core import clock
 
 SENDER = "mesa@ceib.example"

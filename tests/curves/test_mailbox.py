@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 from django.db import transaction
 
-from curves.mailbox import imap, taking
+from curves.mailbox import imap, intake
 from curves.mailbox.models import Letter
 from curves.models import Original, Submission
 from setfx import connections
@@ -131,7 +131,7 @@ def test_a_warning_a_repeat_a_suspension_or_its_size_holds_a_message(window):
     assert hand_in(window, message)["status"] == "stood"
     window.at("12:17")
     assert "repeats" in hand_in(window, message)["reasons"][0]
-    huge = taking.take(
+    huge = intake.take(
         bytes(written()), arrived=clock.now(), actor=User.objects.system(), size=30 << 20
     )
     assert "30 MB" in huge.letter.doubts[0]["en"]
@@ -168,7 +168,7 @@ def test_one_read_after_the_grace_is_offered_as_a_correction(window):
 
 def test_two_workers_with_one_message_take_it_once(window):
     data, system = bytes(written(LINE)), User.objects.system()
-    take = partial(taking.take, data, arrived=clock.now() - timedelta(seconds=1), actor=system)
+    take = partial(intake.take, data, arrived=clock.now() - timedelta(seconds=1), actor=system)
     results = [each.result() for each in [in_thread(take) for _ in range(4)]]
     assert sorted(taken.is_new for taken in results) == [False, False, False, True]
     assert (Submission.objects.filter(channel="email").count(), len(answers())) == (1, 1)

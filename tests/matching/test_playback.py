@@ -6,6 +6,7 @@ import pytest
 from matching.engine.playback import Playback
 from matching.engine.replay import replay
 from matching.models import Trade
+from matching.selectors import replaying
 from matching.services.changes import amend_order
 from tests.support import CASES, text_of
 from tests.venue import MILLION, TODAY
@@ -87,3 +88,21 @@ def test_an_amendment_tells_only_what_it_changes_and_a_drip_is_missed_once(venue
     turns, misses = life.context["tables"]
     assert turns.rows[1].told == f"CEIB amends order {drip}. New open amount: USD 3,000,000."
     assert [miss.why for miss in misses.rows] == ["too_little"]
+
+
+def test_a_replay_from_a_checkpoint_shows_what_one_from_the_start_does(venue, monkeypatch):
+    monkeypatch.setattr(replaying, "_NEAR", 4)
+    venue.at("09:00")
+    venue.order("CEIB", "buy", "3701.00", all_or_none=True, amount=9_000_000)
+    for step in range(12):
+        venue.order("ROBL", "sell", f"{3695 + step}.00")
+
+    def shown(line):
+        return text_of(page(venue, date=venue.at("09:05").date, line=line)).partition("Line ")[2]
+
+    from_the_start = []
+    for line in range(2, 15):
+        replaying._kept.clear()
+        from_the_start.append(shown(line))
+    assert replaying._kept
+    assert [shown(line) for line in range(2, 15)] == from_the_start

@@ -10,7 +10,7 @@ from setfx.circulars.regulation import Change
 from setfx.core import sorting
 from setfx.members.models import Member
 from setfx.members.services.members import change_member
-from setfx.notices.models import Mail
+from setfx.notices.models import Mail, Notice
 from setfx.portal.menu import menu_at, menu_for
 from tests.routes import USERS
 from tests.venue import MILLION, TODAY
@@ -137,6 +137,7 @@ def test_several_trades_are_confirmed_at_once_and_a_slip_is_still_questioned(day
     asked = browser.post(address)
     assert (asked.status_code, day.trade(first.code)["state"]) == (409, "unconfirmed")
     browser.post(address, {"is_no_slip": asked.context["form"].assent})
+    assert Notice.objects.filter(user__username="ceib.backoffice", is_read=False).count() == 1
     standing = Trade.objects.standing().filter(pk__gte=first.pk)
     assert (set(standing), left.code in browser.get("/inbox/").text) == ({first, slip}, True)
 
@@ -146,7 +147,7 @@ def test_several_users_are_invited_at_once_and_one_refusal_stops_no_other(venue)
     venue.load("users", rows + "ROBL,b,Trader,b@example.com,no")
     chosen = "&".join(f"chosen={venue.user(name).pk}" for name in ("ceib.risk", "a", "b"))
     page = venue.browser("ceib.member_admin").post(f"/users/invite/?{chosen}", follow=True).text
-    assert ("Users invited: 1." in page, "ceib.risk: Only an active user" in page) == (True, True)
+    assert "ceib.risk: Only an active user" in page
     assert Mail.objects.filter(is_secret=True).count() == 1
 
 

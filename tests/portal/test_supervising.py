@@ -12,6 +12,7 @@ from matching.models import Trade
 from reports.surveillance.models import Alert
 from setfx.audit import seals
 from setfx.audit.models import Event
+from setfx.core.periods import date_of
 from setfx.portal.member.sections import SECTIONS
 from tests.venue import MILLION, TODAY
 
@@ -100,11 +101,15 @@ def test_the_trail_leaves_out_its_readers_looks_and_gives_refusals_in_their_lang
     assert "múltiplo" in browser.get("/admin/audit/", headers={"Accept-Language": "es"}).text
     top = browser.get("/admin/audit/").context["table"].rows[0].event
     assert (top.kind, "multiple" in top.why) == ("refused", True)
+    day.browser("ceib.risk").get("/admin/dossier/", headers={"Accept-Language": "es"})
+    assert "Your role" in browser.get("/admin/audit/").text
     asked = browser.get("/admin/audit/?kind=curve.looked").context["table"].rows
     assert asked[0].event.actor.username == "compliance"
 
 
 def test_an_access_review_is_decided_by_managers_signed_off_and_sealed(venue):
+    venue.browser("ceib.risk")
+    assert date_of(venue.user("ceib.risk").last_login) == TODAY
     compliance = venue.api("compliance")
     review = f"/api/v1/access-reviews/{compliance.post('/api/v1/access-reviews/').json()['id']}"
     assert compliance.post("/api/v1/access-reviews/").json()["code"] == "review_open"

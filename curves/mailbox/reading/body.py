@@ -39,7 +39,10 @@ class Body(NamedTuple):
 
 
 def split(source: str, *, is_html: bool, is_figures: Callable[[str], bool]) -> Body:
-    """A sign-off counts only after the first figures, since a mail may open with one."""
+    """Divide a mail's body into its parts.
+
+    A sign-off counts only after the first figures, since a mail may open with one.
+    """
     lines = _html_lines(source) if is_html else _plain_lines(source)
     folded = [fold(line.text[:300]) for line in lines]
     end = next((n for n in range(len(lines)) if _starts_a_quote(folded, n)), len(lines))

@@ -82,13 +82,19 @@ def _clauses(header: str) -> list[list[str]]:
 
 
 def _result(words: list[str]) -> dict[str, str]:
-    """One that says a thing twice is not as any server writes it, and counts for nothing."""
+    """Read one result of an Authentication-Results header.
+
+    One that says a thing twice is not as any server writes it, and counts for nothing.
+    """
     pairs = [word.partition("=")[::2] for word in words if "=" in word]
     return dict(pairs) if len(dict(pairs)) == len(pairs) else {}
 
 
 def _is_aligned(identity: str, domain: str) -> bool:
-    """The same domain, or one within the other, as a bank's bounces and signatures often are."""
+    """Say whether two domains are the same, or one is within the other.
+
+    A bank's bounces often are.
+    """
     passed = identity.strip('"').rpartition("@")[2]
     is_related = passed == domain or passed.endswith(f".{domain}") or domain.endswith(f".{passed}")
     return "." in passed and is_related

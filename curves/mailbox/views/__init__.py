@@ -1,0 +1,1 @@
+"""The pages for quotes by e-mail, and for the addresses that send them."""

@@ -14,7 +14,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from curves.mailbox import held, taking
+from curves.mailbox import held, intake
 from curves.mailbox.models import Letter
 from curves.models import Quote
 from curves.selectors.submissions import review
@@ -240,7 +240,7 @@ class DropMessage(ActionPage):
 
     def perform(self, **data: Any) -> object:
         content = data.pop("file").read()
-        letter, is_new = taking.take_saved(data=content, actor=self.user, **data)
+        letter, is_new = intake.take_saved(data=content, actor=self.user, **data)
         if not is_new:
             messages.warning(self.request, _("This message had already been taken in."))
         elif letter.submission:

@@ -16,7 +16,11 @@ _LEAST_OTHERS = 3
 
 
 def outlying_quotes(record: Record, limits: Thresholds) -> Iterator[Finding]:
-    """One finding for a member, on its farthest quote. A merely wide spread is no outlier."""
+    """Find quotes that are far from the other members'. One finding for a member, on its farthest
+    quote.
+
+    A merely wide spread is no outlier.
+    """
     quotes = record.curve.quotes if record.curve else ()
     found = defaultdict(list)
     for quote in quotes:
@@ -42,7 +46,10 @@ def outlying_quotes(record: Record, limits: Thresholds) -> Iterator[Finding]:
 
 
 def moving_a_tenor(record: Record, limits: Thresholds) -> Iterator[Finding]:
-    """The method itself says what the tenor would have been without the last minutes' trades."""
+    """Find last-minute trades that moved a tenor.
+
+    The method itself says what the tenor would have been without the last minutes' trades.
+    """
     if not (record.is_curve_final and (evidence := record.curve)):
         return
     due = moment(record.date, evidence.rules.publication)
@@ -69,7 +76,10 @@ def moving_a_tenor(record: Record, limits: Thresholds) -> Iterator[Finding]:
 
 
 def outlying_forwards(record: Record, limits: Thresholds) -> Iterator[Finding]:
-    """One forward can set a tenor, so each is compared with the last curve as soon as it binds."""
+    """Find forwards whose points are far from the last curve's.
+
+    One forward can set a tenor, so each is compared with the last curve as soon as it binds.
+    """
     for trade in record.curve_trades:
         least = max(limits.forward_points, abs(trade.last) * limits.forward_percent / 100)
         if abs(trade.points - trade.last) > least:

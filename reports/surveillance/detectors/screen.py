@@ -23,7 +23,7 @@ _FLOOD = 500
 
 
 def spoofing(record: Record, limits: Thresholds) -> Iterator[Finding]:
-    """Large orders on one side come just before a trade on the other, and go just after it.
+    """Find large orders that come just before a trade on the other side, and go just after it.
 
     A market maker does as much, but shows a like amount on the side on which it trades.
     """
@@ -78,7 +78,7 @@ def _spoof_chart(bait: list[Spell], gains: list[Deal]) -> list[Point]:
 
 
 def stuffing(record: Record, limits: Thresholds) -> Iterator[Finding]:
-    """A burst that hardly trades, and withdraws its own orders: unlike a batch sent or pulled."""
+    """Find bursts that hardly trade, and that both send and withdraw their own orders."""
     reach, least = timedelta(seconds=limits.stuffing_seconds), limits.stuffing_messages
     for member, times in record.messages.items():
         bursts: list[list[int]] = []
@@ -106,7 +106,7 @@ def stuffing(record: Record, limits: Thresholds) -> Iterator[Finding]:
 
 
 def marking_the_close(record: Record, limits: Thresholds) -> Iterator[Finding]:
-    """One member takes most of the last minutes' volume, one way, and the price goes with it."""
+    """Find a member that takes most of the last minutes' volume one way, as the price follows."""
     for book, market in BOOKS.items():
         if (close := record.closes.get(market)) is None:
             continue

@@ -13,7 +13,7 @@ _LOOK_BACK = 100
 
 
 def round_trips(record: Record, limits: Thresholds) -> Iterator[Finding]:
-    """A pair trades an amount one way and soon back, at about the same price."""
+    """Find pairs that trade an amount one way and soon back, at about the same price."""
     reach = timedelta(minutes=limits.round_trip_minutes)
     by_pair = defaultdict(list)
     for deal in sorted([*record.prints, *(r.deal for r in record.registrations)]):
@@ -37,7 +37,7 @@ def round_trips(record: Record, limits: Thresholds) -> Iterator[Finding]:
 
 
 def _trips(deals: list[Deal], reach: timedelta, spread: int) -> Iterator[tuple[Deal, Deal]]:
-    """Each deal is matched with the latest like one that went the other way."""
+    """Match each deal with the latest like one that went the other way."""
     unmatched: dict[str, deque[Deal]] = defaultdict(lambda: deque(maxlen=_LOOK_BACK))
     for back in deals:
         for out in reversed(unmatched[back.seller]):

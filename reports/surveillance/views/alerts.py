@@ -125,10 +125,12 @@ class AlertPage(Watching, OfOneAlert):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         alert, detector = self.subject, DETECTORS[self.subject.detector]
-        labels, line, bars = zip(*alert.chart, strict=True)
+        labels, line, bars = zip(*selectors.chart_of(alert), strict=True)
         chart: dict[str, Any] = {"labels": labels}
         for kind, label, data in [("lines", detector.line, line), ("bars", detector.bars, bars)]:
-            chart |= {kind: [{"label": _(label), "data": data}]} if label else {}
+            is_a_lone_bar = kind == "bars" and sum(map(bool, data)) < 2
+            if label and not is_a_lone_bar:
+                chart[kind] = [{"label": _(label), "data": data}]
         case = Column(_("Case"), lambda a: a.case and Link(str(a.case), a.case.get_absolute_url()))
         about = Column(_("About"), lambda a: a.about)
         columns: list[str | Column] = [STATE, "members", about, "started_at", "ended_at"]
@@ -137,7 +139,7 @@ class AlertPage(Watching, OfOneAlert):
             title=alert,
             record=alert,
             columns=resolve(Alert, [*columns, "assignee", case, "reason"]),
-            chart=chart,
+            chart=chart if len(chart) > 1 and labels[1:] else None,
             tables=[*([trades] if trades.rows else []), notes_table(alert), history_table(alert)],
         )
 

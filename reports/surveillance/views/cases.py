@@ -17,6 +17,7 @@ from setfx.audit import packs
 from setfx.audit.views import history_table
 from setfx.core.forms import LineField, ReasonForm
 from setfx.core.roles import COMPLIANCE
+from setfx.core.search import by_number
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
 from setfx.core.views import ActionPage, ListPage, Page
 from setfx.members.models import Member
@@ -48,7 +49,12 @@ class Cases(Watching, ListPage):
         "closed_at",
         "conclusion",
     )
-    search_fields = ("title", "conclusion", "members")
+    search_fields = (
+        "title",
+        "conclusion",
+        "members",
+        lambda word: by_number("id")(word.lstrip("Cc")),
+    )
     filterset = CaseFilter
 
     def rows(self) -> QuerySet[Case]:

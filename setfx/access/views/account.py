@@ -195,7 +195,7 @@ class InviteSeveral(BulkPage):
     roles = MANAGERS
     title = submit = _("Invite the chosen users")
     intro = Invite.intro
-    done = _("Users invited: %(count)s.")
+    done: object = _("Users invited: %(count)s.")
     columns = ("username", "name", "member", "email")
 
     def rows(self) -> QuerySet[User]:
@@ -207,6 +207,7 @@ class InviteSeveral(BulkPage):
     def perform(self, **data: Any) -> object:
         if warning := users.unsent_warning():
             messages.warning(self.request, warning)
+            self.done = ""
         return super().perform(**data)
 
     def act_on(self, row: User, **data: Any) -> None:

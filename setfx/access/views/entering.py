@@ -30,7 +30,10 @@ _PATIENCE = 600
 
 
 def wrong(text: object, field: str | None = None) -> BadInput:
-    """The same whether the account exists or is locked, so that it tells a guesser nothing."""
+    """Refuse a login.
+
+    The same whether the account exists or is locked, so that it tells a guesser nothing.
+    """
     return BadInput(
         "wrong_login",
         _("%(what)s After %(attempts)s failures, an account is locked for %(minutes)s minutes."),
@@ -42,7 +45,10 @@ def wrong(text: object, field: str | None = None) -> BadInput:
 
 
 def _log_in(request: HttpRequest, user: User) -> None:
-    """As the session will read the user, so that the login's event names who holds the password."""
+    """Start the user's session.
+
+    As the session will read the user, so that the login's event names who holds the password.
+    """
     login(request, Sessions().get_user(user.pk))
 
 

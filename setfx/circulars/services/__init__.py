@@ -1,0 +1,1 @@
+"""Drafts, vets, approves and publishes circulars, and takes members' replies."""

@@ -32,7 +32,7 @@ _OF_IMPORTS = {"number", "published_on"}
 
 
 def locked(circular: Circular, actor: User, stage: str, version: int | None = None) -> Circular:
-    """The circular as it now stands, which must be at this stage."""
+    """Give the circular as it now stands, which must be at this stage."""
     require_role(actor, Role.OPERATOR)
     locks.hold(locks.Lock.CALENDAR)
     circular = Circular.objects.get(pk=circular.pk)
@@ -93,7 +93,10 @@ def change_articles(
     version: int | None = None,
     overwrite: bool = True,
 ) -> Circular:
-    """With `overwrite`, a change takes the place of the draft's own to the same article."""
+    """Add changes of articles to a draft.
+
+    With `overwrite`, a change takes the place of the draft's own to the same article.
+    """
     circular, law = locked(circular, actor, Circular.Stage.DRAFT, version), Law()
     changes = [_checked(change) for change in changes]
     for change in changes:
@@ -163,7 +166,10 @@ def _set_heading(circular: Circular, heading: Mapping[str, Any]) -> None:
 
 
 def _require_kind(circular: Circular) -> None:
-    """A date that has gone stale is shown on the draft, and doesn't stop work on its parts."""
+    """Refuse a draft whose parts don't suit its kind.
+
+    A date that has gone stale is shown on the draft, and doesn't stop work on its parts.
+    """
     refusals = vetting.heading(circular, clock.today())
     vetting.require(r for r in refusals if r.code in {"needs_a_circular", "imported_parameters"})
 

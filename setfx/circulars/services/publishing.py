@@ -51,7 +51,10 @@ def approval_refusal(circular: Circular, actor: User) -> Refusal | None:
 
 @transaction.atomic
 def approve_circular(*, circular: Circular, actor: User, version: int | None = None) -> Circular:
-    """`version` is the one that the approver read. An imported circular enters the library."""
+    """Approve a draft, as a second operator.
+
+    `version` is the one that the approver read. An imported circular enters the library.
+    """
     circular = locked(circular, actor, _Stage.DRAFT, version)
     if refusal := approval_refusal(circular, actor):
         raise refusal
@@ -104,7 +107,10 @@ def due(now: datetime) -> QuerySet[Circular]:
 
 @transaction.atomic
 def publish_due(*, actor: User) -> None:
-    """One that can no longer go out, say after downtime ate its notice, waits for an operator."""
+    """Publish the circulars whose time has come.
+
+    One that can no longer go out, say after downtime ate its notice, waits for an operator.
+    """
     locks.hold(locks.Lock.CALENDAR)
     now = clock.now()
     for circular in due(now):
@@ -131,7 +137,10 @@ def _ready(circular: Circular, on: date) -> list[Circular]:
 
 
 def _publish(circular: Circular, actor: User, now: datetime) -> Circular:
-    """The caller holds the lock, so numbers have no gaps and no day is planned without it."""
+    """Number and publish a circular.
+
+    The caller holds the lock, so numbers have no gaps and no day is planned without it.
+    """
     for each in _ready(circular, now.date()):
         each.stage, each.number = _Stage.PUBLISHED, vetting.next_number(each.kind)
         each.published_on, each.entered_at = now.date(), clock.now()

@@ -45,7 +45,7 @@ def answer_comment(
 
 @transaction.atomic
 def acknowledge(*, circular: Circular, actor: User) -> tuple[Acknowledgement, bool]:
-    """One person does it for the member. Doing it again is no error."""
+    """Acknowledge a circular. One person does it for the member. Doing it again is no error."""
     require_role(actor, *MEMBER_ROLES)
     _require_acknowledgeable(circular)
     given, is_new = Acknowledgement.objects.get_or_create(

@@ -24,7 +24,7 @@ def require(refusals: Iterable[Refusal]) -> None:
 
 
 def obstacles(circular: Circular, on: date) -> Refusals:
-    """All that would keep it from being published on a date."""
+    """Give all that would keep it from being published on a date."""
     law = Law()
     yield from heading(circular, on)
     yield from _changed_since_drafted(circular, law)
@@ -39,7 +39,7 @@ def obstacles(circular: Circular, on: date) -> Refusals:
 
 
 def bulletin_obstacles(circular: Circular, on: date) -> Refusals:
-    """What in its bulletin would keep an approved circular from being published."""
+    """Give what in its bulletin would keep an approved circular from being published."""
     bulletin = selectors.bulletin_of(circular)
     if not bulletin or circular.stage != Circular.Stage.APPROVED:
         return
@@ -51,7 +51,7 @@ def bulletin_obstacles(circular: Circular, on: date) -> Refusals:
 
 
 def heading(circular: Circular, on: date) -> Refusals:
-    """Its kind, its dates and its place among the others."""
+    """Check a circular's kind, its dates and its place among the others."""
     yield from _kind(circular)
     if circular.is_imported:
         yield from _imported(circular, on)
@@ -81,7 +81,10 @@ def heading(circular: Circular, on: date) -> Refusals:
 
 
 def articles(circular: Circular, law: Law, numbers: Iterable[str]) -> Refusals:
-    """Each history must still make sense, with what is already published for later days."""
+    """Check a circular's changes of articles.
+
+    Each history must still make sense, with what is already published for later days.
+    """
     histories = law.including(circular).versions
     for number in numbers:
         exists = False
@@ -104,7 +107,9 @@ def articles(circular: Circular, law: Law, numbers: Iterable[str]) -> Refusals:
 
 
 def parameters(circular: Circular, law: Law) -> Refusals:
-    """The values must fit together on its own day, and on each later day that changes any.
+    """Check a circular's parameters.
+
+    The values must fit together on its own day, and on each later day that changes any.
 
     A circular and its bulletin go out as one, so the values of both count.
     """
@@ -153,7 +158,10 @@ def _kind(circular: Circular) -> Refusals:
 
 
 def _imported(circular: Circular, today: date) -> Refusals:
-    """It comes from before the venue's own, so it can't rewrite or interrupt them."""
+    """Check an imported circular.
+
+    It comes from before the venue's own, so it can't rewrite or interrupt them.
+    """
     own = selectors.own_circulars()
     until = own.aggregate(first=Min("published_on"))["first"] or today
     if circular.published_on is None or circular.published_on > until:

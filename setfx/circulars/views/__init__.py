@@ -1,0 +1,1 @@
+"""The pages for drafting and reading circulars, the regulation and the parameters."""

@@ -17,7 +17,10 @@ from setfx.members.selectors import claimed_user
 
 
 def _key(user: User) -> str:
-    """It opens nothing but the feed, and stops working when the password changes."""
+    """Make a user's key to the feed.
+
+    It opens nothing but the feed, and stops working when the password changes.
+    """
     proof = salted_hmac("circulars.feed", f"{user.pk} {user.password}", algorithm="sha256")
     return f"{user.pk}-{proof.hexdigest()[:32]}"
 

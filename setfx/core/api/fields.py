@@ -73,6 +73,6 @@ class OnDate(serializers.Serializer):
 
 
 def one_page(item: type[serializers.Serializer]) -> serializers.Serializer:
-    """The schema of a list that always fits in a page."""
+    """Give the schema of a list that always fits in a page."""
     fields = {"results": item(many=True), "next": serializers.URLField(allow_null=True)}
     return inline_serializer(f"{item.__name__.removesuffix('Serializer')}List", fields)

@@ -27,7 +27,7 @@ class HasRole(BasePermission):
     def has_permission(self, request: Request, view: Any) -> bool:
         if not request.user.is_authenticated:
             return False
-        if (request.method or "").lower() not in dir(view):
+        if not hasattr(view, (request.method or "").lower()):
             return True  # so that the answer is 405
         roles = getattr(view, "readers" if request.method in SAFE_METHODS else "writers", ())
         if not user_of(request).has_role(*roles):

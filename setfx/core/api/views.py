@@ -26,11 +26,14 @@ class Endpoint(generics.GenericAPIView):
     def user(self) -> "User":
         return user_of(self.request)
 
-    def read(self, kind: type[serializers.Serializer], data: Any = None) -> dict[str, Any]:
-        """The request's body, or `data`, validated."""
-        if data is None and self.request.META.get(bodies.IS_EMPTY_IN_CHUNKS):
+    def body(self) -> Any:
+        if self.request.META.get(bodies.IS_EMPTY_IN_CHUNKS):
             raise errors.cut_off()  # it can't be told from one whose first chunk never came
-        data = self.request.data if data is None else data
+        return self.request.data
+
+    def read(self, kind: type[serializers.Serializer], data: Any = None) -> dict[str, Any]:
+        """Give the request's body, or `data`, validated."""
+        data = self.body() if data is None else data
         serializer = kind(data=data, context=self.get_serializer_context())
         serializer.is_valid(raise_exception=True)
         return serializer.validated_data
@@ -62,7 +65,7 @@ def with_warnings(serializer: type[Serializer]) -> type[Serializer]:
 
 class ListEndpoint(mixins.ListModelMixin, Endpoint):
     def rows(self) -> Any:
-        """The rows that this user may see."""
+        """Give the rows that this user may see."""
         return super().get_queryset()
 
     def get_queryset(self) -> Any:

@@ -1,0 +1,1 @@
+"""Turns a sheet into checked rows of one kind of file."""

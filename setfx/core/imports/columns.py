@@ -235,7 +235,10 @@ class Amount(Column):
 
 
 def _note_rounding(cell: Shown, could_be_typed: bool, context: Context) -> None:
-    """A computed figure is what it shows. One that was typed, and shows as another, is unclear."""
+    """Remark on a figure that is shown rounded.
+
+    A computed figure is what it shows. One that was typed, and shows as another, is unclear.
+    """
     if cell.seen == cell.exact:
         return
     figures = {"stored": cell.exact.normalize() + 0, "shown": cell.seen}

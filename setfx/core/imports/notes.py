@@ -179,7 +179,10 @@ def _is_another_header(reading: Reading, note: Note) -> bool:
 
 
 def _is_a_reference(phrase: str) -> bool:
-    """Yesterday's TRM, or another pair's rate, may stand above a table to be looked at."""
+    """Say whether a phrase is only there for reference.
+
+    Yesterday's TRM, or another pair's rate, may stand above a table to be looked at.
+    """
     text = without_dates(phrase)
     return bool(_A_REFERENCE.search(text) or _A_FIGURE.search(text)) and not _THE_ROWS.search(text)
 

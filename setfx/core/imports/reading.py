@@ -60,7 +60,7 @@ class Reading:
 
     @cached_property
     def extras(self) -> list[Header]:
-        """The columns that are not read, those past the last header too."""
+        """Give the columns that are not read, those past the last header too."""
         width = min(max((len(row.cells) for row in self.rows), default=0), 200)
         past = [replace(NO_HEADER, index=n) for n in range(len(self.table.headers), width)]
         return [h for h in [*self.table.headers, *past] if h not in self.headers.values()]
@@ -70,7 +70,10 @@ class Reading:
         return {c.name: dates.order_of(row[h] for row in self.rows) for c, h in self.of_type(Date)}
 
     def _is_totals(self, row: Row) -> bool:
-        """Its label and then only figures. A client or a reference may be called Total too."""
+        """Say whether a row is of totals: its label, then only figures.
+
+        A client may be called Total too.
+        """
         label, *_rest = (n for n, cell in enumerate(row.cells) if cell != "")
         rest = (row[header] for header in self.headers.values() if header.index != label)
         return is_total(row.cells[label]) and all(is_nothing(c) or is_figure(c) for c in rest)

@@ -58,7 +58,10 @@ def read_units(reading: Reading, notes: list[Note]) -> None:
 
 
 def on_amounts(text: str, *, has_prices: bool) -> Iterator[str]:
-    """In "points in pesos, amounts in MM" give only the second half. "5 MM" is no unit."""
+    """Give the parts of a note that speak of the amounts' unit.
+
+    In "points in pesos, amounts in MM" give only the second half. "5 MM" is no unit.
+    """
     text = words.OTHER_PAIR.sub(" ", without_dates(text))
     for clause in _SUBJECT.split(_A_QUANTITY.sub(" ", text)):
         said = words_of(clause)
@@ -77,7 +80,10 @@ def on_amounts(text: str, *, has_prices: bool) -> Iterator[str]:
 
 
 def is_not_dollars(reading: Reading, text: str) -> bool:
-    """Amounts whose own headers say dollars outrank a note, which may then be about the prices."""
+    """Say whether a note puts the amounts in another currency.
+
+    Amounts whose own headers say dollars outrank a note, which may then be about the prices.
+    """
     if reading.prices and all(words.says_dollars(header.text) for header in reading.amounts):
         return False
     return words.says_pesos(text) or bool(words.OTHER_CURRENCY.search(text))

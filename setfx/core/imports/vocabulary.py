@@ -74,7 +74,10 @@ def undenied(text: str) -> str:
 
 
 def says_dollars(text: str) -> bool:
-    """The name of the pair says nothing of an amount's currency."""
+    """Say whether a text names dollars.
+
+    The name of the pair says nothing of an amount's currency.
+    """
     return bool(words_of(OUR_PAIR.sub(" ", fold(text[:200]))) & DOLLARS)
 
 

@@ -1,0 +1,1 @@
+"""Reads a file's bytes as the sheets that its author sees, and writes spreadsheets."""

@@ -9,7 +9,7 @@ _LONGEST_LINE = 1000
 
 
 def cells_under(header: str, line: str) -> list[Cell] | None:
-    """The line's cells by column, if each is flush with one heading and touches no other."""
+    """Give the line's cells by column, if each is flush with one heading and touches no other."""
     if max(len(header), len(line)) > _LONGEST_LINE or "\t" in header + line:
         return None
     spans = [heading.span() for heading in _CELL.finditer(header)]

@@ -69,7 +69,7 @@ class Shown(Decimal):
 
     @property
     def exact(self) -> Decimal:
-        """The figure in the unit that it is shown in, before any rounding."""
+        """Give the figure in the unit that it is shown in, before any rounding."""
         return self / self.look.shrink
 
     @property
@@ -127,6 +127,6 @@ def as_cell(text: str) -> Cell:
 
 
 def column_name(index: int) -> str:
-    """0 is A, and 26 is AA."""
+    """Name a column as a spreadsheet does: 0 is A, and 26 is AA."""
     before, letter = divmod(index, 26)
     return (column_name(before - 1) if before else "") + chr(ord("A") + letter)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from setfx.core.sheets.cells import Flaw
-from setfx.core.sheets.formats import excel_2003, html, ods, xlsb, xlsx
+from setfx.core.sheets.formats import excel_2003, html, ods, xls, xlsb, xlsx
 from setfx.core.sheets.formats.parts import Package
 from setfx.core.sheets.formats.styling import Allowance, Styling, Values
 
@@ -18,13 +18,11 @@ Found = Iterator[tuple[str, int | None, int | None, Flaw]]
 
 
 def open_workbook(data: bytes, allowance: Allowance) -> tuple[Values, dict[str, Styling]]:
-    """Markup must come as UTF-8."""
+    """Open a workbook, and give its values and its styles. Markup must come as UTF-8."""
     if data.startswith(b"<"):
         is_excel = re.search(rb"<(\w+:)?Worksheet\b", data) and b"<html" not in data[:1000].lower()
         return (excel_2003 if is_excel else html).read(data.decode(), allowance)
     if not data.startswith(b"PK"):
-        from setfx.core.sheets.formats import xls  # here, since every upload pays for the imports
-
         return xls.read(data, allowance)
     archive = zipfile.ZipFile(io.BytesIO(data))
     if "content.xml" in archive.namelist():

@@ -4,8 +4,6 @@ import csv
 import io
 import json
 import re
-import subprocess
-import sys
 import zipfile
 from collections import Counter
 from decimal import Decimal
@@ -15,6 +13,7 @@ from setfx.core.documents import decode, parse_json
 from setfx.core.refusals import BadInput, Refusal, TooLarge
 from setfx.core.sheets import letters
 from setfx.core.sheets.cells import Cell, Flaw, Look, Marked, Sheet, Shown, as_cell
+from setfx.core.sheets.readers import read_apart
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 
@@ -42,7 +41,7 @@ _NOT_SHEETS = {
 
 
 def read_sheets(data: bytes) -> list[Sheet]:
-    """A workbook's visible sheets or, for text, one reading per separator that it might use."""
+    """Give a workbook's visible sheets or, for text, one reading per possible separator."""
     if len(data) > MAX_BYTES:
         raise too_large()
     if data.startswith(_ZIP):
@@ -113,25 +112,13 @@ def _check_archive(data: bytes) -> None:
 
 
 def _read_workbook(data: bytes) -> list[Sheet]:
-    # A few bytes can make a workbook reader ask for gigabytes, so it gets a process of its own.
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "setfx.core.sheets.workbook",
-        f"{MAX_ROWS}",
-        f"{MAX_CELLS}",
-    ]
-    try:
-        done = subprocess.run(command, input=data, capture_output=True, timeout=30, check=False)
-    except subprocess.TimeoutExpired:
-        raise _absurd() from None
-    if done.returncode == 1:
-        is_locked = b"encrypted" in done.stderr.lower() or _ENCRYPTED.search(data)
+    status, answer = read_apart(data, MAX_ROWS, MAX_CELLS)
+    if status == 1:
+        is_locked = b"encrypted" in answer.lower() or _ENCRYPTED.search(data)
         raise _unreadable(_PASSWORD if is_locked else _DAMAGED)
-    if done.returncode:
+    if status:
         raise _absurd()
-    sheets = json.loads(done.stdout, parse_float=Decimal, parse_int=Decimal, object_hook=_cell)
+    sheets = json.loads(answer, parse_float=Decimal, parse_int=Decimal, object_hook=_cell)
     return [Sheet(name, rows, spanned=_spanned(spans)) for name, rows, spans in sheets]
 
 

@@ -60,7 +60,7 @@ class Header:
 
     @property
     def scale(self) -> int:
-        """What the header says that its amounts are counted in."""
+        """Give what the header says that its amounts are counted in."""
         return scale_of(self.words)
 
 
@@ -155,7 +155,7 @@ def is_total(label: Cell) -> bool:
 
 
 def is_figure(cell: Cell) -> bool:
-    """Whether a cell was meant as a number, well written or not."""
+    """Say whether a cell was meant as a number, well written or not."""
     return not isinstance(cell, str) or bool(_NUMERIC.fullmatch(fold(tidy(cell[:40]))))
 
 
@@ -244,7 +244,7 @@ def _lined_up(sheet: Sheet, table: Table, row: Row) -> Row:
 
 
 def _header_candidates(rows: list[Row], is_header: IsHeader) -> Iterator[tuple[int, list[Header]]]:
-    """The first row together with the second, if that could be the rest of it, and then alone."""
+    """Give the first row together with the second, if that could be its rest, and then alone."""
     alone = _headers(_texts(rows[0]))
     if rows[1:] and not any(map(is_figure, rows[1].cells[:200])):
         upper, lower = _texts(rows[0]), _texts(rows[1])
@@ -260,7 +260,10 @@ def _words(texts: list[str]) -> Words:
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    """A heading over several columns is stored in the first of them only."""
+    """Join the two lines of a header.
+
+    A heading over several columns is stored in the first of them only.
+    """
     joined, group = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or (group if below else "")

@@ -1,14 +1,17 @@
-"""Runs as a process of its own: a workbook on standard input, its sheets as JSON on the output.
+"""Runs as a server of its own, which forks a fresh, limited process for each workbook.
 
-Status 1 means unreadable. Any other failure means that it outgrew its memory, time or cells.
+A workbook comes on standard input, after its length. The answer is a status and a length, and then
+the sheets as JSON. Any status but 0 and `UNREADABLE` means too much memory, time or cells.
 """
 
 import contextlib
 import json
+import os
 import re
 import resource
+import signal
 import sys
-from typing import Any
+from typing import Any, BinaryIO
 
 from setfx.core.sheets import looks
 from setfx.core.sheets.cells import Flaw, Look, as_cell
@@ -17,7 +20,8 @@ from setfx.core.sheets.formats.styling import MOST_COLUMNS, Allowance, Styling
 
 MEMORY = 256 * 2**20
 CPU_SECONDS = 2
-TOO_LARGE = 3
+WALL_SECONDS = 30
+UNREADABLE, TOO_LARGE = 1, 3
 
 _STARTS_AS_FIGURE = re.compile(r"(usd|us)?\W*[0-9]", re.IGNORECASE)
 _FIGURE = re.compile(r"(usd|us)?\W*[0-9][0-9.,'´’/\s]*\)?(mm|mill\w*|k|usd)?", re.IGNORECASE)
@@ -72,7 +76,10 @@ def _mark(row: list[Any], column: int, flaw: Flaw) -> None:
 
 
 def _merge(rows: list[list[Any]], merges: list[tuple[int, int, int, int]]) -> list[list[Any]]:
-    """A label merged over several rows belongs to each. Of a figure, only the import can tell."""
+    """Spread merged labels over their rows, and give the merged figures.
+
+    A label merged over several rows belongs to each. Of a figure, only the import can tell.
+    """
     covered = {}
     for top, left, bottom, right in merges:
         if top < len(rows) and left < len(rows[top]):
@@ -92,15 +99,46 @@ def _merge(rows: list[list[Any]], merges: list[tuple[int, int, int, int]]) -> li
     return spans
 
 
-def main() -> None:
+def _read_within_limits(data: bytes, answer: BinaryIO) -> int:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS, CPU_SECONDS))
     with contextlib.suppress(ValueError):  # macOS has no such limit
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
+    signal.alarm(WALL_SECONDS)
     try:
-        sys.stdout.write(json.dumps(read(sys.stdin.buffer.read(), *map(int, sys.argv[1:]))))
+        answer.write(json.dumps(read(data, *map(int, sys.argv[1:]))).encode())
     except MemoryError:
-        sys.exit(TOO_LARGE)
+        return TOO_LARGE
+    except BaseException as error:  # a panic in the Rust reader is no Exception
+        answer.write(repr(error).encode())
+        return UNREADABLE
+    return 0
+
+
+def _read_apart(data: bytes) -> tuple[int, bytes]:
+    ours, theirs = os.pipe()
+    if (child := os.fork()) == 0:
+        status = TOO_LARGE
+        try:
+            with os.fdopen(theirs, "wb") as answer:
+                status = _read_within_limits(data, answer)
+        finally:
+            os._exit(status)
+    os.close(theirs)
+    with os.fdopen(ours, "rb") as answer:
+        written = answer.read()
+    return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), written
+
+
+def main() -> None:
+    """Serve until the process that started this one closes its end, or dies."""
+    os.nice(5)  # orders come first
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # so that nothing a library prints is taken for an answer
+    while length := sys.stdin.buffer.readline():
+        status, written = _read_apart(sys.stdin.buffer.read(int(length)))
+        answers.write(b"%d %d\n%b" % (status, len(written), written))
+        answers.flush()
 
 
 if __name__ == "__main__":

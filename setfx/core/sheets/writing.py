@@ -26,7 +26,11 @@ _NARROWEST, _WIDEST, _FILTER_BUTTON = 12, 60, 4
 
 
 def csv_lines(rows: Rows, *, is_colombian: bool = False) -> Iterator[str]:
-    """A Colombian spreadsheet needs semicolons and decimal commas. Programs expect the usual."""
+    """Write rows as the lines of a CSV. A Colombian spreadsheet needs semicolons and decimal
+    commas.
+
+    Programs expect the usual.
+    """
     yield "\ufeff"  # without it, Excel reads UTF-8 as the local code page
     for row in rows:
         line, cells = io.StringIO(), map(_defused, row)
@@ -83,7 +87,10 @@ def _free_name(workbook: Any, wanted: str) -> str | None:
 
 
 def _defused(cell: Cell) -> Cell:
-    """A spreadsheet would run text that starts like a formula."""
+    """Keep a text from being taken for a formula.
+
+    A spreadsheet would run text that starts like a formula.
+    """
     if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")):
         return f"'{cell}"
     return cell

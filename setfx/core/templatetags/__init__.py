@@ -1,0 +1,1 @@
+"""The tags and filters that draw tables, buttons and values."""

@@ -81,7 +81,7 @@ def _member_link(code: str) -> str:
 
 
 def _safe(text: object) -> str:
-    """What `conditional_escape` does, in a third of its time."""
+    """Do what `conditional_escape` does, in a third of its time."""
     return text if isinstance(text, SafeString) else html.escape(str(text))
 
 
@@ -90,7 +90,7 @@ def table_headers(context: template.Context, table: Table) -> str:
     """Draw the headers. In a list, each sorts by its column, and a second click turns it round."""
     headers = []
     for number, column in enumerate(table.columns, start=1):
-        label, state = _safe(capfirst(column.label)), ""
+        label, state = _safe(capfirst(str(column.label))), ""
         if sort := table.sort:
             is_rising = sort == Sort(number)
             query = context["request"].GET.copy()
@@ -135,7 +135,10 @@ def _box_for(key: int | None) -> str:
 
 @register.simple_tag(takes_context=True)
 def draw_buttons(context: template.Context, buttons: Iterable[Button], in_row: bool = False) -> str:
-    """An id lets a button keep the focus when its part of the page is refreshed."""
+    """Draw a row of buttons.
+
+    An id lets a button keep the focus when its part of the page is refreshed.
+    """
     drawn = []
     for button in buttons:
         url, name = _safe(button.url), re.sub(r"[^\w-]", "", button.url).lower()

@@ -1,0 +1,1 @@
+"""The pages for importing files, and for the official TRM."""

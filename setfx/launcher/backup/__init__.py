@@ -1,0 +1,1 @@
+"""Backs a whole venue up, and restores it."""

@@ -56,7 +56,10 @@ def damaged(path: object, why: object) -> LaunchError:
 
 @contextlib.contextmanager
 def writing(path: Path) -> Iterator[ZipFile]:
-    """The file gets its name only once it is whole and on disk. Only its owner can read it."""
+    """Open a backup for writing.
+
+    The file gets its name only once it is whole and on disk. Only its owner can read it.
+    """
     path = path.resolve()
     if path.exists() and not _may_replace(path):
         raise LaunchError(f"{path} exists, and is not a backup. Choose another name.")
@@ -77,7 +80,10 @@ def writing(path: Path) -> Iterator[ZipFile]:
 
 @contextlib.contextmanager
 def reading(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
-    """Every entry's checksum is checked first, so that nothing is loaded from a damaged file."""
+    """Open a backup for reading.
+
+    Every entry's checksum is checked first, so that nothing is loaded from a damaged file.
+    """
     with path.open("rb") as file:
         is_zip = file.read(len(_ZIP_MARK)) == _ZIP_MARK
         try:
@@ -94,7 +100,7 @@ def reading(path: Path) -> Iterator[tuple[ZipFile, Manifest]]:
 
 
 def _heading(archive: ZipFile) -> dict[str, Any] | None:
-    """The manifest as it is written, if there is one and it is ours."""
+    """Give the manifest as it is written, if there is one and it is ours."""
     found = json.loads(archive.read(MANIFEST)) if MANIFEST in archive.namelist() else None
     return found if isinstance(found, dict) and found.get("product") == "setfx" else None
 

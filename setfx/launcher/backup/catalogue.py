@@ -20,7 +20,7 @@ def is_empty() -> bool:
 
 
 def tables() -> dict[str, list[str]]:
-    """Each table worth keeping, and its columns, less those that PostgreSQL works out."""
+    """Give each table worth keeping, and its columns, less those that PostgreSQL works out."""
     columns = f"""
         SELECT relname, array_agg(attname::text ORDER BY attnum)
         FROM pg_class JOIN pg_attribute ON attrelid = pg_class.oid
@@ -32,7 +32,7 @@ def tables() -> dict[str, list[str]]:
 
 
 def sequences() -> dict[str, int | None]:
-    """The last value that each has given, if any. Sequences are outside every snapshot."""
+    """Give the last value that each has given, if any. Sequences are outside every snapshot."""
     values = f"""
         SELECT relname, pg_sequence_last_value(oid) FROM pg_class
         WHERE {_OURS} AND relkind = 'S' AND NOT starts_with(relname, %s) ORDER BY relname
@@ -41,7 +41,7 @@ def sequences() -> dict[str, int | None]:
 
 
 def foreign_keys() -> list[tuple[str, str, str]]:
-    """Each one's table, name and definition, as SQL."""
+    """Give each one's table, name and definition, as SQL."""
     return query(f"""
         SELECT quote_ident(relname), quote_ident(conname), pg_get_constraintdef(pg_constraint.oid)
         FROM pg_constraint JOIN pg_class ON pg_class.oid = conrelid WHERE {_OURS} AND contype = 'f'
@@ -49,7 +49,7 @@ def foreign_keys() -> list[tuple[str, str, str]]:
 
 
 def prepare_to_copy() -> None:
-    """For this transaction: the same text from any server, however slow the disk is."""
+    """Set this transaction up to give the same text on any server, however slow the disk is."""
     query("SET LOCAL extra_float_digits = 3")
     query("SET LOCAL idle_in_transaction_session_timeout = 0")
 

@@ -45,7 +45,7 @@ def back_up(home: Home, path: Path) -> Manifest:
 
 
 def _secrets(home: Home) -> dict[str, str]:
-    """The key is the one in force, which may be the environment's."""
+    """Gather the home's secrets. The key is the one in force, which may be the environment's."""
     files = (home.path / name for name in SECRET_FILES)
     kept = {file.name: file.read_text(encoding="utf-8") for file in files if file.exists()}
     return kept | {SECRET_KEY: settings.SECRET_KEY}

@@ -51,7 +51,10 @@ def _migrate(wanted: Collection[schema.Key]) -> None:
 
 
 def _replace_rows(file: ZipFile, manifest: Manifest, tables: dict[str, list[str]]) -> None:
-    """Our triggers would refuse the past. Keys are checked afterwards, a table at a time."""
+    """Load the backup's rows in place of the database's.
+
+    Our triggers would refuse the past. Keys are checked afterwards, a table at a time.
+    """
     names, keys = list(map(connection.ops.quote_name, tables)), catalogue.foreign_keys()
     for table, key, _definition in keys:
         query(f"ALTER TABLE {table} DROP CONSTRAINT {key}")

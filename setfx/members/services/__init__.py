@@ -1,0 +1,1 @@
+"""Admits and changes members, users and credentials."""

@@ -59,7 +59,10 @@ def change_member(
 
 @transaction.atomic
 def set_suspended(*, member: Member, suspended: bool, actor: User, reason: str) -> Member:
-    """Suspending cancels the member's orders and standing quotes. They don't come back."""
+    """Suspend or reinstate a member.
+
+    Suspending cancels the member's orders and standing quotes. They don't come back.
+    """
     _begin(actor)
     require_reason(reason)
     member = Member.objects.get(pk=member.pk)

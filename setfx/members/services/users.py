@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from datetime import timedelta
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
 from django.db import transaction
+from django.dispatch import receiver
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from rest_framework_api_key.crypto import KeyGenerator
@@ -21,7 +23,7 @@ from setfx.core.words import Message
 from setfx.members.access import require_manager
 from setfx.members.models import ApiKey, Credential, Member, User
 from setfx.members.services import credentials
-from setfx.members.signals import user_invited
+from setfx.members.signals import administrator_wanted, user_invited
 
 KEY_DAYS = 365
 
@@ -39,7 +41,10 @@ def create_user(
     invite: bool = False,
     reason: str = "",
 ) -> User:
-    """With no password and no invitation, the user can act only through an API key."""
+    """Create a user.
+
+    With no password and no invitation, the user can act only through an API key.
+    """
     require_manager(actor, member)
     locks.hold(locks.Lock.ACCOUNTS)
     user = User(username=username.lower(), name=name, email=email, member=member, roles=list(roles))
@@ -80,8 +85,13 @@ def unsent_warning() -> str | None:
     )
 
 
+@receiver(administrator_wanted)
+def _make_one(username: str, password: str | None, **_signal: Any) -> User:
+    return create_administrator(username=username, password=password)
+
+
 def create_administrator(*, username: str, password: str | None, email: str = "") -> User:
-    """For whoever has a shell on the venue: its first account, or a way back in."""
+    """Create an administrator for whoever has a shell: the first account, or a way back in."""
     return create_user(
         username=username,
         email=email,
@@ -140,7 +150,7 @@ def change_user(
 
 @transaction.atomic
 def set_password(*, user: User, password: str, actor: User, reason: str = "") -> None:
-    """This also ends the user's other sessions, and any lock-out.
+    """Set a user's password. This also ends the user's other sessions, and any lock-out.
 
     One that has to be accepted changes nothing until then.
     """
@@ -165,7 +175,7 @@ def issue_key(
     is_read_only: bool = False,
     days: int = KEY_DAYS,
 ) -> tuple[ApiKey, str]:
-    """The key's record, and the key itself, which can't be had again.
+    """Give the key's record, and the key itself, which can't be had again.
 
     With no roles given, it has those that its user has now.
     """
@@ -225,7 +235,10 @@ def _announce_roles(user: User, actor: User, roles: Iterable[str], address: str)
 
 
 def _give_address(user: User, old_address: str, actor: User) -> Credential:
-    """Links for choosing a password go there, so whoever sets it could take the account over."""
+    """Record who gave a user a new address.
+
+    Links for choosing a password go there, so whoever sets it could take the account over.
+    """
     with as_bad_input():
         user.clean_fields(exclude=["roles"])
     credential = credentials.prepare(Credential.Kind.ADDRESS, user, actor)

@@ -1,0 +1,1 @@
+"""The pages for members, users, keys and held credentials."""

@@ -10,12 +10,14 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest
 from django.utils.translation import gettext as _
+from reportlab.platypus import PageBreak
 
 from curves.models import Original, Submission
 from reports.catalogue import REPORTS
 from setfx.audit import packs
 from setfx.audit.services import record_look
 from setfx.core import downloads, pdf
+from setfx.core.display import show
 from setfx.core.refusals import BadInput
 from setfx.core.roles import user_of
 from setfx.core.sheets.writing import csv_lines
@@ -74,7 +76,7 @@ def _cover(asked: Asked, index: list[tuple[str, object, int]], pack: packs.Pack)
     yield packs.provenance(user_of(asked.request))
     page: Any = admin.site.get_model_admin(Member)
     terms = worth_showing(resolve(Member, page.columns), asked.member)
-    yield pdf.table(Table([Column(_("Member"), lambda t: t[0]), Column("", lambda t: t[1])], terms))
+    yield pdf.text("\n".join(f"{label}: {show(getattr(v, 'text', v))}" for label, v in terms))
     yield pdf.heading(_("Contents"))
     columns = [
         Column(_("What"), lambda line: line[1]),
@@ -82,6 +84,7 @@ def _cover(asked: Asked, index: list[tuple[str, object, int]], pack: packs.Pack)
         Column(_("Rows"), lambda line: line[2], numeric=True),
     ]
     yield pdf.table(Table(columns, index))
+    yield PageBreak()
     yield pdf.heading(_("Files"))
     yield pdf.text(_("Check them with “sha256sum -c SHA256SUMS”."))
     yield pack.contents()

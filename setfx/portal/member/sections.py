@@ -28,7 +28,7 @@ from setfx.access.selectors import with_access
 from setfx.access.views.reviews import ACCESS_COLUMNS
 from setfx.audit import selectors as audit
 from setfx.audit.models import Event
-from setfx.audit.views import ABOUT, WHAT, WHO, WHY, history_table
+from setfx.audit.views import ABOUT, DETAILS_IN_WORDS, WHAT, WHO, WHY, history_table
 from setfx.circulars.columns import link
 from setfx.circulars.models import Acknowledgement
 from setfx.circulars.selectors import own_circulars
@@ -103,8 +103,10 @@ def _limits(asked: Asked) -> Tables:
 def _limit_changes(asked: Asked) -> Tables:
     member, reason = asked.member, Column(_("Reason"), lambda row: audit.in_words(row.reason))
     either = Q(grantor=member) | Q(counterparty=member)
-    # One that waits for the close is dated then, which is within its own day.
-    yield from _as_listed(asked, Limit, either & Q(effective_at__range=asked.moments), reason)
+    for _name, table in _as_listed(
+        asked, Limit, either & Q(effective_at__range=asked.moments), reason
+    ):
+        yield "limit-changes", replace(table, title=_("Limit changes"))
     either = Q(member=member) | Q(counterparty=member)
     yield from _as_listed(asked, Cut, either & Q(date__range=asked.dates))
 
@@ -124,7 +126,10 @@ def _trades(asked: Asked) -> Tables:
 
 def _positions(asked: Asked) -> Tables:
     found = positions(clock.now(), latest_publication(), asked.member)
-    yield "open-positions", legs_table(found, user_of(asked.request))
+    yield (
+        "open-positions",
+        replace(legs_table(found, user_of(asked.request)), title=_("Open positions")),
+    )
 
 
 def _participation(asked: Asked) -> Tables:
@@ -174,7 +179,7 @@ def _trail(asked: Asked) -> Tables:
     events: QuerySet[Event] = Event.objects.filter(at__range=asked.moments).defer("words")
     events = audit.concerning(events, asked.member.code).select_related("actor")
     columns = resolve(Event, ["at", WHAT, WHO, ABOUT, WHY])
-    columns += resolve(Event, ["details", "key", "address"]) if asked.is_whole else []
+    columns += resolve(Event, [DETAILS_IN_WORDS, "key", "address"]) if asked.is_whole else []
     yield "audit-trail", Table(columns, events, _NOTHING, _("Audit trail"))
 
 

@@ -21,6 +21,7 @@ from setfx.core.business_days import ONE_DAY
 from setfx.core.forms import DateField, Form
 from setfx.core.refusals import BadInput
 from setfx.core.roles import COMPLIANCE, SUPERVISORS, Role
+from setfx.core.sorting import first_rows
 from setfx.core.tables import Button, Table, resolve
 from setfx.core.views import Page
 from setfx.members.forms import MemberField
@@ -77,7 +78,8 @@ class MemberPage(Page):
             if kind:
                 sheets = [(str(t.title), downloads.cells(_streamed(t))) for t in tables]
                 return downloads.workbook(f"{self.member}-{name}", kind, sheets)
-        firsts: list[Any] = [replace(t, rows=_first_rows(t.rows)) for t in tables]
+        sort = request.GET.get("sort", "")
+        shown = [first_rows(t, ROWS_ON_SCREEN, None if n else sort) for n, t in enumerate(tables)]
         context = self.get_context_data(
             title=self.member.title,
             record=self.member,
@@ -85,8 +87,8 @@ class MemberPage(Page):
             tabs=self._tabs(name),
             counts=self._counts() if name == "standing" else (),
             form=form if section.is_dated else None,
-            tables=[replace(table, rows=table.rows[:ROWS_ON_SCREEN]) for table in firsts],
-            cut_at=ROWS_ON_SCREEN * any(table.rows[ROWS_ON_SCREEN:] for table in firsts),
+            tables=[table for table, _is_cut in shown],
+            cut_at=ROWS_ON_SCREEN * any(is_cut for _table, is_cut in shown),
         )
         return self.render_to_response(context, status=400 if form.errors else 200)
 
@@ -124,10 +126,6 @@ class MemberPage(Page):
             alerts = Alert.objects.filter(members__contains=[member.code], status=Alert.Status.OPEN)
             counted["alerts"] = _("Alerts to review"), alerts
         return [(label, rows.count(), self._address(n)) for n, (label, rows) in counted.items()]
-
-
-def _first_rows(rows: Any) -> list[Any]:
-    return list(rows[: ROWS_ON_SCREEN + 1])
 
 
 def _streamed(table: Table) -> Table:

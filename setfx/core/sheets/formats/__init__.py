@@ -1,0 +1,1 @@
+"""Reads the styles and values of each format of workbook."""

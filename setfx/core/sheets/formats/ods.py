@@ -94,7 +94,10 @@ class _Reader:
 
 
 def _struck_styles(styles: list[Element]) -> set[str]:
-    """A style comes after the one that it inherits from."""
+    """Find the styles that strike text through.
+
+    A style comes after the one that it inherits from.
+    """
     struck = set[str]()
     for style in styles:
         about, own = attributes(style), list(map(attributes, style.iterfind("{*}text-properties")))

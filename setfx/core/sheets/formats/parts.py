@@ -70,7 +70,7 @@ class Package:
         return self._archive.read(self._names[path.lower()])
 
     def _relations(self, source: str) -> dict[str, tuple[str, str]]:
-        """By id, the kind and path of each part that another points to."""
+        """Give the kind and path of each part that another points to, by id."""
         folder, name = posixpath.split(source)
         index = posixpath.join(folder, "_rels", f"{name}.rels")
         if index.lower() not in self._names:

@@ -99,7 +99,7 @@ def _flaw_in_runs(text: Element) -> Flaw | None:
 
 
 def _place(reference: str) -> tuple[int, int]:
-    """B3 is row 2 and column 1."""
+    """Give a cell's place from its name: B3 is row 2 and column 1."""
     letters, column = re.sub("[^A-Z]", "", reference.upper()), 0
     for letter in letters:
         column = column * 26 + ord(letter) - ord("A") + 1

@@ -22,6 +22,12 @@
     }
   }
 
+  // The short tenors stand close together, so a name that would touch the one before is left out.
+  function thatFit(places, width) {
+    const gap = (30 * places.at(-1)) / width;
+    return places.reduce((kept, place) => (place - (kept.at(-1) ?? -gap) >= gap ? [...kept, place] : kept), []);
+  }
+
   function trueScale({ places, steps, name }, hasBars) {
     const [first, last] = [Math.min(...places), Math.max(...places)];
     const step = steps?.find((each) => (last - first) / each <= 8) ?? steps?.at(-1);
@@ -33,8 +39,8 @@
       max: last,
       offset: hasBars,
       grid: { display: false },
-      afterBuildTicks: (scale) => (scale.ticks = (steps ? round : places).map((value) => ({ value }))),
-      ticks: { callback: name, maxRotation: steps ? 0 : 90, autoSkip: !!steps, autoSkipPadding: 16 },
+      afterBuildTicks: (scale) => (scale.ticks = (steps ? round : thatFit(places, scale.maxWidth)).map((value) => ({ value }))),
+      ticks: { callback: name, maxRotation: 0, autoSkip: !!steps, autoSkipPadding: 16 },
     };
   }
 

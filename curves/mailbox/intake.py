@@ -76,7 +76,9 @@ def take(
     offset: timedelta = timedelta(),
     size: int | None = None,
 ) -> Taken:
-    """`arrived` is by the mail server's clock, and `offset` how far a demo's is from that.
+    """Take in one message, once.
+
+    `arrived` is by the mail server's clock, and `offset` how far a demo's is from that.
 
     A message too large to fetch comes as its headers alone, with its `size`.
     """
@@ -156,7 +158,7 @@ def _doubts_about_sender(letter: Letter) -> Iterator[Message]:
 
 @transaction.atomic
 def _store(letter: Letter, data: bytes, content: Content, day: Day | None, actor: User) -> None:
-    """`day` is the one in whose window it arrived, if it did."""
+    """Store a message. `day` is the one in whose window it arrived, if it did."""
     locks.hold(locks.Lock.CURVE, shared=True)
     letter.original = keep(Upload("message.eml", data))
     letter.readings = [

@@ -1,11 +1,5 @@
-"""Draws the live part of a trading screen, at a cost that doesn't grow with the screens open.
+"""Draws one snapshot of a book for one member, from pieces that are kept."""
 
-A process reads each book once for all of them, and draws it once per member and language. A
-drawing is put together from pieces, most of which other members, or earlier drawings, have made.
-"""
-
-import threading
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
@@ -16,7 +10,6 @@ from typing import Any, NamedTuple
 from zlib import crc32
 
 from django.core.cache import cache
-from django.http import HttpResponse
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -25,27 +18,20 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.engine.rules import BOOKS
 from matching.models import BookName, Order, Side
+from matching.screens.closure import why_closed, why_halted
 from matching.selectors.books import BookView, Resting, as_seen_by
 from matching.selectors.business import orders_seen_by
 from matching.selectors.fills import day_position
 from matching.selectors.market import tape
-from matching.selectors.snapshot import Snapshot, marks_of
+from matching.selectors.snapshot import Snapshot
 from matching.views import columns, market
-from matching.views.closure import why_closed, why_halted
-from setfx.core import clock
 from setfx.core.periods import to_the_second
 from setfx.core.tables import Column, Table
 from setfx.members.access import own_member
 from setfx.members.models import User
-from setfx.schedule.days import current_day
 
 DEPTH, TAPE_LENGTH = 12, 12
-_TRUSTED = 0.4
-"""Seconds for which a reading serves unchecked. With a screen's half second, that is under one."""
-_OLDEST = 5
-"""Seconds. Ids are not in order of commit, so the marks can miss a change."""
-_PATIENCE = 0.15
-"""Seconds that a screen waits for its turn to be drawn. It must leave the threads to orders."""
+_KEPT_SECONDS = 30
 _TAPE = [
     Column(_("Time"), lambda trade: to_the_second(trade.executed_at)),
     Column(_("Price"), lambda trade: trade.price, numeric=True),
@@ -60,78 +46,15 @@ class Drawing(NamedTuple):
     audit_mark: int | None
 
     def is_news_to(self, seen: str) -> bool:
-        """Another process may have given the screen a later one."""
+        """Say whether a screen that has `seen` a version needs this one.
+
+        Another process may have given the screen a later one.
+        """
         ours, theirs = self.version.partition("."), seen.partition(".")
         return ours[0] > theirs[0] and ours[2] != theirs[2]
 
 
-class Answer(HttpResponse):
-    """To a screen's poll."""
-
-    def __init__(
-        self, book: str, drawing: Drawing | None, seen: str, headers: dict[str, str] | None = None
-    ) -> None:
-        html = drawing.html if drawing and drawing.is_news_to(seen) else ""
-        super().__init__(html, status=200 if html else 204, headers=headers)
-        self.book, self["Content-Length"] = book, len(self.content)
-
-
-class _Easel:
-    """One book's latest snapshot in this process, and what has been drawn of it."""
-
-    def __init__(self, book: str) -> None:
-        self._book, self._lock = book, threading.Lock()
-        self._snapshot: Snapshot | None = None
-        self._drawings: dict[object, Drawing] = {}
-        self._read_at = self._checked_at = 0.0
-
-    @property
-    def audit_mark(self) -> int | None:
-        return self._snapshot.marks.audit if self._snapshot else None
-
-    def recent(self, viewer: User) -> Drawing | None:
-        """Nothing, if the process is too busy: the screen asks again in half a second."""
-        if self._is_trusted() and (drawing := self._drawings.get(_audience(viewer))):
-            return drawing
-        if not self._lock.acquire(timeout=_PATIENCE):
-            return None
-        try:
-            return self._drawing(viewer, self._is_trusted())
-        finally:
-            self._lock.release()
-
-    def current(self, viewer: User) -> Drawing:
-        with self._lock:
-            return self._drawing(viewer, False)
-
-    def _is_trusted(self) -> bool:
-        return time.monotonic() - self._checked_at < _TRUSTED
-
-    def _drawing(self, viewer: User, is_trusted: bool) -> Drawing:
-        snapshot = self._snapshot if is_trusted and self._snapshot else self._check()
-        if (audience := _audience(viewer)) not in self._drawings:
-            self._drawings[audience] = _draw(snapshot, viewer)
-        return self._drawings[audience]
-
-    def _check(self) -> Snapshot:
-        start, now, last = time.monotonic(), clock.now(), self._snapshot
-        day = current_day(now)
-        marks = marks_of(self._book, day, now)
-        if last is None or last.marks != marks or start - self._read_at > _OLDEST:
-            last = self._snapshot = Snapshot(self._book, day, now, marks, last)
-            self._drawings, self._read_at = {}, start
-        self._checked_at = start
-        return last
-
-
-EASELS = {book: _Easel(book) for book in BookName.values}
-
-
-def _audience(viewer: User) -> object:
-    return viewer.member_id, get_language()
-
-
-def _draw(snapshot: Snapshot, viewer: User) -> Drawing:
+def draw(snapshot: Snapshot, viewer: User) -> Drawing:
     name, marks, member, language = snapshot.name, snapshot.marks, viewer.member_id, get_language()
     view = BookView(viewer, snapshot.book, snapshot.credit if member else None)
     calls = tuple(as_seen_by(viewer, snapshot.calls))
@@ -202,7 +125,7 @@ def _fills_and_position(viewer: User, on: date) -> list[SafeString]:
 
 
 def _kept(key: str, draw: Callable[[], object]) -> Any:
-    return cache.get_or_set(f"screen.{key}", draw, _OLDEST * 6)
+    return cache.get_or_set(f"screen.{key}", draw, _KEPT_SECONDS)
 
 
 @lru_cache(4000)

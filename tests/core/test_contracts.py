@@ -1,0 +1,34 @@
+"""What a newcomer could get wrong without a word, and so must not be silent."""
+
+import os
+import signal
+
+import pytest
+
+from matching.models import Trade
+from setfx.core.admin import ReadingAdmin
+from setfx.core.sheets import readers
+from setfx.core.sheets.reading import read_sheets
+from tests.moving_in import files
+
+
+def test_a_trade_read_without_its_state_still_knows_its_route(venue):
+    venue.at("09:00")
+    for seller in ("ROBL", "GUAD"):
+        venue.order("CEIB", "buy")
+        venue.order(seller, "sell")
+    assert [trade.cleared for trade in Trade.objects.order_by("id")] == [True, False]
+
+
+def test_an_option_of_the_stock_admin_is_refused():
+    with pytest.raises(TypeError, match="list_display"):
+        type("Listed", (ReadingAdmin,), {"list_display": ["id"]})
+
+
+def test_the_reader_of_workbooks_is_kept_and_replaced_when_it_dies():
+    book = files.book(Hoja=[["a", 1]])
+    first = read_sheets(book)
+    server = readers._idle[-1]
+    assert (read_sheets(book), readers._idle[-1]) == (first, server)
+    os.kill(server.pid, signal.SIGKILL)
+    assert read_sheets(book) == first
