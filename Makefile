@@ -30,6 +30,7 @@ bench: install
 lint: install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
+	$(BIN)/djlint --check --quiet templates
 	SETFX_SECRET_KEY=lint $(BIN)/mypy
 	$(BIN)/lint-imports
 

@@ -33,9 +33,11 @@ class LastPoints(NamedTuple):
 class OrderQuestions:
     """Judges one trader's orders at one moment, by the amounts that the book shows."""
 
-    def __init__(self, trader: User, day: Day, now: datetime) -> None:
+    def __init__(
+        self, trader: User, day: Day, now: datetime, best_spot: dict[str, Decimal | None]
+    ) -> None:
         self._trader, self._day, self._now = trader, day, now
-        self._best: dict[str, dict[str, Decimal | None]] = {}
+        self._best = {"spot": best_spot}
         self._views: dict[str, BookView] = {}
 
     def about(self, terms: Mapping[str, Any]) -> list[Message]:

@@ -86,7 +86,7 @@ _BOOK = """
 """
 
 
-_BEST = """
+BEST_PRICES = """
     WITH resting AS NOT MATERIALIZED (
         SELECT side, price FROM matching_order
         WHERE day_id = %s AND book = %s AND status = 'open' AND kind NOT IN ('call', 'join')
@@ -98,7 +98,7 @@ _BEST = """
 
 def best_prices(day: Day, book: str) -> dict[str, Decimal | None]:
     """Find the best price on each side of a book, whoever can deal with it."""
-    return dict(zip(("buy", "sell"), query(_BEST, day.date, book)[0], strict=True))
+    return dict(zip(("buy", "sell"), query(BEST_PRICES, day.date, book)[0], strict=True))
 
 
 class Book:

@@ -13,8 +13,9 @@ from setfx.core.sql import query
 from setfx.core.words import excerpt
 from setfx.members.models import Member, User
 
-_BINDING = """
-    SELECT max_amount, max_distance, stopped_at IS NOT NULL FROM matching_orderguard
+TIGHTEST_CAPS = """
+    SELECT min(max_amount), min(max_distance), coalesce(bool_or(stopped_at IS NOT NULL), false)
+    FROM matching_orderguard
     WHERE member_id = %s AND (trader_id IS NULL OR trader_id = %s)
 """
 
@@ -25,9 +26,9 @@ class Caps(NamedTuple):
     is_stopped: bool
 
 
-def caps_on(trader: User) -> list[Caps]:
-    """Find the member's and the trader's own. Both apply."""
-    return list(map(Caps._make, query(_BINDING, trader.member_id, trader.pk)))
+def caps_on(trader: User) -> Caps:
+    """Find the tightest of the member's caps and the trader's own, since both apply."""
+    return Caps(*query(TIGHTEST_CAPS, trader.member_id, trader.pk)[0])
 
 
 def traders_of(member: Member) -> QuerySet[User]:

@@ -15,7 +15,7 @@ from matching.models.trades import happened
 from setfx.core.money import divide, from_cents, to_cents
 from setfx.core.sql import query
 
-_REFERENCE_PRICE = """
+REFERENCE_PRICE = """
     (SELECT executed_at AS at, price FROM matching_trade AS trade
         WHERE book = 'spot' AND executed_at <= asked AND NOT EXISTS (
             SELECT FROM matching_tradeevent
@@ -26,11 +26,11 @@ _REFERENCE_PRICE = """
     ORDER BY at DESC LIMIT 1
 """
 _AT_EACH = f"""
-    SELECT asked, (SELECT price FROM ({_REFERENCE_PRICE}) AS latest)
+    SELECT asked, (SELECT price FROM ({REFERENCE_PRICE}) AS latest)
     FROM unnest(%s::timestamptz[]) AS asked
 """
 _AT_ONE = f"""
-    SELECT (SELECT price FROM ({_REFERENCE_PRICE}) AS latest) FROM CAST(%s AS timestamptz) AS asked
+    SELECT (SELECT price FROM ({REFERENCE_PRICE}) AS latest) FROM CAST(%s AS timestamptz) AS asked
 """
 
 

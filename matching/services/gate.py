@@ -2,31 +2,52 @@
 
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from django.utils.translation import gettext as _
 
 from matching.engine.rules import BOOKS
 from matching.parameters import PRICE_BAND, engine_rules, is_outside_the_band
 from matching.questions import OrderQuestions
-from matching.selectors.guards import caps_on
-from matching.selectors.market import reference_price
+from matching.selectors.books import BEST_PRICES
+from matching.selectors.guards import TIGHTEST_CAPS, Caps
+from matching.selectors.market import REFERENCE_PRICE
+from setfx.core import sql
 from setfx.core.money import is_further, to_cents
+from setfx.core.periods import date_of
 from setfx.core.refusals import Refusal
 from setfx.members.access import check_module, own_member
 from setfx.members.models import User
 from setfx.schedule.days import current_day
-from setfx.schedule.selectors import halted_markets, require_hours
+from setfx.schedule.models import Day
+from setfx.schedule.selectors import HALTED_MARKETS, require_hours
+
+# Every order needs all of this, and five round trips would cost more than the five queries.
+_FACTS = f"""
+    schedule_day, CAST(%s AS timestamptz) AS asked,
+        ({TIGHTEST_CAPS}) AS caps, ({BEST_PRICES}) AS best
+    WHERE date = %s
+"""
+_BESIDE_THE_DAY = (
+    f"ARRAY({HALTED_MARKETS}), (SELECT price FROM ({REFERENCE_PRICE}) AS latest), caps.*, best.*"
+)
+
+
+def _facts(actor: User, now: datetime) -> list[Any]:
+    """Read the day, the halts, the reference price, the trader's caps and Spot's best prices."""
+    values = now, actor.member_id, actor.pk, date_of(now), "spot", date_of(now)
+    while not (found := sql.fetch([Day], _FACTS, *values, also=_BESIDE_THE_DAY)):
+        current_day(now)  # which stores it
+    return found
 
 
 class Gate:
     def __init__(self, actor: User, now: datetime) -> None:
         self.actor, self.member, self.now = actor, own_member(actor), now
-        self.day = current_day(now)
-        self.rules = engine_rules(self.day)
-        self._halted, self._reference = halted_markets(), reference_price(now)
-        self._caps = caps_on(actor)
+        self.day, self._halted, self._reference, *caps, bid, offer = _facts(actor, now)
+        self.rules, self._caps = engine_rules(self.day), Caps(*caps)
         self._open: set[str] = set()
-        self.questions = OrderQuestions(actor, self.day, now)
+        self.questions = OrderQuestions(actor, self.day, now, {"buy": bid, "sell": offer})
 
     def check(
         self,
@@ -43,7 +64,7 @@ class Gate:
         """
         self.rules.check_order(to_cents(price), amount)
         self.require_open(book)
-        if any(caps.is_stopped for caps in self._caps):
+        if self._caps.is_stopped:
             raise self.rules.refusal("kill_switch")
         if not is_reduction:
             self._check_caps(price, amount)
@@ -66,16 +87,13 @@ class Gate:
             self._open.add(market)
 
     def _check_caps(self, price: Decimal, amount: int) -> None:
-        reference = self._reference
-        for most, furthest, _is_stopped in self._caps:
-            if most and amount > most:
-                problem = _("Your member's risk users allow no order above USD %(most)s.")
-                raise Refusal("amount_cap", problem, field="amount", most=most)
-            if furthest and reference and is_further(price, reference, furthest):
-                problem = _(
-                    "Your member's risk users allow no price more than %(most)s %% away from "
-                    "the reference, %(reference)s."
-                )
-                raise Refusal(
-                    "price_cap", problem, field="price", most=furthest, reference=reference
-                )
+        reference, (most, furthest, _is_stopped) = self._reference, self._caps
+        if most and amount > most:
+            problem = _("Your member's risk users allow no order above USD %(most)s.")
+            raise Refusal("amount_cap", problem, field="amount", most=most)
+        if furthest and reference and is_further(price, reference, furthest):
+            problem = _(
+                "Your member's risk users allow no price more than %(most)s %% away from "
+                "the reference, %(reference)s."
+            )
+            raise Refusal("price_cap", problem, field="price", most=furthest, reference=reference)

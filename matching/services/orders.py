@@ -136,13 +136,14 @@ def _line(order: Order) -> Line:
         return line | {"order": str(order.target_id), "price": str(order.price)}
     if order.kind == Order.Kind.JOIN:
         return line | {"call": str(order.target_id), "side": order.side}
-    conditions = {
+    conditions: dict[str, object] = {
         "peak": order.peak,
         "min_amount": order.min_amount,
         "seconds": order.seconds,
         "all_or_none": order.all_or_none,
-        "time_in_force": order.kind == "order" and order.time_in_force == "ioc" and "ioc",
     }
+    if order.kind == Order.Kind.ORDER and order.time_in_force == "ioc":
+        conditions["time_in_force"] = "ioc"
     terms = {"book": order.book, "side": order.side, "price": str(order.price)}
     return line | terms | {key: value for key, value in conditions.items() if value}
 
@@ -150,7 +151,11 @@ def _line(order: Order) -> Line:
 def _catch_up(pending: dict[int, Order]) -> bool | None:
     """Copy in what the engine has done. True once it has done them all."""
     select = f"SELECT id, {', '.join(_FROM_THE_ENGINE)} FROM matching_order"
-    done = f"{select} WHERE id = ANY(%s::bigint[]) AND status <> 'pending'"
-    for order_id, *values in sql.query(done, list(pending)):
+    # PostgreSQL plans a list of ids anew each time, which costs more than reading one order.
+    ids = list(pending)
+    which, asked = ("ANY(%s::bigint[])", ids) if ids[1:] else ("%s", ids[0])
+    for order_id, *values in sql.query(
+        f"{select} WHERE id = {which} AND status <> 'pending'", asked
+    ):
         vars(pending.pop(order_id)).update(zip(_FROM_THE_ENGINE, values, strict=True))
     return None if pending else True

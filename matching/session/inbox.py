@@ -9,7 +9,7 @@ from django.db import connection
 
 from matching.engine.journal import Line
 from matching.models import Command
-from setfx.core import clock, locks, sql
+from setfx.core import locks, sql
 from setfx.members.models import User
 from setfx.schedule.models import Day
 
@@ -20,10 +20,12 @@ PATIENCE = 3.0
 """Seconds that a request waits for the engine, before it answers that the command is stored."""
 
 
+_waiters: set[object] = set()
+
+
 def stamp() -> datetime:
     """Give the time of receipt. A closing market waits for the transactions that have taken one."""
-    locks.hold(locks.Lock.INBOX, shared=True)
-    return clock.now()
+    return locks.hold_and_stamp(locks.Lock.INBOX, shared=True)
 
 
 def post(
@@ -42,13 +44,18 @@ def wait_until(look: Callable[[], T | None]) -> T | None:
 
     Under load this costs less than a notice from the engine, which would wake every waiter.
     """
-    deadline, pause = time.monotonic() + PATIENCE, 0.005
-    while time.monotonic() < deadline:
-        time.sleep(pause)
-        if (seen := look()) is not None:
-            return seen
-        pause = min(pause * 1.5, 0.1)
-    return None
+    _waiters.add(waiter := object())
+    try:
+        # The more there are waiting, the busier the engine, and the less use an early look is.
+        deadline, pause = time.monotonic() + PATIENCE, min(0.005 * len(_waiters), 0.04)
+        while time.monotonic() < deadline:
+            time.sleep(pause)
+            if (seen := look()) is not None:
+                return seen
+            pause = min(pause * 1.5, 0.1)
+        return None
+    finally:
+        _waiters.remove(waiter)
 
 
 def answer_to(command_id: int) -> str | None:

@@ -18,6 +18,8 @@ from setfx.schedule.models import Day, StepRun
 
 END_STEP = "end_session"
 _IDLE_SECONDS = 0.25
+_BUSY_PACE = 0.03
+"""Seconds between batches while commands come in together. Most of a batch's cost is fixed."""
 
 
 def unfinished_day(now: datetime) -> Day | None:
@@ -45,8 +47,11 @@ def serve(should_stop: Callable[[], bool]) -> None:
 def _run(session: Session, should_stop: Callable[[], bool]) -> None:
     next_pulse = 0.0
     while not session.has_ended and not should_stop():
+        start = time.monotonic()
         if not session.work():
             inbox.await_notice(_IDLE_SECONDS)
+        elif session.last_batch_size > 1:
+            time.sleep(max(0, start + _BUSY_PACE - time.monotonic()))
         if time.monotonic() >= next_pulse:
             health.pulse(health.ENGINE)
             next_pulse = time.monotonic() + 1

@@ -13,7 +13,7 @@ from matching.session import agenda
 from matching.session.agenda import Agenda, Item, Sender
 from matching.session.batch import Batch, Directory, Entry
 from setfx.audit import services as audit
-from setfx.core import clock, locks
+from setfx.core import locks
 from setfx.core.periods import moment, time_of
 from setfx.core.refusals import Refusal
 from setfx.schedule.models import Day
@@ -41,10 +41,15 @@ class Session:
     def has_ended(self) -> bool:
         return self._agenda.has_ended
 
+    @property
+    def last_batch_size(self) -> int:
+        return len(self._taken)
+
     def work(self) -> bool:
         """Run one batch, and say whether there was anything to do."""
         careful = self._suspects > 0
-        self._suspects -= careful
+        if careful:
+            self._suspects -= 1
         self._taken = []
         try:
             return self._run_batch(1 if careful else BATCH_SIZE)
@@ -72,9 +77,9 @@ class Session:
 
     @transaction.atomic
     def _run_batch(self, most: int) -> bool:
-        locks.hold(locks.Lock.CREDIT)
+        now = locks.hold_and_stamp(locks.Lock.CREDIT)
         if self._seq:
-            items = self._agenda.next_items(clock.now(), most, self._next_call_end())
+            items = self._agenda.next_items(now, most, self._next_call_end())
         else:
             items = [agenda.opening(self.day)]
         self._taken = [item.command for item in items if item.command]

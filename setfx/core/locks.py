@@ -1,11 +1,13 @@
 """Every advisory lock in the venue. Take them in the order in which they are listed."""
 
+from datetime import datetime
 from enum import IntEnum
 from typing import NamedTuple
 
 from django.db import connection
 
 from setfx.connections import FROZEN_SECONDS
+from setfx.core.periods import BOGOTA
 from setfx.core.sql import query
 
 _NAMESPACE = 0x5E7F
@@ -46,10 +48,17 @@ def hold(lock: Lock, *, shared: bool = False) -> None:
     It asks again every two seconds. So the threads of a frozen process drop out of the queue,
     where each would have taken the lock in turn, and kept it until it was found to be silent.
     """
+    hold_and_stamp(lock, shared=shared)
+
+
+def hold_and_stamp(lock: Lock, *, shared: bool = False) -> datetime:
+    """Do as `hold`, and give the venue's time once the lock was taken, in the same round trip."""
     if not connection.in_atomic_block:
         raise RuntimeError("A lock taken outside a transaction protects nothing.")
-    while not query("SELECT wait_for_lock(%s, %s, %s)", _NAMESPACE, lock.value, shared)[0][0]:
+    asking = "SELECT CASE WHEN wait_for_lock(%s, %s, %s) THEN venue_now() END"
+    while (now := query(asking, _NAMESPACE, lock.value, shared)[0][0]) is None:
         drop_frozen_holders()
+    return now.astimezone(BOGOTA)
 
 
 def try_to_hold(lock: Lock) -> bool:

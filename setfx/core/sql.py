@@ -49,13 +49,15 @@ def query(statement: str, *parameters: Any) -> list[tuple[Any, ...]]:
         return cursor.fetchall() if cursor.rownumber is not None else []
 
 
-def fetch(kinds: Sequence[type[models.Model]], source: str, *parameters: Any) -> list[Any]:
+def fetch(
+    kinds: Sequence[type[models.Model]], source: str, *parameters: Any, also: str = ""
+) -> list[Any]:
     """Give the first row of `SELECT … FROM source`, as a record of each kind.
 
-    With no row, nothing.
+    The values of any columns named in `also` follow them. With no row, it gives nothing.
     """
     fields = [kind._meta.concrete_fields for kind in kinds]
-    rows = query(f"SELECT {_columns_of(*kinds)} FROM {source}", *parameters)
+    rows = query(f"SELECT {_columns_of(*kinds)}{also and ','} {also} FROM {source}", *parameters)
     if not rows:
         return []
     values, records = iter(rows[0]), []
@@ -66,7 +68,7 @@ def fetch(kinds: Sequence[type[models.Model]], source: str, *parameters: Any) ->
         ]
         record = kind.from_db(DEFAULT_DB_ALIAS, [field.attname for field in each], own)
         records.append(None if record.pk is None else record)
-    return records
+    return [*records, *values]
 
 
 @cache

@@ -13,13 +13,12 @@ from setfx.schedule import days
 from setfx.schedule.models import Day, Market, StepRun
 from setfx.schedule.registry import STEPS
 
+HALTED_MARKETS = "SELECT market FROM schedule_halt WHERE resumed_at IS NULL"
 MarketState = Literal["open", "halted", "closed"]
 
 
 def halted_markets() -> set[str]:
-    return {
-        market for (market,) in query("SELECT market FROM schedule_halt WHERE resumed_at IS NULL")
-    }
+    return {market for (market,) in query(HALTED_MARKETS)}
 
 
 def market_states(day: Day, now: datetime) -> dict[str, MarketState]:
