@@ -5,6 +5,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import environ
+from django.contrib.messages import constants as messages
 
 from setfx import connections
 from setfx.home import Home
@@ -219,4 +220,12 @@ LOGGING = {
         "django.request": {"level": "ERROR"},
         "setfx.request": {"level": "INFO"},
     },
+}
+
+# The classes that a notice has in the style sheets.
+MESSAGE_TAGS = {
+    messages.INFO: "good",
+    messages.SUCCESS: "good",
+    messages.WARNING: "warn",
+    messages.ERROR: "bad",
 }
