@@ -108,4 +108,4 @@ def self_signed(folder):
 
 def text_of(page):
     """What a page says, without its markup."""
-    return html.unescape(strip_tags(page.text))
+    return " ".join(html.unescape(strip_tags(page.text)).split())

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from datetime import datetime, time
 
+from django.db import transaction
+
 from limits.models import LimitUse, Pool
 from limits.selectors import credit_at, is_outstanding
 from limits.warnings import Use, warn_of_use
@@ -22,6 +24,7 @@ def book_trades(trades: Sequence[Trade], *, actor: User) -> None:
     sql.insert(LimitUse, [_use(trade, trade.amount, trade.executed_at) for trade in trades])
 
 
+@transaction.atomic(savepoint=False)
 def add_events(
     trades: Sequence[Trade],
     kind: str,

@@ -262,7 +262,7 @@ def test_a_window_mostly_lost_to_an_outage_counts_only_for_those_in_it(venue, up
     venue.run_until("17:15")
     assert ExcusedWindow.objects.filter(day=TODAY).exists() == is_excused
     assert (
-        "The window of 2026-03-10 was" in venue.browser("robl.risk").get("/participation/").text
+        "The window of 10 Mar 2026 was" in venue.browser("robl.risk").get("/participation/").text
     ) == is_excused
 
     april = date(2026, 4, 1)

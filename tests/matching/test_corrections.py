@@ -142,7 +142,7 @@ def test_a_late_annulment_needs_both_parties_and_then_an_operator(venue):
     venue.at("09:00")
     code = venue.register("CEIB", counterparty="GUAD")
     venue.ask("annul", code, "CEIB")
-    venue.at("09:15")
+    venue.at("09:15:30")  # its time runs from a moment after 09:00
     assert venue.ask("annul", code, "GUAD").json()["code"] == "too_late"
     listed = partial(venue.api("operator").get, "/api/v1/interventions/")
     # The request made in time has lapsed, so this one is the first.

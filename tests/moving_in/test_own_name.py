@@ -31,9 +31,7 @@ def test_pages_mails_and_pdfs_bear_the_name_and_any_european_letters(venue):
     name_the_venue(venue, legal_name="Andino <b>& Cía</b> S.A.")
     for address in ("/login/", "/curve/"):
         page = venue.browser().get(address).text
-        assert all(
-            part in page for part in ("· Andino</title>", "&lt;b&gt;&amp; Cía", "/logo.png?")
-        )
+        assert all(part in page for part in ("· Andino\n", "&lt;b&gt;&amp; Cía", "/logo.png?"))
     assert venue.browser().get("/logo.png").content.startswith(b"\x89PNG")
     post(["a@example.com"], "Hello", "Text")
     assert (Mail.objects.get().subject, "Medellín" in Mail.objects.get().body) == (

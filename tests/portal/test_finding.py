@@ -13,6 +13,7 @@ from setfx.members.services.members import change_member
 from setfx.notices.models import Mail, Notice
 from setfx.portal.menu import menu_at, menu_for
 from tests.routes import USERS
+from tests.support import text_of
 from tests.venue import MILLION, TODAY
 
 
@@ -93,7 +94,7 @@ def test_a_list_sorts_by_a_stored_or_a_computed_column_and_totals_what_stands(da
     assert column(browser.get("/trades/?sort=-6"), 7) == [MILLION, 2 * MILLION, 3 * MILLION]
     by_state = browser.get("/trades/?sort=9")
     assert column(by_state, 9)[0].text == "Annulled"
-    assert re.search(r"Rows: <strong>3<.*Standing \(USD\): <strong>5,000,000<", by_state.text)
+    assert "Rows: 3 Standing (USD): 5,000,000" in text_of(by_state)
     exported = browser.get("/trades/?sort=-7&export=csv").getvalue().decode()
     assert re.findall(r"T\d+", exported) == [third, first, second]
     assert browser.get("/trades/?sort=99").status_code == 200
@@ -162,7 +163,7 @@ def test_several_users_are_invited_at_once_and_one_refusal_stops_no_other(venue)
 )
 def test_a_closed_market_says_why_and_when_it_opens(venue, at, on, said):
     venue.at(at, on)
-    assert said in venue.browser("ceib.trader").get("/trading/").text
+    assert said in text_of(venue.browser("ceib.trader").get("/trading/"))
 
 
 def test_all_bad_parameter_values_are_told_at_once_by_their_titles(venue):
