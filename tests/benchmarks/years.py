@@ -47,7 +47,7 @@ INSERT INTO matching_trade (day_id, executed_at, product, origin, buyer_id, sell
     SELECT day, {_AT}, CASE WHEN own THEN 'ndf' ELSE 'spot' END,
         CASE WHEN own THEN 'registered' ELSE 'screen' END, m[1 + n % {MEMBERS}],
         CASE WHEN NOT own THEN m[1 + (n + 1 + n / {MEMBERS} % 50) % {MEMBERS}] END, 3650 + n % 100, 500000,
-        CASE WHEN own THEN day + (array[7, 7, 14, 30, 30, 30, 60, 90, 180, 365])[1 + n / 11 % 10] ELSE day END,
+        CASE WHEN own THEN day + (array[7, 7, 14, 30, 30, 30, 60, 90, 180, 365])[1 + n / 11 % 10] ELSE day END AS due,
         CASE WHEN own THEN '' ELSE 'spot' END, '', '', false, CASE WHEN own THEN 'Cliente ' || n ELSE '' END, '',
         CASE WHEN own THEN n::text ELSE '' END, CASE WHEN own THEN m[1 + n % {MEMBERS}] END
     FROM who, days, generate_series(1, {_A_DAY}) n, LATERAL (SELECT n % 11 = 0 AS own) o ORDER BY day, n;
