@@ -13,11 +13,18 @@ from setfx.members.models import User
 
 class _Job:
     def __init__(
-        self, label: object, icon: str, *pages: tuple[object, str], for_others: object = None
+        self,
+        label: object,
+        icon: str,
+        *pages: tuple[object, str],
+        for_others: tuple[object, str] | None = None,
     ) -> None:
-        """Give each page its label and its route. `for_others` labels it for non-supervisors."""
-        self.label, self.icon, self.pages = label, icon, pages
-        self.for_others = for_others or label
+        """Give each page its label and its route.
+
+        `for_others` is the job's label and icon for those who don't supervise the venue.
+        """
+        self.heading, self.pages = (label, icon), pages
+        self.for_others = for_others or self.heading
 
 
 def _list(model: str) -> str:
@@ -107,7 +114,7 @@ _JOBS = [
         (_("API keys"), _list("members_apikey")),
         (_("API keys"), "keys"),
         (_("Held credentials"), "credentials"),
-        for_others=_("People"),
+        for_others=(_("People"), "group"),
     ),
     _SUPERVISION,
     _Job(
@@ -120,7 +127,7 @@ _JOBS = [
         (_("Steps"), _list("schedule_steprun")),
         (_("items set aside"), _list("schedule_leftover")),
         (_("outgoing e-mails"), _list("notices_mail")),
-        for_others=_("Notices"),
+        for_others=(_("Notices"), "notifications"),
     ),
     _Job(_("Reports"), "summarize", (_("Reports"), "report")),
     _Job(
@@ -166,13 +173,11 @@ def menu_for(user: User | None) -> list[tuple[object, list[Entry]]]:
     is_supervisor = user and user.has_role(*SUPERVISORS)
     found: list[tuple[object, list[Entry]]] = []
     for job in jobs:
+        label, icon = job.heading if is_supervisor else job.for_others
         pages = [
-            Entry(label, job.icon, _address(name))
-            for label, name in job.pages
-            if admits(name, user)
+            Entry(title, icon, _address(name)) for title, name in job.pages if admits(name, user)
         ]
         if pages:
-            label = job.label if is_supervisor else job.for_others
             found.append((label if pages[1:] else pages[0].label, pages))
     return found
 

@@ -18,7 +18,7 @@
     if (labels.every((label) => /^\d\d:\d\d(:\d\d)?$/.test(label))) {
       const places = labels.map((label) => Date.parse(`1970-01-01T${label}Z`) / 1000);
       const name = (place) => new Date(place * 1000).toISOString().substr(11, labels[0].length);
-      return { places, steps: [1, 5, 15, 60, 300, 900, 1800, 3600].filter((s) => s >= 60 || labels[0].length > 5), name };
+      return { places, steps: [1, 5, 15, 60, 300, 900, 1800, 3600].filter((s) => s >= 60 || labels[0].length > 5), name, isWithinADay: true };
     }
   }
 
@@ -56,6 +56,7 @@
         borderColor: colours[n % colours.length],
         backgroundColor: colours[n % colours.length],
         borderWidth: 2,
+        stepped: !!axis?.isWithinADay, // a price holds until the next one
         pointRadius: line.data.length > 40 ? 0 : 3,
       })),
       ...bars.map((bar, n) => ({
