@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.dispatch import receiver
@@ -25,6 +25,11 @@ from setfx.schedule.models import Day
 from setfx.schedule.signals import day_extended
 
 
+class LimitSet(NamedTuple):
+    limit: Limit
+    is_waiting: bool
+
+
 @transaction.atomic
 def set_limit(
     *,
@@ -35,10 +40,10 @@ def set_limit(
     actor: User,
     at_close: bool = False,
     reason: str = "",
-) -> tuple[Limit, bool]:
+) -> LimitSet:
     """Set a limit now or, with `at_close`, at today's close if that is still to come.
 
-    A clearing limit has no grantor. Returns the limit, and whether it is waiting.
+    A clearing limit has no grantor.
     """
     _authorise(actor, grantor, reason)
     _check_parties(pool, grantor, counterparty)
@@ -65,7 +70,7 @@ def set_limit(
         before=_replaced(limit, now),
         amount=amount,
     )
-    return limit, start > now
+    return LimitSet(limit, is_waiting=start > now)
 
 
 @transaction.atomic

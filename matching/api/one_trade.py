@@ -1,6 +1,7 @@
 """How the API shows a trade, and finds the one that a route names."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -12,6 +13,7 @@ from matching.models import ClientKind, Consent, Termination, Trade
 from matching.selectors.business import trades_seen_by
 from setfx.core.api.fields import Input, PriceField
 from setfx.core.api.views import Endpoint
+from setfx.members.models import Member
 
 
 class ClientSerializer(Input):
@@ -86,13 +88,16 @@ class TradeSerializer(serializers.ModelSerializer):
             "old_code",
         )
 
+    @property
+    def _readers_member(self) -> Any:
+        context = self.context
+        return context["member"] if "member" in context else context["request"].user.member
+
     def get_side(self, trade: Trade) -> str | None:
-        member = self.context["request"].user.member
-        return member and trade.side_of(member)
+        return self._readers_member and trade.side_of(self._readers_member)
 
     def get_counterparty(self, trade: Trade) -> str | None:
-        member = self.context["request"].user.member
-        other = member and trade.counterparty_of(member)
+        other = self._readers_member and trade.counterparty_of(self._readers_member)
         return other.code if other else None
 
     @extend_schema_field(ClientSerializer(allow_null=True))
@@ -104,6 +109,12 @@ class TradeSerializer(serializers.ModelSerializer):
             "kind": trade.client_kind,
         }
         return client if trade.client_name else None
+
+
+@lru_cache(maxsize=256)
+def trade_writer(member: Member | None) -> TradeSerializer:
+    """Give a serializer for a member's readers. Making one costs more than writing many trades."""
+    return TradeSerializer(context={"member": member})
 
 
 class RequestSerializer(serializers.ModelSerializer):

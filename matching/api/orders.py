@@ -7,7 +7,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching.api.one_trade import TradeSerializer
+from matching.api.one_trade import TradeSerializer, trade_writer
 from matching.models import BookName, Order, Side
 from matching.selectors.business import orders_seen_by, trades_of
 from matching.services import changes, orders
@@ -110,7 +110,7 @@ class OrderEndpoint(Endpoint):
 
     def written(self, listed: Sequence[Order]) -> list[dict[str, Any]]:
         trades = trades_of(listed, self.user)
-        writer = TradeSerializer(context=self.get_serializer_context())
+        writer = trade_writer(self.user.member)
         return [
             {name: getattr(order, name) for name in _AS_STORED}
             | {

@@ -73,11 +73,17 @@ class _ReplacedBy(models.Func):
     output_field = models.CharField()
 
 
+_FACTS = {"cleared": _IsCleared, "state": _State, "replaced_by": _ReplacedBy}
+STATE_COLUMNS = {
+    name: fact.template % {"expressions": "matching_trade.id"} for name, fact in _FACTS.items()
+}
+"""What `with_state` adds, for a query in plain SQL."""
+
+
 class TradeQuerySet(models.QuerySet["Trade"]):
     def with_state(self) -> Any:
         """Add each trade's state and route, which are read from its events and the clock."""
-        facts = {"cleared": _IsCleared, "state": _State, "replaced_by": _ReplacedBy}
-        return self.annotate(**{name: fact("pk") for name, fact in facts.items()})
+        return self.annotate(**{name: fact("pk") for name, fact in _FACTS.items()})
 
     def in_state(self, state: str) -> Any:
         """Keep the rows, read `with_state`, that are in a state.

@@ -3,15 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime
-from operator import attrgetter
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
 from matching.models import Consent, Order, Trade
-from matching.models.trades import TradeQuerySet
+from matching.models.trades import STATE_COLUMNS, TradeQuerySet
+from setfx.core import sql
 from setfx.members.access import own_member
-from setfx.members.models import User
+from setfx.members.models import Member, User
+
+# Every order that trades is answered with these.
+_OF_ORDERS = sql.planned_once(
+    "matching_trade WHERE buy_order_id = ANY(%s::bigint[]) OR sell_order_id = ANY(%s::bigint[])"
+)
+_MEMBERS = sql.planned_once("members_member WHERE id = ANY(%s::bigint[])")
 
 
 def orders_seen_by(viewer: User) -> QuerySet[Order]:
@@ -42,13 +48,18 @@ def awaiting_consent(viewer: User, now: datetime) -> QuerySet[Consent]:
 
 def trades_of(orders: Iterable[Order], viewer: User) -> dict[int | None, list[Trade]]:
     """Give each order's trades, by its id, oldest first. Whoever sees an order may see those."""
-    found = defaultdict(list)
-    if ids := [order.pk for order in orders if order.filled]:
-        # Every order that trades comes here, so it joins and sorts no more than it must.
-        made = Trade.objects.with_state().filter(Q(buy_order__in=ids) | Q(sell_order__in=ids))
-        for trade in sorted(
-            made.select_related("buyer", "seller").order_by(), key=attrgetter("pk")
-        ):
-            found[trade.buy_order_id].append(trade)
-            found[trade.sell_order_id].append(trade)
+    found: dict[int | None, list[Trade]] = defaultdict(list)
+    if not (ids := [order.pk for order in orders if order.filled]):
+        return found
+    rows = list(
+        sql.fetch_all([Trade], _OF_ORDERS, ids, ids, also=", ".join(STATE_COLUMNS.values()))
+    )
+    parties = {pk for trade, *_state in rows for pk in (trade.buyer_id, trade.seller_id)}
+    members = {member.pk: member for (member,) in sql.fetch_all([Member], _MEMBERS, list(parties))}
+    for trade, *state in sorted(rows, key=lambda row: row[0].pk):
+        trade.buyer, trade.seller = members[trade.buyer_id], members[trade.seller_id]
+        for name, value in zip(STATE_COLUMNS, state, strict=True):
+            setattr(trade, name, value)
+        found[trade.buy_order_id].append(trade)
+        found[trade.sell_order_id].append(trade)
     return found

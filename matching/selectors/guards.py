@@ -1,34 +1,19 @@
 """The caps and kill switches that bind a member's traders."""
 
-from decimal import Decimal
-from typing import NamedTuple
-
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from matching.models import OrderGuard
 from setfx.core.refusals import BadInput
 from setfx.core.roles import Role
-from setfx.core.sql import query
 from setfx.core.words import excerpt
 from setfx.members.models import Member, User
 
-TIGHTEST_CAPS = """
-    SELECT min(max_amount), min(max_distance), coalesce(bool_or(stopped_at IS NOT NULL), false)
-    FROM matching_orderguard
-    WHERE member_id = %s AND (trader_id IS NULL OR trader_id = %s)
-"""
 
-
-class Caps(NamedTuple):
-    max_amount: int | None
-    max_distance: Decimal | None
-    is_stopped: bool
-
-
-def caps_on(trader: User) -> Caps:
-    """Find the tightest of the member's caps and the trader's own, since both apply."""
-    return Caps(*query(TIGHTEST_CAPS, trader.member_id, trader.pk)[0])
+def is_stopped(trader: User) -> bool:
+    """Say whether a kill switch is on for a trader, or for their whole member."""
+    binding = OrderGuard.objects.filter(Q(trader=None) | Q(trader=trader), member=trader.member)
+    return binding.exclude(stopped_at=None).exists()
 
 
 def traders_of(member: Member) -> QuerySet[User]:

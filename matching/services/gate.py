@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -10,7 +10,6 @@ from matching.engine.rules import BOOKS
 from matching.parameters import PRICE_BAND, engine_rules, is_outside_the_band
 from matching.questions import OrderQuestions
 from matching.selectors.books import BEST_PRICES
-from matching.selectors.guards import TIGHTEST_CAPS, Caps
 from matching.selectors.market import REFERENCE_PRICE
 from setfx.core import sql
 from setfx.core.money import is_further, to_cents
@@ -22,12 +21,26 @@ from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
 from setfx.schedule.selectors import HALTED_MARKETS, require_hours
 
-# Every order needs all of this, and five round trips would cost more than the five queries.
-_FACTS = f"""
-    schedule_day, CAST(%s AS timestamptz) AS asked,
-        ({TIGHTEST_CAPS}) AS caps, ({BEST_PRICES}) AS best
-    WHERE date = %s
+
+class _Caps(NamedTuple):
+    """The tightest of the member's caps and the trader's own, since both apply."""
+
+    max_amount: int | None
+    max_distance: Decimal | None
+    is_stopped: bool
+
+
+_CAPS = """
+    SELECT min(max_amount), min(max_distance), coalesce(bool_or(stopped_at IS NOT NULL), false)
+    FROM matching_orderguard
+    WHERE member_id = %s AND (trader_id IS NULL OR trader_id = %s)
 """
+# Every order needs all of this, and five round trips would cost more than the five queries.
+_FACTS = sql.planned_once(f"""
+    schedule_day, (SELECT %s::timestamptz AS asked) AS moment,
+        ({_CAPS}) AS caps, ({BEST_PRICES}) AS best
+    WHERE date = %s
+""")
 _BESIDE_THE_DAY = (
     f"ARRAY({HALTED_MARKETS}), (SELECT price FROM ({REFERENCE_PRICE}) AS latest), caps.*, best.*"
 )
@@ -45,7 +58,7 @@ class Gate:
     def __init__(self, actor: User, now: datetime) -> None:
         self.actor, self.member, self.now = actor, own_member(actor), now
         self.day, self._halted, self._reference, *caps, bid, offer = _facts(actor, now)
-        self.rules, self._caps = engine_rules(self.day), Caps(*caps)
+        self.rules, self._caps = engine_rules(self.day), _Caps(*caps)
         self._open: set[str] = set()
         self.questions = OrderQuestions(actor, self.day, now, {"buy": bid, "sell": offer})
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from django.db import transaction
 from django.urls import reverse
@@ -31,6 +32,12 @@ from setfx.schedule.models import Day
 from setfx.schedule.parameters import REGISTRATION_HOURS
 
 
+class Registration(NamedTuple):
+    trade: Trade
+    is_new: bool
+    """False if its reference had been registered before."""
+
+
 def check_deal(deal: Deal, actor: User, now: datetime) -> Trade:
     """Check a deal, and give it as an unsaved trade.
 
@@ -55,13 +62,13 @@ def check_row(deal: Deal, actor: User, now: datetime) -> Trade:
 
 
 @transaction.atomic
-def register_trade(*, deal: Deal, actor: User) -> tuple[Trade, bool]:
-    """Register a deal, and give its trade and whether that is new."""
+def register_trade(*, deal: Deal, actor: User) -> Registration:
+    """Register a deal. With a member, it then waits for that member to confirm it."""
     locks.hold(locks.Lock.CREDIT)
     now = clock.now()
     trade = check_deal(deal, actor, now)
     if trade.pk:
-        return trade, False
+        return Registration(trade, is_new=False)
     trade.save()
     if deal.client:
         add_events([trade], TradeEvent.Kind.MADE, actor=actor, at=now)
@@ -73,7 +80,7 @@ def register_trade(*, deal: Deal, actor: User) -> tuple[Trade, bool]:
     audit.record(
         "trade.registered", actor=actor, subject=trade, amount=trade.amount, late=trade.late
     )
-    return trades_seen_by(actor).get(pk=trade.pk), True
+    return Registration(trades_seen_by(actor).get(pk=trade.pk), is_new=True)
 
 
 @transaction.atomic

@@ -4,7 +4,8 @@ That is the path of an order, what every open page polls, and PostgreSQL's own l
 """
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -49,26 +50,53 @@ def query(statement: str, *parameters: Any) -> list[tuple[Any, ...]]:
         return cursor.fetchall() if cursor.rownumber is not None else []
 
 
+def planned_once(statement: str) -> str:
+    """Hide a statement's parameters from the planner, which then has no cause to plan it again.
+
+    This is for a lookup whose best plan is the same for any values, and costs more than its run.
+    """
+    return statement.replace("%s", "(SELECT %s)")
+
+
 def fetch(
     kinds: Sequence[type[models.Model]], source: str, *parameters: Any, also: str = ""
 ) -> list[Any]:
-    """Give the first row of `SELECT … FROM source`, as a record of each kind.
+    """Give the first row that `fetch_all` would. With no row, it gives nothing."""
+    return next(fetch_all(kinds, source, *parameters, also=also), [])
 
-    The values of any columns named in `also` follow them. With no row, it gives nothing.
+
+def fetch_all(
+    kinds: Sequence[type[models.Model]], source: str, *parameters: Any, also: str = ""
+) -> Iterator[list[Any]]:
+    """Give each row of `SELECT … FROM source`, as a record of each kind.
+
+    The values of any columns named in `also` follow them.
     """
-    fields = [kind._meta.concrete_fields for kind in kinds]
-    rows = query(f"SELECT {_columns_of(*kinds)}{also and ','} {also} FROM {source}", *parameters)
-    if not rows:
-        return []
-    values, records = iter(rows[0]), []
-    for kind, each in zip(kinds, fields, strict=True):
-        own = [
-            json.loads(next(values)) if isinstance(f, models.JSONField) else next(values)
-            for f in each
-        ]
-        record = kind.from_db(DEFAULT_DB_ALIAS, [field.attname for field in each], own)
-        records.append(None if record.pk is None else record)
-    return [*records, *values]
+    statement = f"SELECT {_columns_of(*kinds)}{also and ','} {also} FROM {source}"
+    for row in _read(statement, *parameters):
+        values = iter(row)
+        yield [*(_record(kind, values) for kind in kinds), *values]
+
+
+def _read(statement: str, *parameters: Any) -> list[tuple[Any, ...]]:
+    """Run a read. A request's first is also its check that the connection is alive."""
+    database: Any = connections[DEFAULT_DB_ALIAS]
+    if database.connection and not (database.health_check_done or database.in_atomic_block):
+        database.health_check_done = True
+        with suppress(OperationalError):
+            return query(statement, *parameters)
+        database.close()
+    return query(statement, *parameters)
+
+
+def _record(kind: type[models.Model], values: Iterator[Any]) -> models.Model | None:
+    """Make a record of the next values. An outer join that found nothing gives none."""
+    own = [
+        json.loads(value) if value and isinstance(field, models.JSONField) else value
+        for field, value in zip(kind._meta.concrete_fields, values, strict=False)
+    ]
+    record = kind.from_db(DEFAULT_DB_ALIAS, (), own)
+    return None if record.pk is None else record
 
 
 @cache

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from curves import parameters as curve
 from matching.selectors.fills import recent_fills
-from matching.selectors.guards import caps_on
+from matching.selectors.guards import is_stopped
 from setfx.circulars.selectors import to_acknowledge
 from setfx.core import clock, sql
 from setfx.core.letterhead import letterhead
@@ -66,7 +66,7 @@ def _clock(user: User | None) -> dict[str, Any]:
         "mark": user and banner.mark(),  # read first, so that no announcement slips in under it
         "announcements": user and banner.showing(user, now),
         "fills": recent_fills(user, now) if user and user.has_role(Role.TRADER) else [],
-        "is_stopped": user and is_trader and caps_on(user).is_stopped,
+        "is_stopped": user and is_trader and is_stopped(user),
     }
 
 

@@ -204,3 +204,12 @@ def test_a_mail_password_that_could_never_work_is_refused_at_the_start(monkeypat
     monkeypatch.setenv("EMAIL_URL", f"smtp://me:{password}@127.0.0.1:25")
     with pytest.raises(connections.BadSetting, match="EMAIL_URL"):
         connections.mail()
+
+
+def test_a_key_s_request_outlives_a_connection_that_was_dropped_while_idle(venue):
+    api = venue.api("ceib.trader")
+    ((own,),) = query("SELECT pg_backend_pid()")
+    connection.close_if_unusable_or_obsolete()  # as between two requests
+    assert in_thread(partial(query, "SELECT pg_terminate_backend(%s, 5000)", own)).result()
+    assert api.get("/api/v1/status/").status_code == 200
+    assert query("SELECT pg_backend_pid()") != [(own,)]

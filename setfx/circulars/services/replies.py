@@ -1,5 +1,7 @@
 """Members' comments and acknowledgements, and the operators' side of them."""
 
+from typing import NamedTuple
+
 from django.db import transaction
 from django.utils.translation import gettext as _
 
@@ -43,8 +45,13 @@ def answer_comment(
     return comment
 
 
+class Acknowledged(NamedTuple):
+    acknowledgement: Acknowledgement
+    is_new: bool
+
+
 @transaction.atomic
-def acknowledge(*, circular: Circular, actor: User) -> tuple[Acknowledgement, bool]:
+def acknowledge(*, circular: Circular, actor: User) -> Acknowledged:
     """Acknowledge a circular. One person does it for the member. Doing it again is no error."""
     require_role(actor, *MEMBER_ROLES)
     _require_acknowledgeable(circular)
@@ -53,7 +60,7 @@ def acknowledge(*, circular: Circular, actor: User) -> tuple[Acknowledgement, bo
     )
     if is_new:
         audit.record("circular.acknowledged", actor=actor, subject=circular)
-    return given, is_new
+    return Acknowledged(given, is_new)
 
 
 @transaction.atomic
