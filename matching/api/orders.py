@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from matching.api.one_trade import TradeSerializer, trade_writer
 from matching.models import BookName, Order, Side
-from matching.selectors.business import orders_seen_by, trades_of
+from matching.selectors.business import of_day, orders_seen_by, trades_of
 from matching.services import changes, orders
 from matching.services.orders import Receipt
 from matching.services.tickets import AnyTicket, Ticket
@@ -155,7 +155,7 @@ class Orders(OrderEndpoint, ListEndpoint):
     filterset_fields = ("status", "book", "client_id")
 
     def rows(self) -> Any:
-        return orders_seen_by(self.user).filter(day=self.date_asked())
+        return of_day(orders_seen_by(self.user), self.date_asked())
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         page = self.paginate_queryset(self.filter_queryset(self.rows()))

@@ -21,7 +21,12 @@ from matching.api.one_trade import RequestSerializer as RequestSerializer
 from matching.looks import look_at_trades
 from matching.models import Client, Side, Trade
 from matching.questions import about_trade
-from matching.selectors.business import awaiting_confirmation, awaiting_consent, trades_seen_by
+from matching.selectors.business import (
+    awaiting_confirmation,
+    awaiting_consent,
+    of_day,
+    trades_seen_by,
+)
 from matching.services import registration
 from matching.services.clients import (
     POST_TRADE,
@@ -72,7 +77,7 @@ class Trades(ListEndpoint):
     serializer_class = TradeSerializer
 
     def rows(self) -> Any:
-        trades = trades_seen_by(self.user).filter(day=self.date_asked()).made_here()
+        trades = of_day(trades_seen_by(self.user), self.date_asked()).made_here()
         look_at_trades(self.request, trades)
         return trades
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Max, Min, Q, QuerySet
 
 from matching.models import Consent, Order, Trade
 from matching.models.trades import STATE_COLUMNS, TradeQuerySet
@@ -30,6 +30,18 @@ def trades_seen_by(viewer: User) -> TradeQuerySet:
     if viewer.member:
         return trades.filter(Q(buyer=viewer.member) | Q(seller=viewer.member))
     return trades
+
+
+def of_day(rows: QuerySet[Any], on: date) -> Any:
+    """Keep a day's orders or trades, for a list that goes by id.
+
+    Without the bounds, a day of less than a page would be looked for through every other day.
+    """
+    unindexed_id = F("pk") + 0  # or finding the bounds would walk the ids too
+    first, last = (
+        rows.model.objects.filter(day=on).aggregate(a=Min(unindexed_id), z=Max(unindexed_id))
+    ).values()
+    return rows.filter(day=on, pk__range=(first or 0, last or 0))
 
 
 def awaiting_confirmation(viewer: User, today: date) -> QuerySet[Trade]:

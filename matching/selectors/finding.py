@@ -17,7 +17,7 @@ def by_code(field: str) -> Finder:
 
     def find(word: str) -> Q | None:
         code = re.fullmatch(r"[Tt]?([0-9]{1,9})", word)
-        return Q(**{field: int(code[1])}) if code else None
+        return Rare((field, int(code[1]))) if code else None
 
     return find
 
@@ -32,7 +32,7 @@ def _by_client(word: str) -> Q | None:
 
 def _by_reference(word: str) -> Q:
     members = list(Member.objects.values_list("pk", flat=True))  # which the index starts with
-    return Q(member__in=members, client_id=word)
+    return Rare(member__in=members, client_id=word)
 
 
 TRADES = (
@@ -40,7 +40,7 @@ TRADES = (
     by_date("day__date"),
     by_member("buyer", "seller"),
     _by_client,
-    lambda word: Q(old_code__in=[word, word.upper()]) & ~Q(old_code=""),
+    lambda word: Rare(~Q(old_code=""), old_code__in=[word, word.upper()]),
 )
 ORDERS = (
     by_number("id"),

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from dateutil.relativedelta import relativedelta
 from django.db.models import Q
@@ -44,7 +45,20 @@ class Position(NamedTuple):
 
     @property
     def value(self) -> Decimal | None:
-        return None if self.forward is None else (self.forward - self.price) * self.amount + 0
+        return _value(self.amount, self.price, self.forward)
+
+
+class Holding(NamedTuple):
+    """What a member has bought, or sold, on one rung. What has no value is held apart."""
+
+    member: Member
+    rung: str
+    amount: int
+    value: Decimal | None
+
+
+def _value(amount: int, price: Decimal, forward: Decimal | None) -> Decimal | None:
+    return None if forward is None else (forward - price) * amount + 0
 
 
 @dataclass
@@ -84,23 +98,47 @@ def positions(now: datetime, curve: Publication | None, member: Member | None) -
     legs = [
         (t, t.value_date, t.amount, t.price) for t in Trade.objects.outstanding(now).filter(which)
     ]
-    to_come = near_legs(Trade.objects.filter(which, near_date__gt=today))
-    legs += [(due.trade, due.date, due.dollars, due.rate) for due in to_come if due.rate]
-    ends, rate = {name: today + span for name, span in _RUNGS.items()}, forward_rates(curve)
+    legs += _near_legs_to_come(today, which)
+    rung_of, rate = _rungs(today), forward_rates(curve)
     members, found = Member.objects.in_bulk(), []
     for trade, on, amount, price in sorted(legs, key=lambda leg: (leg[1], leg[0].pk)):
         trade.buyer, trade.seller = members.get(trade.buyer_id), members.get(trade.seller_id)
-        rung = next((name for name, end in ends.items() if on <= end), RUNGS[-1])
         for party in [member] if member else trade.members:
-            own, other = (
-                amount if party == trade.buyer else -amount,
-                counterparty_name(trade, party),
-            )
-            found.append(Position(trade, party, other, on, rung, own, price, rate(on)))
+            own = amount if party == trade.buyer else -amount
+            other = counterparty_name(trade, party)
+            found.append(Position(trade, party, other, on, rung_of(on), own, price, rate(on)))
     return found
 
 
-def totals(found: Iterable[Position], name_of: Callable[[Position], str]) -> list[Total]:
+def holdings(now: datetime, curve: Publication | None) -> list[Holding]:
+    """Sum everyone's positions, in order of rung. Loading each trade would take much longer."""
+    today, terms = date_of(now), ("buyer", "seller", "value_date", "amount", "price")
+    legs = list(Trade.objects.outstanding(now).order_by().values_list(*terms))
+    legs += [(t.buyer_id, t.seller_id, *rest) for t, *rest in _near_legs_to_come(today, Q())]
+    rung_of, rate = _rungs(today), forward_rates(curve)
+    sums: dict[tuple[int, str, bool, bool], tuple[int, Decimal | None]] = {}
+    for buyer, seller, on, amount, price in sorted(legs, key=itemgetter(2)):
+        for party, own in ((buyer, amount), (seller, -amount)):
+            if party:
+                value = _value(own, price, rate(on))
+                key = party, rung_of(on), own > 0, value is None
+                dollars, pesos = sums.get(key, (0, None))
+                sums[key] = dollars + own, None if value is None else value + (pesos or 0)
+    members = Member.objects.in_bulk()
+    return [Holding(members[party], rung, *both) for (party, rung, *_), both in sums.items()]
+
+
+def _near_legs_to_come(today: date, which: Q) -> list[tuple[Trade, date, int, Decimal]]:
+    to_come = near_legs(Trade.objects.filter(which, near_date__gt=today))
+    return [(due.trade, due.date, due.dollars, due.rate) for due in to_come if due.rate]
+
+
+def _rungs(today: date) -> Callable[[date], str]:
+    ends = {name: today + span for name, span in _RUNGS.items()}
+    return cache(lambda on: next((name for name, end in ends.items() if on <= end), RUNGS[-1]))
+
+
+def totals(found: Iterable[Position | Holding], name_of: Callable[[Any], str]) -> list[Total]:
     named: dict[str, Total] = {}
     for position in found:
         total = named.setdefault(name := name_of(position), Total(name))

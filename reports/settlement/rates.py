@@ -63,11 +63,10 @@ def missing_fixings(now: datetime) -> list[date]:
     """Find the rates that recent NDFs wait for. Today's is missed once the day has ended."""
     today = date_of(now)
     last = today if now >= days.current_day(now).ends_at else today - ONE_DAY
-    matured = standing_ndfs().filter(value_date__range=(today - _WARNED_FOR, last))
-    needed = set(
-        map(fixing_date, matured.order_by().values_list("value_date", flat=True).distinct())
-    )
-    return sorted(needed - rates_in_force(needed).keys())
+    since = today - _WARNED_FOR
+    recent = {fixing_date(since + n * ONE_DAY) for n in range((last - since).days + 1)}
+    waiting = ndfs_fixed_by(recent - rates_in_force(recent).keys()).order_by("value_date")
+    return list(map(fixing_date, waiting.values_list("value_date", flat=True).distinct()))
 
 
 def fixings_warning(now: datetime) -> Message | None:

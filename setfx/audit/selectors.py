@@ -154,12 +154,13 @@ def _load(model: type[Tracked], state_ids: list[int]) -> dict[int, Change]:
         if not field.primary_key
     }
     related = [field for field in fields if field.is_relation]
-    # A related record's name may itself come from a relation, as a cut's does. A user's doesn't.
+    # A related record's name may itself come from a relation, as a cut's does. Each join is slow
+    # to plan, and no name comes from a user or from what may be missing.
     further = [
         f"{field.name}__{inner.name}"
         for field in related
         for inner in field.related_model._meta.fields
-        if inner.is_relation and field.related_model is not get_user_model()
+        if inner.is_relation and not inner.null and inner.related_model is not get_user_model()
     ]
     earlier = history.filter(id=OuterRef("id"), history_id__lt=OuterRef("history_id"))
     last = Subquery(earlier.order_by("-history_id").values("history_id")[:1])

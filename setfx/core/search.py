@@ -4,18 +4,21 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date
+from itertools import filterfalse
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
 from django.contrib.postgres.expressions import ArraySubquery
 from django.contrib.postgres.search import SearchQuery, SearchVectorField
 from django.db import models
-from django.db.models import Q, QuerySet
+from django.db.models import ExpressionWrapper, Max, Q, QuerySet
+from django.db.models.functions import Coalesce
 
 from setfx.core.forms import typed_date
 from setfx.core.refusals import BadInput
 from setfx.core.words import fold, tokens
 
+_LATEST_ROWS = 5_000
 _ACCENTED = "".join(c for c in map(chr, range(0xC0, 0x100)) if c.isalpha() and len(fold(c)) == 1)
 
 
@@ -43,9 +46,7 @@ class Rare(Q):
     """A test with an index. Left alone, the planner may walk a whole list, hoping for a match."""
 
     def in_table(self, model: type[models.Model]) -> Q:
-        ids = ArraySubquery(model._base_manager.filter(Q(self)).order_by().values("pk"))
-        among = {"template": "%(expressions)s)", "arg_joiner": " = ANY("}
-        return Q(models.Func("pk", ids, output_field=models.BooleanField(), **among))
+        return _among(model._base_manager.filter(Q(self)))
 
 
 Finder = Callable[[str], Q | None]
@@ -55,17 +56,66 @@ Fields = Sequence[str | Finder]
 
 def search(rows: QuerySet[Any], fields: Fields, text: str) -> QuerySet[Any]:
     """Give the rows in which each word is found: within a named field, or by a finder."""
-    text = re.sub(r"\b\d\d? [A-Z][a-z]{2} \d{4}\b", lambda found: _as_iso(found[0]), text)
-    for word in map(_as_iso, text.split()[:10]):
-        tests = (
-            Q(**{f"{field}__folded__contains": fold(word)})
-            if isinstance(field, str)
-            else field(word)
-            for field in fields
+    return _filtered(rows, _meanings(fields, text))
+
+
+def newest_found(rows: QuerySet[Any], fields: Fields, text: str, most: int) -> list[Any]:
+    """Give the newest few that `search` would, quickly even in a table of millions.
+
+    A common word is soon found by reading the latest rows. Any other is left to the indexes.
+    """
+    if not all(words := _meanings(fields, text)):
+        return []
+    rows, tests = rows.order_by("-pk"), [*map(_any_of, words)]
+    latest = rows.model._base_manager.aggregate(latest=Max("pk"))["latest"] or 0
+    with_no_index = Coalesce(ExpressionWrapper(Q(*tests), models.BooleanField()), False)
+    recent = list(rows.filter(with_no_index, pk__gt=latest - _LATEST_ROWS)[:most])
+    if len(recent) == most or latest <= _LATEST_ROWS:
+        return recent
+    found = _filtered(rows, words) if sum(map(_is_rare, words)) > 1 else rows.filter(*tests)
+    return list(rows.filter(_among(found))[:most])
+
+
+def _filtered(rows: QuerySet[Any], words: list[list[Q]]) -> QuerySet[Any]:
+    if not all(words):
+        return rows.none()
+    for word in filterfalse(_is_rare, words):
+        rows = rows.filter(
+            _any_of([t.in_table(rows.model) if isinstance(t, Rare) else t for t in word])
         )
-        found = [t.in_table(rows.model) if isinstance(t, Rare) else t for t in tests if t]
-        rows = rows.filter(Q(*found, _connector=Q.OR)) if found else rows.none()
+    if rare := [rows.model._base_manager.filter(_any_of(word)) for word in filter(_is_rare, words)]:
+        # Testing one word's matches against the list of another's would take their product.
+        rows = rows.filter(_among(*rare))
     return rows
+
+
+def _is_rare(tests: list[Q]) -> bool:
+    return all(isinstance(test, Rare) for test in tests)
+
+
+def _meanings(fields: Fields, text: str) -> list[list[Q]]:
+    """List, for each word, the tests of which a row must pass one."""
+
+    def test(field: str | Finder, word: str) -> Q | None:
+        return (
+            Q((f"{field}__folded__contains", fold(word))) if isinstance(field, str) else field(word)
+        )
+
+    text = re.sub(r"\b\d\d? [A-Z][a-z]{2} \d{4}\b", lambda found: _as_iso(found[0]), text)
+    words = map(_as_iso, text.split()[:10])
+    return [[found for field in fields if (found := test(field, word))] for word in words]
+
+
+def _any_of(tests: list[Q]) -> Q:
+    return Q(*tests, _connector=Q.OR)
+
+
+def _among(*sets: QuerySet[Any]) -> Q:
+    """Make a test for the rows in all of these. It gathers them first, whatever limit follows."""
+    first, *others = (rows.order_by().values("pk") for rows in sets)
+    ids = ArraySubquery(first.intersection(*others) if others else first)
+    among = {"template": "%(expressions)s)", "arg_joiner": " = ANY("}
+    return Q(models.Func("pk", ids, output_field=models.BooleanField(), **among))
 
 
 def _as_iso(word: str) -> str:
@@ -91,7 +141,7 @@ def by_date(field: str) -> Finder:
 
 
 def by_number(field: str) -> Finder:
-    return lambda word: Q(**{field: int(word)}) if word.isdecimal() and len(word) < 19 else None
+    return lambda word: Rare((field, int(word))) if word.isdecimal() and len(word) < 19 else None
 
 
 def by_name(model: type[models.Model], name: str, *fields: str) -> Finder:

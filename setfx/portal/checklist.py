@@ -89,7 +89,9 @@ def setup_tasks(now: datetime) -> list[Task]:
         ),
         imported(_("Have two members grant each other a limit"), mutual, "limits"),
         if_moving_in(
-            _("Import any open forwards"), Trade.objects.exclude(old_code=""), "open-trades"
+            _("Import any open forwards"),
+            Trade.objects.filter(origin=Trade.Origin.IMPORTED),
+            "open-trades",
         ),
         if_moving_in(_("Load the official TRM"), OfficialRate.objects.all(), "trm"),
         if_moving_in(

@@ -30,7 +30,7 @@ from setfx.circulars.selectors import SEARCHED, circulars_seen_by
 from setfx.core import clock
 from setfx.core.display import on_page
 from setfx.core.roles import COMPLIANCE, DESK, EVERYONE, SUPERVISORS, Role, Roles, user_of
-from setfx.core.search import search
+from setfx.core.search import newest_found, search
 from setfx.core.words import fold
 from setfx.members.models import Member
 from setfx.members.selectors import by_member, users_seen_by
@@ -78,7 +78,7 @@ def _people(request: HttpRequest, text: str) -> Found:
 
 def _trades(request: HttpRequest, text: str) -> Found:
     viewer = user_of(request)
-    trades = list(search(trades_seen_by(viewer), finding.TRADES, text)[:MOST_OF_A_KIND])
+    trades = newest_found(trades_seen_by(viewer), finding.TRADES, text, MOST_OF_A_KIND)
     look_at_trades(request, Trade.objects.filter(pk__in=[trade.pk for trade in trades]))
     for trade in trades:
         buyer, seller = (member or trade.client_name for member in (trade.buyer, trade.seller))
@@ -94,7 +94,7 @@ def _trades(request: HttpRequest, text: str) -> Found:
 
 def _orders(request: HttpRequest, text: str) -> Found:
     viewer = user_of(request)
-    for order in search(orders_seen_by(viewer), finding.ORDERS, text)[:MOST_OF_A_KIND]:
+    for order in newest_found(orders_seen_by(viewer), finding.ORDERS, text, MOST_OF_A_KIND):
         terms = order.member, order.get_side_display(), order.amount, order.price
         if viewer.is_staff:
             url = reverse("admin:matching_order_change", args=[order.pk])

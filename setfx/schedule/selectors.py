@@ -65,6 +65,10 @@ class CalendarDay:
     def weekday(self) -> int:
         return self.date.isoweekday()
 
+    @property
+    def how_open(self) -> str:
+        return ("closed", "partly", "open")[self.spot + self.next_day]
+
 
 def calendar_year(year: int) -> Iterator[CalendarDay]:
     calendar = days.calendar()

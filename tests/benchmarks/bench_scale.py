@@ -46,6 +46,10 @@ ASKED = {
         "/admin/matching/trade/?sort=7",
         "/admin/matching/trade/?since={first}&sort=-6",
         "/admin/",
+        "/positions/",
+        "/payments/",
+        "/api/v1/trades/",
+        "/api/v1/orders/?date={first}",
         "/reports/trm/",
         "/reports/regulator/",
     ],
@@ -95,6 +99,7 @@ def p95_of_each_page(stacks, first, rounds=ROUNDS):
     plain = [route for route in ACCESS if readers(route) and "<" not in route]
     pages = [(readers(route)[0], f"/{route}") for route in plain if "schema" not in route]
     pages += [(name, url.format(first=first)) for name, urls in ASKED.items() for url in urls]
+    pages = list(dict.fromkeys(pages))
     clients = {name: [browser(stack, name) for stack in stacks] for name in dict(pages)}
 
     def time_of(client, url):
@@ -106,7 +111,9 @@ def p95_of_each_page(stacks, first, rounds=ROUNDS):
     for username, url in pages:
         taken = [[time_of(client, url) for client in clients[username]] for _ in range(rounds + 2)]
         columns = zip(*taken[2:], strict=True)
-        found[url] = [quantiles(times, n=20, method="inclusive")[-1] for times in columns]
+        found[f"{url} ({username})"] = [
+            quantiles(times, n=20, method="inclusive")[-1] for times in columns
+        ]
     return found
 
 

@@ -66,6 +66,10 @@ INSERT INTO reports_dayfigures (day_id, name, member_id, rows)
     SELECT days.day, name, member_id, replace(rows::text, day_id::text, days.day::text)::jsonb
     FROM days, reports_dayfigures, last WHERE day_id = last.day ORDER BY 1;
 
+INSERT INTO settlement_officialrate (date, rate, loaded_at, loaded_by_id)
+    SELECT last.day + n, 3650 + n % 100, last.day + n - 1 + time '22:00', u[2]
+    FROM who, last, generate_series(2, (SELECT max(day) FROM days) - last.day + 4) n;
+
 INSERT INTO curves_publication (day_id, version, stage, published_at, spot, is_correction, tenor_dates,
         evidence, outcome)
     SELECT days.day, version, stage, published_at + shift, spot, false,

@@ -172,3 +172,22 @@ def test_all_bad_parameter_values_are_told_at_once_by_their_titles(venue):
     page = venue.browser("operator").post(f"/circulars/{draft.pk}/parameters/", values)
     assert set(page.context["form"].errors) == {"lot", "spot_hours"}
     assert ">Spot hours</a>" in page.text
+
+
+@pytest.mark.parametrize("latest_rows", [1, 5_000])
+def test_the_search_finds_the_same_among_older_rows_as_among_the_latest(
+    day, monkeypatch, latest_rows
+):
+    monkeypatch.setattr("setfx.core.search._LATEST_ROWS", latest_rows)
+    day.register("CEIB", client={"name": "Textiles del Sur", "other_id": "8"})
+    day.register("ROBL", client={"name": "Cafés Ñandú", "other_id": "9"})
+    codes = list(Trade.objects.order_by("id").values_list("code", flat=True))
+
+    def trades(text, username="compliance"):
+        return {code for kind, code in found(day, username, text) if kind == "trade"}
+
+    assert trades("textiles nandu") == trades("ceiba ñandú") == {codes[3]}
+    assert trades(f"ñandú {TODAY}") == {codes[3], codes[5]}
+    assert trades("ñandú", "robl.trader") == trades("cafes ñandú", "robl.trader") == {codes[5]}
+    assert trades("ceib robl") == set(codes[:3])
+    assert not trades("textiles cafes")

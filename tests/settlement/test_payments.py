@@ -1,9 +1,13 @@
 """What falls due, and open positions. Every sum here is worked out by hand."""
 
+from collections import Counter
 from datetime import date
 
 import pytest
 
+from curves.selectors.published import latest_publication
+from reports.settlement.positions import holdings, positions, totals
+from setfx.core import clock
 from tests.venue import MILLION, TODAY
 
 BOTH = "CEIB", "ROBL"
@@ -179,3 +183,24 @@ def test_open_positions_are_valued_on_a_straight_line_through_the_curve(venue):
         ("ROBL", MILLION, 11 * MILLION),
     ]
     assert "Indicative and undiscounted" in page.text
+
+
+def test_the_venue_s_sums_are_those_of_its_members_positions(venue):
+    venue.at("09:00")
+    venue.forward("CEIB", "ROBL", "31.00")
+    ndf(venue, side="sell", amount=700, maturity="2026-03-25", price="3709.53", points="9.53")
+    ndf(venue, counterparty="GUAD", maturity="2026-04-20")  # past the curve
+    ndf(venue, product="swap", amount=1000, near_date="2026-03-12", maturity="2026-03-19")
+    venue.run_until("13:00")
+    now, curve = clock.now(), latest_publication()
+
+    def summed(found):
+        by_cell = totals(found, lambda each: f"{each.member} {each.rung}")
+        return {total.name: total for total in by_cell}
+
+    assert summed(holdings(now, curve)) == summed(positions(now, curve, None))
+    assert Counter(name[:4] for name in summed(holdings(now, curve))) == {
+        "CEIB": 3,
+        "ROBL": 2,
+        "GUAD": 1,
+    }

@@ -1,5 +1,6 @@
 """Open positions: a member's by counterparty, or the venue's by member."""
 
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -9,8 +10,18 @@ from django.utils.translation import gettext_lazy as _
 
 from curves.models import Publication
 from curves.selectors.published import latest_publication
+from matching.looks import look_at_trades
+from matching.models import Trade
 from reports.settlement import asking
-from reports.settlement.positions import RUNGS, Position, Total, positions, totals
+from reports.settlement.positions import (
+    RUNGS,
+    Holding,
+    Position,
+    Total,
+    holdings,
+    positions,
+    totals,
+)
 from reports.settlement.views.base import FilteredPage, trade_link
 from setfx.core import clock
 from setfx.core.forms import Form
@@ -50,9 +61,14 @@ class Positions(FilteredPage):
 
     def tables(self, **asked: Any) -> list[Table]:
         member, curve = asking.whose(self.user, asked["member"]), latest_publication()
-        found = positions(clock.now(), curve, member)
-        found = [each for each in found if asked["counterparty"] in {"", each.counterparty}]
-        asking.look_at(self.request, (each.trade for each in found))
+        now, legs = clock.now(), []
+        if member:
+            legs = positions(now, curve, member)
+            legs = [each for each in legs if asked["counterparty"] in {"", each.counterparty}]
+            asking.look_at(self.request, (each.trade for each in legs))
+        else:
+            look_at_trades(self.request, Trade.objects.outstanding(now))
+        found: Sequence[Position | Holding] = legs if member else holdings(now, curve)
         by_rung, self.note = totals(found, attrgetter("rung")), method(curve)
         bars = [(_("Bought (USD)"), "bought"), (_("Sold (USD)"), "sold")]
         self.chart = {
@@ -72,9 +88,9 @@ class Positions(FilteredPage):
             self._ladder(found, member),
             Table(columns, [*by_rung, *whole], _NOTHING, _("By maturity")),
         ]
-        return [*tables, legs_table(found, self.user)] if member else tables
+        return [*tables, legs_table(legs, self.user)] if member else tables
 
-    def _ladder(self, found: list[Position], member: Member | None) -> Table:
+    def _ladder(self, found: Sequence[Position | Holding], member: Member | None) -> Table:
         def name(total: Total) -> Link:
             query = {
                 "member": str(member or total.name),

@@ -22,6 +22,7 @@ from setfx.core.filters import DateFilter
 from setfx.core.forms import Form, LineField, ReasonForm
 from setfx.core.periods import BOGOTA
 from setfx.core.roles import COMPLIANCE, Role
+from setfx.core.search import by_date
 from setfx.core.tables import Badge, Button, Column, Link, Tone, resolve
 from setfx.core.views import ActionPage, BulkPage, ListPage, Page
 from setfx.members.models import User
@@ -69,7 +70,7 @@ class Alerts(Watching, ListPage):
     empty = _("The detectors read the day every half minute. They have found nothing.")
     columns = COLUMNS
     more_columns = ("members", "ended_at", "case", "reason")
-    search_fields = ("members", "topic", "reason", "day__date", selectors.alerts_by_name)
+    search_fields = ("topic", "reason", by_date("day__date"), selectors.alerts_by_name)
     filterset = AlertFilter
     bulk_page = "alerts-assign"
 
