@@ -11,7 +11,7 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
 from setfx.core import bodies, clock
-from setfx.core.lanes import Lanes
+from setfx.core.lanes import Busy, Lanes
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "setfx.settings")
 
@@ -48,7 +48,11 @@ def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]
     with ExitStack() as turn:
         turn.callback(clock.arrival.set, None)
         clock.arrival.set(time.monotonic())
-        turn.enter_context(_lanes.turn_for(environ))
+        try:
+            turn.enter_context(_lanes.turn_for(environ))
+        except Busy:
+            start_response("204 No Content", [("Cache-Control", "no-store")])
+            return []
         response: Any = _django(environ, start_response)
         turn.callback(response.close)
         if getattr(response, "streaming", True):

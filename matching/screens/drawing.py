@@ -62,6 +62,7 @@ def draw(snapshot: Snapshot, viewer: User) -> Drawing:
     figures, history = _kept(shared, lambda: _figures_and_history(snapshot))
     context = {
         "state": marks.state,
+        "announcements": snapshot.announcements,
         "why_not_open": _why_not_open(snapshot),
         "best": _best(snapshot, view, language),
         "figures": figures,

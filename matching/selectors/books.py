@@ -6,7 +6,7 @@ only the amounts shown. So a preview follows the real rules, and can't betray a 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from matching.engine.rules import BOOKS
 from matching.models import BookName, Order, Side
 from matching.parameters import engine_rules
 from setfx.core.money import MAX_AMOUNT, divide, from_cents, to_cents, weighted_mean
-from setfx.core.sql import query
+from setfx.core.sql import query, worded_once
 from setfx.members.models import Member, Module, User
 from setfx.schedule.models import Day
 
@@ -208,13 +208,14 @@ def open_calls(day: Day, now: datetime) -> list[Order]:
 
     A call runs its full time, even once that order is gone.
     """
-    begun = Order.objects.filter(day=day, kind=Order.Kind.CALL).exclude(
-        status__in=["pending", "refused"]
-    )
-    recent = begun.filter(
-        received_at__gt=now - timedelta(seconds=engine_rules(day).call_seconds[1])
-    )
-    return [c for c in recent.order_by("id") if now < c.call_ends_at and _is_open(day, c.book, now)]
+    recent = _convened_since(now - timedelta(seconds=engine_rules(day).call_seconds[1]), day.date)
+    return [c for c in recent if now < c.call_ends_at and _is_open(day, c.book, now)]
+
+
+@worded_once
+def _convened_since(since: datetime, on: date) -> QuerySet[Order]:
+    calls = Order.objects.filter(day=on, kind=Order.Kind.CALL, received_at__gt=since)
+    return calls.exclude(status__in=["pending", "refused"]).order_by("id")
 
 
 @dataclass(frozen=True)

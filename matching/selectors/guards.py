@@ -1,19 +1,28 @@
 """The caps and kill switches that bind a member's traders."""
 
+from datetime import datetime
+from typing import Any
+
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
 from matching.models import OrderGuard
 from setfx.core.refusals import BadInput
 from setfx.core.roles import Role
+from setfx.core.sql import worded_once
 from setfx.core.words import excerpt
 from setfx.members.models import Member, User
 
 
-def is_stopped(trader: User) -> bool:
+def is_stopped(trader: User, now: datetime) -> bool:
     """Say whether a kill switch is on for a trader, or for their whole member."""
-    binding = OrderGuard.objects.filter(Q(trader=None) | Q(trader=trader), member=trader.member)
-    return binding.exclude(stopped_at=None).exists()
+    return bool(_switches_on(now, trader.member_id, trader.pk))
+
+
+@worded_once
+def _switches_on(now: datetime, member_id: int, trader_id: int) -> QuerySet[Any, Any]:
+    binding = OrderGuard.objects.filter(Q(trader=None) | Q(trader=trader_id), member=member_id)
+    return binding.filter(stopped_at__lte=now).order_by().values_list("pk")
 
 
 def traders_of(member: Member) -> QuerySet[User]:

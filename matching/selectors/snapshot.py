@@ -11,6 +11,7 @@ from matching.engine.rules import BOOKS
 from matching.models import Order
 from matching.selectors.books import Book, named_calls
 from setfx.core.sql import query
+from setfx.notices import banner
 from setfx.schedule.models import Day
 from setfx.schedule.selectors import MarketState, market_states
 
@@ -54,6 +55,7 @@ class Snapshot:
         self, name: str, day: Day, now: datetime, marks: Marks, before: "Snapshot | None" = None
     ) -> None:
         self.name, self.day, self.now, self.marks = name, day, now, marks
+        self.announcements = banner.mark()
         self.book, self.calls = Book(name, day, now), named_calls(day, now)
         # Limits are locked while a market is open, and they are the most that there is to read.
         is_same = before and before.marks.of_limits == marks.of_limits

@@ -4,9 +4,10 @@ That is the path of an order, what every open page polls, and PostgreSQL's own l
 """
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
+from datetime import UTC, datetime
+from functools import cache, lru_cache, wraps
 from typing import Any
 
 import psycopg
@@ -14,6 +15,7 @@ from django.db import DEFAULT_DB_ALIAS, InterfaceError, OperationalError, connec
 
 Row = dict[str, Any]
 """By column. Every row of one call has the same keys."""
+_SOME_MOMENT = datetime(1, 2, 3, tzinfo=UTC)
 
 
 def insert(model: type[models.Model], rows: Sequence[Row], tail: str = "") -> list[tuple[Any, ...]]:
@@ -104,6 +106,27 @@ def _columns_of(*kinds: type[models.Model]) -> str:
     return ", ".join(
         f"{k._meta.db_table}.{f.column}" for k in kinds for f in k._meta.concrete_fields
     )
+
+
+def worded_once(build: Callable[..., models.QuerySet[Any, Any]]) -> Callable[..., list[Any]]:
+    """Keep the SQL of a queryset that every open page needs, since wording it is most of its cost.
+
+    `build` takes a moment, which it may only compare with, and then the values that it is kept by.
+    It must give whole records with no joins, or a `values_list` of plain columns.
+    """
+
+    @lru_cache(4000)
+    def worded(*key: object) -> tuple[Any, str, Sequence[Any]]:
+        rows = build(_SOME_MOMENT, *key).query
+        return rows.default_cols and rows.model, *rows.sql_with_params()
+
+    @wraps(build)
+    def run(moment: datetime, *key: object) -> list[Any]:
+        kind, statement, values = worded(*key)
+        rows = _read(statement, *(moment if value == _SOME_MOMENT else value for value in values))
+        return [_record(kind, iter(row)) for row in rows] if kind else rows
+
+    return run
 
 
 def is_outage(error: Exception) -> bool:

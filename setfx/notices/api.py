@@ -110,7 +110,7 @@ class Announcements(ListEndpoint):
     serializer_class = AnnouncementSerializer
 
     def rows(self) -> Any:
-        return Announcement.objects.for_reader(self.user)
+        return Announcement.objects.sent_to(self.user.member)
 
     @extend_schema(request=NewAnnouncement, responses={201: AnnouncementSerializer})
     def post(self, request: Request) -> Response:

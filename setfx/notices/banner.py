@@ -1,20 +1,21 @@
 """The announcements at the top of every page, and how an open page hears of a new one.
 
 A page asks each second for the announcements' mark, which needs no session and is shared by all
-of a process's pages. Only when the mark has moved does it fetch its banner.
+of a process's pages. Only when the mark has moved does it fetch its banner. A trading screen
+need not ask, since each drawing of its book has the mark.
 """
 
 import time
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from setfx.core.sql import query
-from setfx.members.models import User
+from setfx.core.sql import query, worded_once
+from setfx.members.models import Member, User
 from setfx.notices.models import Announcement
 
 MOST_SHOWN = 3
@@ -34,10 +35,14 @@ def showing(reader: User, now: datetime) -> Banner:
 
     Every halt and extension in force is shown, and the latest of the operators' own.
     """
-    current = Announcement.objects.for_reader(reader).filter(Q(ends_at=None) | Q(ends_at__gt=now))
-    found = list(current[:50])
+    found = _current(now, reader.member)
     older = [announcement for announcement in found if not announcement.topic][MOST_SHOWN:]
     return Banner([each for each in found if each not in older], len(older))
+
+
+@worded_once
+def _current(now: datetime, member: Member | None) -> QuerySet[Announcement]:
+    return Announcement.objects.sent_to(member).filter(Q(ends_at=None) | Q(ends_at__gt=now))[:50]
 
 
 def mark() -> int:

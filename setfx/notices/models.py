@@ -9,7 +9,7 @@ from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.display import in_this_language
 from setfx.core.words import excerpt
-from setfx.members.models import User
+from setfx.members.models import Member, User
 
 
 class Notice(models.Model):
@@ -35,12 +35,12 @@ class Notice(models.Model):
 
 
 class AnnouncementQuerySet(models.QuerySet["Announcement"]):
-    def for_reader(self, reader: User) -> "AnnouncementQuerySet":
-        """Keep those that were sent to this person and not withdrawn. Staff get all of those."""
+    def sent_to(self, member: Member | None) -> "AnnouncementQuerySet":
+        """Keep those that were sent to a member and not withdrawn. Staff, with none, get all."""
         sent = self.filter(withdrawn_at=None)
-        if reader.member is None:
+        if member is None:
             return sent
-        return sent.filter(Q(members=[]) | Q(members__contains=[reader.member.code]))
+        return sent.filter(Q(members=[]) | Q(members__contains=[member.code]))
 
 
 class Announcement(Tracked):

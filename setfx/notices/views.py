@@ -77,7 +77,7 @@ class Announcements(ListPage):
 
     def rows(self) -> QuerySet[Announcement]:
         every = Announcement.objects.all()
-        return (every.for_reader(self.user) if self.user.member else every).annotate(
+        return (every.sent_to(self.user.member) if self.user.member else every).annotate(
             now=clock.VenueNow()
         )
 

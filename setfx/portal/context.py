@@ -66,7 +66,7 @@ def _clock(user: User | None) -> dict[str, Any]:
         "mark": user and banner.mark(),  # read first, so that no announcement slips in under it
         "announcements": user and banner.showing(user, now),
         "fills": recent_fills(user, now) if user and user.has_role(Role.TRADER) else [],
-        "is_stopped": user and is_trader and is_stopped(user),
+        "is_stopped": user and is_trader and is_stopped(user, now),
     }
 
 

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from multiprocessing import get_context
 
 _VERSION = re.compile(rb'name="seen" value="([^"]*)')
-_MARK = re.compile(rb"mark=(\d+)")
 _TRADES = re.compile(rb"<dt>Trades</dt><dd>([\d,]+)")
 
 
@@ -66,9 +65,7 @@ async def _watch(port, session, delay, stop):
         if screen := await get(f"/trading/spot/?seen={seen}"):
             seen = _VERSION.search(screen)[1].decode()
             shown.append((time.monotonic(), trades_on(screen)))
-        if turn % 6 == 1:
-            mark = _MARK.search(await get("/clock/"))[1].decode()
-        if turn % 2 == 0:
-            await get(f"/announced/?mark={mark}")
+        if turn % 6 == 0:
+            await get("/clock/")
         await asyncio.sleep(start + 0.5 - time.monotonic())
     return shown

@@ -23,12 +23,15 @@
   });
   document.addEventListener("htmx:afterSwap", ({ target }) => target === ticket && focusFirstBox());
 
-  // The frame announces fills. It is asked at once when one shows here, not at its next turn.
-  const lastFill = () => document.querySelector(".own-fills tbody a")?.href;
-  let known = lastFill();
+  // The frame shows fills and announcements. It is asked at once when the book has news of either,
+  // so this page can do without its own poll for announcements.
+  const news = () =>
+    [document.querySelector(".own-fills tbody a")?.href, document.querySelector(".market").dataset.announcements].join();
+  let known = news();
   document.addEventListener("htmx:afterSettle", () => {
-    if (known === lastFill()) return;
-    known = lastFill();
+    if (known === news()) return;
+    known = news();
     htmx.trigger(".clock", "announced");
   });
+  document.addEventListener("htmx:beforeRequest", (event) => event.target.id === "announcement-poll" && event.preventDefault());
 })();
