@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+CATALOGUE := setfx/locale/es/LC_MESSAGES/django
 
 .PHONY: demo install test drills bench lint messages lock
 
@@ -34,10 +35,11 @@ lint: install
 	SETFX_SECRET_KEY=lint $(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Needs GNU gettext.
+# Needs GNU gettext. Its guesses at new texts are dropped, since they pass for translations.
 messages: install
 	SETFX_SECRET_KEY=messages $(BIN)/python manage.py makemessages --locale es --no-location --no-obsolete --no-wrap --ignore tests --ignore dist
-	msgfmt --check-format -o setfx/locale/es/LC_MESSAGES/django.mo setfx/locale/es/LC_MESSAGES/django.po
+	msgattrib --clear-fuzzy --empty --clear-previous --no-wrap -o $(CATALOGUE).po $(CATALOGUE).po
+	msgfmt --check-format -o $(CATALOGUE).mo $(CATALOGUE).po
 
 # Needs uv.
 lock:

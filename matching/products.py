@@ -15,12 +15,15 @@ class ProductRules:
     market_code: int
     """In the feed and the flat file."""
     clears: bool = False
+    """Whether a trade between two clearing members can go to the clearing house."""
     has_points: bool = False
     """Whether it is agreed for any later date, at the spot price plus forward points."""
     has_near_leg: bool = False
+    """Whether the dollars first go the other way, as in a swap."""
     can_be_split: bool = False
-    """Before it matures. Then it can be modified and terminated too."""
+    """Whether it can be split, modified and terminated before it matures."""
     feeds_the_curve: bool = False
+    """Whether its trades between members count for the forward curve."""
     delivers: bool = True
     """Whether the dollars change hands, and not just a difference in pesos."""
 

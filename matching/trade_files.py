@@ -5,6 +5,7 @@ from collections.abc import Container
 from dataclasses import replace
 from datetime import date
 
+from matching.products import PRODUCTS
 from matching.services.clients import Identity
 from matching.services.deals import NEXT_DAY_TENORS, Deal
 from setfx.core.imports.columns import Amount, Choice, Date, Moment, Nit, Price, Tenor, Text
@@ -37,9 +38,8 @@ HEADERS = {
     "kind": "Tipo de cliente, client kind, kind of client, clase de cliente",
 }
 TEMPLATE_HEADER = [names.split(",")[0] for names in HEADERS.values()]
-PRODUCT_NAMES = {name: name for name in ("spot", "forward", "ndf", "swap")} | {
+PRODUCT_NAMES = {name.replace("_", " "): name for name in PRODUCTS} | {
     "contado": "spot",
-    "next day": "next_day",
     "nextday": "next_day",
     "forward con entrega": "forward",
     "deliverable forward": "forward",

@@ -35,7 +35,11 @@ from setfx.core.refusals import BadInput
 from setfx.schedule.models import Day
 
 _STRUCK_OUT = Q(events__kind="annulled", events__cause__in=MEND_CAUSES)
-"""What is modified or terminated leaves as a part, and only on the day of its execution."""
+"""Picks the annulments of mistakes.
+
+A modification or a termination also annuls a trade. Those take an amount off it instead, and only
+if they come on the day of its execution.
+"""
 
 
 def gather(day: Day, at: datetime) -> Evidence:

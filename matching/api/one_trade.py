@@ -1,6 +1,6 @@
 """How the API shows a trade, and finds the one that a route names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -14,6 +14,11 @@ from matching.selectors.business import trades_seen_by
 from setfx.core.api.fields import Input, PriceField
 from setfx.core.api.views import Endpoint
 from setfx.members.models import Member
+
+
+def member_in(context: Mapping[str, Any]) -> Any:
+    """Give the member that a serializer works for. One that outlives its request names it."""
+    return context["member"] if "member" in context else context["request"].user.member
 
 
 class ClientSerializer(Input):
@@ -88,16 +93,13 @@ class TradeSerializer(serializers.ModelSerializer):
             "old_code",
         )
 
-    @property
-    def _readers_member(self) -> Any:
-        context = self.context
-        return context["member"] if "member" in context else context["request"].user.member
-
     def get_side(self, trade: Trade) -> str | None:
-        return self._readers_member and trade.side_of(self._readers_member)
+        member = member_in(self.context)
+        return member and trade.side_of(member)
 
     def get_counterparty(self, trade: Trade) -> str | None:
-        other = self._readers_member and trade.counterparty_of(self._readers_member)
+        member = member_in(self.context)
+        other = member and trade.counterparty_of(member)
         return other.code if other else None
 
     @extend_schema_field(ClientSerializer(allow_null=True))

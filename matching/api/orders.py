@@ -1,4 +1,5 @@
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -7,7 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from matching.api.one_trade import TradeSerializer, trade_writer
+from matching.api.one_trade import TradeSerializer, member_in, trade_writer
 from matching.models import BookName, Order, Side
 from matching.selectors.business import of_day, orders_seen_by, trades_of
 from matching.services import changes, orders
@@ -59,21 +60,26 @@ class NewOrder(Entry, Terms):
     all_or_none = serializers.BooleanField(default=False)
     time_in_force = serializers.ChoiceField(Order.TimeInForce.choices, default="day")
 
+    def to_internal_value(self, data: Any) -> Any:
+        # A journal's order line can be sent as it is, provided that it is the sender's own.
+        if isinstance(data, Mapping):
+            own = {"type": "order", "member": str(member_in(self.context))}
+            data = {
+                key: value
+                for key, value in data.items()
+                if key not in {"id", "at"} and not (key in own and value == own[key])
+            }
+        return super().to_internal_value(data)
 
-_READER = NewOrder()
-"""It keeps nothing of what it reads. Making one copies its fields, which costs more than a read."""
+
+@lru_cache(maxsize=256)
+def _reader(member_code: str) -> NewOrder:
+    """Give a serializer for a member's orders. Making one costs more than reading an order."""
+    return NewOrder(context={"member": member_code})
 
 
 def _ticket(body: Any, sender: User) -> Ticket:
-    # A journal's order line can be sent as it is, provided that it is the sender's own.
-    if isinstance(body, Mapping):
-        own = {"type": "order", "member": str(sender.member)}
-        body = {
-            key: value
-            for key, value in body.items()
-            if key not in {"id", "at"} and not (key in own and value == own[key])
-        }
-    return Ticket(**_READER.run_validation(body))
+    return Ticket(**_reader(str(sender.member)).run_validation(body))
 
 
 class OrderSerializer(serializers.ModelSerializer):

@@ -27,7 +27,7 @@ _NEVER_STALE = {"cancel", "cancel_all"}
 
 
 class Sender(NamedTuple):
-    """The stored command behind a line."""
+    """Says who sent a line, and which stored command awaits its answer."""
 
     id: int
     order_id: int | None

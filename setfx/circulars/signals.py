@@ -4,7 +4,9 @@ vetting = Signal()
 """Asks if `circular` could be published `on` a date. To object, return a `Refusal`."""
 
 opened_for_comments = Signal()
+"""With the `circular`, a draft that members can now read."""
 published = Signal()
+"""With the `circular`, once it has its number."""
 reminded = Signal()
 """With `members`, those who have yet to acknowledge the `circular`."""
 answered = Signal()

@@ -139,6 +139,10 @@ class ListPage(_Listing):
         """Sum up all the rows that were found, by label. They are few enough to count."""
         return {}
 
+    @property
+    def has_no_search(self) -> bool:
+        return not self.search_fields and type(self).search is ListPage.search
+
     def search(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
         return search(rows, self.search_fields, text)
 

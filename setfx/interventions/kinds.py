@@ -38,7 +38,7 @@ MOST_TRADES = 1000
 
 
 class Plan(ABC):
-    """One intervention, beside the venue as it is now."""
+    """Checks an intervention against the venue as it is now, previews it and carries it out."""
 
     def __init__(self, intervention: Intervention) -> None:
         self.intervention = intervention
@@ -75,7 +75,7 @@ class AnnulTrades(Plan):
 
     @cached_property
     def named(self) -> list[Trade]:
-        """Give the trades that it speaks of. An order's include any made since it was proposed."""
+        """Give the trades that it names by code, or all that its order has made up to now."""
         order, codes = self.intervention.order_id, self.intervention.trades
         which = Q(buy_order=order) | Q(sell_order=order) if order else Q(code__in=codes)
         found = Trade.objects.with_state().filter(which).select_related("buyer", "seller", "day")

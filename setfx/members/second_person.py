@@ -9,7 +9,10 @@ from setfx.members.models import User
 
 
 def refusal(actor: User, subject: models.Model, *kinds: str) -> Refusal | None:
-    """Refuse an actor who may also be behind the subject's latest event of any of these kinds.
+    """Refuse a second act if one person could also have done the first.
+
+    The first act is the subject's latest event of any of these kinds. Each act could be the work
+    of its user, or of a holder: someone else who knows the key or password that was used.
 
     Between two members, a credential from before holders were recorded counts as its owner alone:
     staff had issued them to programs that must go on confirming each other's trades.

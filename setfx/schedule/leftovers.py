@@ -60,7 +60,10 @@ def attempt(part: Part) -> Iterator[None]:
 
 
 def set_aside(part: Part, cause: Message) -> None:
-    """Record it and tell the operators. Meeting it again changes only a cause that is new."""
+    """Record a part that a step could not do, and tell the operators.
+
+    If the same part fails again for the same cause, they are not told twice.
+    """
     leftover = part.stored().first() or Leftover(
         day=part.day, step=part.step, key=part.key, at=clock.now()
     )

@@ -6,6 +6,8 @@ import signal
 import pytest
 
 from matching.models import Trade
+from matching.products import PRODUCTS
+from reports.flat_file import layout
 from setfx.core.admin import ReadingAdmin
 from setfx.core.lanes import Busy, Lanes
 from setfx.core.sheets import readers
@@ -51,3 +53,12 @@ def test_a_screen_s_poll_gives_way_and_never_takes_an_order_s_turn(venue):
                 return True
 
     assert in_thread(while_a_screen_is_drawn).result()
+
+
+def test_every_product_has_its_row_and_fits_the_flat_file():
+    room = {field.source: field.length for field in layout.load().fields.values()}
+    assert set(PRODUCTS) == set(Trade.Product.values)
+    assert len({rules.market_code for rules in PRODUCTS.values()}) == len(PRODUCTS)
+    for name, rules in PRODUCTS.items():
+        assert len(name) <= room["product"]
+        assert len(str(rules.market_code)) <= room["mercado"]

@@ -278,3 +278,14 @@ def test_imported_curves_are_shown_as_such_and_verify_finds_one_altered(venue):
         cursor.execute("UPDATE curves_publication SET spot = 3690.11 WHERE spot IS NOT NULL")
         cursor.execute("RESET session_replication_role")
     assert venue.faults() == ["Curve 2026-03-09 v1 is not what was imported."]
+
+
+def test_a_row_with_one_cell_is_not_left_out_in_silence(venue):
+    venue.at("07:00")
+    rows = "Afiliado,Usuario,Roles\nCEIB,a,Trader\n,b,\n,,Riesgo\nCEIB,c,Trader"
+    answer = venue.load("users", rows, dry_run=True).json()
+    assert answer["new"] == 2
+    assert [("Row 3" in text, "Row 4" in text) for text in answer["warnings"]] == [
+        (True, False),
+        (False, True),
+    ]

@@ -1,0 +1,1 @@
+"""The pages of payments, open positions and the official TRM."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Container, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
+from functools import cached_property
 from typing import Any, ClassVar
 
 from setfx.core import dates, nits
@@ -107,11 +108,19 @@ class Choice(Column):
     choices: Mapping[str, str]
 
     def value(self, cell: Value, context: Context) -> str:
-        if (word := fold(str(cell).replace("_", " "))) not in self.choices:
+        if (word := _as_a_word(cell)) not in self._by_word:
             problem = _("“%(text)s” is not one of: %(choices)s.")
             choices = ", ".join(self.choices)
             raise BadInput("bad_value", problem, text=excerpt(cell), choices=choices)
-        return self.choices[word]
+        return self._by_word[word]
+
+    @cached_property
+    def _by_word(self) -> dict[str, str]:
+        return {_as_a_word(name): value for name, value in self.choices.items()}
+
+
+def _as_a_word(text: object) -> str:
+    return fold(str(text).replace("_", " "))
 
 
 @dataclass(frozen=True, kw_only=True)

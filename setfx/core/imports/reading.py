@@ -13,8 +13,10 @@ from setfx.core.refusals import Fault, Refusal
 from setfx.core.sheets.cells import Cell, Flaw
 from setfx.core.sheets.tables import Header, Row, Table, is_figure, is_nothing, is_total
 from setfx.core.words import Message
+from setfx.core.words import noop as _
 
 NO_HEADER = Header(0, "", frozenset())
+_ONE_CELL = _("Only this cell of its row is filled, so the row is taken as a note and left out.")
 
 
 @dataclass
@@ -31,16 +33,27 @@ class Reading:
 
     def sort_rows(self) -> None:
         self.notes = [self._over_the_table(note) for note in self.table.above]
+        required = {header for column, header in self.of_type(Column) if column.is_required}
         for row in self.table.rows:
             if self._is_totals(row) or self.kind.passes_over(row, self.headers):
                 continue
             has_key = any(is_sound(c, row[h], h) for c, h in self.of_type(Column) if c.is_key)
             filled = {h for h in self.headers.values() if row[h] != "" or h.index in row.spanned}
             has_figure = any(is_figure(row[header]) for header in self.figures)
-            if has_figure or (len(filled) > 1 and (has_key or not self.figures)):
+            if self.figures:
+                is_a_row = has_figure or (len(filled) > 1 and has_key)
+            else:
+                is_a_row = len(filled) > 1 or (bool(filled) and filled == required)
+            if is_a_row:
                 self.rows.append(row)
-            elif not has_key:
+                continue
+            if not has_key:
                 self.notes.append(row)
+            if filled and not self.figures:
+                # With no figures to tell a row by, this may as well be one that was left half done.
+                self.table.remarks.append(
+                    Fault("remark", Message(_ONE_CELL), *self.table.place(row.number, filled.pop()))
+                )
 
     def of_type(self, *types: type[Column]) -> Iterator[tuple[Column, Header]]:
         found = ((self.kind.columns[name], header) for name, header in self.headers.items())

@@ -1,3 +1,5 @@
+"""Imports the members' people. It is the one to copy for a new kind of import."""
+
 from operator import attrgetter
 from typing import Any
 
@@ -20,6 +22,7 @@ _ROLES = {
     **dict.fromkeys(["administrador", "administrador del afiliado"], "member_admin"),
     **dict.fromkeys(["member admin", "member administrator"], "member_admin"),
 }
+# The file's columns. The `columns` of the class below are those of its preview.
 _FILE = Roster(
     read.Text("member", "Afiliado, member, codigo, entidad", is_required=True),
     read.Text(
