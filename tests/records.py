@@ -83,7 +83,7 @@ def records(venue):
     what = Message("The flat file of GUAD")
     set_aside(Part(current_day(clock.now()), "surveil", "spare", what, what), what)
     venue.propose(kind="annul_trades", trades=[matched.code])
-    challenge = challenge_tenor(on=TODAY, tenor="1M", grounds="Low", actor=trader)
+    challenge = challenge_tenor(on=TODAY, tenor="1M", grounds="Muy bajo", actor=trader)
     yesterday = date(2026, 3, 9)
     rehearsal = ask_rehearsal(circular=circular, since=yesterday, until=yesterday, actor=operator)
     rehearse(rehearsal)

@@ -27,10 +27,11 @@ from reports.rehearsals.running import (
     with_values,
 )
 from setfx.circulars.models import Circular
+from setfx.circulars.registry import PARAMETERS
 from setfx.circulars.signals import staff_tables_wanted
 from setfx.circulars.views.library import OfOneCircular
 from setfx.core import clock
-from setfx.core.display import show
+from setfx.core.display import on_page, show, with_local_dates
 from setfx.core.forms import DateField, Form
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.core.tables import Badge, Button, Column, Link, Meter, Table, resolve
@@ -66,7 +67,10 @@ def _rehearsals_of(circular: Circular, viewer: User, **_signal: Any) -> Table | 
         return Badge(_("The draft's values have changed since"), "bad") if is_stale else None
 
     columns = [
-        Column(_("Days"), lambda rehearsal: Link(str(rehearsal), rehearsal.get_absolute_url())),
+        Column(
+            _("Days"),
+            lambda rehearsal: Link(with_local_dates(rehearsal), rehearsal.get_absolute_url()),
+        ),
         *resolve(Rehearsal, ["asked_by", "asked_at"]),
         Column(_("Result"), _progress),
         Column(_("Note"), note),
@@ -139,7 +143,9 @@ def _matching_tables(results: list[DayResult], rehearsal: Rehearsal) -> Iterator
     totals = sum((Counter(r.refusals) for r in results), Counter[str]())
     why = Column(_("Reason"), lambda row: rules.refusal(row[0]).message)
     columns = [why, Column(_("Orders"), itemgetter(1), numeric=True)]
-    yield Table(columns, totals.most_common(), _("None."), _("Orders that would have been refused"))
+    yield Table(
+        columns, totals.most_common(), _("No order."), _("Orders that would have been refused")
+    )
     listed = [(each.code, r.date, each) for r in results for each in r.refused][:_MOST_ROWS]
     columns = [
         Column(_("Order"), lambda row: Link(row[2].order, replay_address(row[1], row[2].seq))),
@@ -176,13 +182,14 @@ class RehearsalPage(Page):
         context: dict[str, Any] = {
             "subject": rehearsal.circular.subject,
             "rehearsal": rehearsal,
+            "period": with_local_dates(rehearsal),
             "progress": _progress(rehearsal),
-            "values": [f"{name} = {value}" for name, value in values.items()],
-            "left_out": cannot_be_rehearsed(values),
+            "values": [f"{PARAMETERS[name].title}: {value}" for name, value in values.items()],
+            "left_out": [PARAMETERS[name].title for name in cannot_be_rehearsed(values)],
         }
         if rehearsal.finished_at:
             results = services.results_of(rehearsal)
-            context["failed"] = [f"{r.date}: {r.error}" for r in results if r.error]
+            context["failed"] = [f"{on_page(r.date)}: {r.error}" for r in results if r.error]
             context["tables"] = []
             if values.keys() & OF_THE_CURVE:
                 context |= self._charts([result for result in results if result.tenors])

@@ -130,7 +130,7 @@ def _seals(verified: Verification | None) -> Table:
     rows = [
         (_("Latest seal"), last and last.at),
         (_("Last day sealed"), closed),
-        (_("Days left unsealed"), Badge(missing, "bad") if missing else Badge(_("None"), "good")),
+        (_("Days left unsealed"), Badge(missing, "bad") if missing else Badge(0, "good")),
         (_("Last verification"), verified and Link(verified.finished_at, reverse("verification"))),
         (_("Result"), verified and result(verified)),
     ]

@@ -38,7 +38,8 @@ def _write(asked: Asked, file: IO[bytes]) -> None:
     with packs.packing(file) as pack:
         index = [_add(pack, f"{name}.csv", table) for name, table in _tables(asked)]
         sent = Submission.objects.filter(member=asked.member, day__date__range=asked.dates)
-        for original in Original.objects.filter(pk__in=sent.values("original")).iterator(20):
+        originals = Original.objects.filter(pk__in=sent.values("original"))
+        for original in originals.order_by("sha256").distinct("sha256").iterator(20):
             pack.add(f"quote-files/{original.sha256}", [bytes(original.content)])
         title = _("Dossier of %(code)s") % {"code": asked.member.title}
         pack.add("dossier.pdf", [pdf.build(title, list(_cover(asked, index, pack)))])
