@@ -18,7 +18,7 @@ _TRUSTED = 0.4
 _OLDEST = 5
 """Seconds. Ids are not in order of commit, so the marks can miss a change."""
 _PATIENCE = 0.15
-"""Seconds that a screen waits for its turn to be drawn. It must leave the threads to orders."""
+"""Seconds that a poll waits while a whole page is drawn. Other polls are queued behind it."""
 
 
 class Answer(HttpResponse):

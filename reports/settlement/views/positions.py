@@ -61,14 +61,16 @@ class Positions(FilteredPage):
 
     def tables(self, **asked: Any) -> list[Table]:
         member, curve = asking.whose(self.user, asked["member"]), latest_publication()
-        now, legs = clock.now(), []
+        now, details = clock.now(), []
+        found: Sequence[Position | Holding]
         if member:
             legs = positions(now, curve, member)
             legs = [each for each in legs if asked["counterparty"] in {"", each.counterparty}]
             asking.look_at(self.request, (each.trade for each in legs))
+            found, details = legs, [legs_table(legs, self.user)]
         else:
             look_at_trades(self.request, Trade.objects.outstanding(now))
-        found: Sequence[Position | Holding] = legs if member else holdings(now, curve)
+            found = holdings(now, curve)
         by_rung, self.note = totals(found, attrgetter("rung")), method(curve)
         bars = [(_("Bought (USD)"), "bought"), (_("Sold (USD)"), "sold")]
         self.chart = {
@@ -84,11 +86,11 @@ class Positions(FilteredPage):
             Column(_("Not valued (USD)"), lambda total: total.unvalued or None, numeric=True),
         ]
         whole = totals(found, lambda each: str(_("Total")))
-        tables = [
+        return [
             self._ladder(found, member),
             Table(columns, [*by_rung, *whole], _NOTHING, _("By maturity")),
+            *details,
         ]
-        return [*tables, legs_table(legs, self.user)] if member else tables
 
     def _ladder(self, found: Sequence[Position | Holding], member: Member | None) -> Table:
         def name(total: Total) -> Link:

@@ -9,7 +9,7 @@ from setfx.core.imports import vocabulary as words
 from setfx.core.imports.columns import NOT_DOLLARS, Column, Text
 from setfx.core.imports.reading import Reading
 from setfx.core.numbers import MILLION, read_amount
-from setfx.core.refusals import BadInput, Fault
+from setfx.core.refusals import BadInput
 from setfx.core.sheets.cells import Cell, Flaw
 from setfx.core.sheets.tables import Header, Row, Table, is_figure, is_nothing, listed, words_of
 from setfx.core.words import Message, excerpt, fold
@@ -53,7 +53,7 @@ def check_columns(reading: Reading) -> None:
     for header in unknown if policy == "remarked" else ():
         if any(not is_nothing(row[header]) for row in reading.rows):
             remark = Message(_LEFT_OUT, text=excerpt(header.text))
-            table.remarks.append(Fault("remark", remark, *table.place(table.header_row, header)))
+            table.remark(table.header_row, header, remark)
     if policy in {"no amounts", "remarked"} and reading.amounts:
         for header in holding_amounts(reading.rows, unknown, reading.amounts[0], reading.scale):
             _refuse(table, header, Message(_UNKNOWN_AMOUNTS))

@@ -39,8 +39,8 @@ class Reading:
                 continue
             has_key = any(is_sound(c, row[h], h) for c, h in self.of_type(Column) if c.is_key)
             filled = {h for h in self.headers.values() if row[h] != "" or h.index in row.spanned}
-            has_figure = any(is_figure(row[header]) for header in self.figures)
             if self.figures:
+                has_figure = any(is_figure(row[header]) for header in self.figures)
                 is_a_row = has_figure or (len(filled) > 1 and has_key)
             else:
                 is_a_row = len(filled) > 1 or (bool(filled) and filled == required)
@@ -51,9 +51,7 @@ class Reading:
                 self.notes.append(row)
             if filled and not self.figures:
                 # With no figures to tell a row by, this may as well be one that was left half done.
-                self.table.remarks.append(
-                    Fault("remark", Message(_ONE_CELL), *self.table.place(row.number, filled.pop()))
-                )
+                self.table.remark(row.number, filled.pop(), Message(_ONE_CELL))
 
     def of_type(self, *types: type[Column]) -> Iterator[tuple[Column, Header]]:
         found = ((self.kind.columns[name], header) for name, header in self.headers.items())
@@ -155,7 +153,7 @@ class Record:
             self.reading.table.fault(self.row.number, header, refusal.code, refusal.message)
 
     def remark(self, name: str, remark: Message) -> None:
-        self.reading.table.remarks.append(Fault("remark", remark, *self.place(name)))
+        self.reading.table.remark(self.row.number, self.reading.headers[name], remark)
 
 
 def is_sound(column: Column, cell: Cell, header: Header = NO_HEADER) -> bool:

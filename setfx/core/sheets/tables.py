@@ -101,6 +101,10 @@ class Table:
         row, index = places[min(header.index if header else 0, len(places) - 1)]
         return row, replace(header, index=index).name if header and index is not None else None
 
+    def remark(self, row: int, header: Header | None, remark: Message) -> None:
+        """Note something that the sender should see, though it refuses nothing."""
+        self.remarks.append(Fault("remark", remark, *self.place(row, header)))
+
     def fault(self, row: int, header: Header | None, code: str, problem: Message) -> None:
         self.faults.append(Fault(code, problem, *self.place(row, header)))
 
