@@ -30,8 +30,8 @@ def live(venue, on):
             pass
         seals.seal()
     venue.at("17:20", on)
-    while session.work():
-        pass
+    while not session.has_ended:
+        session.work()
     seals.seal(closes=on)
 
 
