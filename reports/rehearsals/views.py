@@ -26,6 +26,7 @@ from reports.rehearsals.running import (
     cannot_be_rehearsed,
     with_values,
 )
+from setfx.circulars.columns import shown
 from setfx.circulars.models import Circular
 from setfx.circulars.registry import PARAMETERS
 from setfx.circulars.signals import staff_tables_wanted
@@ -184,7 +185,9 @@ class RehearsalPage(Page):
             "rehearsal": rehearsal,
             "period": with_local_dates(rehearsal),
             "progress": _progress(rehearsal),
-            "values": [f"{PARAMETERS[name].title}: {value}" for name, value in values.items()],
+            "values": [
+                f"{PARAMETERS[name].title}: {shown(name, value)}" for name, value in values.items()
+            ],
             "left_out": [PARAMETERS[name].title for name in cannot_be_rehearsed(values)],
         }
         if rehearsal.finished_at:

@@ -30,6 +30,16 @@ class MomentFilter(_InItsOrder, django_filters.DateTimeFilter):
     field_class = DateTimeField
 
 
+def rows_found(filters: django_filters.FilterSet) -> QuerySet[Any]:
+    """Give the rows that the filters keep. A wrong filter keeps none, and its field says why."""
+    if filters.is_valid():
+        since, until = map(filters.form.cleaned_data.get, ("since", "until"))
+        if not (since and until and until < since):
+            return filters.qs
+        filters.form.add_error("until", _("The last date is before the first."))
+    return filters.queryset.none()
+
+
 def filters_on(model: type[models.Model], fields: Sequence[str]) -> Any:
     """Give a choice among each field's values; or, for a date or time, a range."""
     ranges = {}

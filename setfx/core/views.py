@@ -22,7 +22,7 @@ from django.views.generic.edit import FormMixin
 
 from setfx.core import downloads, errors, sorting
 from setfx.core.display import on_page, show
-from setfx.core.filters import filters_on
+from setfx.core.filters import filters_on, rows_found
 from setfx.core.forms import Form, Questioned
 from setfx.core.paging import page_of
 from setfx.core.refusals import Forbidden, NotFound, Refusal
@@ -161,9 +161,7 @@ class ListPage(_Listing):
             if hasattr(field.widget, "choices"):
                 (unset, _label), *choices = field.widget.choices
                 field.widget.choices = [(unset, _("All")), *choices]
-        rows = self.search(
-            filters.qs if filters.is_valid() else rows.none(), request.GET.get("q", "")
-        )
+        rows = self.search(rows_found(filters), request.GET.get("q", ""))
         columns = resolve(rows.model, self.columns)
         sort = sorting.sort_asked(request.GET.get("sort", ""), columns)
         in_order = self._sorted(rows, columns[sort.column - 1], sort) if sort.column else rows

@@ -49,6 +49,7 @@ def test_matching_is_run_again_under_the_new_values(past):
 
     approver = past.browser("operator2")
     page = approver.get(f"/rehearsals/{result['id']}/").text
+    assert "Lot size: 1,000,000" in page
     for text in ("would have behaved differently", "250,000 → 20,000,000", "were: Price band"):
         assert text in page
     assert Event.objects.filter(kind="curve.looked", actor__username="operator2").count() == 1

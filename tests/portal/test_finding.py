@@ -115,6 +115,8 @@ def test_dates_are_shown_and_typed_in_the_pages_language(day):
     assert 'value="10/03/2026"' in page.text
     assert len(browser.get("/trades/", {"q": "10 Mar 2026"}).context["table"].rows) == 4
     assert "could be two" in browser.get("/trades/", {"since": "10/03/2026"}).text
+    backwards = {"since": "2026-03-11", "until": "2026-03-10"}
+    assert "The last date is before the first." in browser.get("/trades/", backwards).text
     assert str(date(2026, 3, 10)) in browser.get("/trades/?export=csv").getvalue().decode()
 
 

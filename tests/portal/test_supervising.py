@@ -6,6 +6,7 @@ import zipfile
 from datetime import timedelta
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
 from matching.models import Trade
@@ -67,6 +68,18 @@ def test_a_dossier_holds_one_members_period_and_its_hashes_agree(day):
     assert b"robl.risk" in files["users.csv"]
     assert codes()[0].encode() not in dossier(until=TODAY - timedelta(days=1))["trades.csv"]
     assert (looks(), Event.objects.filter(kind="export").count()) == (2, 2)
+
+
+def test_a_dossier_holds_a_file_that_was_sent_twice_once(day):
+    sent = b"Plazo;Compra;Monto compra;Venta;Monto venta\n1M;18,75;5000000;19,25;5000000\n"
+    for name in ("first.csv", "second.csv"):
+        upload = {"file": SimpleUploadedFile(name, sent)}
+        answer = day.api("robl.trader").post("/api/v1/curve-submissions/", upload, "multipart")
+        assert answer.status_code == 201
+    answer = day.api("compliance").get("/api/v1/members/ROBL/dossier/")
+    archive = zipfile.ZipFile(io.BytesIO(answer.getvalue()))
+    kept = [archive.read(name) for name in archive.namelist() if name.startswith("quote-files/")]
+    assert kept.count(sent) == 1
 
 
 def test_the_regulators_listing_can_be_of_one_member(day):
