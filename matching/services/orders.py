@@ -114,23 +114,19 @@ def _row(ticket: AnyTicket, gate: Gate) -> sql.Row:
 
 
 def _store(rows: dict[str, sql.Row], gate: Gate) -> dict[str, Order]:
-    tail = "ON CONFLICT (member_id, client_id) DO NOTHING RETURNING client_id, id"
-    ids = sql.insert(Order, list(rows.values()), tail)
-    orders = {client_id: Order(id=pk, **rows[client_id]) for client_id, pk in ids}
+    """Store the orders whose `client_id` is new, and give those."""
+    orders = {client_id: Order(**row) for client_id, row in rows.items()}
     for order in orders.values():
         order.member, order.user = gate.member, gate.actor
         order.credential = gate.actor.named_credential
-    inbox.post(gate.day, gate.now, gate.actor, [_line(order) for order in orders.values()])
-    return orders
+    lines = {client_id: _line(order) for client_id, order in orders.items()}
+    for client_id, order_id in inbox.post_orders(list(rows.values()), lines).items():
+        orders[client_id].pk = order_id
+    return {client_id: order for client_id, order in orders.items() if order.pk}
 
 
 def _line(order: Order) -> Line:
-    line = {
-        "type": order.kind,
-        "id": str(order.pk),
-        "member": order.member.code,
-        "amount": order.amount,
-    }
+    line = {"type": order.kind, "member": order.member.code, "amount": order.amount}
     if order.kind == Order.Kind.HIT:
         # With the price that was on screen, in case the order is amended meanwhile.
         return line | {"order": str(order.target_id), "price": str(order.price)}

@@ -1,14 +1,15 @@
 """How commands reach the session, and how their senders learn that they have run."""
 
+import json
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from typing import TypeVar
 
 from django.db import connection
 
 from matching.engine.journal import Line
-from matching.models import Command
+from matching.models import Command, Order
 from setfx.core import locks, sql
 from setfx.members.models import User
 from setfx.schedule.models import Day
@@ -18,7 +19,18 @@ T = TypeVar("T")
 POSTED = "setfx_posted"
 PATIENCE = 3.0
 """Seconds that a request waits for the engine, before it answers that the command is stored."""
-
+_POST_ORDERS = f"""
+    WITH stored AS (
+        {{insertion}} ON CONFLICT (member_id, client_id) DO NOTHING
+        RETURNING id, client_id, day_id, received_at, user_id, credential_id
+    ), posted AS (
+        INSERT INTO matching_command (order_id, day_id, received_at, actor_id, credential_id, line)
+        SELECT id, day_id, received_at, user_id, credential_id,
+            (%s::jsonb -> client_id) || jsonb_build_object('id', id::text)
+        FROM stored ORDER BY id RETURNING pg_notify('{POSTED}', '')
+    )
+    SELECT client_id, id FROM stored
+"""
 
 _waiters: set[object] = set()
 
@@ -37,6 +49,17 @@ def post(
     rows = [usual | {"line": line, "order_id": line.get("id")} for line in lines]
     stored = sql.insert(Command, rows, f"RETURNING id, pg_notify('{POSTED}', '')")
     return [command_id for command_id, _notice in stored]
+
+
+def post_orders(rows: Sequence[sql.Row], lines: Mapping[str, Line]) -> dict[str, int]:
+    """Store orders with their commands, in one round trip, and give the ids of those that are new.
+
+    The lines and the ids are by `client_id`. Each line is given its order's id here.
+    """
+    if not rows:
+        return {}
+    insertion, values = sql.insertion(Order, rows)
+    return dict(sql.query(_POST_ORDERS.format(insertion=insertion), values, json.dumps(lines)))
 
 
 def wait_until(look: Callable[[], T | None]) -> T | None:

@@ -22,9 +22,15 @@ def insert(model: type[models.Model], rows: Sequence[Row], tail: str = "") -> li
     """Insert in order. `tail` is further SQL, such as a RETURNING clause, whose rows come back."""
     if not rows:
         return []
+    statement, values = insertion(model, rows)
+    return query(f"{statement} {tail}", values)
+
+
+def insertion(model: type[models.Model], rows: Sequence[Row]) -> tuple[str, str]:
+    """Give the statement that inserts some rows, and its one parameter."""
     table, columns = model._meta.db_table, ", ".join(rows[0])
     source = f"SELECT {columns} FROM json_populate_recordset(NULL::{table}, %s)"
-    return query(f"INSERT INTO {table} ({columns}) {source} {tail}", json.dumps(rows, default=str))
+    return f"INSERT INTO {table} ({columns}) {source}", json.dumps(rows, default=str)
 
 
 def update(model: type[models.Model], rows: Sequence[Row]) -> None:
@@ -47,9 +53,24 @@ def query(statement: str, *parameters: Any) -> list[tuple[Any, ...]]:
     database = connections[DEFAULT_DB_ALIAS]
     database.close_if_health_check_failed()
     database.ensure_connection()
-    with database.wrap_database_errors, psycopg.Cursor(database.connection) as cursor:
-        cursor.execute(statement, parameters or None)
-        return cursor.fetchall() if cursor.rownumber is not None else []
+    with database.wrap_database_errors:
+        return _run(database.connection, statement, parameters)
+
+
+def _run(
+    connection: psycopg.Connection, statement: str, parameters: Sequence[Any]
+) -> list[tuple[Any, ...]]:
+    """Run a statement on the cursor that last ran it, if the connection has kept that one.
+
+    Given the very same string, a cursor keeps its converters, which cost more than a small read.
+    """
+    kept = vars(connection).setdefault("cursors_by_statement", {})
+    statement, cursor = kept.pop(statement, None) or (statement, psycopg.Cursor(connection))
+    cursor.execute(statement, parameters or None)
+    rows = cursor.fetchall() if cursor.rownumber is not None else []
+    if len(rows) <= 1:  # since a cursor holds on to its last result
+        kept[statement] = statement, cursor
+    return rows
 
 
 def planned_once(statement: str) -> str:

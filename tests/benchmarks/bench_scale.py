@@ -184,6 +184,7 @@ def send_orders(stack, price, count):
 def orders_beside_screens(stack, price, sessions, rounds=2, count=200):
     """With and without screens in turn, so that both meet the same book and the same machine."""
     alone, watched, lags = [], [], []
+    psutil.cpu_times_percent()
     for _ in range(rounds):
         alone += send_orders(stack, price, count)[0]
         with screens.watching(stack.port, sessions) as shown:
@@ -193,7 +194,8 @@ def orders_beside_screens(stack, price, sessions, rounds=2, count=200):
             lags += [next(at for at, n in screen if n >= total) - then for then, total in made]
     for name, times in {"alone": alone, f"with {SCREENS} screens": watched}.items():
         print(f"An order {name}: median {median(times):.0f} ms, p99 {p99(times):.0f} ms")
-    print(f"  {p99(watched) / p99(alone):.2f} times (target 2)")
+    stolen = f"the host kept {psutil.cpu_times_percent().steal:.0f} % of the CPU"
+    print(f"  {p99(watched) / p99(alone):.2f} times (target 2); {stolen}")
     print(f"A trade reaches a screen in {median(lags):.2f} s; p99 {p99(lags):.2f} s")
 
 

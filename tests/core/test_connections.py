@@ -213,3 +213,12 @@ def test_a_key_s_request_outlives_a_connection_that_was_dropped_while_idle(venue
     assert in_thread(partial(query, "SELECT pg_terminate_backend(%s, 5000)", own)).result()
     assert api.get("/api/v1/status/").status_code == 200
     assert query("SELECT pg_backend_pid()") != [(own,)]
+
+
+def test_a_statement_runs_again_with_other_types_and_after_an_error(venue):
+    for value in (1, 2**40, "text", [1, 2], None):
+        assert query("SELECT %s", value) == [(value,)]
+    assert query("SELECT 6 / %s", 2) == [(3,)]
+    with pytest.raises(Error, match="division by zero"):
+        query("SELECT 6 / %s", 0)
+    assert query("SELECT 6 / %s", 3) == [(2,)]

@@ -1,13 +1,16 @@
 from datetime import timedelta
+from decimal import Decimal
 from threading import Event as Flag
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import F
 
 from matching.engine.replay import replay
 from matching.models import Command, JournalEntry, Trade
 from matching.services.changes import submit_cancellation
-from matching.session import server
+from matching.services.orders import submit_orders
+from matching.services.tickets import Ticket
+from matching.session import inbox, server
 from matching.session.session import Session
 from setfx.audit.models import Event
 from setfx.core import clock, locks
@@ -41,6 +44,23 @@ def test_the_exported_journal_replays_to_the_stored_trades(venue):
     assert list(stored) == expected
     assert outcome["books"]["spot"] == {"buy": [], "sell": []}
     assert server.unfinished_day(clock.now()) is None
+
+
+def test_orders_are_posted_in_turn_and_once_and_wake_the_engine(venue):
+    def send(*client_ids):
+        tickets = [Ticket(each, "spot", "buy", Decimal(3700), MILLION) for each in client_ids]
+        return submit_orders(tickets=tickets, actor=venue.user("ceib.trader"))
+
+    venue.at("09:00")
+    send("old")
+    inbox.listen()
+    receipts = in_thread(lambda: send("z", "old", 'ñ "%s" {0}', "a")).result()
+    assert list(connection.connection.notifies(timeout=5, stop_after=1))
+    connection.close()  # or it would go on listening
+    new = [receipt.order.pk for receipt in receipts if receipt.is_new]
+    posted = Command.objects.filter(order__isnull=False).order_by("id")[1:]
+    assert [(each.order_id, each.line["id"]) for each in posted] == [(pk, str(pk)) for pk in new]
+    assert len(new) == 3
 
 
 def test_an_order_that_waited_is_stale_but_a_cancellation_never_is(venue):
