@@ -53,7 +53,7 @@ def test_it_runs_a_day(installed):
     check(installed, flow, today)
     assert installed.api("ceib.backoffice").get(f"flat-files/{today}/").content
 
-    for language, words in [("es", "Pasos de hoy"), ("en", "Today&#x27;s steps")]:
+    for language, words in [("es", "Agenda de hoy"), ("en", "Today&#x27;s steps")]:
         browser = installed.browser("operator", language)
         assert words in browser.get("/admin/").text
     trader = installed.browser("ceib.trader")
