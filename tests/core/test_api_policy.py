@@ -39,6 +39,9 @@ def test_the_schema_is_valid_and_served(venue, tmp_path):
     call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yaml")
     schema = venue.api().get("/api/v1/schema/?format=json").json()
     assert {"/api/v1/orders/", "/api/v1/curves/{date}/"} <= set(schema["paths"])
+    # Each DELETE answers with its record, though the schema's generator assumes 204.
+    deletes = [path["delete"] for path in schema["paths"].values() if "delete" in path]
+    assert {"200" in delete["responses"] for delete in deletes} == {True}
 
 
 def test_the_migrations_match_the_models(venue):

@@ -34,6 +34,7 @@ def shapes(operation, document):
         }
     }
     parts = {f"answer {status}": answer for status, answer in operation["responses"].items()}
+    parts.pop("answer 204", None)  # the release's schema said so of a DELETE, but it answered 200
     for name, part in (parts | {"body": operation.get("requestBody", {})}).items():
         found[name] = {}
         found |= {f"{name} {kind}": c["schema"] for kind, c in part.get("content", {}).items()}
