@@ -60,6 +60,8 @@ class InterventionSerializer(serializers.ModelSerializer):
     decided_by = serializers.CharField(allow_null=True)
     date = serializers.DateField(source="day_id", allow_null=True)
     note = serializers.CharField(help_text="Why it was not approved.")
+    # Not a `TimeField`, whose format in the schema would promise an offset.
+    until = serializers.CharField(allow_null=True, help_text="Bogotá's time, as HH:MM:SS.")
 
     class Meta:
         model = Intervention
