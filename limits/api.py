@@ -109,7 +109,6 @@ class WaitingChange(Endpoint):
     writers = _WRITERS
     serializer_class = LimitSerializer
 
-    @extend_schema(responses={200: LimitSerializer})
     def delete(self, request: Request, id: int) -> Response:
         limit = get_object_or_404(selectors.limits_seen_by(self.user), pk=id)
         return self.answer(services.withdraw_change(limit=limit, actor=self.user))

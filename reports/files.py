@@ -53,7 +53,7 @@ class Request:
         if not viewer.has_role(*REPORTS[name].roles):
             raise errors.wrong_role()
         if until < since:
-            raise BadInput("bad_range", _("The last date is before the first."), field="until")
+            raise errors.backwards_dates()
         member = (member or viewer.member) if REPORTS[name].takes_a_member else None
         if REPORTS[name].is_per_member and member is None:
             raise BadInput("member_required", _("Choose a member."), field="member")

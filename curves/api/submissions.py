@@ -169,7 +169,6 @@ class Standing(Endpoint):
             raise NotFound("nothing_standing", _("You have no standing quotes."))
         return self.answer(standing)
 
-    @extend_schema(responses={200: ReceiptSerializer})
     def delete(self, request: Request) -> Response:
         return self.answer(services.withdraw_quotes(via=Channel.API, actor=self.user))
 

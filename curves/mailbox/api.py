@@ -167,7 +167,6 @@ class OneAddress(Endpoint):
     writers = (Role.MEMBER_ADMIN, Role.OPERATOR)
     serializer_class = AddressSerializer
 
-    @extend_schema(responses={200: AddressSerializer})
     def delete(self, request: Request, id: int) -> Response:
         address = get_object_or_404(addresses.addresses_seen_by(self.user, removed_too=True), pk=id)
         return self.answer(addresses.remove_address(address=address, actor=self.user))

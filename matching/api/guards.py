@@ -67,7 +67,7 @@ class KillSwitch(_OfGuards):
     def post(self, request: Request) -> Response:
         return self.act(guards.stop_orders, self._whom())
 
-    @extend_schema(parameters=[Whom], responses={200: GuardSerializer})
+    @extend_schema(parameters=[Whom])
     def delete(self, request: Request) -> Response:
         return self.act(guards.lift_stop, self._whom())
 

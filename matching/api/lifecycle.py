@@ -143,7 +143,6 @@ class Split(_Asking):
 class Drop(_Asking):
     """Take back, or say no to, a request. `kind` is the last word of the route that asks."""
 
-    @extend_schema(responses={200: WholeTradeSerializer})
     def delete(self, request: Request, code: str, kind: str) -> Response:
         if kind not in Consent.Kind.values:
             raise errors.nothing_here()

@@ -71,6 +71,10 @@ def cut_off() -> BadInput:
     return BadInput("cut_off", _("Only part of the request arrived, so nothing was done."))
 
 
+def backwards_dates() -> BadInput:
+    return BadInput("bad_range", _("The last date is before the first."), field="until")
+
+
 def nothing_here() -> NotFound:
     return NotFound("not_found", _("There is nothing at this address."))
 

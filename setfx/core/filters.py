@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from setfx.core import errors
 from setfx.core.forms import DateField, DateTimeField
 
 
@@ -36,7 +37,7 @@ def rows_found(filters: django_filters.FilterSet) -> QuerySet[Any]:
         since, until = map(filters.form.cleaned_data.get, ("since", "until"))
         if not (since and until and until < since):
             return filters.qs
-        filters.form.add_error("until", _("The last date is before the first."))
+        filters.form.add_error("until", str(errors.backwards_dates().message))
     return filters.queryset.none()
 
 

@@ -219,7 +219,6 @@ class OneKey(Endpoint):
     writers = MANAGERS
     serializer_class = KeySerializer
 
-    @extend_schema(responses={200: KeySerializer})
     def delete(self, request: Request, prefix: str) -> Response:
         key = get_object_or_404(selectors.keys_seen_by(self.user), prefix=prefix)
         return self.answer(users.revoke_key(key=key, actor=self.user))

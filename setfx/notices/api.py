@@ -126,7 +126,6 @@ class OneAnnouncement(Endpoint):
     writers = OPERATORS
     serializer_class = AnnouncementSerializer
 
-    @extend_schema(responses={200: AnnouncementSerializer})
     def delete(self, request: Request, id: int) -> Response:
         sent = get_object_or_404(Announcement, pk=id)
         return self.answer(announcements.withdraw_announcement(announcement=sent, actor=self.user))

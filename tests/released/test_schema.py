@@ -20,6 +20,8 @@ def losses(old, new):
                 yield f"{where} is gone"
                 continue
             before, after = shapes(was, old), shapes(now, new)
+            if method == "delete":  # its schema said 204, though the release answered 200
+                before.pop("answer 204", None)
             for part, shape in before.items():
                 yield from compare(shape, after.get(part), f"{where} {part}", "answer" not in part)
 
@@ -34,7 +36,6 @@ def shapes(operation, document):
         }
     }
     parts = {f"answer {status}": answer for status, answer in operation["responses"].items()}
-    parts.pop("answer 204", None)  # the release's schema said so of a DELETE, but it answered 200
     for name, part in (parts | {"body": operation.get("requestBody", {})}).items():
         found[name] = {}
         found |= {f"{name} {kind}": c["schema"] for kind, c in part.get("content", {}).items()}

@@ -16,9 +16,8 @@ from curves.models import Original, Submission
 from reports.catalogue import REPORTS
 from setfx.audit import packs
 from setfx.audit.services import record_look
-from setfx.core import downloads, pdf
+from setfx.core import downloads, errors, pdf
 from setfx.core.display import show
-from setfx.core.refusals import BadInput
 from setfx.core.roles import user_of
 from setfx.core.sheets.writing import csv_lines
 from setfx.core.tables import Column, Table, resolve, worth_showing
@@ -28,7 +27,7 @@ from setfx.portal.member.sections import SECTIONS, Asked, Tables
 
 def download(request: HttpRequest, member: Member, since: date, until: date) -> FileResponse:
     if until < since:
-        raise BadInput("bad_range", _("The last date is before the first."), field="until")
+        raise errors.backwards_dates()
     record_look(request, member)
     asked = Asked(request, member, since, until, is_whole=True)
     return packs.download(f"dossier-{member}-{since}-{until}.zip", partial(_write, asked))
