@@ -19,7 +19,7 @@ from setfx.launcher.up import programs
 from tests.stack.running import free_port
 from tests.support import eventually
 
-CLIENTS, SECONDS, ROUNDS = 16, 6, 3
+CLIENTS, SECONDS, ROUNDS = 16, 4, 9
 
 
 def timed(work):
@@ -167,5 +167,9 @@ def test_stack(stack, monkeypatch):
     for name, outcomes in results.items():
         cuts = quantiles([taken * 1000 for _, latencies in outcomes for taken in latencies], n=100)
         print(f"  {name:<16}{rate[name]:>8,.0f} /s   p50 {cuts[49]:.0f} ms   p99 {cuts[98]:.0f} ms")
-    print(f"  single / bare: {rate['single orders'] / rate['bare insert']:.2f} (target 0.55)")
+    # Round by round, since a shared machine's speed drifts more than the two differ.
+    pairs = zip(results["single orders"], results["bare insert"], strict=True)
+    ratios = [single / bare for (single, _), (bare, _) in pairs]
+    spread = f"{min(ratios):.2f} to {max(ratios):.2f}"
+    print(f"  single / bare: {median(ratios):.2f}, in rounds of {spread} (target 0.55)")
     print(f"  batch / single: {rate['batches of 100'] / rate['single orders']:.1f} (target 10)")
