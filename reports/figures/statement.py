@@ -4,7 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date, time
 from decimal import Decimal
+from itertools import permutations
 
+from limits.credit import Credit
 from limits.models import BILATERAL, Pool
 from limits.selectors import credit_at
 from matching.models import Trade
@@ -70,13 +72,28 @@ def business_rows(day: Day, business: list[Trade], member: Member) -> list[Busin
     ]
 
 
+def members_stated(day: Day, business: list[Trade]) -> set[Member]:
+    """Find the members that have a statement: those with business, or with limit in use."""
+    members, forward = Member.objects.all(), _at_the_end(day, Pool.FORWARD)
+    using = {one for one, other in permutations(members, 2) if forward.used(one.code, other.code)}
+    return using | {member for trade in business for member in trade.members}
+
+
+def _at_the_end(day: Day, pool: str, member: Member | None = None) -> Credit:
+    return credit_at(pool, moment(day.date, time.max), member, later_returns=True)
+
+
 def use_rows(day: Day, business: list[Trade], member: Member) -> list[UseRow]:
-    """Give a member's use of limits over the whole day, beside those at the market's opening."""
-    others = {str(other) for t in _own(member, business) if (other := t.counterparty_of(member))}
+    """Give a member's use of limits over the whole day, beside those at the market's opening.
+
+    A forward can use limit and not be in the day's business: it may have been modified or
+    terminated that same day, or be an older one that counts while it is outstanding.
+    """
+    others = list(Member.objects.exclude(pk=member.pk).values_list("code", flat=True))
     rows = []
-    for pool in BILATERAL if others else ():
+    for pool in BILATERAL:
         opening = credit_at(pool, day.market_opens_at or day.opens_at, member)
-        closing = credit_at(pool, moment(day.date, time.max), member, later_returns=True)
+        closing = _at_the_end(day, pool, member)
         keys: list[tuple[str, str | None, str]] = [
             (pool, member.code, other) for other in sorted(others)
         ]

@@ -52,8 +52,7 @@ def build(day: Day) -> None:
     """Store the market's figures and each member's, where they are not stored yet."""
     business, built = market.business_of(day), DayFigures.objects.filter(day=day)
     done = set(built.values_list("member", flat=True))
-    active = {member for trade in business for member in trade.members}
-    for member in [None, *sorted(active, key=str)]:
+    for member in [None, *sorted(statement.members_stated(day, business), key=str)]:
         if (member and member.pk) not in done:
             with leftovers.attempt(_part(day, member)):
                 _store(day, business, member)

@@ -216,6 +216,29 @@ def test_a_limit_on_what_is_outstanding_is_used_until_a_trade_ends(venue, forwar
         assert used() == millions
 
 
+@pytest.mark.parametrize("cause", ["outstanding", "terminated that day"])
+def test_a_statement_has_the_limit_that_a_pair_uses_with_no_business(venue, forward, cause):
+    if cause == "outstanding":
+        first = venue.enact(values={"forward_limit_basis": "outstanding"}).effective_on
+    else:
+        first = TODAY
+        venue.ask("terminate", forward, *BOTH, price="3731.00")
+
+    def stated(member):
+        url = f"/api/v1/reports/statement.csv?since={first}&member={member}"
+        rows = venue.api("compliance").get(url).getvalue().decode().splitlines()
+        return [row.split(",")[2:5] for row in rows if row.startswith(f"{first},Forward,")]
+
+    venue.run_until("09:30", first)
+    venue.register("CEIB", counterparty="GUAD")
+    for hour in ("10:00", "23:00"):  # worked out on request, and then stored
+        venue.run_until(hour)
+        assert stated("CEIB") == [["ROBL", "20000000", "10000000"]]
+        assert stated("ROBL") == [["CEIB", "20000000", "10000000"]]
+        assert stated("GUAD") == []
+    assert DayFigures.objects.filter(day=first, name="use", member__code="ROBL").exists()
+
+
 def test_the_indicative_trm_counts_clients_of_three_kinds(venue):
     venue.at("09:00")
     venue.register("CEIB", counterparty="ROBL")
