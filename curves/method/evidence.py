@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import Field, ValidationError, model_validator
 from pydantic_core import InitErrorDetails
 
-from setfx.core.documents import Amount, Document, LocalTime, Price
+from setfx.core.documents import Amount, Document, LocalTime, Price, Total
 
 QuoteSide = Literal["bid", "ask"]
 SIDES: tuple[QuoteSide, ...] = get_args(QuoteSide)
@@ -170,7 +170,8 @@ class Evidence(Document):
     own_windows: dict[str, Amount] | None = None
     """The count of each member who also took part in a window that counted for nobody else."""
     participation: dict[str, Amount] = Field(default_factory=dict)
-    credit: dict[str, dict[str, Amount]] = Field(default_factory=dict)
+    credit: dict[str, dict[str, Total]] = Field(default_factory=dict)
+    """The unused limits plus the crosses made on receipt, which the method takes off again."""
     limit_basis: Literal["daily", "outstanding"] | None = None
     """What was taken off the limits to give `credit`. The method doesn't use it."""
     quotes: tuple[Quote, ...]

@@ -26,6 +26,10 @@ def _amount(value: object) -> int:
         raise ValueError(str(refusal)) from None
 
 
+def _total(value: object) -> int:
+    return value if type(value) is int and value > 0 else _amount(value)
+
+
 def _local(at: time) -> time:
     if at.tzinfo:
         raise ValueError("give the time in Bogotá, with no zone")
@@ -34,6 +38,8 @@ def _local(at: time) -> time:
 
 Price = Annotated[Decimal, BeforeValidator(_price)]
 Amount = Annotated[int, BeforeValidator(_amount)]
+Total = Annotated[int, BeforeValidator(_total)]
+"""A sum of amounts, which can pass the largest amount."""
 LocalTime = Annotated[time, AfterValidator(_local)]
 
 

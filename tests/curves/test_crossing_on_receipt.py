@@ -13,6 +13,7 @@ from curves.services import submissions
 from curves.services.submissions import Relay
 from matching.models import Trade
 from matching.services.prices import set_reference_price
+from setfx.core.money import MAX_AMOUNT
 from setfx.core.periods import moment
 from tests.support import in_thread, setfx
 from tests.venue import MILLION
@@ -76,6 +77,21 @@ def test_a_cross_annulled_in_the_window_gives_its_room_back_and_leaves_the_curve
     window.run_until("13:00")
     assert [cross[3:] for cross in crosses()] == [("18.50", 20), ("19.00", 10)]
     assert (window.curve(on=DAY)["points"], window.faults()) == ("19.00", [])
+
+
+def test_a_cross_annulled_under_the_largest_limit_stops_no_curve(venue):
+    venue.limit("CEIB", "ROBL", MAX_AMOUNT, pool="forward")
+    venue.enact(values={"curve_crossing": "on_receipt"}, effective_on=DAY)
+    venue.at("12:16", DAY)
+    send(venue, "CEIB", "bid", "19.00", 30)
+    venue.ask("annul", send(venue, "ROBL", "ask", "18.00")["crosses"][0], "CEIB", "ROBL")
+    send(venue, "ROBL", "ask", "19.00")
+    venue.run_until("13:00")
+    assert (venue.curve(on=DAY)["points"], venue.faults()) == ("19.00", [])
+    evidence = venue.api("operator").get(f"/api/v1/curves/{DAY}/evidence/")
+    assert json.loads(evidence.content)["credit"]["CEIB"]["ROBL"] == MAX_AMOUNT + 5 * MILLION
+    recomputed = json.loads(setfx("curve", "-", stdin=evidence.content.decode()).stdout)
+    assert recomputed["final"]["1M"] == venue.curve(on=DAY)
 
 
 def test_nothing_crosses_that_was_replaced_cut_suspended_or_traded_before(window):
