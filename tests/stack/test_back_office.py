@@ -72,7 +72,10 @@ def test_a_consumer_killed_again_and_again_under_load_gets_each_message_once(dem
 def test_totals_agree_on_a_robot_day(demo, tmp_path):
     office, staff = demo.api("ceib.backoffice"), demo.api("compliance")
     messages = list(everything(office, "feed/"))
-    past = (m["event_date"] for m in messages if m["event_date"] != demo.demo["date"])
+    # A day's events add up to its own trades only if none of them ends an older trade.
+    born = {m["code"]: m["event_date"] for m in reversed(messages)}
+    mixed = {m["event_date"] for m in messages if m["event_date"] != born[m["code"]]}
+    past = (m["event_date"] for m in messages if m["event_date"] not in {demo.demo["date"], *mixed})
     on = Counter(past).most_common(1)[0][0]
 
     def report(client, name):
