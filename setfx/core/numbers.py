@@ -117,6 +117,12 @@ def exact_amount(value: object) -> int:
     return _as_amount(Decimal(str(value)), value)
 
 
+def check_amount(amount: int) -> None:
+    """Refuse an amount out of range. Services do, since a program can call them with no form."""
+    if not 0 <= amount <= MAX_AMOUNT:
+        raise _out_of_range(amount, field="amount")
+
+
 def _as_price(number: Decimal, written: object) -> Decimal:
     if not is_price(number):
         raise BadInput(
@@ -130,15 +136,15 @@ def _as_price(number: Decimal, written: object) -> Decimal:
 
 def _as_amount(number: Decimal, written: object) -> int:
     if not 0 <= number <= MAX_AMOUNT:
-        raise BadInput(
-            "bad_amount",
-            _("“%(text)s” can't be negative, or larger than %(most)s."),
-            text=excerpt(written),
-            most=MAX_AMOUNT,
-        )
+        raise _out_of_range(written)
     if number != int(number):
         raise _not_whole(written)
     return int(number)
+
+
+def _out_of_range(written: object, field: str | None = None) -> BadInput:
+    problem = _("“%(text)s” can't be negative, or larger than %(most)s.")
+    return BadInput("bad_amount", problem, field=field, text=excerpt(written), most=MAX_AMOUNT)
 
 
 def _not_whole(written: object) -> BadInput:

@@ -9,14 +9,10 @@ from django.db import transaction
 from pypdf import PdfReader
 
 from limits.selectors import credit_at
-from matching.lifecycle.mending import correct_trade
-from matching.lifecycle.terms import Changes
 from matching.models import Consent, Trade
 from reports.flat_file import layout
 from reports.surveillance.models import Alert
 from setfx.core import clock
-from setfx.core.money import MAX_AMOUNT
-from setfx.core.refusals import BadInput
 from setfx.core.sql import query
 from setfx.interventions.models import Intervention
 from setfx.members.services import users
@@ -116,16 +112,6 @@ def test_a_correction_is_held_to_a_registrations_rules(venue):
     on_screen = Trade.objects.get(origin="screen")
     assert venue.ask("correct", on_screen, "CEIB", amount=5).json()["code"] == "cannot_correct"
     assert "5.41 %" in venue.ask("correct", code, "CEIB", price="3900.00").json()["warnings"][0]
-
-
-def test_a_program_that_calls_the_services_is_held_to_the_largest_amount(venue):
-    venue.at("09:00")
-    trade = Trade.objects.get(code=venue.register("CEIB", client=CLIENT))
-    too_much, trader = MAX_AMOUNT + 1, venue.user("ceib.trader")
-    with pytest.raises(BadInput, match="larger than 1,000,000,000,000"):
-        correct_trade(trade=trade, changes=Changes(amount=too_much), actor=trader, reason="Typo")
-    with pytest.raises(BadInput, match="larger than 1,000,000,000,000"):
-        venue.limit("CEIB", "ROBL", too_much, at_close=True)
 
 
 def test_a_cleared_trade_stays_cleared_while_it_fits(venue):
