@@ -8,7 +8,7 @@ from itertools import permutations
 
 from limits.credit import Credit
 from limits.models import BILATERAL, Pool
-from limits.selectors import credit_at
+from limits.selectors import credit_at, limits_at
 from matching.models import Trade
 from setfx.core.documents import Document
 from setfx.core.money import weighted_mean
@@ -89,14 +89,12 @@ def use_rows(day: Day, business: list[Trade], member: Member) -> list[UseRow]:
     A forward can use limit and not be in the day's business: it may have been modified or
     terminated that same day, or be an older one that counts while it is outstanding.
     """
-    others = list(Member.objects.exclude(pk=member.pk).values_list("code", flat=True))
+    others = sorted(Member.objects.exclude(pk=member.pk).values_list("code", flat=True))
     rows = []
     for pool in BILATERAL:
-        opening = credit_at(pool, day.market_opens_at or day.opens_at, member)
+        opening = limits_at(pool, day.market_opens_at or day.opens_at, member)
         closing = _at_the_end(day, pool, member)
-        keys: list[tuple[str, str | None, str]] = [
-            (pool, member.code, other) for other in sorted(others)
-        ]
+        keys: list[tuple[str, str | None, str]] = [(pool, member.code, other) for other in others]
         for name, grantor, code in [(Pool.CLEARING, None, member.code), *keys]:
             if used := closing.used(grantor, code):
                 figures = {"limit": opening.limit(grantor, code), "used": used}
