@@ -13,6 +13,7 @@ from curves.method.amending import Edit, Edits
 from curves.method.submission import Entry
 from curves.models import Publication
 from curves.services import corrections, submissions
+from limits.selectors import credit_at
 from matching.models import Order, Trade
 from matching.selectors.market import reference_price
 from matching.services import after, changes, orders, registration, tickets
@@ -212,6 +213,22 @@ def annul(sim, trade):
 
 def clear(sim, trade):
     both_ask(sim, after.move_to_clearing, trade)
+
+
+@planned("market", 0.4)
+def make_room_in_clearing(sim):
+    """A registration clears by itself if it fits, so only room that is freed lets one move."""
+    room = credit_at("spot", sim.now).clearing_room("CEIB", "ROBL")
+    trades = []
+    for amount in (room, usually(sim, room // 2, 1, room, room + 1)):
+        deal = Deal("spot", side(sim), amount, price_near(sim), counterparty="ROBL")
+        trade, _is_new = registration.register_trade(deal=deal, actor=someone(sim, code="CEIB"))
+        registration.confirm_trade(trade=trade, actor=someone(sim, "backoffice", "ROBL"))
+        trades.append(trade)
+    cleared, bilateral = trades
+    sim.later(annul, cleared, minutes=(0, 3))
+    sim.later(clear, bilateral, minutes=(3, 6))
+    sim.later(follow_a_trade, bilateral, minutes=(6, 8))
 
 
 def split(sim, trade):
