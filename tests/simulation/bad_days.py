@@ -88,7 +88,7 @@ def decide(sim):
         if sim.dice.random() < 0.1:
             interventions.reject(intervention=waiting, actor=second, reason=text(sim, "No"))
             return
-        before = reference_price(sim.now)
+        before = reference_price(clock.now())  # another request may have come in this same second
         interventions.approve(intervention=waiting, actor=second)
         shown = effects.get(show(Message("Reference price")), before)
         assert shown == reference_price(clock.now()), "the reference price is not as was shown"
