@@ -13,7 +13,7 @@ from limits.models import BILATERAL, Cut, Limit, Pool
 from limits.signals import counterparty_cut
 from setfx.audit import services as audit
 from setfx.core import clock, locks
-from setfx.core.numbers import check_amount
+from setfx.core.numbers import exact_amount
 from setfx.core.periods import time_of
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
@@ -48,7 +48,7 @@ def set_limit(
     """
     _authorise(actor, grantor, reason)
     _check_parties(pool, grantor, counterparty)
-    check_amount(amount)
+    amount = exact_amount(amount, field="amount")
     locks.hold(locks.Lock.CREDIT)
     now = clock.now()
     day = current_day(now)

@@ -25,7 +25,7 @@ from setfx.audit import services as audit
 from setfx.core import clock, errors, locks
 from setfx.core.connection import at_work
 from setfx.core.display import in_each_language
-from setfx.core.numbers import check_amount
+from setfx.core.numbers import exact_amount
 from setfx.core.periods import moment, time_of, to_the_second
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
@@ -67,7 +67,8 @@ def read(source: Source, day: Day) -> list[Entry]:
     faults = rules.faults_in(source, parameters.curve_rules(day))
     if faults or not source:
         raise BadInput("bad_quotes", rules.REFUSED, faults=faults or [rules.no_quotes()])
-    check_amount(max(entry.amount for entry in source))
+    for entry in source:
+        exact_amount(entry.amount, field="amount")
     return rules.in_order(source)
 
 

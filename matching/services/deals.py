@@ -13,7 +13,7 @@ from matching.selectors.market import reference_price
 from matching.services.clients import Identity, kind_of
 from setfx.core.business_days import LAST_YEAR, Calendar
 from setfx.core.money import is_half_or_twice
-from setfx.core.numbers import check_amount
+from setfx.core.numbers import exact_amount
 from setfx.core.periods import date_of, time_of
 from setfx.core.refusals import BadInput
 from setfx.core.tenors import standard_tenor, tenor_date
@@ -87,7 +87,7 @@ def check_figures(deal: Deal, now: datetime) -> None:
     for field in ("amount", "price", "near_price"):
         if (value := getattr(deal, field)) is not None and value <= 0:
             raise BadInput(f"bad_{field}", _("It must be above zero."), field=field)
-    check_amount(deal.amount)
+    exact_amount(deal.amount, field="amount")
     _refuse_stray_terms(deal)
     for field in ("price", "near_price"):
         refuse_slip(getattr(deal, field), field, now)

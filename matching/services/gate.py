@@ -13,7 +13,7 @@ from matching.selectors.books import BEST_PRICES
 from matching.selectors.market import REFERENCE_PRICE
 from setfx.core import sql
 from setfx.core.money import is_further, to_cents
-from setfx.core.numbers import check_amount
+from setfx.core.numbers import exact_amount
 from setfx.core.periods import date_of
 from setfx.core.refusals import Refusal
 from setfx.members.access import check_module, own_member
@@ -77,7 +77,7 @@ class Gate:
         A cap never keeps an order from being made smaller.
         """
         self.rules.check_order(to_cents(price), amount)
-        check_amount(amount)
+        exact_amount(amount, field="amount")
         self.require_open(book)
         if self._caps.is_stopped:
             raise self.rules.refusal("kill_switch")

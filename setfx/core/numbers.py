@@ -108,19 +108,13 @@ def exact_price(value: object) -> Decimal:
     return _as_price(Decimal(str(value)), value)
 
 
-def exact_amount(value: object) -> int:
-    """Read an amount as a program wrote it: digits alone."""
+def exact_amount(value: object, *, field: str | None = None) -> int:
+    """Read an amount as a program wrote it: digits alone. A refusal names `field`."""
     if type(value) is int and 0 <= value <= MAX_AMOUNT:
         return value
     if isinstance(value, bool) or not re.fullmatch(r"-?[0-9]{1,100}", str(value)):
-        raise _not_whole(value)
-    return _as_amount(Decimal(str(value)), value)
-
-
-def check_amount(amount: int) -> None:
-    """Refuse an amount out of range. Services do, since a program can call them with no form."""
-    if not 0 <= amount <= MAX_AMOUNT:
-        raise _out_of_range(amount, field="amount")
+        raise _not_whole(value, field)
+    return _as_amount(Decimal(str(value)), value, field)
 
 
 def _as_price(number: Decimal, written: object) -> Decimal:
@@ -134,21 +128,23 @@ def _as_price(number: Decimal, written: object) -> Decimal:
     return from_cents(to_cents(number))
 
 
-def _as_amount(number: Decimal, written: object) -> int:
+def _as_amount(number: Decimal, written: object, field: str | None = None) -> int:
     if not 0 <= number <= MAX_AMOUNT:
-        raise _out_of_range(written)
+        raise BadInput(
+            "bad_amount",
+            _("“%(text)s” can't be negative, or larger than %(most)s."),
+            field=field,
+            text=excerpt(written),
+            most=MAX_AMOUNT,
+        )
     if number != int(number):
-        raise _not_whole(written)
+        raise _not_whole(written, field)
     return int(number)
 
 
-def _out_of_range(written: object, field: str | None = None) -> BadInput:
-    problem = _("“%(text)s” can't be negative, or larger than %(most)s.")
-    return BadInput("bad_amount", problem, field=field, text=excerpt(written), most=MAX_AMOUNT)
-
-
-def _not_whole(written: object) -> BadInput:
-    return BadInput("bad_amount", _("“%(text)s” is not a whole number."), text=excerpt(written))
+def _not_whole(written: object, field: str | None) -> BadInput:
+    problem = _("“%(text)s” is not a whole number.")
+    return BadInput("bad_amount", problem, field=field, text=excerpt(written))
 
 
 def _not_a_number(written: object) -> BadInput:

@@ -50,3 +50,11 @@ def test_a_service_refuses_more_than_the_largest_amount(venue, ask):
     with pytest.raises(BadInput, match="larger than 1,000,000,000,000") as refused:
         ask(venue, venue.user("ceib.trader"), MAX_AMOUNT + MILLION)
     assert refused.value.field == "amount"
+
+
+@pytest.mark.parametrize("ask", [correct, grant, quote])
+def test_a_service_refuses_a_fraction_of_a_dollar(venue, ask):
+    venue.at("12:16")
+    with pytest.raises(BadInput, match="not a whole number") as refused:
+        ask(venue, venue.user("ceib.trader"), 5 * MILLION + Decimal("0.5"))
+    assert refused.value.field == "amount"
