@@ -37,7 +37,7 @@ def test_those_days_carried_out_every_kind_of_request():
 
 def test_it_finds_the_faults_of_the_released_code(tmp_path):
     done = checkout.pytest_in(
-        checkout.unpack(tmp_path), "simulation", "tests/simulation", "-n2", SEEDS="0-30"
+        checkout.unpack(1, tmp_path), "simulation", "tests/simulation", "-n2", SEEDS="0-30"
     )
     found = {fault for fault, words in RELEASED_FAULTS.items() if re.search(words, done.stdout)}
     assert found == set(RELEASED_FAULTS)

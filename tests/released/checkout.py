@@ -1,4 +1,4 @@
-"""The released source, taken from git, to be run with today's dependencies."""
+"""A release's source, taken from git, to be run with today's dependencies."""
 
 import io
 import os
@@ -10,12 +10,17 @@ from pathlib import Path
 
 from tests.support import needs
 
-RELEASE = "530b29945ecf1aa4c582412b015f129f322459ca"
+RELEASES = {
+    1: "530b29945ecf1aa4c582412b015f129f322459ca",
+    2: "90ff5c61094af223d4023dd82e55bad6706c178e",
+}
+DATA = Path(__file__).with_name("data")
+"""A folder for each release, with a backup, a reading of it and the API's schema."""
 ROOT = Path(__file__).parents[2]
 
 
-def unpack(folder):
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+def unpack(release, folder):
+    archive = subprocess.run(["git", "archive", RELEASES[release]], cwd=ROOT, capture_output=True)
     needs("A clone that holds the released commit", archive.returncode == 0)
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder)

@@ -1,22 +1,20 @@
-"""Does what an operator would about the day that the release could not close, and tells of it."""
+"""Finishes what a release left undone in its backup, as its users would, and tells of it."""
 
 import json
+import sys
 
 import django
 
-from tests.released.reading import STUCK_DAY
+from tests.released.reading import STUCK_DAY, client_of, stop_where_the_backup_did
 
 
-def finish():
-    from rest_framework.test import APIClient
-
+def close_the_stuck_day():
     from setfx.core import clock
-    from setfx.members.models import Credential, User
+    from setfx.members.models import Credential
     from setfx.schedule import runner
     from setfx.schedule.models import StepRun
 
-    operator = APIClient(headers={"Accept-Language": "en", "Host": "localhost"})
-    operator.force_authenticate(User.objects.get(username="operator"))
+    operator = client_of("operator")
     operator.post(f"/api/v1/steps/{StepRun.objects.get(status='failed').pk}/retry/")
     for _ in range(9):
         for run in runner.ready_steps(clock.now()):
@@ -35,6 +33,31 @@ def finish():
     }
 
 
+def be_the_second_person():
+    from curves.models import Correction
+    from matching.models import Consent, Trade
+    from setfx.circulars.models import Circular
+    from setfx.interventions.models import Intervention
+    from setfx.members.models import User
+
+    office, operator = client_of("robl.backoffice"), client_of("operator2")
+    unconfirmed = next(trade for trade in Trade.objects.all() if trade.state == "unconfirmed")
+    asked = Consent.objects.get(status="asked").trade
+    answers = {
+        "registration": office.post(f"/api/v1/trades/{unconfirmed.code}/confirm/"),
+        "annulment": office.post(f"/api/v1/trades/{asked.code}/annul/", {"reason": "Agreed"}),
+    }
+    for route, model in {"interventions": Intervention, "curve-corrections": Correction}.items():
+        answers[route] = operator.post(f"/api/v1/{route}/{model.objects.latest('id').pk}/approve/")
+    outcomes = {what: a.json().get("state") or a.json()["status"] for what, a in answers.items()}
+    draft = Circular.objects.get(stage="draft")
+    operator.force_login(User.objects.get(username="operator2"))
+    operator.post(f"/circulars/{draft.pk}/approve/", {"version": draft.version}, format="multipart")
+    return outcomes | {"circular": Circular.objects.get(pk=draft.pk).stage}
+
+
 if __name__ == "__main__":
     django.setup()
+    stop_where_the_backup_did()
+    finish = {1: close_the_stuck_day, 2: be_the_second_person}[int(sys.argv[1])]
     print(json.dumps(finish()))  # noqa: T201

@@ -1,4 +1,4 @@
-"""A venue that the release stored opens whole."""
+"""A venue that a release stored opens whole."""
 
 import csv
 import io
@@ -12,38 +12,64 @@ from urllib.parse import quote
 import pytest
 from django.db import connection
 
-from tests.released.making import DATA
+from tests.released.checkout import DATA, RELEASES
 from tests.support import setfx, trimmed
+
+FINISHED = {
+    1: {
+        "undone": [],
+        "1M": "19.10",
+        "set aside": ["A 1M quote"],
+        "pdfs": [200, 200],
+        "held": [["key", "ceib.trader", ["operator"]], ["password", "operator2", ["admin"]]],
+    },
+    2: {
+        "registration": "standing",
+        "annulment": "annulled",
+        "interventions": "approved",
+        "curve-corrections": "approved",
+        "circular": "approved",
+    },
+}
+
+
+@pytest.fixture(scope="module", params=RELEASES)
+def release(request):
+    return request.param
 
 
 @pytest.fixture(scope="module")
-def restored(database, tmp_path_factory):
-    """The settings of the released backup, restored into a database beside the tests' own."""
+def restored(release, database, tmp_path_factory):
+    """The settings of a release's backup, restored into a database beside the tests' own."""
     with connection.cursor() as cursor:
-        cursor.execute("CREATE DATABASE released")
+        cursor.execute(f"CREATE DATABASE release{release}")
     sockets = quote(connection.settings_dict["HOST"], safe="")
-    settings = {"DATABASE_URL": f"postgresql://setfx@{sockets}/released"}
+    settings = {"DATABASE_URL": f"postgresql://setfx@{sockets}/release{release}"}
     settings["SETFX_HOME"] = str(tmp_path_factory.mktemp("released") / "home")
     settings["CELERY_BROKER_URL"] = f"redis+socket://{connection.settings_dict['HOST']}/valkey.sock"
-    done = setfx("restore", DATA / "venue.zip", **settings)
+    done = setfx("restore", DATA / f"{release}/venue.zip", **settings)
     assert done.returncode == 0, done.stderr
     return settings
 
 
-def run_on(settings, module):
-    done = subprocess.run(
-        [sys.executable, "-m", module], env=os.environ | settings, capture_output=True, text=True
-    )
+def run_on(settings, module, release):
+    command = [sys.executable, "-m", module, str(release)]
+    done = subprocess.run(command, env=os.environ | settings, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
 
-def test_its_trades_feed_files_reports_and_curves_read_as_they_did(restored):
-    then = json.loads((DATA / "reading.json").read_text())
+def reading_of(release):
+    return json.loads((DATA / f"{release}/reading.json").read_text())
+
+
+def test_its_trades_feed_files_reports_and_curves_read_as_they_did(release, restored):
+    then = reading_of(release)
     assert {"split", "annulled"} <= {t["state"] for t in then["trades/?date=2026-03-10"]["results"]}
     assert then["curves/2026-03-10/?version=3"]["corrected"]
-    now = run_on(restored, "tests.released.reading")
-    for report in ("regulator", "guad statement"):  # which now write a NIT with its hyphen
+    now = run_on(restored, "tests.released.reading", release)
+    # Since the second release, these write a NIT with its hyphen.
+    for report in ("regulator", "guad statement") if release == 1 else ():
         now[report] = re.sub(r"\((\d+)\.(\d+)\.(\d+)-(\d)\)", r"(\1\2\3\4)", now[report])
     for name, text in then.items():
         if isinstance(text, str) and text.startswith("\ufeff"):
@@ -62,13 +88,7 @@ def test_it_verifies(restored):
     assert done.returncode == 0, done.stderr
 
 
-def test_the_day_that_it_could_not_close_now_closes(restored):
-    assert run_on(restored, "tests.released.finishing") == {
-        "undone": [],
-        "1M": "19.10",
-        "set aside": ["A 1M quote"],
-        "pdfs": [200, 200],
-        "held": [["key", "ceib.trader", ["operator"]], ["password", "operator2", ["admin"]]],
-    }
+def test_what_it_left_undone_can_be_finished(release, restored):
+    assert run_on(restored, "tests.released.finishing", release) == FINISHED[release]
     done = setfx("verify", **restored)
     assert done.returncode == 0, done.stderr

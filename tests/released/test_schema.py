@@ -5,9 +5,11 @@ from copy import deepcopy
 
 import pytest
 
-from tests.released.making import DATA
+from tests.released.checkout import DATA, RELEASES
 
-RELEASED = json.loads((DATA / "openapi.json").read_text())
+SCHEMAS = {
+    release: json.loads((DATA / f"{release}/openapi.json").read_text()) for release in RELEASES
+}
 BOUNDS = {"maximum": 1, "maxLength": 1, "maxItems": 1, "minimum": -1, "minLength": -1}
 
 
@@ -78,7 +80,9 @@ def compare(was, now, where, is_input):
 
 
 def test_no_released_route_argument_or_key_is_gone(venue):
-    assert list(losses(RELEASED, venue.api().get("/api/v1/schema/?format=json").json())) == []
+    today = venue.api().get("/api/v1/schema/?format=json").json()
+    for release, schema in SCHEMAS.items():
+        assert list(losses(schema, today)) == [], f"Release {release}"
 
 
 @pytest.mark.parametrize(
@@ -95,7 +99,8 @@ def test_no_released_route_argument_or_key_is_gone(venue):
         lambda api, kinds: kinds["ClientRequest"]["properties"]["name"].update(maxLength=9),
     ],
 )
-def test_each_kind_of_loss_is_noticed(spoil):
-    later = deepcopy(RELEASED)
+@pytest.mark.parametrize("release", RELEASES)
+def test_each_kind_of_loss_is_noticed(release, spoil):
+    later = deepcopy(SCHEMAS[release])
     spoil(later["paths"], later["components"]["schemas"])
-    assert list(losses(RELEASED, later))
+    assert list(losses(SCHEMAS[release], later))
