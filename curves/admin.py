@@ -13,9 +13,9 @@ from curves.services.corrections import approval_refusal
 from curves.views import board, corrections, downloads, explanation, quoting, subscribers
 from setfx.audit.admin import TrackedAdmin
 from setfx.audit.services import record_look
-from setfx.core.admin import ReadingAdmin
 from setfx.core.roles import user_of
 from setfx.core.tables import Column, Link, Table
+from setfx.web.records import ReadingAdmin
 
 
 @admin.register(Submission)

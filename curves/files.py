@@ -12,13 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from curves.method.bands import Band, Bands
 from curves.models import Publication
 from curves.selectors.published import CurveRow, curve_rows, days_of
-from setfx.core import pdf
 from setfx.core.display import show
-from setfx.core.downloads import COLOMBIAN_CSV
-from setfx.core.models import is_rehearsal
+from setfx.core.models import is_practice_copy
 from setfx.core.periods import BOGOTA
-from setfx.core.sheets import writing
 from setfx.core.tables import Badge, Column, Table
+from setfx.files import pdf
+from setfx.files.sheets import writing
+from setfx.web.downloads import COLOMBIAN_CSV
 
 KINDS = ("csv", "xlsx", "pdf", "json")
 SOURCES = {
@@ -96,7 +96,7 @@ def _marks(publication: Publication) -> dict[str, bool]:
 
     Each is there only if it is so, and the files of every other curve keep their bytes.
     """
-    marks = {"imported": publication.is_imported, "rehearsal": is_rehearsal()}
+    marks = {"imported": publication.is_imported, "rehearsal": is_practice_copy()}
     return {name: True for name, is_so in marks.items() if is_so}
 
 

@@ -11,10 +11,10 @@ from curves.method.submission import Entry
 from curves.models import RELAYED, Quote
 from curves.quote_files.reader import TEMPLATE_HEADER
 from curves.services.submissions import Relay, Source, Upload
-from setfx.core.forms import AmountField, Form, LineField, PriceField, TimeField
 from setfx.core.refusals import BadInput
-from setfx.core.tenors import TENORS
+from setfx.fx.tenors import TENORS
 from setfx.members.forms import MemberField
+from setfx.web.forms import AmountField, Form, LineField, PriceField, TimeField
 
 
 def upload_of(file: Any) -> Upload:

@@ -12,7 +12,7 @@ from matching.models import Trade
 from matching.parameters import END_OF_MONTH, PRICE_BAND
 from setfx.circulars.registry import Parameter
 from setfx.core.display import show
-from setfx.core.tenors import TENORS
+from setfx.fx.tenors import TENORS
 from setfx.schedule.models import Day
 
 

@@ -19,7 +19,7 @@ from setfx.core.display import in_this_language
 from setfx.core.documents import validate
 from setfx.core.models import TAKEN, PriceField
 from setfx.core.refusals import Refusal
-from setfx.core.tenors import TENORS, rough_days
+from setfx.fx.tenors import TENORS, rough_days
 from setfx.members.models import Member, User
 from setfx.schedule.models import Day
 

@@ -8,7 +8,7 @@ from setfx.circulars import kinds
 from setfx.circulars.registry import Parameter, Values, check
 from setfx.core.periods import Hours, Span, moment
 from setfx.core.refusals import BadInput
-from setfx.core.tenors import TENORS
+from setfx.fx.tenors import TENORS
 from setfx.schedule.models import Day
 from setfx.schedule.parameters import REGISTRATION_HOURS
 

@@ -12,10 +12,10 @@ from limits.models import Cut, Limit
 from limits.views import desk
 from setfx.audit.admin import TrackedAdmin
 from setfx.core import clock
-from setfx.core.filters import MomentFilter
 from setfx.core.roles import user_of
 from setfx.core.tables import Column
 from setfx.members.selectors import by_member
+from setfx.web.filters import MomentFilter
 
 AUTHOR = Column(_("Set by"), attrgetter("author"))
 

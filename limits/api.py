@@ -11,13 +11,13 @@ from rest_framework.response import Response
 from limits import selectors, services
 from limits.looks import look_at_lines
 from limits.models import Cut, Limit, Pool
-from setfx.core import clock, errors
-from setfx.core.api.fields import AmountField, Input, ReasonField, one_page
-from setfx.core.api.views import Endpoint, ListEndpoint
-from setfx.core.refusals import BadInput
+from setfx.core import clock
+from setfx.core.refusals import BadInput, nothing_here
 from setfx.core.roles import DESK, SUPERVISORS, Role
 from setfx.members.access import own_member
 from setfx.members.selectors import member_by_code
+from setfx.web.api.fields import AmountField, Input, ReasonField, one_page
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 _WRITERS = (Role.RISK, Role.OPERATOR)
 
@@ -59,7 +59,7 @@ class Limits(Endpoint):
             raise BadInput("invalid", _("Say whose limits you want, with ?member=CODE."))
         member = member_by_code(code) if code else own_member(self.user)
         if self.user.member not in {None, member}:
-            raise errors.nothing_here()
+            raise nothing_here()
         return self.answer_all(look_at_lines(request, member))
 
 
@@ -81,7 +81,7 @@ class OneLimit(Endpoint):
     @extend_schema(request=NewLimit, responses={200: LimitSerializer, 202: LimitSerializer})
     def put(self, request: Request, pool: str, counterparty: str) -> Response:
         if pool not in Pool.values:
-            raise errors.nothing_here()
+            raise nothing_here()
         limit, waiting = services.set_limit(
             pool=pool,
             grantor=None if pool == Pool.CLEARING else own_member(self.user),

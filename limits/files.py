@@ -13,14 +13,16 @@ from limits.matrix_files import (
     says_it_is_transposed,
     words_around,
 )
-from setfx.core.imports import vocabulary
-from setfx.core.imports.columns import Column
-from setfx.core.imports.kinds import Kind
-from setfx.core.imports.pipeline import read_table, records_of
-from setfx.core.imports.reading import Reading, Record
 from setfx.core.refusals import BadInput, Fault
-from setfx.core.sheets.reading import read_sheets
-from setfx.core.sheets.tables import (
+from setfx.core.words import Message, excerpt
+from setfx.core.words import noop as _
+from setfx.files.rows import vocabulary
+from setfx.files.rows.columns import Column
+from setfx.files.rows.kinds import Kind
+from setfx.files.rows.pipeline import read_table, records_of
+from setfx.files.rows.reading import Reading, Record
+from setfx.files.sheets.reading import read_sheets
+from setfx.files.sheets.tables import (
     Header,
     Row,
     Table,
@@ -30,8 +32,6 @@ from setfx.core.sheets.tables import (
     with_its_sheet,
     words_of,
 )
-from setfx.core.words import Message, excerpt
-from setfx.core.words import noop as _
 
 POOLS = ("spot", "forward")
 TEMPLATE_HEADER = ("Contraparte", "Nombre", "Spot", "Forward")

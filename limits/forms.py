@@ -2,8 +2,8 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from limits.models import BILATERAL
-from setfx.core.forms import AmountField, Form, ReasonField
 from setfx.members.forms import MemberField
+from setfx.web.forms import AmountField, Form, ReasonField
 
 AT_CLOSE = forms.BooleanField(
     label=_("Take effect at the close"),

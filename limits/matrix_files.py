@@ -5,15 +5,15 @@ from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
-from setfx.core.imports.columns import Amount, Column
-from setfx.core.imports.kinds import REPEATED, Kind
-from setfx.core.imports.pipeline import read_table
-from setfx.core.imports.reading import Reading
 from setfx.core.refusals import BadInput
-from setfx.core.sheets.cells import Sheet
-from setfx.core.sheets.tables import Header, Table, Words, rows_of, table_among, words_of
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
+from setfx.files.rows.columns import Amount, Column
+from setfx.files.rows.kinds import REPEATED, Kind
+from setfx.files.rows.pipeline import read_table
+from setfx.files.rows.reading import Reading
+from setfx.files.sheets.cells import Sheet
+from setfx.files.sheets.tables import Header, Table, Words, rows_of, table_among, words_of
 
 LIKE_PESOS = 10**10
 _DASH = (

@@ -11,8 +11,8 @@ from setfx.circulars import signals
 from setfx.circulars.law import values_on
 from setfx.circulars.models import Circular
 from setfx.circulars.selectors import changes_limits
-from setfx.core.business_days import ONE_DAY
 from setfx.core.refusals import BadInput
+from setfx.fx.business_days import ONE_DAY
 from setfx.schedule.days import calendar
 
 

@@ -19,11 +19,11 @@ from matching.views.narration import replay_address
 from matching.views.replay import OrderLife
 from matching.views.story import trade_tables
 from setfx.audit.admin import TrackedAdmin
-from setfx.core.admin import ReadingAdmin
-from setfx.core.filters import DateFilter
 from setfx.core.roles import COMPLIANCE, user_of
 from setfx.core.tables import Button, Column, Link, Table, resolve
 from setfx.members.views.columns import NIT, by_nit
+from setfx.web.filters import DateFilter
+from setfx.web.records import ReadingAdmin
 
 
 def _order_link(pk: int | None) -> Link | None:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from matching.lifecycle.modifying import Change
 from matching.trade_files import MOST_ROWS
-from setfx.core.imports.columns import Amount, Choice, Date, Price, Text
-from setfx.core.imports.kinds import Kind
-from setfx.core.imports.pipeline import read_file, records_of
-from setfx.core.imports.reading import Reading, Record
 from setfx.core.refusals import BadInput
 from setfx.core.words import noop as _
+from setfx.files.rows.columns import Amount, Choice, Date, Price, Text
+from setfx.files.rows.kinds import Kind
+from setfx.files.rows.pipeline import read_file, records_of
+from setfx.files.rows.reading import Reading, Record
 
 _ACTIONS = {
     **dict.fromkeys(["modificar", "modificacion", "prorroga", "modify", "roll"], "modify"),

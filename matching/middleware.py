@@ -14,9 +14,9 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import translation
 
 from matching.screens.latest import LATEST, Answer
-from setfx.core.middleware import View
 from setfx.core.roles import user_of
 from setfx.members.models import User
+from setfx.web.middleware import View
 
 _SECONDS, _POLLS, _MOST_PASSES = 5, 50, 2000
 _OF_ONE_SCREEN = "HTTP_COOKIE", "HTTP_ACCEPT_LANGUAGE", "HTTP_X_DRAWN_FOR"

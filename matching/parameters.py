@@ -8,9 +8,9 @@ from limits.parameters import LOT
 from matching.engine.rules import Rules
 from setfx.circulars import kinds
 from setfx.circulars.registry import Parameter, Values, check
-from setfx.core.business_days import Calendar
 from setfx.core.money import from_cents, is_further, to_cents
 from setfx.core.refusals import BadInput
+from setfx.fx.business_days import Calendar
 from setfx.schedule import days
 from setfx.schedule.models import Day
 

@@ -8,12 +8,12 @@ from datetime import date
 from matching.products import PRODUCTS
 from matching.services.clients import Identity
 from matching.services.deals import NEXT_DAY_TENORS, Deal
-from setfx.core.imports.columns import Amount, Choice, Date, Moment, Nit, Price, Tenor, Text
-from setfx.core.imports.kinds import Kind
-from setfx.core.imports.pipeline import read_file, records_of
 from setfx.core.refusals import BadInput
-from setfx.core.sheets.tables import Header, Table
 from setfx.core.words import noop as _
+from setfx.files.rows.columns import Amount, Choice, Date, Moment, Nit, Price, Tenor, Text
+from setfx.files.rows.kinds import Kind
+from setfx.files.rows.pipeline import read_file, records_of
+from setfx.files.sheets.tables import Header, Table
 
 MOST_ROWS = 100
 """They are registered in one transaction, which the engine has to wait for."""

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from reports.models import FlatFile, FlatFileFormat
 from reports.views import delivery
 from setfx.audit.admin import TrackedAdmin
-from setfx.core.admin import ReadingAdmin
+from setfx.web.records import ReadingAdmin
 
 
 @admin.register(FlatFile)

@@ -16,14 +16,14 @@ from reports.flat_file import services
 from reports.models import FlatFileFormat
 from reports.views.delivery import BACK_OFFICE, hand_over
 from setfx.core import clock
-from setfx.core.api.fields import Input, one_page
-from setfx.core.api.policy import Pages
-from setfx.core.api.views import Endpoint
-from setfx.core.downloads import XLSX
 from setfx.core.refusals import BadInput
 from setfx.core.roles import EVERYONE
 from setfx.members.access import own_member
 from setfx.members.selectors import member_by_code
+from setfx.web.api.fields import Input, one_page
+from setfx.web.api.policy import Pages
+from setfx.web.api.views import Endpoint
+from setfx.web.downloads import XLSX
 
 
 class MessageSerializer(serializers.Serializer):

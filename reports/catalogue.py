@@ -18,12 +18,12 @@ from reports.closing import last_annulment
 from reports.figures import statement
 from reports.figures.store import STATEMENT, Restatement, rows_of
 from reports.settlement.rates import rates_in_force
-from setfx.core.business_days import ONE_DAY
 from setfx.core.display import show
-from setfx.core.nits import written
 from setfx.core.periods import date_of, moment
 from setfx.core.roles import DESK, EVERYONE, SUPERVISORS, Roles
 from setfx.core.tables import Badge, Column, Meter, Table, resolve, worth_showing
+from setfx.fx.business_days import ONE_DAY
+from setfx.fx.nits import written
 from setfx.members.models import Member
 from setfx.schedule.models import Day
 

@@ -54,7 +54,7 @@ def _number(event_ids: list[int], mended_at: datetime | None = None, **_signal: 
 def messages_of(member: Member) -> QuerySet[FeedMessage]:
     related = ("member", *(f"event__trade__{name}" for name in ("buyer", "seller", "parent")))
     own = FeedMessage.objects.filter(member=member).select_related(*related).order_by("seq")
-    return own.annotate(is_of_a_rehearsal=Exists(Venue.objects.filter(is_rehearsal=True)))
+    return own.annotate(is_of_a_practice_copy=Exists(Venue.objects.filter(is_rehearsal=True)))
 
 
 def fields_of(message: FeedMessage) -> dict[str, Any]:
@@ -95,7 +95,7 @@ def fields_of(message: FeedMessage) -> dict[str, Any]:
         "cause": event.cause or None,
         "related_code": event.other_code or None,
         "old_code": trade.old_code or None,
-        "rehearsal": "ENSAYO" if getattr(message, "is_of_a_rehearsal", False) else None,
+        "rehearsal": "ENSAYO" if getattr(message, "is_of_a_practice_copy", False) else None,
         "termination_price": ended and ended.price,
         "terminated_amount": ended and ended.amount,
     }

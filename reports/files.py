@@ -16,11 +16,12 @@ from django.utils.translation import gettext as _
 from matching.models import Trade
 from reports.catalogue import REPORTS, Content, Report, evening_mends, events_in
 from reports.figures.store import Restatement, open_days, restatements
-from setfx.core import downloads, errors, pdf
 from setfx.core.display import show
-from setfx.core.refusals import BadInput, TooLarge
+from setfx.core.refusals import BadInput, TooLarge, backwards_dates, nothing_here, wrong_role
 from setfx.core.tables import Column, Table
+from setfx.files import pdf
 from setfx.members.models import Member, User
+from setfx.web import downloads
 
 MOST_PDF_ROWS = 10_000
 
@@ -49,11 +50,11 @@ class Request:
         A member gets its own statement, and nobody else's.
         """
         if name not in REPORTS or (viewer.member and member not in {None, viewer.member}):
-            raise errors.nothing_here()
+            raise nothing_here()
         if not viewer.has_role(*REPORTS[name].roles):
-            raise errors.wrong_role()
+            raise wrong_role()
         if until < since:
-            raise errors.backwards_dates()
+            raise backwards_dates()
         member = (member or viewer.member) if REPORTS[name].takes_a_member else None
         if REPORTS[name].is_per_member and member is None:
             raise BadInput("member_required", _("Choose a member."), field="member")

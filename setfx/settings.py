@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import environ
 from django.contrib.messages import constants as messages
 
-from setfx import connections
+from setfx import servers
 from setfx.home import Home
 
 # Python's default looks for cycles every 700 objects, which takes a fifth of a process's start.
@@ -36,6 +36,7 @@ if BEHIND_TLS:
 
 INSTALLED_APPS = [
     "setfx.core",
+    "setfx.web",
     "setfx.audit",
     "setfx.members",
     "setfx.circulars",
@@ -87,13 +88,13 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "setfx.audit.middleware.remember_request",
     "setfx.access.middleware.guard",
-    "setfx.core.middleware.RefusalMiddleware",
+    "setfx.web.middleware.RefusalMiddleware",
 ]
 
-DATABASES = {"default": connections.database(HOME.sockets.resolve())}
+DATABASES = {"default": servers.database(HOME.sockets.resolve())}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-BROKER = connections.broker(HOME.sockets.resolve())
+BROKER = servers.broker(HOME.sockets.resolve())
 # Celery prefers the environment's own address to the first of these, but not to the other two.
 CELERY_BROKER_URL = CELERY_BROKER_READ_URL = CELERY_BROKER_WRITE_URL = BROKER.url
 CELERY_BROKER_USE_SSL = BROKER.tls or False
@@ -113,10 +114,10 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULER = "setfx.schedule.beat:Scheduler"
 
 HAS_MAIL_SERVER = bool(env.str("EMAIL_URL", ""))
-vars().update(connections.mail())
+vars().update(servers.mail())
 EMAIL_TIMEOUT = 30
 EMAIL_ACCEPTANCE_TIMEOUT = 300  # a server may scan a message for minutes before it says yes
-MAILBOX = connections.mailbox()
+MAILBOX = servers.mailbox()
 MAIL_AUTHSERV = env.str("SETFX_MAILBOX_AUTHSERV", "")
 DEFAULT_FROM_EMAIL = env.str("SETFX_MAIL_FROM", "setfx@localhost")
 
@@ -158,7 +159,7 @@ TEMPLATES = [
             "builtins": [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
-                "setfx.core.templatetags.setfx",
+                "setfx.web.templatetags.setfx",
             ],
             "context_processors": [
                 "django.template.context_processors.request",
@@ -176,22 +177,22 @@ WHITENOISE_USE_FINDERS = True
 # Uploads go to the database, never to a local disk. The middleware bounds their size.
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler"]
 FILE_UPLOAD_MAX_MEMORY_SIZE = DATA_UPLOAD_MAX_MEMORY_SIZE = 6 * 2**20
-CSRF_FAILURE_VIEW = "setfx.core.errors.csrf_failure"
+CSRF_FAILURE_VIEW = "setfx.web.errors.csrf_failure"
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "setfx.members.authentication.KeyAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["setfx.core.api.policy.HasRole"],
-    "DEFAULT_THROTTLE_CLASSES": ["setfx.access.rates.Throttle"],
+    "DEFAULT_PERMISSION_CLASSES": ["setfx.web.api.policy.HasRole"],
+    "DEFAULT_THROTTLE_CLASSES": ["setfx.access.throttling.Throttle"],
     "DEFAULT_METADATA_CLASS": None,  # the schema describes the API, and OPTIONS need not
-    "DEFAULT_PARSER_CLASSES": ["setfx.core.api.policy.ExactJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["setfx.web.api.policy.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_PAGINATION_CLASS": "setfx.core.api.policy.Pages",
-    "DEFAULT_SCHEMA_CLASS": "setfx.core.api.schema.Schema",
-    "EXCEPTION_HANDLER": "setfx.core.api.policy.refuse",
+    "DEFAULT_PAGINATION_CLASS": "setfx.web.api.policy.Pages",
+    "DEFAULT_SCHEMA_CLASS": "setfx.web.api.schema.Schema",
+    "EXCEPTION_HANDLER": "setfx.web.api.policy.refuse",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "setfx",
@@ -204,7 +205,7 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "COMPONENT_SPLIT_REQUEST": True,
     # Enums stay inline: many fields share a name, such as `side`, and not its values.
-    "POSTPROCESSING_HOOKS": ["setfx.core.api.policy.document_refusals"],
+    "POSTPROCESSING_HOOKS": ["setfx.web.api.policy.document_refusals"],
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "/static/setfx/icon.svg",
 }

@@ -20,10 +20,10 @@ from setfx.portal import views as portal
 from setfx.portal.member.views import Dossier, MemberPage
 from setfx.portal.metrics import Metrics
 
-handler400 = "setfx.core.errors.bad_request"
-handler403 = "setfx.core.errors.forbidden"
-handler404 = "setfx.core.errors.not_found"
-handler500 = "setfx.core.errors.server_error"
+handler400 = "setfx.web.errors.bad_request"
+handler403 = "setfx.web.errors.forbidden"
+handler404 = "setfx.web.errors.not_found"
+handler500 = "setfx.web.errors.server_error"
 
 _APPS = [
     "setfx.members",

@@ -10,8 +10,9 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
-from setfx.core import bodies, clock
-from setfx.core.lanes import Busy, Lanes
+from setfx.core import clock
+from setfx.web import bodies
+from setfx.web.lanes import Busy, Lanes
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "setfx.settings")
 

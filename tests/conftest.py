@@ -45,7 +45,7 @@ def venue(database, settings):
 @pytest.fixture
 def bare_refusals(settings, tmp_path):
     """For crawls: a refusal's page keeps its words, without the frame that is most of its cost."""
-    page = tmp_path / "templates/core/refusal.html"
+    page = tmp_path / "templates/web/refusal.html"
     page.parent.mkdir(parents=True)
     page.write_text("{{ title }} {{ lines }} {{ back }}")
     (engine,) = settings.TEMPLATES

@@ -10,7 +10,7 @@ from curves.quote_files.reader import read_quotes
 from limits.files import read_limits
 from matching.trade_files import read_deals
 from setfx.core.refusals import Refusal
-from setfx.core.sheets.tables import refuse_if_any
+from setfx.files.sheets.tables import refuse_if_any
 
 DAY = date(2026, 3, 10)
 

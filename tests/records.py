@@ -11,9 +11,9 @@ from curves.services.corrections import propose
 from curves.services.submissions import Relay, Upload, prepare_draft, submit_quotes
 from curves.services.subscribers import save_subscriber
 from limits.models import Limit
+from matching.lifecycle.mending import annul_trade
 from matching.models import Order, Trade
 from matching.regional.services import ask_quote
-from matching.services.after import annul_trade
 from matching.services.clients import Identity, save_client
 from matching.services.guards import set_caps
 from reports.flat_file.services import choose_flags

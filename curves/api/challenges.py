@@ -9,9 +9,9 @@ from rest_framework.response import Response
 
 from curves.models import Challenge
 from curves.services import challenges
-from setfx.core.api.fields import Input, LineField, one_page
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.roles import MEMBER_ROLES, OPERATORS, SUPERVISORS, Roles
+from setfx.web.api.fields import Input, LineField, one_page
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 READERS: Roles = (*MEMBER_ROLES, *SUPERVISORS)
 

@@ -12,11 +12,11 @@ from curves import files, methodology
 from curves.models import Publication
 from curves.selectors import published
 from setfx.core import clock
-from setfx.core.api.fields import PriceField, one_page
-from setfx.core.api.policy import Pages
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.refusals import NotFound
 from setfx.schedule.days import current_day
+from setfx.web.api.fields import PriceField, one_page
+from setfx.web.api.policy import Pages
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 
 class TenorSerializer(serializers.Serializer):

@@ -16,10 +16,10 @@ from curves.services import corrections
 from curves.services.challenges import LONGEST_TEXT
 from curves.services.offers import decline_offer
 from setfx.audit.services import record_look
-from setfx.core.api.fields import Input, LineField, PriceField, Reason, one_page
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.documents import validate
 from setfx.core.roles import OPERATORS, SUPERVISORS
+from setfx.web.api.fields import Input, LineField, PriceField, Reason, one_page
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 
 class CurveEvidence(OfOneCurve):

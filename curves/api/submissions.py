@@ -15,16 +15,16 @@ from curves.selectors import submissions as selectors
 from curves.selectors.participation import records
 from curves.services import submissions as services
 from setfx.core import clock
-from setfx.core.api.fields import AmountField, Input, LineField, OnDate, PriceField, one_page
-from setfx.core.api.policy import ExactJSONParser
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.display import show
 from setfx.core.refusals import BadInput, NotFound
 from setfx.core.roles import DESK, MEMBER_ROLES, OPERATORS, SUPERVISORS, Role
-from setfx.core.tenors import TENORS
+from setfx.fx.tenors import TENORS
 from setfx.members.access import own_member
 from setfx.members.selectors import member_by_code
 from setfx.schedule.days import current_day
+from setfx.web.api.fields import AmountField, Input, LineField, OnDate, PriceField, one_page
+from setfx.web.api.policy import ExactJSONParser
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 
 class QuoteSerializer(Input):

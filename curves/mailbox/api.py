@@ -15,13 +15,13 @@ from curves.mailbox import addresses, held, intake
 from curves.mailbox.models import Address, Letter
 from matching.selectors.guards import trader_named
 from setfx.core import clock
-from setfx.core.api.fields import Input, ReasonField
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.periods import moment
 from setfx.core.refusals import BadInput
 from setfx.core.roles import DESK, OPERATORS, SUPERVISORS, Role, Roles
 from setfx.members.access import own_member
 from setfx.members.selectors import member_by_code
+from setfx.web.api.fields import Input, ReasonField
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 
 class UnderstoodSerializer(serializers.Serializer):

@@ -8,9 +8,9 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext_noop as _
 
 from curves.mailbox.models import Mailbox
-from setfx.connections import MailboxAccount
-from setfx.core.models import is_rehearsal
+from setfx.core.models import is_practice_copy
 from setfx.core.words import Message
+from setfx.servers import MailboxAccount
 
 SILENCE = timedelta(seconds=30)
 
@@ -20,7 +20,7 @@ def own_mailbox() -> MailboxAccount | None:
 
     A rehearsal reads none, whatever its settings say.
     """
-    return settings.MAILBOX if settings.MAILBOX and not is_rehearsal() else None
+    return settings.MAILBOX if settings.MAILBOX and not is_practice_copy() else None
 
 
 def seconds_unread() -> float | None:

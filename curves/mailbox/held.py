@@ -10,9 +10,9 @@ from curves.mailbox.models import Letter
 from curves.services import corrections
 from curves.services.crosses import cross_arrivals
 from setfx.audit import services as audit
-from setfx.core import clock, errors, locks
+from setfx.core import clock, locks
 from setfx.core.periods import date_of
-from setfx.core.refusals import BadInput, Refusal
+from setfx.core.refusals import BadInput, Refusal, wrong_role
 from setfx.core.roles import Role
 from setfx.members.access import require_role
 from setfx.members.models import Member, User
@@ -106,7 +106,7 @@ def _waiting(letter: Letter, actor: User) -> Letter:
     require_role(actor, Role.TRADER, Role.OPERATOR)
     letter = Letter.objects.select_for_update().get(pk=letter.pk)
     if actor.member and not (letter.trader == actor and letter.is_vouched_for):
-        raise errors.wrong_role()
+        raise wrong_role()
     if not letter.is_waiting:
         problem = _("This is no longer waiting. Its state is: %(state)s.")
         raise Refusal("already_decided", problem, state=letter.get_status_display())

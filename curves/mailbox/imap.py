@@ -13,12 +13,12 @@ from imapclient import IMAPClient
 
 from curves.mailbox.intake import take
 from curves.mailbox.models import Mailbox
-from setfx.connections import MailboxAccount
 from setfx.core import clock
 from setfx.core.models import Venue
 from setfx.core.sql import is_outage
 from setfx.core.words import excerpt
 from setfx.members.models import User
+from setfx.servers import MailboxAccount
 
 logger = logging.getLogger(__name__)
 

@@ -25,11 +25,11 @@ from curves.selectors.submissions import review
 from curves.services.crosses import cross_arrivals
 from curves.services.submissions import Upload, enter_read_quotes, keep
 from setfx.audit import services as audit
-from setfx.core import clock, errors, locks
+from setfx.core import clock, locks
 from setfx.core.display import in_each_language
 from setfx.core.models import is_demo
 from setfx.core.periods import date_of
-from setfx.core.refusals import BadInput, Refusal
+from setfx.core.refusals import BadInput, Refusal, cause_of
 from setfx.core.roles import Role
 from setfx.core.words import Message, excerpt
 from setfx.members.access import require_role
@@ -131,7 +131,7 @@ def _content(message: EmailMessage, day: Day, size: int | None) -> Content:
     except Exception as error:  # one message must never stop the mailbox
         logger.exception("A message could not be read")
         text = _("It could not be read: %(error)s")
-        return Content(doubts=[Message(text, error=errors.cause_of(error))])
+        return Content(doubts=[Message(text, error=cause_of(error))])
     for each in review([entry for reading in content.readings for entry in reading.entries], day):
         said = [each.warning, *getattr(each.quote, "remarks", ())]
         for note in filter(None, said):

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 from curves.method.evidence import MOST_POINTS, SIDES, QuoteSide, Rules
 from setfx.core.refusals import Fault
-from setfx.core.tenors import TENORS
 from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
+from setfx.fx.tenors import TENORS
 
 REFUSED = _("The quotes were refused. Any earlier submission still stands.")
 _UNLABELLED_BELOW = 1000

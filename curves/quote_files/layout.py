@@ -6,15 +6,15 @@ from decimal import Decimal
 
 from curves.method.evidence import MOST_POINTS, SIDES, QuoteSide
 from curves.quote_files import vocabulary as words
-from setfx.core.imports.extras import holding_amounts
-from setfx.core.imports.kinds import REPEATED
-from setfx.core.imports.vocabulary import OTHER_CURRENCIES
 from setfx.core.numbers import read_decimal
 from setfx.core.refusals import BadInput
-from setfx.core.sheets.cells import Cell
-from setfx.core.sheets.tables import Header, Table, Words, is_figure, words_of
 from setfx.core.words import Message
 from setfx.core.words import noop as _
+from setfx.files.rows.extras import holding_amounts
+from setfx.files.rows.kinds import REPEATED
+from setfx.files.rows.vocabulary import OTHER_CURRENCIES
+from setfx.files.sheets.cells import Cell
+from setfx.files.sheets.tables import Header, Table, Words, is_figure, words_of
 
 Role = tuple[str, QuoteSide | None]
 """`tenor`, `side`, `points` or `amount`; and for the last two, the side if the header names one."""

@@ -6,11 +6,11 @@ from bisect import bisect
 from curves.quote_files import vocabulary as words
 from curves.quote_files.layout import Layout
 from setfx.core.dates import without_dates
-from setfx.core.imports.notes import Note, placed
-from setfx.core.imports.units import on_amounts
-from setfx.core.sheets.tables import Row, Table, scale_of, words_of
 from setfx.core.words import fold
 from setfx.core.words import noop as _
+from setfx.files.rows.notes import Note, placed
+from setfx.files.rows.units import on_amounts
+from setfx.files.sheets.tables import Row, Table, scale_of, words_of
 
 _A_FIGURE = re.compile(r"[0-9][.,][0-9]|[0-9] ?%|\b(trm|spot)\b")
 _NOT_POINTS = _(

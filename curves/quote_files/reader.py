@@ -15,16 +15,16 @@ from curves.quote_files.layout import Layout, Pair, is_header, layout_of, role_o
 from curves.quote_files.notes import check_notes
 from curves.quote_files.standing import check_standing
 from curves.quote_files.typed import typed
-from setfx.core.imports.columns import Amount, Column, Price, Tenor
-from setfx.core.imports.kinds import Kind
-from setfx.core.imports.pipeline import read_file, records_of
-from setfx.core.imports.reading import Record
 from setfx.core.refusals import BadInput
-from setfx.core.sheets import tables
-from setfx.core.sheets.cells import Sheet
-from setfx.core.sheets.tables import Header, Row, Table, is_nothing
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
+from setfx.files.rows.columns import Amount, Column, Price, Tenor
+from setfx.files.rows.kinds import Kind
+from setfx.files.rows.pipeline import read_file, records_of
+from setfx.files.rows.reading import Record
+from setfx.files.sheets import tables
+from setfx.files.sheets.cells import Sheet
+from setfx.files.sheets.tables import Header, Row, Table, is_nothing
 
 TEMPLATE_HEADER = ("Plazo", "Compra", "Monto compra", "Venta", "Monto venta")
 _MOST_DOLLARS = 10**9

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from curves.quote_files import vocabulary as words
 from curves.quote_files.layout import role_of
-from setfx.core.imports.columns import Tenor
-from setfx.core.imports.reading import is_sound
 from setfx.core.numbers import tidy
-from setfx.core.sheets.cells import Cell, Flaw, Marked, Sheet
-from setfx.core.sheets.reading import SPACES
-from setfx.core.sheets.tables import Header, is_nothing, words_of
 from setfx.core.words import fold
+from setfx.files.rows.columns import Tenor
+from setfx.files.rows.reading import is_sound
+from setfx.files.sheets.cells import Cell, Flaw, Marked, Sheet
+from setfx.files.sheets.reading import SPACES
+from setfx.files.sheets.tables import Header, is_nothing, words_of
 
 MOST_ROWS, _MOST_CELLS = 500, 5000
 """No desk's sheet of nine tenors is larger."""

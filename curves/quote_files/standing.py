@@ -2,9 +2,9 @@
 
 from curves.quote_files import vocabulary as words
 from curves.quote_files.layout import Layout
-from setfx.core.sheets.tables import Row, Table, headers_in
 from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
+from setfx.files.sheets.tables import Row, Table, headers_in
 
 _OTHER_SIDE = _("“%(text)s” is not the side that the header names. Give each side its own column.")
 

@@ -11,11 +11,11 @@ from curves.quote_files.rearranging import (
     halves_of_points,
 )
 from setfx.core.dates import without_dates
-from setfx.core.imports.vocabulary import PESOS, WITHDRAWN, says_other_currency
 from setfx.core.numbers import tidy
-from setfx.core.sheets.cells import Cell, Flaw, Marked, Sheet
-from setfx.core.sheets.tables import listed, words_of
 from setfx.core.words import fold
+from setfx.files.rows.vocabulary import PESOS, WITHDRAWN, says_other_currency
+from setfx.files.sheets.cells import Cell, Flaw, Marked, Sheet
+from setfx.files.sheets.tables import listed, words_of
 
 _HEADER = ("Plazo", "Compra", "Monto compra", "Venta", "Monto venta", "Notas", "Fecha envío")
 _LONGEST_LINE = 300

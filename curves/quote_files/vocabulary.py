@@ -4,13 +4,13 @@ import re
 from decimal import Decimal
 
 from curves.method.evidence import QuoteSide
-from setfx.core.imports.vocabulary import DOLLARS as DOLLARS
-from setfx.core.imports.vocabulary import says_dollars as says_dollars
-from setfx.core.imports.vocabulary import says_pesos as says_pesos
 from setfx.core.refusals import BadInput
-from setfx.core.sheets.tables import SCALES, Words, listed, words_of
 from setfx.core.words import excerpt, fold
 from setfx.core.words import noop as _
+from setfx.files.rows.vocabulary import DOLLARS as DOLLARS
+from setfx.files.rows.vocabulary import says_dollars as says_dollars
+from setfx.files.rows.vocabulary import says_pesos as says_pesos
+from setfx.files.sheets.tables import SCALES, Words, listed, words_of
 
 SIDE_WORDS: dict[QuoteSide, Words] = {
     "bid": listed(

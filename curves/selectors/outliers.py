@@ -18,9 +18,9 @@ from matching.parameters import tenor_calendar
 from matching.questions import LastPoints
 from matching.selectors.fractions import as_they_stand
 from matching.signals import points_wanted
-from setfx.core.business_days import ONE_DAY
 from setfx.core.periods import date_of
-from setfx.core.tenors import tenor_date
+from setfx.fx.business_days import ONE_DAY
+from setfx.fx.tenors import tenor_date
 from setfx.schedule.models import Day
 
 

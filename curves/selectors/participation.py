@@ -7,7 +7,7 @@ from django.db.models import Count, Q
 
 from curves.models import ExcusedWindow, ImportedParticipation, Participation, Publication
 from curves.parameters import curve_rules
-from setfx.core.business_days import ONE_DAY
+from setfx.fx.business_days import ONE_DAY
 from setfx.members.models import Member, Module
 from setfx.schedule import days
 from setfx.schedule.models import Day

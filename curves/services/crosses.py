@@ -23,13 +23,13 @@ from matching.parameters import tenor_calendar
 from matching.selectors.market import reference_price
 from matching.services.clients import POST_TRADE
 from matching.services.trades import book_trades, warn_of
-from setfx.core import clock, errors, locks
+from setfx.core import clock, locks
 from setfx.core.periods import moment
-from setfx.core.refusals import Refusal
+from setfx.core.refusals import Refusal, cause_of
 from setfx.core.roles import Role
 from setfx.core.sql import is_outage
-from setfx.core.tenors import tenor_date
 from setfx.core.words import Message
+from setfx.fx.tenors import tenor_date
 from setfx.members.models import Member, Module, User
 from setfx.notices.services import notify, people
 from setfx.schedule import leftovers
@@ -186,7 +186,7 @@ def _book(day: Day, cross: Cross, spot: Decimal | None, at: datetime, actor: Use
     except Exception as error:
         if is_outage(error):
             raise
-        raise _Unbookable(cross, errors.cause_of(error)) from error
+        raise _Unbookable(cross, cause_of(error)) from error
     return trade
 
 

@@ -16,8 +16,8 @@ from setfx.core import clock, locks
 from setfx.core.documents import Document
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
-from setfx.core.tenors import TENORS, tenor_date
 from setfx.core.validation import require_reason
+from setfx.fx.tenors import TENORS, tenor_date
 from setfx.members.access import require_role
 from setfx.members.models import User
 from setfx.schedule import days

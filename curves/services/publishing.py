@@ -21,8 +21,8 @@ from matching.services.trades import warn_of
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.periods import moment
-from setfx.core.tenors import tenor_date
 from setfx.core.words import Message
+from setfx.fx.tenors import tenor_date
 from setfx.members.models import Member, Module, User
 from setfx.schedule import leftovers, presence
 from setfx.schedule.leftovers import Part

@@ -22,12 +22,12 @@ from curves.quote_files.reader import read_quotes
 from curves.selectors.submissions import drafts_seen_by, standing_submission
 from curves.services.crosses import cross_arrivals
 from setfx.audit import services as audit
-from setfx.core import clock, errors, locks
+from setfx.core import clock, locks
 from setfx.core.connection import at_work
 from setfx.core.display import in_each_language
 from setfx.core.numbers import exact_amount
 from setfx.core.periods import moment, time_of, to_the_second
-from setfx.core.refusals import BadInput, Refusal
+from setfx.core.refusals import BadInput, Refusal, nothing_here
 from setfx.core.roles import Role
 from setfx.core.words import Message, excerpt
 from setfx.members.access import require_access, require_module, require_role
@@ -133,7 +133,7 @@ def confirm_draft(*, draft: Draft, actor: User) -> Submission | Overdue:
     """
     require_role(actor, Role.OPERATOR if draft.received_at else Role.TRADER)
     if not drafts_seen_by(actor).filter(pk=draft.pk).exists():
-        raise errors.nothing_here()
+        raise nothing_here()
     received = clock.received()
     locks.hold(locks.Lock.CURVE, shared=True)
     member, now = require_module(draft.member, Module.FORWARD), clock.now()

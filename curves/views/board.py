@@ -33,9 +33,9 @@ from setfx.core import clock
 from setfx.core.periods import to_the_second
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
-from setfx.core.views import ActionPage, Page
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
+from setfx.web.views import ActionPage, Page
 
 
 class Board(Page):

@@ -16,10 +16,10 @@ from curves.selectors.published import latest_publication
 from curves.services import challenges
 from setfx.audit.views import history_table
 from setfx.core.display import show
-from setfx.core.forms import Form, LineField
 from setfx.core.roles import MEMBER_ROLES, OPERATORS, SUPERVISORS, Roles
 from setfx.core.tables import Badge, Button, Column, Link, Tone, resolve
-from setfx.core.views import ActionPage, ListPage, Page
+from setfx.web.forms import Form, LineField
+from setfx.web.views import ActionPage, ListPage, Page
 
 READERS: Roles = (*MEMBER_ROLES, *SUPERVISORS)
 _TONES: dict[str, Tone] = {"open": "warn", "correcting": "warn", "corrected": "good"}
@@ -116,7 +116,7 @@ class _OfOneChallenge(Page):
 
 class ChallengePage(_OfOneChallenge):
     roles = READERS
-    template_name = "core/record.html"
+    template_name = "web/record.html"
     title = _("Challenge")
 
     def buttons(self) -> Sequence[Button]:

@@ -20,13 +20,13 @@ from curves.views.challenges import answer_field
 from curves.views.explanation import OfOneTenor
 from setfx.core.display import show
 from setfx.core.documents import validate
-from setfx.core.forms import AmountField, PriceField, ReasonForm, TimeField
 from setfx.core.refusals import BadInput
 from setfx.core.roles import OPERATORS
 from setfx.core.tables import Badge, Column, Table
-from setfx.core.views import ActionPage
 from setfx.core.words import Message
 from setfx.members.forms import MemberField
+from setfx.web.forms import AmountField, PriceField, ReasonForm, TimeField
+from setfx.web.views import ActionPage
 
 _PARTS: tuple[Part, ...] = ("trades", "booked_crosses", "quotes")
 

@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from curves.models import Publication, Submission
 from setfx.audit.services import record_look
-from setfx.core.downloads import download
 from setfx.core.roles import SUPERVISORS
-from setfx.core.views import Page
+from setfx.web.downloads import download
+from setfx.web.views import Page
 
 
 class DownloadEvidence(Page):

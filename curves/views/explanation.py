@@ -20,8 +20,8 @@ from setfx.audit.services import record_look
 from setfx.core.money import from_cents, to_cents
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.core.tables import Button, Column, Table
-from setfx.core.views import Page
 from setfx.core.words import Message
+from setfx.web.views import Page
 
 
 class OfOneTenor(Page):

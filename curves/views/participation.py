@@ -10,8 +10,8 @@ from setfx.core import clock
 from setfx.core.display import show
 from setfx.core.roles import MEMBER_ROLES, SUPERVISORS
 from setfx.core.tables import Badge, Column
-from setfx.core.views import ComputedListPage
 from setfx.schedule.days import current_day
+from setfx.web.views import ComputedListPage
 
 
 def _rate(rate: Rate) -> str | None:

@@ -13,15 +13,15 @@ from django.utils.translation import gettext_lazy as _
 from curves import files, methodology
 from curves.models import Publication
 from curves.selectors import published
-from setfx.core import clock, errors
+from setfx.core import clock
 from setfx.core.display import on_page
-from setfx.core.downloads import COLOMBIAN_CSV, download, kinds
-from setfx.core.refusals import NotFound
+from setfx.core.refusals import NotFound, nothing_here
 from setfx.core.roles import SUPERVISORS
 from setfx.core.tables import Button, Column, Link
-from setfx.core.tenors import TENORS, Tenor
-from setfx.core.views import ListPage, Page
+from setfx.fx.tenors import TENORS, Tenor
 from setfx.schedule.days import current_day
+from setfx.web.downloads import COLOMBIAN_CSV, download, kinds
+from setfx.web.views import ListPage, Page
 
 CHART_DAYS = 260
 
@@ -88,7 +88,7 @@ class Curve(Page):
 class CurveFile(Curve):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         if kwargs["kind"] not in {*files.KINDS, COLOMBIAN_CSV} or self.publication is None:
-            raise errors.nothing_here()
+            raise nothing_here()
         name = files.name(self.publication, kwargs["kind"])
         content_type = mimetypes.guess_type(name)[0] or "application/octet-stream"
         return download(name, files.build(self.publication, kwargs["kind"]), content_type)

@@ -20,14 +20,15 @@ from curves.views.wording import FATES
 from matching.models import Trade
 from matching.selectors.business import trades_seen_by
 from matching.views.columns import own_trade
-from setfx.core import clock, downloads
+from setfx.core import clock
 from setfx.core.display import show
 from setfx.core.roles import DESK, Role
 from setfx.core.tables import Badge, Button, Column, Columns, Link, Table, resolve
-from setfx.core.tenors import TENORS
-from setfx.core.views import ActionPage, ListPage, Page
+from setfx.fx.tenors import TENORS
 from setfx.members.access import own_member
 from setfx.schedule.days import current_day
+from setfx.web import downloads
+from setfx.web.views import ActionPage, ListPage, Page
 
 QUOTE_COLUMNS = resolve(Quote, ["tenor", "side", "points", "amount"])
 RECEIPT_COLUMNS: Columns = (
@@ -163,7 +164,7 @@ def standing_badge(submission: Submission) -> Badge | None:
 
 class Receipt(Page):
     roles = DESK
-    template_name = "core/record.html"
+    template_name = "web/record.html"
     shows_quotes = True
     title = _("Receipt")
     intro = _("What the venue received, and when. The hash is that of the file as you sent it.")

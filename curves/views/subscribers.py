@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy as _
 
 from curves.models import Subscriber
 from curves.services.subscribers import save_subscriber
-from setfx.core.forms import EditForm, Form, LineField
 from setfx.core.roles import OPERATORS
-from setfx.core.views import ActionPage
+from setfx.web.forms import EditForm, Form, LineField
+from setfx.web.views import ActionPage
 
 
 class SubscriberForm(Form):

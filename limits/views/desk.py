@@ -15,13 +15,13 @@ from limits.selectors import Line, is_outstanding
 from setfx.audit.vocabulary import KINDS
 from setfx.core import clock
 from setfx.core.display import show
-from setfx.core.forms import Form
 from setfx.core.periods import time_of
 from setfx.core.roles import DESK, OPERATORS, Role, Roles
 from setfx.core.tables import Badge, Button, Column, Meter
-from setfx.core.views import ActionPage, ComputedListPage, ListPage
 from setfx.members.access import own_member
 from setfx.schedule.days import current_day
+from setfx.web.forms import Form
+from setfx.web.views import ActionPage, ComputedListPage, ListPage
 
 OUTSTANDING_NOTE = _(
     "A forward limit doesn't start each day unused: each forward and swap uses it until it "
@@ -56,7 +56,7 @@ class Limits(ComputedListPage):
     )
     empty = _("Other members appear here as the venue admits them.")
     columns = LINE_COLUMNS
-    live_template = "core/table.html"
+    live_template = "web/table.html"
 
     def buttons(self) -> Sequence[Button]:
         buttons = [

@@ -14,15 +14,16 @@ from limits import selectors, services
 from limits.files import POOLS, TEMPLATE_HEADER, Grant, read_limits_file
 from limits.forms import AT_CLOSE, ReasonIfAnyForm
 from limits.models import Pool
-from setfx.core import clock, downloads
-from setfx.core.forms import Form, unsign
+from setfx.core import clock
 from setfx.core.refusals import BadInput
 from setfx.core.roles import DESK, Role
 from setfx.core.tables import Column, Table
-from setfx.core.views import ActionPage, Page
 from setfx.members.access import own_member
 from setfx.members.models import User
 from setfx.schedule.days import current_day
+from setfx.web import downloads
+from setfx.web.forms import Form, unsign
+from setfx.web.views import ActionPage, Page
 
 _SALT = "limits.import"
 
@@ -105,7 +106,7 @@ class Import(ActionPage):
 class ApplyImport(ActionPage):
     roles = (Role.RISK,)
     http_method_names = ["post"]
-    template_name = "core/import.html"
+    template_name = "web/import.html"
     title = Import.title
     form_class = ApplyForm
     success_url = reverse_lazy("limits")

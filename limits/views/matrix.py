@@ -24,9 +24,9 @@ from setfx.core.display import show
 from setfx.core.money import divide
 from setfx.core.roles import SUPERVISORS
 from setfx.core.tables import Button, Column, Meter, Table
-from setfx.core.views import Page
 from setfx.members.models import Member, Module
 from setfx.schedule.days import current_day
+from setfx.web.views import Page
 
 _EMPTY = "<td></td>"
 

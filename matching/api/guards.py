@@ -9,10 +9,10 @@ from rest_framework.response import Response
 from matching.models import OrderGuard
 from matching.selectors.guards import guards_of, trader_named
 from matching.services import guards
-from setfx.core.api.fields import AmountField, Input, PriceField, ReasonField, one_page
-from setfx.core.api.views import Endpoint
 from setfx.core.roles import DESK, SUPERVISORS, Role
 from setfx.members.access import own_member
+from setfx.web.api.fields import AmountField, Input, PriceField, ReasonField, one_page
+from setfx.web.api.views import Endpoint
 
 
 class GuardSerializer(serializers.ModelSerializer):

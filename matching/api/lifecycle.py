@@ -12,10 +12,11 @@ from matching.models import Consent, Side, Trade
 from matching.questions import about_change
 from matching.services.clients import POST_TRADE
 from matching.services.deals import NEXT_DAY_TENORS
-from setfx.core import clock, errors
-from setfx.core.api.fields import AmountField, Input, PriceField, Reason
-from setfx.core.api.views import with_warnings
-from setfx.core.tenors import TENORS
+from setfx.core import clock
+from setfx.core.refusals import nothing_here
+from setfx.fx.tenors import TENORS
+from setfx.web.api.fields import AmountField, Input, PriceField, Reason
+from setfx.web.api.views import with_warnings
 
 
 class _Asking(OfOneTrade):
@@ -145,7 +146,7 @@ class Drop(_Asking):
 
     def delete(self, request: Request, code: str, kind: str) -> Response:
         if kind not in Consent.Kind.values:
-            raise errors.nothing_here()
+            raise nothing_here()
         return self.answer(
             consents.drop_request(trade=self.trade(code), kind=kind, actor=self.user)
         )

@@ -13,14 +13,15 @@ from matching.selectors import books
 from matching.selectors.market import reference_price, tape
 from matching.services.prices import set_reference_price
 from matching.views.market import journal_file
-from setfx.core import clock, errors
-from setfx.core.api.fields import AmountField, PriceField, Reason
-from setfx.core.api.policy import Pages
-from setfx.core.api.views import Endpoint, ListEndpoint, with_warnings
-from setfx.core.models import is_demo, is_rehearsal
+from setfx.core import clock
+from setfx.core.models import is_demo, is_practice_copy
+from setfx.core.refusals import nothing_here
 from setfx.core.roles import DESK, EVERYONE, OPERATORS, SUPERVISORS
 from setfx.schedule.days import current_day
 from setfx.schedule.selectors import market_states
+from setfx.web.api.fields import AmountField, PriceField, Reason
+from setfx.web.api.policy import Pages
+from setfx.web.api.views import Endpoint, ListEndpoint, with_warnings
 
 _STATES = ["open", "halted", "closed"]
 
@@ -45,7 +46,7 @@ def _status() -> dict[str, Any]:
         "reference_price": reference_price(now),
         "markets": market_states(current_day(now), now),
         "demo": is_demo(),
-        "rehearsal": is_rehearsal(),
+        "rehearsal": is_practice_copy(),
     }
 
 
@@ -99,7 +100,7 @@ class BookSerializer(serializers.Serializer):
 
 def _known(book: str) -> str:
     if book not in BOOKS:
-        raise errors.nothing_here()
+        raise nothing_here()
     return book
 
 
@@ -145,5 +146,5 @@ class Journal(Endpoint):
     @extend_schema(responses={(200, "application/jsonl"): bytes})
     def get(self, request: Request, date: dt.date) -> Any:
         if not JournalEntry.objects.filter(day=date).exists():
-            raise errors.nothing_here()
+            raise nothing_here()
         return journal_file(date)

@@ -11,9 +11,9 @@ from rest_framework import serializers
 from matching.looks import look_at_trades
 from matching.models import ClientKind, Consent, Termination, Trade
 from matching.selectors.business import trades_seen_by
-from setfx.core.api.fields import Input, PriceField
-from setfx.core.api.views import Endpoint
 from setfx.members.models import Member
+from setfx.web.api.fields import Input, PriceField
+from setfx.web.api.views import Endpoint
 
 
 def member_in(context: Mapping[str, Any]) -> Any:

@@ -10,10 +10,10 @@ from matching.models import Side
 from matching.selectors.books import Book, BookView, calls_seen_by
 from matching.services import tickets
 from setfx.core import clock
-from setfx.core.api.fields import AmountField, PriceField, one_page
-from setfx.core.api.views import Endpoint
 from setfx.core.roles import DESK, SUPERVISORS, Role
 from setfx.schedule.days import current_day
+from setfx.web.api.fields import AmountField, PriceField, one_page
+from setfx.web.api.views import Endpoint
 
 
 class AtRow(Entry):

@@ -14,13 +14,13 @@ from matching.selectors.business import of_day, orders_seen_by, trades_of
 from matching.services import changes, orders
 from matching.services.orders import Receipt
 from matching.services.tickets import AnyTicket, Ticket
-from setfx.core import errors
-from setfx.core.api.fields import AmountField, Input, OnDate, PriceField, ReasonField
-from setfx.core.api.policy import describe_invalid
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.periods import BOGOTA
 from setfx.core.roles import DESK, SUPERVISORS, Role, Roles
 from setfx.members.models import Credential, User
+from setfx.web import errors
+from setfx.web.api.fields import AmountField, Input, OnDate, PriceField, ReasonField
+from setfx.web.api.policy import describe_invalid
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 BATCH_LIMIT = 100
 _AS_STORED = (

@@ -37,12 +37,12 @@ from matching.services.clients import (
 )
 from matching.services.deals import NEXT_DAY_TENORS, Deal
 from setfx.core import clock
-from setfx.core.api.fields import AmountField, Input, OnDate, PriceField, Reason
-from setfx.core.api.views import Endpoint, ListEndpoint, with_warnings
-from setfx.core.nits import doubt_about
 from setfx.core.roles import DESK, SUPERVISORS, Role
-from setfx.core.tenors import TENORS
+from setfx.fx.nits import doubt_about
+from setfx.fx.tenors import TENORS
 from setfx.members.access import own_member
+from setfx.web.api.fields import AmountField, Input, OnDate, PriceField, Reason
+from setfx.web.api.views import Endpoint, ListEndpoint, with_warnings
 
 
 class NewTrade(Input):

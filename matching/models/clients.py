@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from setfx.audit.models import Tracked
 from setfx.core import triggers
-from setfx.core.nits import written
+from setfx.fx.nits import written
 from setfx.members.models import Member
 
 

@@ -6,9 +6,9 @@ from django.utils.translation import gettext_lazy as _
 from matching.regional import selectors, views
 from matching.regional.models import Partner, PartnerUser, QuoteRequest
 from setfx.audit.admin import TrackedAdmin
-from setfx.core.admin import ReadingAdmin
 from setfx.core.roles import user_of
 from setfx.core.tables import Badge, Column
+from setfx.web.records import ReadingAdmin
 
 _LINK = {
     True: Badge(_("Reachable"), "good"),

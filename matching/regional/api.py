@@ -11,10 +11,10 @@ from rest_framework.response import Response
 
 from matching.regional import selectors, services
 from matching.regional.models import PartnerUser, QuoteRequest
-from setfx.core.api.fields import AmountField, Input
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.refusals import BadInput
 from setfx.core.roles import SUPERVISORS, Role
+from setfx.web.api.fields import AmountField, Input
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 _READERS = (Role.TRADER, *SUPERVISORS)
 

@@ -13,7 +13,7 @@ from matching.regional import signing
 from matching.regional.models import Partner, QuoteRequest
 from setfx.core import clock, outbound
 from setfx.core.connection import at_work
-from setfx.core.models import is_rehearsal
+from setfx.core.models import is_practice_copy
 
 ATTEMPTS, TIMEOUT = 4, 3.0
 ANSWERS = "/api/v1/regional/answers/"
@@ -57,7 +57,7 @@ def _send_one(partner_id: int) -> bool:
 
 def _post(partner: Partner, request: QuoteRequest) -> str:
     """Send a request to its partner, and say what went wrong, if anything did."""
-    if is_rehearsal():
+    if is_practice_copy():
         return "A rehearsal calls no partner."
     message = {
         "id": str(request.uuid),

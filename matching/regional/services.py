@@ -14,9 +14,9 @@ from pydantic import ConfigDict, Field
 from matching.regional import parameters, signing
 from matching.regional.models import DECIMALS, Partner, PartnerUser, QuoteRequest, SeenNonce
 from setfx.audit import services as audit
-from setfx.core import clock, errors, outbound
+from setfx.core import clock, outbound
 from setfx.core.documents import Document, decode, parse_json, validate
-from setfx.core.refusals import BadInput, Refusal
+from setfx.core.refusals import BadInput, Refusal, nothing_here
 from setfx.core.roles import Role
 from setfx.core.validation import as_bad_input
 from setfx.members.access import require_access, require_role
@@ -114,7 +114,7 @@ def take_answer(*, headers: Mapping[str, str], body: bytes) -> QuoteRequest:
     with transaction.atomic():
         asked = QuoteRequest.objects.select_for_update(of=["self"]).filter(to__partner=partner)
         if (request := asked.filter(uuid=answer.id).first()) is None:
-            raise errors.nothing_here()
+            raise nothing_here()
         if request.answered_at:
             if (request.bid, request.offer) != (answer.bid, answer.offer):
                 raise Refusal("already_answered", _("The request has already been answered."))

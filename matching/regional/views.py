@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from matching.regional import selectors, services
 from matching.regional.models import Partner, PartnerUser, QuoteRequest
 from setfx.core import clock
-from setfx.core.forms import AmountField, EditForm, Form, LineField, ReasonForm
 from setfx.core.roles import OPERATORS, Role
 from setfx.core.tables import Badge, Column, Columns, Countdown, Table, Tone, resolve
-from setfx.core.views import ActionPage, SecretPage
+from setfx.web.forms import AmountField, EditForm, Form, LineField, ReasonForm
+from setfx.web.views import ActionPage, SecretPage
 
 _TONES: dict[str, Tone] = {
     "quoted": "good",
@@ -49,7 +49,7 @@ class AskForm(Form):
 class Regional(ActionPage):
     roles = (Role.TRADER,)
     template_name = "regional/ask.html"
-    live_template = "core/table.html"
+    live_template = "web/table.html"
     title = _("Regional Spot")
     intro = _("Ask a desk in Chile or Peru for a price. That makes no trade, and uses no limit.")
     submit = _("Ask for a quote")

@@ -2,10 +2,10 @@
 
 from datetime import date, datetime
 
-from setfx.core.business_days import ONE_DAY, usual_opening
 from setfx.core.periods import time_of
 from setfx.core.words import Message
 from setfx.core.words import noop as _
+from setfx.fx.business_days import ONE_DAY, usual_opening
 from setfx.notices.models import Announcement
 from setfx.schedule import days
 from setfx.schedule.models import Day, Market

@@ -121,7 +121,7 @@ def _fills_and_position(viewer: User, on: date) -> list[SafeString]:
     fills = replace(market.latest_trades(viewer, on), columns=columns.fills(member))
     context = {"table": fills, "position": day_position(member, on)}
     return [
-        render_to_string(part, context) for part in ("core/table.html", "matching/position.html")
+        render_to_string(part, context) for part in ("web/table.html", "matching/position.html")
     ]
 
 

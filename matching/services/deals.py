@@ -11,12 +11,12 @@ from matching.parameters import REGISTRATION_MINUTES, tenor_calendar
 from matching.products import PRODUCTS
 from matching.selectors.market import reference_price
 from matching.services.clients import Identity, kind_of
-from setfx.core.business_days import LAST_YEAR, Calendar
 from setfx.core.money import is_half_or_twice
 from setfx.core.numbers import exact_amount
 from setfx.core.periods import date_of, time_of
 from setfx.core.refusals import BadInput
-from setfx.core.tenors import standard_tenor, tenor_date
+from setfx.fx.business_days import LAST_YEAR, Calendar
+from setfx.fx.tenors import standard_tenor, tenor_date
 from setfx.members.models import Member
 from setfx.members.selectors import member_by_code
 from setfx.schedule.models import Day

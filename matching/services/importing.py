@@ -12,11 +12,11 @@ from matching.models import Trade, TradeEvent
 from matching.services.deals import require_known_year
 from setfx.audit import services as audit
 from setfx.core import clock
-from setfx.core.business_days import Calendar
 from setfx.core.periods import date_of
 from setfx.core.refusals import BadInput
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
+from setfx.fx.business_days import Calendar
 from setfx.members.access import require_role
 from setfx.members.models import User
 from setfx.schedule.days import current_day

@@ -17,9 +17,9 @@ from matching.services.clients import POST_TRADE
 from matching.services.deals import Deal, as_trade, describes
 from matching.services.trades import add_events, has_clearing_room, use_limits
 from setfx.audit import services as audit
-from setfx.core import clock, errors, locks
+from setfx.core import clock, locks
 from setfx.core.periods import date_of
-from setfx.core.refusals import Refusal
+from setfx.core.refusals import Refusal, nothing_here
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
 from setfx.core.words import Message
@@ -132,7 +132,7 @@ def locked_trade(trade: Trade, actor: User, state: Trade.State) -> Trade:
     locks.hold(locks.Lock.CREDIT)
     found = trades_seen_by(actor).filter(pk=trade.pk).first()
     if found is None:
-        raise errors.nothing_here()
+        raise nothing_here()
     if found.state != state:
         problem = _("That is not possible for a trade in this state: %(state)s.")
         raise Refusal(f"not_{state}", problem, state=Trade.State(found.state).label)

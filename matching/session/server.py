@@ -10,11 +10,11 @@ from django.db.models import Exists, OuterRef
 from matching.models import JournalEntry
 from matching.session import inbox
 from matching.session.session import Session
-from setfx.connections import FROZEN_SECONDS
 from setfx.core import clock, locks
 from setfx.core.sql import query
 from setfx.schedule import health
 from setfx.schedule.models import Day, StepRun
+from setfx.servers import FROZEN_SECONDS
 
 END_STEP = "end_session"
 _IDLE_SECONDS = 0.25

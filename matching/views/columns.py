@@ -9,11 +9,11 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.models import Order, Side, Trade
 from setfx.audit.selectors import who
-from setfx.core.business_days import Calendar
-from setfx.core.nits import written
 from setfx.core.periods import to_the_second
 from setfx.core.tables import Badge, Column, Columns, Link, Tone, resolve
 from setfx.core.words import Message, excerpt
+from setfx.fx.business_days import Calendar
+from setfx.fx.nits import written
 from setfx.members.models import Member
 
 _TONES: dict[str, Tone] = {"pending": "warn", "open": "good", "refused": "bad"}

@@ -13,9 +13,9 @@ from matching.lifecycle.terms import Changes, corrected
 from matching.models import Consent, Side, Trade
 from matching.views.post_trade import AnswerPage
 from matching.views.trades import LATE_TITLES, lateness
-from setfx.core.forms import AmountField, DateField, PriceField, ReasonForm
 from setfx.core.refusals import Refusal
 from setfx.members.access import own_member
+from setfx.web.forms import AmountField, DateField, PriceField, ReasonForm
 
 
 class CorrectionForm(ReasonForm):

@@ -10,12 +10,12 @@ from django.utils.translation import gettext_lazy as _
 from matching.models import OrderGuard
 from matching.selectors.guards import guards_of, trader_named
 from matching.services import guards
-from setfx.core.forms import AmountField, Form, PriceField, ReasonField
 from setfx.core.roles import DESK, Role
 from setfx.core.tables import Badge, Button, Column, Table, resolve
-from setfx.core.views import ActionPage, ComputedListPage
 from setfx.members.access import own_member
 from setfx.members.models import User
+from setfx.web.forms import AmountField, Form, PriceField, ReasonField
+from setfx.web.views import ActionPage, ComputedListPage
 
 SWITCH = Column(
     _("Kill switch"),

@@ -15,15 +15,15 @@ from matching.selectors.market import intraday, journal_lines, reference_price, 
 from matching.services.prices import set_reference_price
 from matching.views import columns
 from setfx.core import clock
-from setfx.core.downloads import download
-from setfx.core.forms import DateField, Form, PriceField, ReasonForm
 from setfx.core.refusals import BadInput
 from setfx.core.roles import DESK, OPERATORS, SUPERVISORS
 from setfx.core.tables import Table, resolve
-from setfx.core.views import ActionPage, ListPage
 from setfx.members.access import own_member
 from setfx.members.models import User
 from setfx.schedule.days import current_day
+from setfx.web.downloads import download
+from setfx.web.forms import DateField, Form, PriceField, ReasonForm
+from setfx.web.views import ActionPage, ListPage
 
 
 def figures(now: datetime, book: str) -> dict[str, Any]:

@@ -24,13 +24,14 @@ from matching.services.clients import POST_TRADE
 from matching.services.registration import registration_day
 from matching.views.post_trade import AnswerPage
 from matching.views.story import requests_on
-from setfx.core import clock, downloads
-from setfx.core.forms import AmountField, DateField, Form, PriceField, ReasonForm, unsign
+from setfx.core import clock
 from setfx.core.refusals import BadInput
-from setfx.core.sheets.tables import refuse_if_any
 from setfx.core.tables import Button, Column, Table
-from setfx.core.views import ActionPage, Page
 from setfx.core.words import Message, excerpt
+from setfx.files.sheets.tables import refuse_if_any
+from setfx.web import downloads
+from setfx.web.forms import AmountField, DateField, Form, PriceField, ReasonForm, unsign
+from setfx.web.views import ActionPage, Page
 
 _ROWS = TypeAdapter(list[tuple[str, Change]])
 _SALT = "trades.changes"
@@ -160,7 +161,7 @@ class Import(ActionPage):
             "action": reverse("trade-changes-apply"),
             "back": reverse("trade-changes"),
         }
-        return render(self.request, "core/import.html", context)
+        return render(self.request, "web/import.html", context)
 
 
 class ApplyImport(ActionPage):

@@ -19,11 +19,12 @@ from matching.services.clients import POST_TRADE
 from matching.views.columns import own_trade
 from matching.views.story import story
 from matching.views.trades import LATE_TITLES, OfOneTrade, lateness
-from setfx.core import clock, errors
+from setfx.core import clock
 from setfx.core.display import on_page, show
-from setfx.core.forms import AmountField, Form, ReasonForm
-from setfx.core.views import ActionPage, BulkPage
+from setfx.core.refusals import nothing_here
 from setfx.members.access import own_member
+from setfx.web.forms import AmountField, Form, ReasonForm
+from setfx.web.views import ActionPage, BulkPage
 
 
 class AnswerPage(OfOneTrade, ActionPage):
@@ -172,6 +173,6 @@ class Drop(AnswerPage):
 
     def perform(self, **data: Any) -> object:
         if self.kwargs["kind"] not in Consent.Kind.values:
-            raise errors.nothing_here()
+            raise nothing_here()
         consents.drop_request(trade=self.subject, kind=self.kwargs["kind"], actor=self.user)
         return _("The request is dropped.")

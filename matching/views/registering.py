@@ -31,8 +31,20 @@ from matching.services.clients import (
 from matching.services.deals import NEXT_DAY_TENORS, Deal, describes
 from matching.trade_files import TEMPLATE_HEADER, read_deals
 from matching.views import columns
-from setfx.core import clock, downloads
-from setfx.core.forms import (
+from setfx.core import clock
+from setfx.core.refusals import BadInput, Refusal
+from setfx.core.roles import Role, Roles
+from setfx.core.tables import Badge, Button, Column, Table, resolve
+from setfx.core.words import Message
+from setfx.files.sheets.tables import refuse_if_any
+from setfx.fx.nits import require_check_digit, written
+from setfx.fx.tenors import TENORS
+from setfx.members.access import own_member
+from setfx.members.forms import MemberField
+from setfx.members.views.columns import NIT, by_nit
+from setfx.schedule import days
+from setfx.web import downloads
+from setfx.web.forms import (
     AmountField,
     DateField,
     DateTimeField,
@@ -41,18 +53,7 @@ from setfx.core.forms import (
     PriceField,
     unsign,
 )
-from setfx.core.nits import require_check_digit, written
-from setfx.core.refusals import BadInput, Refusal
-from setfx.core.roles import Role, Roles
-from setfx.core.sheets.tables import refuse_if_any
-from setfx.core.tables import Badge, Button, Column, Table, resolve
-from setfx.core.tenors import TENORS
-from setfx.core.views import ActionPage, ListPage, Page
-from setfx.core.words import Message
-from setfx.members.access import own_member
-from setfx.members.forms import MemberField
-from setfx.members.views.columns import NIT, by_nit
-from setfx.schedule import days
+from setfx.web.views import ActionPage, ListPage, Page
 
 _DEALS = TypeAdapter(list[Deal])
 _SALT = "trades.import"
@@ -240,7 +241,7 @@ class Import(ActionPage):
             "action": reverse("trade-import-apply"),
             "back": reverse("trade-import"),
         }
-        return render(self.request, "core/import.html", context)
+        return render(self.request, "web/import.html", context)
 
 
 class ApplyImport(ActionPage):

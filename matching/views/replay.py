@@ -23,13 +23,13 @@ from matching.views import narration
 from matching.views.columns import STAFF_CODE, STATE
 from matching.views.narration import order_link, replay_address
 from setfx.core import clock
-from setfx.core.forms import DateTimeField, Form
 from setfx.core.money import from_cents
 from setfx.core.periods import date_of, moment, to_the_second
 from setfx.core.refusals import BadInput
 from setfx.core.roles import SUPERVISORS
 from setfx.core.tables import Badge, Button, Column, Link, Table
-from setfx.core.views import Page
+from setfx.web.forms import DateTimeField, Form
+from setfx.web.views import Page
 
 _DEPTH, _MOST_PAIRS = 100, 30
 
@@ -209,7 +209,7 @@ class Turn:
 
 class OrderLife(Page):
     roles = SUPERVISORS
-    template_name = "core/tables.html"
+    template_name = "web/tables.html"
     title = _("An order's life")
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

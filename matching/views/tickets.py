@@ -15,14 +15,14 @@ from matching.selectors.books import Book, BookView, open_calls, resting_at
 from matching.selectors.business import orders_seen_by
 from matching.services import changes, orders, tickets
 from matching.views import columns
-from setfx.core import clock, errors
+from setfx.core import clock
 from setfx.core.display import show
-from setfx.core.forms import AmountField, Form, PriceField
 from setfx.core.periods import to_the_second
-from setfx.core.refusals import Refusal
+from setfx.core.refusals import Refusal, nothing_here
 from setfx.core.roles import Role
-from setfx.core.views import ActionPage, Page
 from setfx.schedule.days import current_day
+from setfx.web.forms import AmountField, Form, PriceField
+from setfx.web.views import ActionPage, Page
 
 STORED = _("It is stored, and runs as soon as the engine is back.")
 
@@ -32,7 +32,7 @@ class OfOneBook(Page):
     def book(self) -> str:
         book = self.kwargs.get("book", "spot")
         if book not in BOOKS:
-            raise errors.nothing_here()
+            raise nothing_here()
         return book
 
 

@@ -25,18 +25,20 @@ from matching.services.clients import POST_TRADE
 from matching.views import columns
 from matching.views.story import family as family
 from matching.views.story import story, termination_terms, trade_tables
-from setfx.core import clock, errors, pdf
+from setfx.core import clock
 from setfx.core.display import on_page, show
-from setfx.core.downloads import download
-from setfx.core.filters import DateFilter
-from setfx.core.nits import written
 from setfx.core.periods import date_of
+from setfx.core.refusals import nothing_here
 from setfx.core.roles import DESK, Role
 from setfx.core.tables import Button, Column, Countdown, Table, resolve
-from setfx.core.views import ComputedListPage, ListPage, Page
+from setfx.files import pdf
+from setfx.fx.nits import written
 from setfx.members.access import own_member
 from setfx.members.models import Member, User
 from setfx.schedule import days
+from setfx.web.downloads import download
+from setfx.web.filters import DateFilter
+from setfx.web.views import ComputedListPage, ListPage, Page
 
 LATE_TITLES = {"annul": _("Ask for a late annulment"), "correct": _("Ask for a late correction")}
 
@@ -119,7 +121,7 @@ def inbox(user: User) -> list[Waiting]:
 class Inbox(ComputedListPage):
     roles = POST_TRADE
     title = _("Waiting for us")
-    live_template = "core/table.html"
+    live_template = "web/table.html"
     empty = _("Nothing needs your confirmation or consent.")
     bulk_page = "trades-confirm"
 
@@ -229,7 +231,7 @@ class OfOneTrade(Page):
 
 class TradePage(OfOneTrade):
     roles = DESK
-    template_name = "core/record.html"
+    template_name = "web/record.html"
     title = _("Trade")
 
     def buttons(self) -> Sequence[Button]:
@@ -256,7 +258,7 @@ class Confirmation(OfOneTrade):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         trade = self.subject
         if not _was_made(trade):
-            raise errors.nothing_here()
+            raise nothing_here()
         rows: list[tuple[object, object]] = [
             (_("Buyer"), _party(trade.buyer, trade)),
             (_("Seller"), _party(trade.seller, trade)),

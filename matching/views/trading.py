@@ -15,9 +15,9 @@ from matching.selectors.business import orders_seen_by, trades_seen_by
 from matching.services import changes
 from matching.views.tickets import STORED, OfOneBook, blank_ticket
 from setfx.core import clock
-from setfx.core.forms import ReasonForm
 from setfx.core.roles import OPERATORS, SUPERVISORS, Role, Roles
-from setfx.core.views import ActionPage
+from setfx.web.forms import ReasonForm
+from setfx.web.views import ActionPage
 
 
 class _Screen(OfOneBook):

@@ -8,8 +8,8 @@ from django.db.models import Max
 from reports.integrity.models import Verification
 from setfx.audit.checks import Stretch
 from setfx.audit.models import Seal
-from setfx.core.business_days import ONE_DAY
 from setfx.core.periods import date_of
+from setfx.fx.business_days import ONE_DAY
 from setfx.schedule.models import Day
 
 OLDER_DAYS = 20

@@ -9,12 +9,12 @@ from django.utils.translation import gettext_lazy as _
 from reports.integrity import services
 from reports.integrity.models import Verification
 from setfx.audit.models import Seal
-from setfx.core.forms import Form
 from setfx.core.roles import SUPERVISORS, Role
 from setfx.core.tables import Badge, Column, Meter, Table, resolve
-from setfx.core.views import ActionPage
 from setfx.core.words import Message
 from setfx.notices.services import people
+from setfx.web.forms import Form
+from setfx.web.views import ActionPage
 
 
 def result(run: Verification) -> object:

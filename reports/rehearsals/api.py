@@ -12,9 +12,9 @@ from reports.rehearsals.models import Rehearsal
 from reports.rehearsals.running import cannot_be_rehearsed
 from reports.rehearsals.views import CAVEAT
 from setfx.circulars.models import Circular
-from setfx.core.api.fields import Input, one_page
-from setfx.core.api.views import Endpoint
 from setfx.core.roles import OPERATORS, SUPERVISORS
+from setfx.web.api.fields import Input, one_page
+from setfx.web.api.views import Endpoint
 
 
 class RehearsalSerializer(serializers.ModelSerializer):

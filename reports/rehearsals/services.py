@@ -14,9 +14,9 @@ from reports.rehearsals.running import DayResult, rehearse_day
 from setfx.audit import services as audit
 from setfx.circulars.models import Circular
 from setfx.circulars.selectors import bulletin_of
-from setfx.core import clock, errors, locks
+from setfx.core import clock, locks
 from setfx.core.documents import validate
-from setfx.core.refusals import BadInput, Refusal
+from setfx.core.refusals import BadInput, Refusal, cause_of
 from setfx.core.roles import Role
 from setfx.core.sql import is_outage
 from setfx.core.words import Message
@@ -103,7 +103,7 @@ def _attempt(day: Day, rehearsal: Rehearsal) -> DayResult:
         if is_outage(error):
             raise
         logger.exception("%s could not be rehearsed", day)
-        return DayResult(date=day.date, error=str(errors.cause_of(error)))
+        return DayResult(date=day.date, error=str(cause_of(error)))
 
 
 def results_of(rehearsal: Rehearsal) -> list[DayResult]:

@@ -33,15 +33,15 @@ from setfx.circulars.signals import staff_tables_wanted
 from setfx.circulars.views.library import OfOneCircular
 from setfx.core import clock
 from setfx.core.display import on_page, show, with_local_dates
-from setfx.core.forms import DateField, Form
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.core.tables import Badge, Button, Column, Link, Meter, Table, resolve
-from setfx.core.tenors import rough_days
-from setfx.core.views import ActionPage, Page
 from setfx.core.words import Message
+from setfx.fx.tenors import rough_days
 from setfx.members.models import User
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Market
+from setfx.web.forms import DateField, Form
+from setfx.web.views import ActionPage, Page
 
 CAVEAT = _(
     "Members would have behaved differently under other rules. This only runs what they really "

@@ -14,13 +14,13 @@ from reports.settlement.positions import positions
 from reports.settlement.rates import latest_rows
 from reports.settlement.views.positions import method
 from setfx.core import clock
-from setfx.core.api.fields import OnDate, PriceField, one_page
-from setfx.core.api.views import Endpoint
 from setfx.core.display import show
 from setfx.core.refusals import BadInput, NotFound
 from setfx.core.roles import EVERYONE
 from setfx.members.models import Member
 from setfx.members.selectors import member_by_code
+from setfx.web.api.fields import OnDate, PriceField, one_page
+from setfx.web.api.views import Endpoint
 
 
 class Whose(serializers.Serializer):

@@ -8,10 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.looks import look_at_trades
 from matching.models import Trade
-from setfx.core import errors
-from setfx.core.business_days import FIRST_YEAR, LAST_YEAR
-from setfx.core.refusals import BadInput
+from setfx.core.refusals import BadInput, nothing_here
 from setfx.core.roles import DESK, SUPERVISORS
+from setfx.fx.business_days import FIRST_YEAR, LAST_YEAR
 from setfx.members.models import Member, User
 
 READERS = (*DESK, *SUPERVISORS)
@@ -24,7 +23,7 @@ def whose(viewer: User, named: Member | None) -> Member | None:
     A member sees its own, and nobody else's.
     """
     if viewer.member and named not in {None, viewer.member}:
-        raise errors.nothing_here()
+        raise nothing_here()
     return viewer.member or named
 
 

@@ -15,8 +15,8 @@ from matching.models.trades import OFF_THE_SPOT_BOOK, TradeQuerySet, happened, s
 from matching.products import PRODUCTS
 from matching.selectors.fractions import struck_parts
 from reports.settlement.rates import fixing_date, latest_rows, ndf_pays, standing_ndfs
-from setfx.core.business_days import ONE_DAY
-from setfx.core.nits import written
+from setfx.fx.business_days import ONE_DAY
+from setfx.fx.nits import written
 from setfx.members.models import Member
 from setfx.schedule import days
 

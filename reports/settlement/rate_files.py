@@ -3,13 +3,13 @@
 from datetime import date, timedelta
 from decimal import Decimal
 
-from setfx.core.imports.columns import Choice, Date, Price
-from setfx.core.imports.kinds import Kind
-from setfx.core.imports.pipeline import read_file, records_of
 from setfx.core.refusals import BadInput, Fault
-from setfx.core.sheets.tables import refuse_if_any
 from setfx.core.words import Message
 from setfx.core.words import noop as _
+from setfx.files.rows.columns import Choice, Date, Price
+from setfx.files.rows.kinds import Kind
+from setfx.files.rows.pipeline import read_file, records_of
+from setfx.files.sheets.tables import refuse_if_any
 
 FIRST_DATE = date(1991, 11, 27)
 """There was no TRM before."""

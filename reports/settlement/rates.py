@@ -14,10 +14,10 @@ from matching.products import PRODUCTS
 from reports.settlement.models import OfficialRate
 from setfx.audit import services as audit
 from setfx.core import clock
-from setfx.core.business_days import ONE_DAY
 from setfx.core.periods import date_of
 from setfx.core.roles import Role
 from setfx.core.words import Message
+from setfx.fx.business_days import ONE_DAY
 from setfx.members.models import User
 from setfx.notices.services import notify, people
 from setfx.schedule import days

@@ -11,11 +11,11 @@ from matching.selectors.market import reference_prices
 from reports.figures.store import rows_of
 from reports.settlement.rates import Rates, rates_in_force
 from setfx.core import clock
-from setfx.core.business_days import ONE_DAY
 from setfx.core.models import Venue
 from setfx.core.money import is_half_or_twice, percent_away
 from setfx.core.periods import date_of, moment
 from setfx.core.words import Message
+from setfx.fx.business_days import ONE_DAY
 from setfx.schedule import days
 
 

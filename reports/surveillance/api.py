@@ -11,13 +11,13 @@ from reports.surveillance import services
 from reports.surveillance.models import Alert, Case
 from reports.surveillance.views.alerts import AlertFilter, replay_of
 from setfx.audit.services import record_look
-from setfx.core.api.fields import Input, LineField, Reason
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.display import show
 from setfx.core.refusals import BadInput
 from setfx.core.roles import COMPLIANCE
 from setfx.members.models import User
 from setfx.members.selectors import member_by_code
+from setfx.web.api.fields import Input, LineField, Reason
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 
 class AlertSerializer(serializers.ModelSerializer):

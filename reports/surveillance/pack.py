@@ -18,9 +18,9 @@ from reports.surveillance.models import Alert, Case, Note
 from reports.surveillance.selectors import chart_of, trades_of
 from setfx.audit.packs import Pack, packing, provenance
 from setfx.audit.views import history_table
-from setfx.core import pdf
 from setfx.core.display import show
 from setfx.core.tables import Table, resolve
+from setfx.files import pdf
 from setfx.members.models import User
 
 

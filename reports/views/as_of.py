@@ -14,13 +14,13 @@ from setfx.audit.services import record_look
 from setfx.circulars.law import Law, values_on
 from setfx.circulars.views.regulation import Parameters
 from setfx.core import clock
-from setfx.core.forms import DateTimeField, Form
 from setfx.core.periods import date_of
 from setfx.core.roles import COMPLIANCE
 from setfx.core.tables import Table, resolve
-from setfx.core.views import Page
 from setfx.members.models import SYSTEM, Member, User
 from setfx.members.views.columns import NIT
+from setfx.web.forms import DateTimeField, Form
+from setfx.web.views import Page
 
 _IN_MATRIX = ("code", "name", "modules", "is_suspended")
 

@@ -19,14 +19,14 @@ from reports import feed
 from reports.flat_file import services
 from reports.models import FeedMessage, FlatFile, FlatFileFormat
 from setfx.core import clock
-from setfx.core.downloads import download
-from setfx.core.forms import Form
 from setfx.core.roles import SUPERVISORS, Role
 from setfx.core.search import by_date
 from setfx.core.tables import Button, Column, Link
-from setfx.core.views import ActionPage, ListPage, Page
 from setfx.members.access import own_member
 from setfx.members.models import Member
+from setfx.web.downloads import download
+from setfx.web.forms import Form
+from setfx.web.views import ActionPage, ListPage, Page
 
 BACK_OFFICE = (Role.BACKOFFICE,)
 

@@ -10,15 +10,15 @@ from django.utils.translation import gettext_lazy as _
 from matching.looks import look_at_trades
 from reports import files
 from reports.catalogue import REPORTS
-from setfx.core import clock, errors
-from setfx.core.forms import DateField, Form
-from setfx.core.refusals import BadInput, TooLarge
+from setfx.core import clock
+from setfx.core.refusals import BadInput, TooLarge, nothing_here
 from setfx.core.roles import EVERYONE
-from setfx.core.sorting import first_rows
 from setfx.core.tables import Button
-from setfx.core.views import Page
 from setfx.members.forms import MemberField
 from setfx.members.models import Member
+from setfx.web.forms import DateField, Form
+from setfx.web.sorting import first_rows
+from setfx.web.views import Page
 
 ROWS_ON_SCREEN = 300
 
@@ -39,7 +39,7 @@ class ReportPage(Page):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         self.name = kwargs.get("name", "bulletin")
         if (report := REPORTS.get(self.name)) is None:
-            raise errors.nothing_here()
+            raise nothing_here()
         self.title, self.intro, form = report.title, report.note, self._form()
         context: dict[str, Any] = {"form": form}
         try:

@@ -9,11 +9,11 @@ from rest_framework.response import Response
 
 from setfx.access import reviews, selectors
 from setfx.access.models import Account, Review
-from setfx.core.api.fields import Input, LineField, Reason
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.roles import COMPLIANCE, MANAGERS
 from setfx.core.text import LONGEST_REASON
 from setfx.members.models import User
+from setfx.web.api.fields import Input, LineField, Reason
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 
 class AccessSerializer(serializers.Serializer):

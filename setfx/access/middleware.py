@@ -9,11 +9,12 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
-from setfx.access import rates
+from setfx.access import throttling
 from setfx.audit.origin import address_of
-from setfx.core import clock, errors
-from setfx.core.middleware import View
+from setfx.core import clock
 from setfx.core.refusals import TooOften
+from setfx.web import errors
+from setfx.web.middleware import View
 
 LAST_ACTIVE = "last_active"
 _WITH_NO_SESSION = {"/healthz", "/announced/"}
@@ -45,7 +46,7 @@ def guard(get_response: View) -> View:
                 _count(request)
             response = get_response(request)
             if response.status_code == 401:  # the API counts only those whom it lets in
-                rates.count("anonymous", address_of(request))
+                throttling.count("anonymous", address_of(request))
         except TooOften as refusal:
             response = errors.bare(request, refusal, refusal.status)
         except OperationalError:
@@ -60,9 +61,9 @@ def _count(request: HttpRequest) -> None:
     if request.path.startswith("/api/"):
         return  # it counts for itself, once it knows whose key that is
     if request.user.is_authenticated:
-        rates.count("user", salted_hmac("rate", request.session.session_key or "").hexdigest())
+        throttling.count("user", salted_hmac("rate", request.session.session_key or "").hexdigest())
     else:
-        rates.count("login" if request.method == "POST" else "anonymous", address_of(request))
+        throttling.count("login" if request.method == "POST" else "anonymous", address_of(request))
 
 
 def _end_if_idle(request: HttpRequest) -> None:

@@ -2,8 +2,8 @@ from django.http import HttpRequest
 
 from setfx.audit.models import Tracked
 from setfx.audit.views import history_table
-from setfx.core.admin import ReadingAdmin
 from setfx.core.tables import Table
+from setfx.web.records import ReadingAdmin
 
 
 class TrackedAdmin(ReadingAdmin):

@@ -10,11 +10,11 @@ from rest_framework.utils.urls import replace_query_param
 
 from setfx.audit import selectors, services
 from setfx.audit.models import Event
-from setfx.core import errors
-from setfx.core.api.fields import one_page
-from setfx.core.api.policy import Pages
-from setfx.core.api.views import Endpoint, ListEndpoint
+from setfx.core.refusals import nothing_here
 from setfx.core.roles import COMPLIANCE
+from setfx.web.api.fields import one_page
+from setfx.web.api.policy import Pages
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 
 class EventSerializer(serializers.ModelSerializer):
@@ -87,7 +87,7 @@ class History(Endpoint):
     def get(self, request: Request) -> Response:
         query = self.read(HistoryQuery, request.query_params)
         if query["model"] not in {"", *selectors.models_by_label()}:
-            raise errors.nothing_here()
+            raise nothing_here()
         services.record_look(request)
         end = query["offset"] + Pages.page_size
         keys = selectors.history_keys(query["model"], query["record_id"])

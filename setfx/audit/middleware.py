@@ -11,11 +11,11 @@ from django.utils.http import parse_header_parameters
 
 from setfx.audit import services
 from setfx.audit.origin import Origin, address_of, origin
-from setfx.core import errors
-from setfx.core.middleware import View
 from setfx.core.refusals import Refusal, TooOften
 from setfx.core.roles import user_of
 from setfx.core.words import excerpt
+from setfx.web import errors
+from setfx.web.middleware import View
 
 logger = logging.getLogger("setfx.request")
 

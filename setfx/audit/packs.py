@@ -11,10 +11,11 @@ from django.http import FileResponse
 from django.utils.translation import gettext as _
 
 from setfx.audit.models import Seal
-from setfx.core import clock, pdf
+from setfx.core import clock
 from setfx.core.display import show
-from setfx.core.downloads import file_name
 from setfx.core.tables import Column, Table
+from setfx.files import pdf
+from setfx.web.downloads import file_name
 
 if TYPE_CHECKING:
     from setfx.members.models import User

@@ -22,10 +22,10 @@ from setfx.audit.models import Event, Tracked
 from setfx.audit.services import record_look
 from setfx.audit.vocabulary import DETAILS, KINDS
 from setfx.core.display import on_page, show
-from setfx.core.filters import MomentFilter
 from setfx.core.roles import COMPLIANCE
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
-from setfx.core.views import ListPage, Page
+from setfx.web.filters import MomentFilter
+from setfx.web.views import ListPage, Page
 
 _GRAVE = {
     "refused",
@@ -174,7 +174,7 @@ def _changes(fields: list[selectors.FieldChange]) -> list[Table]:
 
 class OneEvent(Page):
     roles = COMPLIANCE
-    template_name = "core/record.html"
+    template_name = "web/record.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         event = get_object_or_404(Event, pk=self.kwargs["pk"])

@@ -13,11 +13,11 @@ from setfx.circulars.law import Law, State
 from setfx.circulars.models import Action, Circular, Comment
 from setfx.circulars.services import replies
 from setfx.circulars.views.library import CircularFilter
-from setfx.core.api.fields import Input, OnDate, one_page
-from setfx.core.api.views import Endpoint, ListEndpoint
-from setfx.core.downloads import download
 from setfx.core.roles import EVERYONE, MEMBER_ROLES
 from setfx.core.search import search
+from setfx.web.api.fields import Input, OnDate, one_page
+from setfx.web.api.views import Endpoint, ListEndpoint
+from setfx.web.downloads import download
 
 
 class ArticleChangeSerializer(serializers.Serializer):

@@ -16,11 +16,12 @@ from setfx.circulars.columns import RESETTINGS
 from setfx.circulars.law import Law
 from setfx.circulars.models import Action, Circular
 from setfx.circulars.registry import PARAMETERS
-from setfx.core import clock, pdf
+from setfx.core import clock
 from setfx.core.display import is_english, show
 from setfx.core.letterhead import Letterhead, letterhead
-from setfx.core.pdf_prose import prose
 from setfx.core.tables import Column, Table
+from setfx.files import pdf
+from setfx.files.pdf_prose import prose
 
 _NUMBER = ParagraphStyle("number", pdf.TITLE, alignment=TA_CENTER, spaceBefore=12, spaceAfter=14)
 _DIVISION = ParagraphStyle("division", pdf.HEADING, alignment=TA_CENTER)

@@ -9,7 +9,8 @@ from setfx.circulars.law import Law, State, published
 from setfx.circulars.models import Acknowledgement, Circular, Comment, File
 from setfx.circulars.registry import PARAMETERS
 from setfx.circulars.regulation import Change
-from setfx.core import clock, errors
+from setfx.core import clock
+from setfx.core.refusals import nothing_here
 from setfx.core.roles import SUPERVISORS
 from setfx.members.models import Member, User
 
@@ -48,14 +49,14 @@ def circulars_seen_by(viewer: User) -> QuerySet[Circular]:
 def circular_for(viewer: User, pk: int) -> Circular:
     if found := circulars_seen_by(viewer).filter(pk=pk).first():
         return found
-    raise errors.nothing_here()
+    raise nothing_here()
 
 
 def attachment(circular: Circular, sha256: str) -> tuple[str, bytes]:
     for name, digest in circular.files.items():
         if digest == sha256:
             return name, bytes(File.objects.get(pk=digest).content)
-    raise errors.nothing_here()
+    raise nothing_here()
 
 
 def comments_seen_by(viewer: User, circular: Circular) -> QuerySet[Comment]:

@@ -2,7 +2,7 @@ from django.urls import include, path
 
 from setfx.circulars.views import drafting, library, regulation, steps
 from setfx.circulars.views.feed import LibraryFeed
-from setfx.core.views import Page
+from setfx.web.views import Page
 
 _ACTIONS: dict[str, type[Page]] = {
     "edit/": drafting.Edit,

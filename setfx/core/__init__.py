@@ -1,1 +1,1 @@
-"""What every app uses: the clock, locks, money, refusals, files, and the bases of pages."""
+"""What all else stands on: the clock, locks, SQL, refusals, and values with how they are shown."""

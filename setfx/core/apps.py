@@ -1,7 +1,4 @@
 from django.apps import AppConfig
-from django.urls import register_converter
-
-from setfx.core.converters import DateConverter, MemberCodeConverter
 
 
 class CoreConfig(AppConfig):
@@ -9,6 +6,3 @@ class CoreConfig(AppConfig):
 
     def ready(self) -> None:
         from setfx.core import connection  # noqa: F401 - connects its receiver
-
-        register_converter(DateConverter, "date")
-        register_converter(MemberCodeConverter, "member")

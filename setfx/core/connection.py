@@ -14,7 +14,7 @@ from django.db import connection
 from django.db.backends.signals import connection_created
 from django.dispatch import receiver
 
-from setfx.connections import FROZEN_SECONDS, SESSION_SETTINGS
+from setfx.servers import FROZEN_SECONDS, SESSION_SETTINGS
 
 # Set after connecting, since a pooler refuses them as start-up options. A setting that this
 # version of PostgreSQL lacks is passed over. A commit may be made more durable, and never less.

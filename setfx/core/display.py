@@ -14,6 +14,7 @@ from django.db.models import Model
 from django.utils.formats import number_format
 from django.utils.translation import get_language, gettext, override
 
+from setfx.core.dates import read_date
 from setfx.core.periods import BOGOTA, short_time
 from setfx.core.words import Message
 
@@ -74,6 +75,11 @@ def with_local_dates(text: object) -> str:
 
 def is_english() -> bool:
     return get_language() == "en"
+
+
+def typed_date(text: str) -> date:
+    """Read a date as a page's user types it. In English, 04/05/2026 could be two."""
+    return read_date(text, None if is_english() else "day first")
 
 
 def in_each_language(value: object) -> dict[str, str]:

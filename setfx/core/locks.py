@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from django.db import connection
 
-from setfx.connections import FROZEN_SECONDS
 from setfx.core.periods import BOGOTA
 from setfx.core.sql import query
+from setfx.servers import FROZEN_SECONDS
 
 _NAMESPACE = 0x5E7F
 

@@ -56,6 +56,6 @@ def is_demo() -> bool:
     return Venue.objects.filter(is_demo=True).exists()
 
 
-def is_rehearsal() -> bool:
+def is_practice_copy() -> bool:
     """Say whether this is a practice copy, which reaches nobody outside."""
     return Venue.objects.filter(is_rehearsal=True).exists()

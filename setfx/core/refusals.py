@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from setfx.core.words import Message
+from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 
 PARAMETER_TITLES: dict[str | None, object] = {}
@@ -84,3 +84,22 @@ class TooOften(Refusal):
         problem = _("The limit is %(most)s such requests a minute. Try again in %(seconds)s s.")
         super().__init__("too_many_requests", problem, most=most, seconds=seconds)
         self.headers = {"Retry-After": str(seconds)}
+
+
+def wrong_role() -> Forbidden:
+    return Forbidden("forbidden", _("Your role does not allow this."))
+
+
+def nothing_here() -> NotFound:
+    return NotFound("not_found", _("There is nothing at this address."))
+
+
+def backwards_dates() -> BadInput:
+    return BadInput("bad_range", _("The last date is before the first."), field="until")
+
+
+def cause_of(error: Exception) -> Message:
+    """Put into words why some work of the venue's own failed."""
+    if isinstance(error, Refusal):
+        return error.message
+    return Message("%(error)s", error=excerpt(repr(error), 1000))

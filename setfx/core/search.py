@@ -14,7 +14,7 @@ from django.db import models
 from django.db.models import ExpressionWrapper, Max, Q, QuerySet
 from django.db.models.functions import Coalesce
 
-from setfx.core.forms import typed_date
+from setfx.core.display import typed_date
 from setfx.core.refusals import BadInput
 from setfx.core.words import fold, tokens
 

@@ -12,10 +12,10 @@ from setfx.circulars.registry import PARAMETERS
 from setfx.circulars.regulation import ADD, AMEND, REPEAL, Change, read_articles
 from setfx.circulars.services import drafts, publishing, replies
 from setfx.core import clock
-from setfx.core.business_days import ONE_DAY
 from setfx.core.periods import moment
 from setfx.demo import cast, robots
 from setfx.demo.history import Scene
+from setfx.fx.business_days import ONE_DAY
 from setfx.members.models import User
 
 

@@ -13,11 +13,11 @@ from matching.services.deals import Deal
 from matching.services.registration import confirm_trade, register_trade
 from reports.figures.store import rows_of
 from setfx.core import clock
-from setfx.core.business_days import ONE_DAY, Calendar
 from setfx.core.money import from_cents
 from setfx.core.periods import moment
 from setfx.demo import cast, robots
 from setfx.demo.history import Scene
+from setfx.fx.business_days import ONE_DAY, Calendar
 from setfx.interventions.rates import load_rates
 from setfx.members.models import User
 

@@ -8,8 +8,8 @@ from curves.mailbox.models import Letter
 from curves.selectors.published import last_points
 from setfx.core import clock
 from setfx.core.money import from_cents
-from setfx.core.tenors import TENORS
 from setfx.demo import cast, robots
+from setfx.fx.tenors import TENORS
 from setfx.members.models import User
 from setfx.schedule.days import current_day
 

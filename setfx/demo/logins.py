@@ -5,7 +5,7 @@ import secrets
 from contextlib import suppress
 
 from setfx.core import clock
-from setfx.core.models import is_rehearsal
+from setfx.core.models import is_practice_copy
 from setfx.demo import cast
 from setfx.home import DEMO_SECRETS, Home
 from setfx.members.models import ApiKey, User
@@ -18,7 +18,7 @@ def credentials(home: Home) -> list[dict[str, str | None]]:
         kept = json.loads((home.path / DEMO_SECRETS).read_text())
     known = set(ApiKey.objects.filter(expires_at__gt=clock.now()).values_list("prefix", flat=True))
     # A rehearsal has revoked the keys that it came with, and its people keep their passwords.
-    for login in cast.LOGINS if is_rehearsal() else ():
+    for login in cast.LOGINS if is_practice_copy() else ():
         own, user = kept.get(login.username, {}), User.objects.get(username=login.username)
         prefix = own.get("token", "").partition(".")[0]
         if user.can_log_in and user.keys.filter(prefix=prefix).exclude(revoked_at=None).exists():

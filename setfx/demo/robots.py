@@ -26,8 +26,8 @@ from matching.services.registration import confirm_trade, register_trade
 from matching.services.tickets import Convening, Ticket
 from setfx.core.money import from_cents, to_cents
 from setfx.core.refusals import Refusal
-from setfx.core.tenors import TENORS, Tenor
 from setfx.demo import cast
+from setfx.fx.tenors import TENORS, Tenor
 from setfx.members.models import User
 from setfx.schedule.models import Day
 

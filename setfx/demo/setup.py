@@ -15,7 +15,6 @@ from limits import services as limits
 from limits.models import BILATERAL, Pool
 from matching.services.prices import set_reference_price
 from setfx.core import clock
-from setfx.core.business_days import ONE_DAY, Calendar
 from setfx.core.connection import at_work
 from setfx.core.models import Venue
 from setfx.core.money import from_cents
@@ -33,6 +32,7 @@ from setfx.demo import (
     supervision,
 )
 from setfx.demo.travel import set_clock
+from setfx.fx.business_days import ONE_DAY, Calendar
 from setfx.identity.services import set_identity
 from setfx.members.models import Member, Module, User
 from setfx.members.services import members, users

@@ -9,7 +9,7 @@ from curves import parameters as curve
 from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.display import show
-from setfx.core.models import is_demo, is_rehearsal
+from setfx.core.models import is_demo, is_practice_copy
 from setfx.core.periods import moment
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
@@ -26,7 +26,7 @@ def target(at: time, *, next_day: bool) -> datetime:
 
 
 def advance(*, to: datetime, actor: User) -> None:
-    if not (is_demo() or is_rehearsal()):
+    if not (is_demo() or is_practice_copy()):
         raise Refusal(
             "not_a_demo",
             _("This is a real venue: only a demo's or a rehearsal's clock can be moved."),

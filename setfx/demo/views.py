@@ -7,25 +7,24 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core import errors
 from setfx.core.display import show
-from setfx.core.forms import Form
-from setfx.core.models import is_demo, is_rehearsal
-from setfx.core.refusals import Forbidden
+from setfx.core.models import is_demo, is_practice_copy
+from setfx.core.refusals import Forbidden, nothing_here
 from setfx.core.roles import OPERATORS
-from setfx.core.views import ActionPage
 from setfx.demo import cast, letters, travel
 from setfx.members.models import User
+from setfx.web.forms import Form
+from setfx.web.views import ActionPage
 
 
 class _DemoPage(ActionPage):
     http_method_names = ["post"]
     success_url = reverse_lazy("home")
-    is_for_rehearsals_too = False
+    is_for_practice_too = False
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        if not (is_demo() or (self.is_for_rehearsals_too and is_rehearsal())):
-            raise errors.nothing_here()
+        if not (is_demo() or (self.is_for_practice_too and is_practice_copy())):
+            raise nothing_here()
         return super().dispatch(request, *args, **kwargs)
 
 
@@ -68,7 +67,7 @@ class ClockForm(Form):
 class MoveClock(_DemoPage):
     roles = OPERATORS
     title = submit = _("Move the clock")
-    is_for_rehearsals_too = True
+    is_for_practice_too = True
     form_class = ClockForm
 
     def perform(self, **data: Any) -> object:

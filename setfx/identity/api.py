@@ -5,11 +5,11 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from setfx.core.api.fields import Reason
-from setfx.core.api.views import Endpoint
 from setfx.core.letterhead import letterhead
 from setfx.core.roles import EVERYONE
 from setfx.identity import services
+from setfx.web.api.fields import Reason
+from setfx.web.api.views import Endpoint
 
 
 class IdentitySerializer(serializers.Serializer):

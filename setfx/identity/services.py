@@ -11,12 +11,13 @@ from stdnum.co.nit import compact
 
 from setfx.audit import services as audit
 from setfx.circulars.models import File
-from setfx.core import letterhead, locks, nits
+from setfx.core import letterhead, locks
 from setfx.core.letterhead import Letterhead
 from setfx.core.refusals import BadInput
 from setfx.core.roles import Role
 from setfx.core.text import one_line
 from setfx.core.validation import as_bad_input, require_reason
+from setfx.fx import nits
 from setfx.identity.models import DETAILS, Identity
 from setfx.members.access import require_role
 from setfx.members.models import User

@@ -5,12 +5,12 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core import errors
-from setfx.core.forms import ReasonForm
 from setfx.core.letterhead import letterhead
-from setfx.core.views import ActionPage, Page
+from setfx.core.refusals import nothing_here
 from setfx.identity import services
 from setfx.identity.models import DETAILS, Identity
+from setfx.web.forms import ReasonForm
+from setfx.web.views import ActionPage, Page
 
 
 class IdentityForm(ReasonForm):
@@ -51,7 +51,7 @@ class Logo(Page):
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         if not (own := letterhead()).logo:
-            raise errors.nothing_here()
+            raise nothing_here()
         return HttpResponse(own.read_logo(), content_type="image/png")
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:

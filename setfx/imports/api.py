@@ -6,13 +6,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from reports.settlement.review import questions_in
-from setfx.core.api.fields import PriceField, Reason
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.display import in_this_language, show
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.imports import fetching, services
 from setfx.imports.models import Import, RateFetch, RateSource
 from setfx.interventions.rates import load_rates
+from setfx.web.api.fields import PriceField, Reason
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 
 class ImportSerializer(serializers.ModelSerializer):

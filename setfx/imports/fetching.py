@@ -14,11 +14,11 @@ from reports.settlement.rates import Rates
 from setfx.audit import services as audit
 from setfx.core import locks, outbound
 from setfx.core.display import in_each_language
-from setfx.core.models import is_rehearsal
+from setfx.core.models import is_practice_copy
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
-from setfx.core.sheets.reading import MAX_BYTES, too_large
 from setfx.core.validation import require_reason
+from setfx.files.sheets.reading import MAX_BYTES, too_large
 from setfx.imports.models import RateFetch, RateSource
 from setfx.interventions.rates import take_fetched
 from setfx.members.access import require_role
@@ -61,7 +61,7 @@ def fetch_if_due() -> None:
 
 
 def _rates_at(url: str) -> Rates:
-    if is_rehearsal():
+    if is_practice_copy():
         raise Refusal(
             "rehearsal", _("A rehearsal fetches nothing. Type its rates, or load a file.")
         )

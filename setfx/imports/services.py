@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from setfx.audit import services as audit
 from setfx.circulars.models import File
-from setfx.core import broker, clock, errors, locks
+from setfx.core import broker, clock, locks
 from setfx.core.connection import at_work
 from setfx.core.display import in_each_language
-from setfx.core.refusals import Refusal
+from setfx.core.refusals import Refusal, cause_of, nothing_here
 from setfx.core.roles import Role
 from setfx.core.sql import is_outage
 from setfx.core.validation import require_reason
@@ -31,7 +31,7 @@ def check_file(*, kind: str, data: bytes, actor: User) -> Importer:
     """Read a file as an import would. Nothing is stored."""
     require_role(actor, Role.OPERATOR)
     if kind not in IMPORTERS:
-        raise errors.nothing_here()
+        raise nothing_here()
     return IMPORTERS[kind](data, actor)
 
 
@@ -92,9 +92,7 @@ def run_queued() -> None:
             if is_outage(error):
                 raise
             logger.exception("Import %s failed", job.pk)
-            _refuse(
-                job, [Message(_("It could not be read: %(error)s"), error=errors.cause_of(error))]
-            )
+            _refuse(job, [Message(_("It could not be read: %(error)s"), error=cause_of(error))])
 
 
 def rows_done(job: Import) -> int:

@@ -10,13 +10,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from setfx.audit.services import record_look
-from setfx.core.api.fields import Input, LineField, Reason, ReasonField, one_page
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.display import show
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.interventions import services, waiting
 from setfx.interventions.kinds import MOST_TRADES, plan_of
 from setfx.interventions.models import Intervention, deadline_choices
+from setfx.web.api.fields import Input, LineField, Reason, ReasonField, one_page
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 # Each kind's draft, the keys that it needs, and those that it also takes.
 _DRAFTS: dict[str, tuple[Callable[..., Intervention], set[str], set[str]]] = {

@@ -18,15 +18,15 @@ from matching.models import Trade
 from matching.selectors.business import trades_seen_by
 from matching.views import columns
 from setfx.core.display import show
-from setfx.core.forms import DateField, Form, LineField, ReasonField, ReasonForm, TimeField, digest
 from setfx.core.roles import OPERATORS, SUPERVISORS, user_of
 from setfx.core.tables import Badge, Column, Link, Table, resolve
-from setfx.core.views import ActionPage, ComputedListPage
 from setfx.core.words import Message
 from setfx.interventions import services, waiting
 from setfx.interventions.kinds import Plan, plan_of
 from setfx.interventions.models import Intervention, deadline_choices
 from setfx.members.models import User
+from setfx.web.forms import DateField, Form, LineField, ReasonField, ReasonForm, TimeField, digest
+from setfx.web.views import ActionPage, ComputedListPage
 
 _TRADES_SHOWN = 100
 _EFFECTS = [
@@ -206,7 +206,7 @@ def waiting_columns(viewer: User) -> list[Column]:
 class Waiting(ComputedListPage):
     roles = SUPERVISORS
     title = _("Waiting for a second person")
-    live_template = "core/table.html"
+    live_template = "web/table.html"
     empty = _("No intervention, late request, curve correction or circular is waiting.")
 
     @property

@@ -23,12 +23,13 @@ def withdraw(home: Home) -> None:
 def ready(home: Home, url: str) -> None:
     from django.db import connection
 
-    from setfx.core.models import is_rehearsal
+    from setfx.core.models import is_practice_copy
 
     lines = [
         f"setfx is ready at {url}",
         f"  Staff: {url}/admin/    API: {url}/api/v1/docs/    Logs: {home.logs}",
-        *["This is a rehearsal. People log in as themselves, with new API keys."] * is_rehearsal(),
+        *["This is a rehearsal. People log in as themselves, with new API keys."]
+        * is_practice_copy(),
         *way_in(home, url),
     ]
     connection.close()

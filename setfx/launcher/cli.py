@@ -154,7 +154,7 @@ def check_quotes(file: BinaryIO) -> None:
     from curves.method.evidence import Rules
     from curves.method.submission import as_json
     from curves.quote_files.reader import read_quotes
-    from setfx.core.sheets.reading import MAX_BYTES
+    from setfx.files.sheets.reading import MAX_BYTES
 
     entries = read_quotes(file.read(MAX_BYTES + 1), Rules())
     for entry in entries:
@@ -170,7 +170,7 @@ def check_quotes(file: BinaryIO) -> None:
 def read_flat_file(file: BinaryIO, format: str, layout: Path | None) -> None:
     """Print a TRANSMO1 file's records. Needs no database."""
     from reports.flat_file.layout import load
-    from setfx.core.sheets.writing import csv_lines
+    from setfx.files.sheets.writing import csv_lines
 
     shape = load(layout)
     records = list(shape.read(file))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from setfx.connections import FROZEN_SECONDS
+from setfx.servers import FROZEN_SECONDS
 
 LOG_BYTES = 50 * 2**20
 LOW_DISK_BYTES = 200 * 2**20

@@ -15,11 +15,11 @@ OLDEST_POSTGRES = 15
 
 
 def configure() -> None:
-    from setfx import connections
+    from setfx import servers
 
     try:
-        connections.check(Home.current().sockets)
-    except connections.BadSetting as error:
+        servers.check(Home.current().sockets)
+    except servers.BadSetting as error:
         raise LaunchError(str(error)) from None
     os.environ["DJANGO_SETTINGS_MODULE"] = "setfx.settings"
 

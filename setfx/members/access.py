@@ -2,8 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from setfx.core import errors
-from setfx.core.refusals import Forbidden
+from setfx.core.refusals import Forbidden, wrong_role
 from setfx.core.roles import Role
 from setfx.members.models import SYSTEM, Member, Module, User
 
@@ -14,12 +13,12 @@ def require_role(actor: User, *roles: Role, of: Member | None = None) -> None:
     A member's role counts only for that member; the venue's roles count for any.
     """
     if not actor.has_role(*roles) or (of and actor.member_id not in {None, of.pk}):
-        raise errors.wrong_role()
+        raise wrong_role()
 
 
 def own_member(actor: User) -> Member:
     if actor.member is None:
-        raise errors.wrong_role()
+        raise wrong_role()
     return actor.member
 
 

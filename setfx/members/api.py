@@ -7,14 +7,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from setfx.core.api.fields import Input, LineField, Reason, ReasonField
-from setfx.core.api.views import Endpoint, ListEndpoint, with_warnings
-from setfx.core.nits import doubt_about
 from setfx.core.refusals import BadInput
 from setfx.core.roles import EVERYONE, MANAGERS, OPERATORS, SUPERVISORS, Role
+from setfx.fx.nits import doubt_about
 from setfx.members import selectors
 from setfx.members.models import ApiKey, Credential, Member, Module, User
 from setfx.members.services import credentials, members, users
+from setfx.web.api.fields import Input, LineField, Reason, ReasonField
+from setfx.web.api.views import Endpoint, ListEndpoint, with_warnings
 
 
 class MemberSerializer(serializers.ModelSerializer):

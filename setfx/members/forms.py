@@ -5,12 +5,12 @@ from django.contrib.auth.password_validation import password_validators_help_tex
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core.display import show
-from setfx.core.forms import EditForm, Form, LineField, ReasonField, ReasonForm
-from setfx.core.nits import doubt_about
 from setfx.core.roles import Role
+from setfx.fx.nits import doubt_about
 from setfx.members.models import Member, Module, User
 from setfx.members.selectors import stored_nits
 from setfx.members.services.users import KEY_DAYS
+from setfx.web.forms import EditForm, Form, LineField, ReasonField, ReasonForm
 
 
 class MemberField(forms.ModelChoiceField):

@@ -5,11 +5,11 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from setfx.audit.services import record_look
-from setfx.core.admin import ReadingAdmin
 from setfx.core.tables import Badge, Column
 from setfx.notices import views
 from setfx.notices.api import STATES, MailFilter
 from setfx.notices.models import Mail
+from setfx.web.records import ReadingAdmin
 
 _TONES: dict[str, Any] = {"waiting": "warn", "failed": "bad", "dropped": "plain", "sent": "good"}
 

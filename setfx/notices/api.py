@@ -9,13 +9,13 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from setfx.core.api.fields import Input, LineField, Reason
-from setfx.core.api.views import Endpoint, ListEndpoint
 from setfx.core.refusals import BadInput
 from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS
 from setfx.members.selectors import member_by_code
 from setfx.notices import announcements, delivery
 from setfx.notices.models import Announcement, Mail
+from setfx.web.api.fields import Input, LineField, Reason
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 STATES = {
     "waiting": _("Queued"),

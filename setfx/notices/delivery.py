@@ -17,7 +17,7 @@ from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.connection import at_work
 from setfx.core.letterhead import letterhead
-from setfx.core.models import is_demo, is_rehearsal
+from setfx.core.models import is_demo, is_practice_copy
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
@@ -35,7 +35,7 @@ def can_send() -> bool:
 
     With no server set, a real venue keeps its mail, and a demo writes it to the log.
     """
-    return (settings.HAS_MAIL_SERVER or is_demo()) and not is_rehearsal()
+    return (settings.HAS_MAIL_SERVER or is_demo()) and not is_practice_copy()
 
 
 def due() -> QuerySet[Mail]:
@@ -43,7 +43,7 @@ def due() -> QuerySet[Mail]:
 
 
 def deliver() -> None:
-    while not is_rehearsal() and _deliver_one():
+    while not is_practice_copy() and _deliver_one():
         pass
 
 

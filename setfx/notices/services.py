@@ -11,7 +11,7 @@ from django.db.models.functions import Now
 from setfx.core import clock
 from setfx.core.display import in_each_language
 from setfx.core.letterhead import letterhead
-from setfx.core.models import is_rehearsal
+from setfx.core.models import is_practice_copy
 from setfx.core.roles import Role
 from setfx.core.words import Message, excerpt
 from setfx.members.models import Member, User
@@ -59,7 +59,7 @@ def post(
     subject = excerpt(f"[{own.short_name}] {subject}", 150)  # which keeps it to one header line
     body += f"\n\n-- \n{own.issuer}\n{own.contacts}".rstrip() if own.legal_name else ""
     terms: dict[str, Any] = {"subject": subject, "body": body, "is_secret": is_secret}
-    if is_rehearsal():  # the outbox shows what would have been sent
+    if is_practice_copy():  # the outbox shows what would have been sent
         terms |= {"dropped_at": Now(), "body": "" if is_secret else body}
     mails = Mail.objects.bulk_create(Mail(to=to, **terms) for to in addresses)
     if files:

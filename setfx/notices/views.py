@@ -11,13 +11,13 @@ from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core import clock
-from setfx.core.forms import Form, LineField, ReasonForm
 from setfx.core.roles import EVERYONE, OPERATORS
 from setfx.core.tables import Badge, Button, Column, Link
-from setfx.core.views import ActionPage, ListPage
 from setfx.members.models import Member
 from setfx.notices import announcements, delivery, services
 from setfx.notices.models import Announcement, Mail, Notice
+from setfx.web.forms import Form, LineField, ReasonForm
+from setfx.web.views import ActionPage, ListPage
 
 
 class Notices(ListPage):

@@ -7,13 +7,13 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from setfx.core.api.fields import Input, one_page
-from setfx.core.api.views import Endpoint
 from setfx.core.roles import COMPLIANCE, EVERYONE
 from setfx.members.selectors import member_by_code
 from setfx.portal import search
 from setfx.portal.member import dossier
 from setfx.portal.member.views import usual_period
+from setfx.web.api.fields import Input, one_page
+from setfx.web.api.views import Endpoint
 
 
 class Searched(Input):

@@ -22,12 +22,12 @@ from setfx.audit.services import record_look
 from setfx.core import clock
 from setfx.core.roles import COMPLIANCE
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
-from setfx.core.views import Page
 from setfx.interventions.models import Intervention
 from setfx.members.selectors import credentials_seen_by, state_of
 from setfx.members.views.credentials import Credentials
 from setfx.portal.member.views import DossierForm, usual_period
 from setfx.schedule.models import Day
+from setfx.web.views import Page
 
 _ROWS = 5
 _AGES = [(_("Today"), 0, 0), (_("1 to 7 days"), 1, 7), (_("Over 7 days"), 8, 36_500)]

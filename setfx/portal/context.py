@@ -13,11 +13,10 @@ from matching.selectors.guards import is_stopped
 from setfx.circulars.selectors import to_acknowledge
 from setfx.core import clock, sql
 from setfx.core.letterhead import letterhead
-from setfx.core.models import is_rehearsal
+from setfx.core.models import is_practice_copy
 from setfx.core.periods import moment
 from setfx.core.roles import SUPERVISORS, Role, user_of
 from setfx.core.tables import Badge
-from setfx.core.views import drawn_for
 from setfx.members.models import Member, User
 from setfx.notices import banner
 from setfx.notices.models import Notice
@@ -25,6 +24,7 @@ from setfx.portal.menu import menu_at
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Market
 from setfx.schedule.selectors import market_states
+from setfx.web.views import drawn_for
 
 # Every open page asks for the clock every few seconds.
 _LAST_UNREAD = """
@@ -41,7 +41,7 @@ def shell(request: HttpRequest) -> dict[str, Any]:
     return {
         "drawn_for": lambda: drawn_for(request),
         "letterhead": SimpleLazyObject(letterhead),
-        "is_rehearsal": SimpleLazyObject(is_rehearsal),
+        "is_practice_copy": SimpleLazyObject(is_practice_copy),
         "menu": SimpleLazyObject(lambda: menu_at(request.path, user)),
         "linked_members": SimpleLazyObject(lambda: _linked_members(user)),
         "venue_clock": lambda: _clock(user),

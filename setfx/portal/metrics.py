@@ -22,12 +22,12 @@ from reports.integrity.models import Verification
 from reports.settlement.rates import missing_fixings
 from setfx.audit.models import Seal
 from setfx.core import broker, clock, locks
-from setfx.core.api.views import Endpoint
 from setfx.core.periods import moment
 from setfx.core.roles import STAFF_ROLES
 from setfx.notices.models import Mail
 from setfx.schedule import health
 from setfx.schedule.models import Leftover, StepRun
+from setfx.web.api.views import Endpoint
 
 _QUEUES = ("steps", "engine", "outbound")
 

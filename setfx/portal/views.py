@@ -30,7 +30,6 @@ from setfx.core import clock, locks
 from setfx.core.periods import time_of, to_the_second
 from setfx.core.roles import DESK, EVERYONE, OPERATORS, STAFF_ROLES, SUPERVISORS, Role
 from setfx.core.tables import Badge, Button, Column, Meter, Table, resolve
-from setfx.core.views import Page
 from setfx.imports.views.trm import fetch_trouble
 from setfx.interventions.views import ProposeExtension, Waiting, waiting_columns
 from setfx.interventions.waiting import waiting
@@ -46,6 +45,7 @@ from setfx.schedule.days import current_day
 from setfx.schedule.models import Leftover, StepRun
 from setfx.schedule.selectors import halted_markets
 from setfx.schedule.views import HaltMarket, ResumeMarket, RetryStep, step_badge
+from setfx.web.views import Page
 
 MAIL_PATIENCE = timedelta(minutes=1)
 _PROCESSES = {

@@ -7,10 +7,10 @@ from django.utils.translation import gettext_lazy as _
 
 from setfx.audit.admin import TrackedAdmin
 from setfx.audit.services import record_look
-from setfx.core.admin import ReadingAdmin
 from setfx.core.tables import Badge, Column
 from setfx.schedule import views
 from setfx.schedule.models import CalendarOverride, Halt, Leftover, StepRun
+from setfx.web.records import ReadingAdmin
 
 
 @admin.register(CalendarOverride)

@@ -8,13 +8,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from setfx.core import clock, errors
-from setfx.core.api.fields import LineField, OnDate, Reason, one_page
-from setfx.core.api.views import Endpoint, ListEndpoint
-from setfx.core.business_days import FIRST_YEAR, LAST_YEAR
+from setfx.core import clock
+from setfx.core.refusals import nothing_here
 from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS
+from setfx.fx.business_days import FIRST_YEAR, LAST_YEAR
 from setfx.schedule import leftovers, runner, selectors, services
 from setfx.schedule.models import Halt, Leftover, Market, StepRun
+from setfx.web.api.fields import LineField, OnDate, Reason, one_page
+from setfx.web.api.views import Endpoint, ListEndpoint
 
 
 class CalendarDaySerializer(serializers.Serializer):
@@ -81,7 +82,7 @@ class Halting(Endpoint):
     @extend_schema(request=HaltReason)
     def post(self, request: Request, market: str) -> Response:
         if market not in Market.values:
-            raise errors.nothing_here()
+            raise nothing_here()
         service = services.halt_market if self.halts else services.resume_market
         return self.answer(service(market=market, actor=self.user, **self.read(HaltReason)))
 

@@ -6,9 +6,9 @@ from django.db import transaction
 
 from setfx.circulars.law import values_on
 from setfx.core import locks, sql
-from setfx.core.business_days import Calendar, Opening
 from setfx.core.models import Venue
 from setfx.core.periods import date_of
+from setfx.fx.business_days import Calendar, Opening
 from setfx.schedule.models import CalendarOverride, Day, Market, StepRun
 from setfx.schedule.parameters import REGISTRATION_HOURS
 from setfx.schedule.registry import STEPS

@@ -10,10 +10,10 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from setfx.audit import services as audit
-from setfx.core import clock, errors
+from setfx.core import clock
 from setfx.core.connection import at_work
 from setfx.core.display import in_each_language
-from setfx.core.refusals import Refusal
+from setfx.core.refusals import Refusal, cause_of
 from setfx.core.roles import Role
 from setfx.core.sql import is_outage
 from setfx.core.validation import require_reason
@@ -52,7 +52,7 @@ def attempt(part: Part) -> Iterator[None]:
         if is_outage(error):
             raise
         logger.exception("%s of %s was set aside", part.key, part.step)
-        set_aside(part, errors.cause_of(error))
+        set_aside(part, cause_of(error))
     else:
         for leftover in part.stored().exclude(state=Leftover.State.MENDED):
             leftover.state = Leftover.State.MENDED

@@ -7,10 +7,10 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from setfx.audit import services as audit
-from setfx.core import clock, errors
+from setfx.core import clock
 from setfx.core.connection import at_work
 from setfx.core.display import show
-from setfx.core.refusals import Refusal
+from setfx.core.refusals import Refusal, cause_of
 from setfx.core.roles import Role
 from setfx.core.sql import is_outage
 from setfx.members.access import require_role
@@ -101,7 +101,7 @@ def _finish(run: StepRun, system: User) -> None:
 
 def _fail(run: StepRun, error: Exception, system: User) -> None:
     run.failures += 1
-    run.error = show(errors.cause_of(error))
+    run.error = show(cause_of(error))
     if run.failures >= ATTEMPTS:
         run.status = StepRun.Status.FAILED
         audit.record("step.failed", actor=system, subject=run, error=run.error)

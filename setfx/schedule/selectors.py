@@ -5,10 +5,10 @@ from typing import Literal
 
 from django.utils.translation import gettext as _
 
-from setfx.core.business_days import ONE_DAY, usual_opening
 from setfx.core.periods import time_of
 from setfx.core.refusals import Refusal
 from setfx.core.sql import query
+from setfx.fx.business_days import ONE_DAY, usual_opening
 from setfx.schedule import days
 from setfx.schedule.models import Day, Market, StepRun
 from setfx.schedule.registry import STEPS

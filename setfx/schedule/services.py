@@ -7,10 +7,10 @@ from django.utils.translation import gettext as _
 
 from setfx.audit import services as audit
 from setfx.core import clock, locks
-from setfx.core.business_days import LAST_YEAR
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
+from setfx.fx.business_days import LAST_YEAR
 from setfx.members.access import require_role
 from setfx.members.models import User
 from setfx.members.selectors import naming_words

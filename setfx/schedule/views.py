@@ -14,14 +14,15 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from setfx.core import clock, errors, locks
-from setfx.core.business_days import FIRST_YEAR, LAST_YEAR
-from setfx.core.forms import DateField, LineField, ReasonForm
+from setfx.core import clock, locks
+from setfx.core.refusals import nothing_here
 from setfx.core.roles import EVERYONE, OPERATORS
 from setfx.core.tables import Badge, Button
-from setfx.core.views import ActionPage, Page
+from setfx.fx.business_days import FIRST_YEAR, LAST_YEAR
 from setfx.schedule import health, leftovers, runner, selectors, services
 from setfx.schedule.models import LATE_AFTER, Leftover, Market, StepRun
+from setfx.web.forms import DateField, LineField, ReasonForm
+from setfx.web.views import ActionPage, Page
 
 logger = logging.getLogger(__name__)
 
@@ -61,7 +62,7 @@ class Calendar(Page):
     def year(self) -> int:
         year = self.kwargs.get("year") or clock.today().year
         if not FIRST_YEAR <= year <= LAST_YEAR:
-            raise errors.nothing_here()
+            raise nothing_here()
         return year
 
     def buttons(self) -> Sequence[Button]:

@@ -10,7 +10,7 @@ from pypdf import PdfReader
 from setfx.circulars.regulation import Change, read_articles
 from setfx.circulars.services import drafts, replies
 from setfx.circulars.views.feed import feed_address
-from setfx.core.markup import to_html
+from setfx.files.markup import to_html
 from setfx.members.services import users
 from setfx.notices.models import Mail, Notice
 from tests.support import refused

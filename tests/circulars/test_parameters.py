@@ -24,7 +24,7 @@ from setfx.circulars.services import drafts
 from setfx.core import clock
 from setfx.core.periods import moment
 from setfx.core.refusals import Refusal
-from setfx.core.tenors import tenor_date
+from setfx.fx.tenors import tenor_date
 from setfx.members.services.users import change_user
 from setfx.notices.models import Notice
 from setfx.schedule.days import current_day

@@ -1,7 +1,7 @@
 from datetime import date, timedelta
 
-from setfx.core.business_days import Calendar, Opening, usual_opening
-from setfx.core.tenors import tenor_date
+from setfx.fx.business_days import Calendar, Opening, usual_opening
+from setfx.fx.tenors import tenor_date
 from tests.support import CASES
 
 USUAL = Calendar({})

@@ -15,8 +15,8 @@ import psutil
 import pytest
 from django.db import Error, connection, transaction
 
-from setfx import connections
-from setfx.access import rates
+from setfx import servers
+from setfx.access import throttling
 from setfx.audit import seals
 from setfx.celery import app
 from setfx.core import broker, locks
@@ -79,8 +79,8 @@ def test_what_the_release_sealed_with_escaped_bytes_still_verifies(venue):
 def test_a_password_that_breaks_its_address_is_never_shown(monkeypatch, name, password):
     scheme = {"DATABASE_URL": "postgresql", "CELERY_BROKER_URL": "redis", "EMAIL_URL": "smtp"}[name]
     monkeypatch.setenv(name, f"{scheme}://user:{password}@127.0.0.1:1/0")
-    with pytest.raises(connections.BadSetting, match=f"{name} must look like.*%2F") as caught:
-        connections.check(Path())
+    with pytest.raises(servers.BadSetting, match=f"{name} must look like.*%2F") as caught:
+        servers.check(Path())
     assert ("hunter" in str(caught.value), caught.value.__context__) == (False, None)
 
 
@@ -93,7 +93,7 @@ def test_several_hosts_are_tried_for_the_one_that_takes_writes(monkeypatch):
     monkeypatch.setenv(
         "DATABASE_URL", "postgresql://u:p%2Fw@one,[::1]:5433/setfx?keepalives_idle=9"
     )
-    found = connections.database(Path())
+    found = servers.database(Path())
     assert (found["HOST"], found["PORT"], found["PASSWORD"]) == ("one,::1", "5432,5433", "p/w")
     wanted = {
         "target_session_attrs": "read-write",
@@ -114,14 +114,14 @@ def test_several_hosts_are_tried_for_the_one_that_takes_writes(monkeypatch):
 )
 def test_a_tls_broker_is_verified_unless_its_address_says_not_to(monkeypatch, options, level):
     monkeypatch.setenv("CELERY_BROKER_URL", f"rediss://127.0.0.1:1/0{options}")
-    found = connections.broker(Path())
+    found = servers.broker(Path())
     assert (found.url, found.tls["ssl_cert_reqs"]) == ("rediss://127.0.0.1:1/0", level)
     assert found.keepalive["socket_keepalive_options"][socket.TCP_USER_TIMEOUT] == 10_000
 
 
 def test_a_counter_that_fails_shows_in_the_log_and_the_metrics(venue, caplog, monkeypatch):
     assert metrics(venue)[("setfx_rate_limits_off",)] == 0
-    monkeypatch.setattr(rates, "_away_until", 0.0)  # so that the respite ends with the test
+    monkeypatch.setattr(throttling, "_away_until", 0.0)  # so that the respite ends with the test
     broker.client().config_set("maxmemory", 1)
     try:
         assert venue.browser().post("/login/").status_code == 400
@@ -202,8 +202,8 @@ def test_a_frozen_process_is_named_and_loses_the_lock_once_for_all_its_threads(v
 @pytest.mark.parametrize("password", ["contrase%C3%B1a", "123?a=b"])
 def test_a_mail_password_that_could_never_work_is_refused_at_the_start(monkeypatch, password):
     monkeypatch.setenv("EMAIL_URL", f"smtp://me:{password}@127.0.0.1:25")
-    with pytest.raises(connections.BadSetting, match="EMAIL_URL"):
-        connections.mail()
+    with pytest.raises(servers.BadSetting, match="EMAIL_URL"):
+        servers.mail()
 
 
 def test_a_key_s_request_outlives_a_connection_that_was_dropped_while_idle(venue):

@@ -8,10 +8,10 @@ import pytest
 from matching.models import Trade
 from matching.products import PRODUCTS
 from reports.flat_file import layout
-from setfx.core.admin import ReadingAdmin
-from setfx.core.lanes import Busy, Lanes
-from setfx.core.sheets import readers
-from setfx.core.sheets.reading import read_sheets
+from setfx.files.sheets import readers
+from setfx.files.sheets.reading import read_sheets
+from setfx.web.lanes import Busy, Lanes
+from setfx.web.records import ReadingAdmin
 from tests.moving_in import files
 from tests.support import in_thread
 

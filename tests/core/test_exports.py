@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import openpyxl
 
-from setfx.core.sheets.writing import csv_lines, write_workbook, write_xlsx
+from setfx.files.sheets.writing import csv_lines, write_workbook, write_xlsx
 
 ROW = ["=1+1", "@x", "-text", Decimal("-0.50"), 5_000_000, None]
 

@@ -8,8 +8,8 @@ import re
 import pytest
 from pypdf import PdfReader
 
+from matching.lifecycle.mending import annul_trade
 from matching.models import Trade, TradeEvent
-from matching.services.after import annul_trade
 from setfx.core.text import one_line
 from tests.routes import ACCESS, USERS, readers
 from tests.support import refused

@@ -10,7 +10,7 @@ from django.db import transaction
 from curves.mailbox import imap, intake
 from curves.mailbox.models import Letter
 from curves.models import Original, Submission
-from setfx import connections
+from setfx import servers
 from setfx.audit.models import Event
 from setfx.core import clock
 from setfx.core.periods import moment, time_of
@@ -207,7 +207,7 @@ def test_an_address_counts_from_its_link_until_its_removal_and_for_one_trader(ve
 
 def test_a_mailbox_that_is_down_shows_on_the_board_and_in_the_metrics(venue, settings, monkeypatch):
     monkeypatch.setenv("SETFX_MAILBOX_URL", f"imaps://u:secret@127.0.0.1:{free_port()}")
-    settings.MAILBOX = connections.mailbox()
+    settings.MAILBOX = servers.mailbox()
     venue.at("09:00")
     imap.read_new_messages(settings.MAILBOX)
     board = venue.browser("operator").get("/admin/board/").text
@@ -218,5 +218,5 @@ def test_a_mailbox_that_is_down_shows_on_the_board_and_in_the_metrics(venue, set
 @pytest.mark.parametrize("url", ["imap://u:p@h", "imaps://h", "imaps://u@h", "imaps://u:p/w@h"])
 def test_a_mailbox_with_no_tls_or_no_login_is_refused_in_a_line(monkeypatch, url):
     monkeypatch.setenv("SETFX_MAILBOX_URL", url)
-    with pytest.raises(connections.BadSetting, match="must look like imaps"):
-        connections.mailbox()
+    with pytest.raises(servers.BadSetting, match="must look like imaps"):
+        servers.mailbox()

@@ -8,11 +8,11 @@ from xml.sax.saxutils import escape
 
 import pytest
 
-from setfx.core.imports.columns import Amount, Context, Price, Text
-from setfx.core.imports.reading import NO_HEADER
 from setfx.core.refusals import Refusal
-from setfx.core.sheets.cells import Look, Shown
-from setfx.core.sheets.looks import SHRINKS, by_format, by_text
+from setfx.files.rows.columns import Amount, Context, Price, Text
+from setfx.files.rows.reading import NO_HEADER
+from setfx.files.sheets.cells import NumberFormat, Shown
+from setfx.files.sheets.number_formats import SHRINKS, by_format, by_text
 from tests.core import test_imports, test_workbooks
 from tests.curves import test_quote_files, test_quote_layouts
 from tests.curves.workbooks import archive, parts_of
@@ -78,7 +78,7 @@ def test_any_number_format_gives_a_figure_or_a_flaw():
         code = "".join(dice.choices(tokens, k=dice.randint(0, 12)))
         value = dice.choice([0, -0.5, 18.6972603, 8e7, 9.9e17, 1e-9])
         for look in (by_format(code, value), by_text(code, SHRINKS, value)):
-            if isinstance(look, Look):
+            if isinstance(look, NumberFormat):
                 for column in (Price("price"), Amount("amount"), Text("text")):
                     with suppress(Refusal):
                         column.read(Shown(repr(value), look), Context(NO_HEADER, 1000))

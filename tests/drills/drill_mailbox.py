@@ -14,7 +14,7 @@ import pytest
 from curves.mailbox import imap
 from curves.mailbox.health import mailbox_trouble
 from curves.mailbox.models import Letter, Mailbox
-from setfx import connections
+from setfx import servers
 from tests.curves.mail import register, written
 from tests.drills.servers import Dovecot
 from tests.stack.running import Stack, everything
@@ -39,7 +39,7 @@ def read(venue, dovecot, monkeypatch, settings):
         more["SSL_CERT_FILE"] = str(dovecot.certificate) if trusts else "/dev/null"
         for name, value in more.items():
             monkeypatch.setenv(name, value)
-        settings.MAILBOX = connections.mailbox()
+        settings.MAILBOX = servers.mailbox()
         Mailbox.objects.update(busy_until=None)
         imap.read_new_messages(settings.MAILBOX)
         return str(mailbox_trouble() or "")

@@ -10,8 +10,8 @@ import openpyxl
 from PIL import Image
 from stdnum.co import nit
 
-from setfx.core.business_days import Calendar
-from setfx.core.tenors import TENORS
+from setfx.fx.business_days import Calendar
+from setfx.fx.tenors import TENORS
 from setfx.identity.services import set_identity
 
 

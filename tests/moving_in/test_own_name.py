@@ -12,7 +12,7 @@ from matching.regional import link
 from matching.regional.models import QuoteRequest
 from matching.regional.services import ask_quote
 from setfx.core.models import Venue
-from setfx.launcher.backup.rehearsal import make_a_rehearsal
+from setfx.launcher.backup.practice_copy import make_a_practice_copy
 from setfx.members.services.users import issue_key
 from setfx.notices.models import Mail
 from setfx.notices.services import post
@@ -78,7 +78,7 @@ def test_a_rehearsal_says_so_everywhere_and_reaches_nobody(venue):
     venue.run_until("13:00")
     post(["a@example.com"], "Before", "Text")
     with transaction.atomic():
-        make_a_rehearsal()
+        make_a_practice_copy()
     assert venue.api("ceib.trader").get("/api/v1/trades/").status_code == 401
     for name in ("ceib.trader", "ceib.backoffice"):
         venue.tokens = venue.tokens | {

@@ -6,8 +6,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from setfx.circulars.models import Circular
 from setfx.circulars.outline import read_outline
 from setfx.circulars.regulation import Change
-from setfx.circulars.word import read_document
 from setfx.core.refusals import BadInput
+from setfx.files.word import read_document
 from tests.moving_in import files
 from tests.venue import TODAY
 

@@ -11,7 +11,7 @@ from django.db.models.functions import Now
 
 from curves.services.subscribers import save_subscriber
 from curves.tasks import mail_curves
-from setfx import connections
+from setfx import servers
 from setfx.audit.models import Event
 from setfx.notices import delivery
 from setfx.notices.models import Mail
@@ -54,7 +54,7 @@ def serve_mail(settings, monkeypatch):
             server.start()
             undo.callback(server.stop)
             monkeypatch.setenv("EMAIL_URL", f"{scheme}://127.0.0.1:{server.port}")
-            for name, value in (connections.mail() | {"HAS_MAIL_SERVER": True}).items():
+            for name, value in (servers.mail() | {"HAS_MAIL_SERVER": True}).items():
                 setattr(settings, name, value)
             return server.handler
 

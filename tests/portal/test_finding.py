@@ -7,11 +7,11 @@ import pytest
 
 from matching.models import Trade
 from setfx.circulars.regulation import Change
-from setfx.core import sorting
 from setfx.members.models import Member
 from setfx.members.services.members import change_member
 from setfx.notices.models import Mail, Notice
 from setfx.portal.menu import menu_at, menu_for
+from setfx.web import sorting
 from tests.routes import USERS
 from tests.support import text_of
 from tests.venue import MILLION, TODAY

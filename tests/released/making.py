@@ -1,4 +1,4 @@
-"""Makes a release's folder in `data/` with that release's code: `python -m tests.released.making 2`.
+"""Makes a release's files in `data/` with its own code: `python -m tests.released.making 2`.
 
 They are made once for a release, and never again. So this file uses that release's names.
 """

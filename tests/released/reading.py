@@ -1,4 +1,4 @@
-"""Prints what a venue's users can read of a release's backup: `python -m tests.released.reading 2`."""
+"""Prints what users can read of a release's backup: `python -m tests.released.reading 2`."""
 
 import hashlib
 import json

@@ -13,10 +13,10 @@ from curves.method.submission import Entry, no_quotes
 from curves.quote_files.reader import read_quotes
 from curves.quote_files.typed import has_figures, may_change_quotes, names_a_tenor
 from setfx.core.dates import dates_in
-from setfx.core.imports import vocabulary as words
 from setfx.core.refusals import Refusal
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
+from setfx.files.rows import vocabulary as words
 
 MOST_ATTACHMENTS, _LONGEST_BODY = 3, 500_000
 _DECORATION = re.compile(r"image/|text/(x-)?vcard|application/(x-)?(pkcs7|pgp)-signature")

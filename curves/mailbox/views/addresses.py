@@ -13,14 +13,14 @@ from django.utils.translation import gettext_lazy as _
 
 from curves.mailbox import addresses
 from curves.mailbox.models import Address
-from setfx.core.forms import Form
 from setfx.core.roles import SUPERVISORS, Role, Roles
 from setfx.core.tables import Badge, Button, Column
-from setfx.core.views import ActionPage, ListPage
 from setfx.members.access import own_member
 from setfx.members.models import User
 from setfx.members.services.users import unsent_warning
 from setfx.notices.services import people
+from setfx.web.forms import Form
+from setfx.web.views import ActionPage, ListPage
 
 
 def _state(address: Address) -> Badge:

@@ -20,16 +20,16 @@ from curves.models import Quote
 from curves.selectors.submissions import review
 from curves.views.quoting import QUOTE_COLUMNS
 from setfx.core.display import show
-from setfx.core.downloads import download
-from setfx.core.forms import DateTimeField, Form, ReasonField
 from setfx.core.periods import date_of, moment
 from setfx.core.roles import DESK, OPERATORS, SUPERVISORS, Role, Roles
 from setfx.core.tables import Badge, Button, Column, Link, Table, Tone, resolve
-from setfx.core.views import ActionPage, ListPage, Page
 from setfx.core.words import Message
 from setfx.members.forms import MemberField
 from setfx.members.models import User
 from setfx.schedule.models import Day
+from setfx.web.downloads import download
+from setfx.web.forms import DateTimeField, Form, ReasonField
+from setfx.web.views import ActionPage, ListPage, Page
 
 READERS: Roles = (*DESK, *SUPERVISORS)
 _TONES: dict[str, Tone] = {"stood": "good", "confirmed": "good", "held": "warn", "late": "bad"}
@@ -129,7 +129,7 @@ class _OfOneLetter(Page):
 
 class LetterPage(_OfOneLetter):
     roles = READERS
-    template_name = "core/record.html"
+    template_name = "web/record.html"
     title = _("E-mail")
 
     def buttons(self) -> Sequence[Button]:

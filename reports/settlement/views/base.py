@@ -6,12 +6,12 @@ from django.urls import reverse
 
 from matching.models import Trade
 from reports.settlement.asking import READERS
-from setfx.core import downloads
-from setfx.core.forms import Form
 from setfx.core.refusals import BadInput
 from setfx.core.tables import Link, Table
-from setfx.core.views import Page
 from setfx.members.models import User
+from setfx.web import downloads
+from setfx.web.forms import Form
+from setfx.web.views import Page
 
 ROWS_ON_SCREEN = 300
 

@@ -19,13 +19,13 @@ from reports.settlement.payments import CLEARING, Payment, Sum
 from reports.settlement.rates import fixing_date
 from reports.settlement.views.base import FilteredPage, trade_link
 from setfx.core import clock
-from setfx.core.business_days import ONE_DAY
-from setfx.core.forms import DateField, Form
 from setfx.core.tables import Badge, Button, Column, Link, Table
 from setfx.core.words import Message
+from setfx.fx.business_days import ONE_DAY
 from setfx.members.forms import MemberField
 from setfx.members.models import Member, User
 from setfx.schedule import days
+from setfx.web.forms import DateField, Form
 
 _NOTHING = _("Nothing falls due in these dates.")
 

@@ -24,11 +24,11 @@ from reports.settlement.positions import (
 )
 from reports.settlement.views.base import FilteredPage, trade_link
 from setfx.core import clock
-from setfx.core.forms import Form
 from setfx.core.tables import Column, Link, Table
 from setfx.core.words import Message
 from setfx.members.forms import MemberField
 from setfx.members.models import Member, User
+from setfx.web.forms import Form
 
 METHOD = _(
     "Indicative and undiscounted. Each leg is valued at the curve of %(date)s: its spot leg, "

@@ -18,15 +18,15 @@ from reports.surveillance.models import Alert, Case, detector_choices
 from reports.surveillance.pack import notes_table, trades_table
 from setfx.audit.services import record_look
 from setfx.audit.views import history_table
-from setfx.core.filters import DateFilter
-from setfx.core.forms import Form, LineField, ReasonForm
 from setfx.core.periods import BOGOTA
 from setfx.core.roles import COMPLIANCE, Role
 from setfx.core.search import by_date
 from setfx.core.tables import Badge, Button, Column, Link, Tone, resolve
-from setfx.core.views import ActionPage, BulkPage, ListPage, Page
 from setfx.members.models import User
 from setfx.notices.services import people
+from setfx.web.filters import DateFilter
+from setfx.web.forms import Form, LineField, ReasonForm
+from setfx.web.views import ActionPage, BulkPage, ListPage, Page
 
 _TONES: dict[str, Tone] = {"open": "warn", "dismissed": "plain", "escalated": "bad"}
 STATE = Column(_("State"), lambda alert: Badge(alert.get_status_display(), _TONES[alert.status]))

@@ -15,12 +15,12 @@ from reports.surveillance.models import Case
 from reports.surveillance.views.alerts import COLUMNS, Annotating, Watching
 from setfx.audit import packs
 from setfx.audit.views import history_table
-from setfx.core.forms import LineField, ReasonForm
 from setfx.core.roles import COMPLIANCE
 from setfx.core.search import by_number
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
-from setfx.core.views import ActionPage, ListPage, Page
 from setfx.members.models import Member
+from setfx.web.forms import LineField, ReasonForm
+from setfx.web.views import ActionPage, ListPage, Page
 
 STATE = Column(
     _("State"),
@@ -101,7 +101,7 @@ class OfOneCase(Page):
 
 
 class CasePage(Watching, OfOneCase):
-    template_name = "core/record.html"
+    template_name = "web/record.html"
 
     def buttons(self) -> Sequence[Button]:
         pk = [self.subject.pk]

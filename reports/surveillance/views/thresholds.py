@@ -8,11 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from reports.surveillance import selectors, services
 from reports.surveillance.detectors.thresholds import Thresholds
 from reports.surveillance.models import detector_of
-from setfx.core import errors
-from setfx.core.forms import AmountField, PriceField, ReasonForm
+from setfx.core.refusals import nothing_here
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.core.tables import Button, Column
-from setfx.core.views import ActionPage, ComputedListPage
+from setfx.web.forms import AmountField, PriceField, ReasonForm
+from setfx.web.views import ActionPage, ComputedListPage
 
 _FIELDS = {field.name: field for field in fields(Thresholds)}
 
@@ -47,7 +47,7 @@ class SetThreshold(ActionPage):
     @property
     def field(self) -> Field[Any]:
         if self.kwargs["threshold"] not in _FIELDS:
-            raise errors.nothing_here()
+            raise nothing_here()
         return _FIELDS[self.kwargs["threshold"]]
 
     @property

@@ -15,15 +15,15 @@ from django.utils.translation import gettext_lazy as _
 
 from setfx.access import factors, links, lockout
 from setfx.access.views.entering import CodeField, EnrolForm, Enrolling, PasswordField, wrong
-from setfx.core.forms import Form, ReasonForm
 from setfx.core.roles import EVERYONE, MANAGERS, Role
 from setfx.core.tables import Button, Column, resolve
-from setfx.core.views import ActionPage, BulkPage, Page
 from setfx.members import forms as members
 from setfx.members.models import User
 from setfx.members.selectors import users_managed_by, users_seen_by
 from setfx.members.services import users
 from setfx.members.views.users import OneUserPage
+from setfx.web.forms import Form, ReasonForm
+from setfx.web.views import ActionPage, BulkPage, Page
 
 
 def _require_password(user: User, password: str) -> None:
@@ -141,7 +141,7 @@ class OwnFactor(Enrolling):
 
 class Access(Page):
     roles = (*MANAGERS, Role.COMPLIANCE)
-    template_name = "core/record.html"
+    template_name = "web/record.html"
     title = _("Access")
 
     @cached_property

@@ -18,11 +18,11 @@ from setfx.access import factors, lockout
 from setfx.access.backend import Sessions
 from setfx.audit import services as audit
 from setfx.core import clock
-from setfx.core.forms import Form
 from setfx.core.letterhead import letterhead
 from setfx.core.refusals import BadInput
-from setfx.core.views import ActionPage
 from setfx.members.models import User
+from setfx.web.forms import Form
+from setfx.web.views import ActionPage
 
 _HALFWAY, _SECRET = "halfway", "new_secret"
 _PATIENCE = 600

@@ -14,12 +14,12 @@ from django.utils.translation import gettext_lazy as _
 
 from setfx.access import reviews, selectors
 from setfx.access.models import Account, Review
-from setfx.core.forms import ReasonForm
 from setfx.core.roles import COMPLIANCE, MANAGERS, Role
 from setfx.core.tables import Badge, Button, Column, Link, resolve
-from setfx.core.views import ActionPage, BulkPage, ListPage, Page
 from setfx.members.models import User
 from setfx.members.selectors import by_member, users_managed_by
+from setfx.web.forms import ReasonForm
+from setfx.web.views import ActionPage, BulkPage, ListPage, Page
 
 _FACTOR = Column(
     _("Second factor"), lambda row: Badge(row.has_factor, "good" if row.has_factor else "warn")

@@ -16,12 +16,12 @@ from setfx.circulars.registry import PARAMETERS
 from setfx.circulars.regulation import Change
 from setfx.circulars.services import vetting
 from setfx.core import clock, locks
-from setfx.core.business_days import LAST_YEAR
 from setfx.core.refusals import BadInput, Fault, Refusal
 from setfx.core.roles import Role
-from setfx.core.sheets.reading import MAX_BYTES, too_large
 from setfx.core.validation import as_bad_input
 from setfx.core.words import excerpt
+from setfx.files.sheets.reading import MAX_BYTES, too_large
+from setfx.fx.business_days import LAST_YEAR
 from setfx.members.access import require_role
 from setfx.members.models import User
 

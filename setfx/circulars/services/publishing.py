@@ -11,9 +11,9 @@ from setfx.circulars import selectors, signals
 from setfx.circulars.models import Circular
 from setfx.circulars.services import vetting
 from setfx.circulars.services.drafts import locked
-from setfx.core import clock, errors, locks
+from setfx.core import clock, locks
 from setfx.core.periods import date_of
-from setfx.core.refusals import BadInput, Refusal
+from setfx.core.refusals import BadInput, Refusal, cause_of
 from setfx.core.sql import is_outage
 from setfx.core.validation import require_reason
 from setfx.members import second_person
@@ -120,7 +120,7 @@ def publish_due(*, actor: User) -> None:
         except Exception as error:
             if is_outage(error):
                 raise
-            refusal = Refusal("not_published", "%(why)s", why=errors.cause_of(error))
+            refusal = Refusal("not_published", "%(why)s", why=cause_of(error))
             circular.refresh_from_db()
             circular.publish_at = None
             audit.save("circular.held", circular, actor=actor, reason=refusal.message)

@@ -20,11 +20,11 @@ from setfx.circulars.registry import PARAMETERS, Parameter
 from setfx.circulars.regulation import Change
 from setfx.circulars.services import drafts
 from setfx.circulars.views.library import OfOneCircular
-from setfx.circulars.word import read_document
-from setfx.core import markup
-from setfx.core.forms import DateField, Form, LineField, digest
 from setfx.core.roles import OPERATORS
-from setfx.core.views import ActionPage, Page
+from setfx.files import markup
+from setfx.files.word import read_document
+from setfx.web.forms import DateField, Form, LineField, digest
+from setfx.web.views import ActionPage, Page
 
 LONGEST_TEXT = 200_000
 

@@ -10,8 +10,9 @@ from django.utils.feedgenerator import Atom1Feed
 from django.utils.translation import gettext_lazy as _
 
 from setfx.circulars.models import Circular
-from setfx.core import errors, markup
 from setfx.core.letterhead import letterhead
+from setfx.core.refusals import wrong_role
+from setfx.files import markup
 from setfx.members.models import User
 from setfx.members.selectors import claimed_user
 
@@ -46,7 +47,7 @@ class LibraryFeed(Feed):
         user = claimed_user(key.partition("-")[0])
         is_known = user and constant_time_compare(key, _key(user))
         if request.method not in {"GET", "HEAD"} or not (is_known or request.user.is_authenticated):
-            raise errors.wrong_role()
+            raise wrong_role()
 
     def items(self) -> Any:
         return Circular.objects.filter(stage=Circular.Stage.PUBLISHED).defer("articles")[:50]

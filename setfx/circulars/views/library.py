@@ -20,14 +20,15 @@ from setfx.circulars.services import publishing, replies, vetting
 from setfx.circulars.signals import staff_tables_wanted
 from setfx.circulars.views.feed import feed_address
 from setfx.circulars.views.regulation import side_by_side
-from setfx.core import clock, errors
-from setfx.core.downloads import download
-from setfx.core.forms import Form
+from setfx.core import clock
 from setfx.core.periods import date_of
 from setfx.core.roles import EVERYONE, MEMBER_ROLES, OPERATORS, SUPERVISORS
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
-from setfx.core.views import ActionPage, ListPage, Page
 from setfx.members.models import User
+from setfx.web import errors
+from setfx.web.downloads import download
+from setfx.web.forms import Form
+from setfx.web.views import ActionPage, ListPage, Page
 
 
 class CircularFilter(django_filters.FilterSet):

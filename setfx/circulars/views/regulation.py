@@ -14,14 +14,15 @@ from setfx.circulars.columns import link, shown
 from setfx.circulars.law import Law, Setting
 from setfx.circulars.models import Action
 from setfx.circulars.regulation import REPEAL
-from setfx.core import clock, errors, markup
+from setfx.core import clock
 from setfx.core.display import on_page
-from setfx.core.forms import DateField, Form
-from setfx.core.refusals import BadInput
+from setfx.core.refusals import BadInput, nothing_here
 from setfx.core.roles import EVERYONE
 from setfx.core.tables import Anchor, Button, Column, Link
-from setfx.core.views import ComputedListPage, Page
 from setfx.core.words import fold
+from setfx.files import markup
+from setfx.web.forms import DateField, Form
+from setfx.web.views import ComputedListPage, Page
 
 
 def side_by_side(pair: selectors.Rewording) -> dict[str, Any]:
@@ -97,7 +98,7 @@ class ArticleHistory(Page):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         number = kwargs["number"]
         if not (versions := Law().versions.get(number)):
-            raise errors.nothing_here()
+            raise nothing_here()
         earlier = [None, *(version.change for version in versions)]
         articles = [
             side_by_side(selectors.Rewording(number, old, new.change)) | {"circular": new.circular}

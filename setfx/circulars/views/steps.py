@@ -12,10 +12,10 @@ from setfx.circulars.models import Comment
 from setfx.circulars.services import publishing, replies
 from setfx.circulars.views.drafting import DraftPage
 from setfx.circulars.views.library import OfOneCircular
-from setfx.core.forms import DateField, DateTimeField, Form, ReasonForm
 from setfx.core.roles import OPERATORS
 from setfx.core.tables import resolve
-from setfx.core.views import ActionPage
+from setfx.web.forms import DateField, DateTimeField, Form, ReasonForm
+from setfx.web.views import ActionPage
 
 
 class _Step(OfOneCircular, ActionPage):

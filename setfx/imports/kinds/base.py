@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 
 from django.utils.translation import gettext_noop as _
 
-from setfx.core.imports.kinds import Kind
-from setfx.core.imports.pipeline import read_file, records_of
 from setfx.core.refusals import BadInput, Fault
-from setfx.core.sheets.tables import refuse_if_any
 from setfx.core.tables import Column
 from setfx.core.words import Message, excerpt, fold
+from setfx.files.rows.kinds import Kind
+from setfx.files.rows.pipeline import read_file, records_of
+from setfx.files.sheets.tables import refuse_if_any
 from setfx.interventions.models import Intervention
 from setfx.members.models import Member, User
 

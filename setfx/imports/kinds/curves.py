@@ -14,15 +14,15 @@ from curves.method.submission import too_many_points
 from curves.models import Publication
 from curves.services.importing import PastCurve, import_curves
 from setfx.core import clock
-from setfx.core.business_days import FIRST_YEAR
 from setfx.core.documents import validate
-from setfx.core.imports import columns as read
-from setfx.core.imports.kinds import Kind
 from setfx.core.refusals import BadInput
-from setfx.core.sheets.tables import Header, Row, Table, listed, words_of
 from setfx.core.tables import Column
-from setfx.core.tenors import TENORS, read_tenor
 from setfx.core.words import Message, fold
+from setfx.files.rows import columns as read
+from setfx.files.rows.kinds import Kind
+from setfx.files.sheets.tables import Header, Row, Table, listed, words_of
+from setfx.fx.business_days import FIRST_YEAR
+from setfx.fx.tenors import TENORS, read_tenor
 from setfx.imports.kinds.base import Importer, Progress, Sheets
 from setfx.schedule.models import StepRun
 

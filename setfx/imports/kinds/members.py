@@ -9,12 +9,12 @@ from limits.models import Limit, Pool
 from limits.selectors import coming_limits
 from limits.services import import_limits
 from setfx.core import clock
-from setfx.core.imports import columns as read
-from setfx.core.imports.kinds import Kind
 from setfx.core.refusals import BadInput
 from setfx.core.tables import Column, resolve
 from setfx.core.validation import as_bad_input
 from setfx.core.words import fold
+from setfx.files.rows import columns as read
+from setfx.files.rows.kinds import Kind
 from setfx.imports.kinds.base import Importer, Progress, Roster, Sheets
 from setfx.imports.kinds.limits import if_they_wait
 from setfx.members.models import Member, Module

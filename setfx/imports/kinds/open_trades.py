@@ -12,9 +12,9 @@ from matching.services.importing import check_open_trade, import_trades
 from matching.trade_files import CLIENT_KINDS, HEADERS, PRODUCT_NAMES
 from matching.views.columns import PARTIES
 from setfx.core import clock
-from setfx.core.imports import columns as read
 from setfx.core.periods import moment
 from setfx.core.tables import resolve
+from setfx.files.rows import columns as read
 from setfx.imports.kinds.base import Importer, Progress, Roster, Sheets
 from setfx.schedule import days
 

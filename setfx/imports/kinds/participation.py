@@ -7,12 +7,12 @@ from curves.models import ImportedParticipation, Publication
 from curves.selectors.participation import Rate, imported_rates, last_month
 from curves.services.importing import import_participation
 from setfx.core import clock
-from setfx.core.business_days import ONE_DAY
 from setfx.core.dates import read_month
-from setfx.core.imports import columns as read
 from setfx.core.refusals import BadInput
 from setfx.core.tables import resolve
 from setfx.core.words import Message
+from setfx.files.rows import columns as read
+from setfx.fx.business_days import ONE_DAY
 from setfx.imports.kinds.base import Importer, Progress, Roster, Sheets
 from setfx.members.models import Member, Module
 from setfx.schedule import days

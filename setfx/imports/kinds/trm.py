@@ -4,9 +4,9 @@ from django.utils.translation import gettext_lazy as _
 
 from reports.settlement.rate_files import RATES, read_rates
 from reports.settlement.review import questions_in, review
-from setfx.core.sheets.reading import MAX_CELLS
 from setfx.core.tables import Badge, Column
 from setfx.core.words import Message
+from setfx.files.sheets.reading import MAX_CELLS
 from setfx.imports.kinds.base import Importer, Progress, Sheets
 from setfx.interventions.models import Intervention
 from setfx.interventions.rates import load_rates

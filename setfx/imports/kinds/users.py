@@ -5,11 +5,11 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core.imports import columns as read
 from setfx.core.refusals import BadInput
 from setfx.core.tables import Column, resolve
 from setfx.core.validation import as_bad_input
 from setfx.core.words import Message
+from setfx.files.rows import columns as read
 from setfx.imports.kinds.base import Importer, Progress, Roster, Sheets
 from setfx.members.models import User
 from setfx.members.services import users

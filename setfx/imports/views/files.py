@@ -11,19 +11,19 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core import downloads, errors
 from setfx.core.display import in_this_language, show
-from setfx.core.errors import explain
-from setfx.core.forms import Form, ReasonForm
-from setfx.core.refusals import Refusal
+from setfx.core.refusals import Refusal, nothing_here, wrong_role
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.core.tables import Badge, Button, Column, Link, Meter, Table, Tone, resolve
-from setfx.core.views import ActionPage, ListPage, Page
 from setfx.core.words import Message
 from setfx.imports import services
 from setfx.imports.kinds import IMPORTERS
 from setfx.imports.kinds.base import Importer
 from setfx.imports.models import Import
+from setfx.web import downloads
+from setfx.web.errors import explain
+from setfx.web.forms import Form, ReasonForm
+from setfx.web.views import ActionPage, ListPage, Page
 
 _ROWS_SHOWN = 100
 _TONES: dict[str, Tone] = {"done": "good", "refused": "bad", "referred": "warn", "queued": "warn"}
@@ -57,7 +57,7 @@ class _OfOneKind(Page):
     @property
     def kind(self) -> type[Importer]:
         if self.kwargs["name"] not in IMPORTERS:
-            raise errors.nothing_here()
+            raise nothing_here()
         return IMPORTERS[self.kwargs["name"]]
 
 
@@ -114,7 +114,7 @@ class Job(ActionPage):
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         if not self.user.has_role(*OPERATORS):
-            raise errors.wrong_role()
+            raise wrong_role()
         return super().post(request)
 
     def buttons(self) -> Sequence[Button]:

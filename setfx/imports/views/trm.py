@@ -17,16 +17,16 @@ from reports.settlement.rates import fixings_warning, missing_fixings
 from reports.settlement.review import questions_in, review
 from setfx.core import clock
 from setfx.core.display import in_this_language
-from setfx.core.filters import DateFilter
-from setfx.core.forms import DateField, PriceField, ReasonForm
 from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS
 from setfx.core.search import by_date
 from setfx.core.tables import Button
-from setfx.core.views import ActionPage, ListPage
 from setfx.core.words import Message
 from setfx.imports import fetching
 from setfx.imports.models import RateFetch, RateSource
 from setfx.interventions.rates import load_rates
+from setfx.web.filters import DateFilter
+from setfx.web.forms import DateField, PriceField, ReasonForm
+from setfx.web.views import ActionPage, ListPage
 
 
 class RateFilter(django_filters.FilterSet):

@@ -10,7 +10,7 @@ from setfx.core.sql import query
 from setfx.launcher import schema
 from setfx.launcher.backup import archive, catalogue
 from setfx.launcher.backup.archive import Manifest, Table
-from setfx.launcher.backup.rehearsal import make_a_rehearsal
+from setfx.launcher.backup.practice_copy import make_a_practice_copy
 from setfx.launcher.errors import LaunchError
 
 
@@ -36,7 +36,7 @@ def load(file: ZipFile, manifest: Manifest, *, as_rehearsal: bool = False) -> li
         _migrate(schema.known())
         schema.migrate()  # for what Django does after migrating
         if as_rehearsal:
-            make_a_rehearsal()
+            make_a_practice_copy()
     return sorted(manifest.tables.keys() - tables.keys())
 
 

@@ -5,8 +5,8 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from setfx.audit import services as audit
-from setfx.core import clock, errors, locks
-from setfx.core.refusals import Forbidden, Refusal
+from setfx.core import clock, locks
+from setfx.core.refusals import Forbidden, Refusal, nothing_here, wrong_role
 from setfx.core.roles import Role
 from setfx.core.words import Message
 from setfx.members import selectors
@@ -124,11 +124,11 @@ def decline_credential(*, credential: Credential, actor: User) -> Credential:
 
 def _locked(credential: Credential, actor: User) -> Credential:
     if not can_decide(actor, credential):
-        raise errors.wrong_role()
+        raise wrong_role()
     locks.hold(locks.Lock.ACCOUNTS)
     found = selectors.credentials_seen_by(actor).filter(pk=credential.pk).first()
     if found is None:
-        raise errors.nothing_here()
+        raise nothing_here()
     return found
 
 

@@ -15,7 +15,7 @@ from rest_framework_api_key.crypto import KeyGenerator
 
 from setfx.audit import services as audit
 from setfx.core import clock, locks
-from setfx.core.models import is_rehearsal
+from setfx.core.models import is_practice_copy
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import as_bad_input, require_reason
@@ -75,7 +75,7 @@ def invite_user(*, user: User, actor: User) -> None:
 
 def unsent_warning() -> str | None:
     """Say so, if a link that was just asked for has no mail server to leave by."""
-    if is_rehearsal():
+    if is_practice_copy():
         return _("The e-mail was not sent: a rehearsal sends no mail.")
     if settings.HAS_MAIL_SERVER:
         return None

@@ -4,8 +4,8 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 from stdnum.co import nit
 
-from setfx.core.nits import written
 from setfx.core.tables import Column
+from setfx.fx.nits import written
 
 NIT = Column(_("NIT"), lambda record: written(record.nit))
 

@@ -12,13 +12,13 @@ from django.urls import reverse, reverse_lazy
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core import errors
+from setfx.core.refusals import wrong_role
 from setfx.core.roles import EVERYONE
 from setfx.core.tables import Badge, Button, Column, resolve
-from setfx.core.views import ActionPage, ListPage
 from setfx.members import selectors
 from setfx.members.models import Credential
 from setfx.members.services import credentials as services
+from setfx.web.views import ActionPage, ListPage
 
 _STATES = {
     "waiting": Badge(_("To be accepted"), "warn"),
@@ -78,7 +78,7 @@ class _Decision(ActionPage):
     def subject(self) -> Credential:
         found = get_object_or_404(selectors.credentials_seen_by(self.user), pk=self.kwargs["pk"])
         if not services.can_decide(self.user, found):
-            raise errors.wrong_role()
+            raise wrong_role()
         return found
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:

@@ -8,13 +8,13 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core.forms import Form, ReasonForm
-from setfx.core.nits import written
 from setfx.core.roles import OPERATORS
-from setfx.core.views import ActionPage
+from setfx.fx.nits import written
 from setfx.members import forms
 from setfx.members.models import Member
 from setfx.members.services import members as services
+from setfx.web.forms import Form, ReasonForm
+from setfx.web.views import ActionPage
 
 
 class AddMember(ActionPage):

@@ -11,14 +11,14 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core.forms import ReasonForm
 from setfx.core.refusals import Refusal
 from setfx.core.roles import MANAGERS, MEMBER_ROLES, STAFF_ROLES, Role, Roles
 from setfx.core.tables import Button, Column
-from setfx.core.views import ActionPage, ListPage, SecretPage
 from setfx.members import forms, selectors
 from setfx.members.models import ApiKey, User
 from setfx.members.services import users as services
+from setfx.web.forms import ReasonForm
+from setfx.web.views import ActionPage, ListPage, SecretPage
 
 _NOT_YET = _(
     "The password does nothing until its owner, or an administrator of their member, accepts it. "

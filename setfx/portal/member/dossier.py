@@ -16,18 +16,20 @@ from curves.models import Original, Submission
 from reports.catalogue import REPORTS
 from setfx.audit import packs
 from setfx.audit.services import record_look
-from setfx.core import downloads, errors, pdf
 from setfx.core.display import show
+from setfx.core.refusals import backwards_dates
 from setfx.core.roles import user_of
-from setfx.core.sheets.writing import csv_lines
 from setfx.core.tables import Column, Table, resolve, worth_showing
+from setfx.files import pdf
+from setfx.files.sheets.writing import csv_lines
 from setfx.members.models import Member
 from setfx.portal.member.sections import SECTIONS, Asked, Tables
+from setfx.web import downloads
 
 
 def download(request: HttpRequest, member: Member, since: date, until: date) -> FileResponse:
     if until < since:
-        raise errors.backwards_dates()
+        raise backwards_dates()
     record_look(request, member)
     asked = Asked(request, member, since, until, is_whole=True)
     return packs.download(f"dossier-{member}-{since}-{until}.zip", partial(_write, asked))

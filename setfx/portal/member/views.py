@@ -16,19 +16,20 @@ from matching.models import Order, Trade
 from reports.surveillance.models import Alert
 from setfx.audit.services import record_look
 from setfx.circulars.selectors import to_acknowledge
-from setfx.core import clock, downloads, errors
-from setfx.core.business_days import ONE_DAY
-from setfx.core.forms import DateField, Form
-from setfx.core.refusals import BadInput
+from setfx.core import clock
+from setfx.core.refusals import BadInput, nothing_here, wrong_role
 from setfx.core.roles import COMPLIANCE, SUPERVISORS, Role
-from setfx.core.sorting import first_rows
 from setfx.core.tables import Button, Table, resolve
-from setfx.core.views import Page
+from setfx.fx.business_days import ONE_DAY
 from setfx.members.forms import MemberField
 from setfx.members.models import Member
 from setfx.portal.member import dossier
 from setfx.portal.member.sections import SECTIONS, Asked
 from setfx.portal.menu import Entry
+from setfx.web import downloads
+from setfx.web.forms import DateField, Form
+from setfx.web.sorting import first_rows
+from setfx.web.views import Page
 
 ROWS_ON_SCREEN = 200
 
@@ -65,9 +66,9 @@ class MemberPage(Page):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         name = kwargs.get("section", "standing")
         if name not in SECTIONS:
-            raise errors.nothing_here()
+            raise nothing_here()
         if not self.user.has_role(*(section := SECTIONS[name]).roles):
-            raise errors.wrong_role()
+            raise wrong_role()
         form, tables = PeriodForm(usual_period() | request.GET.dict()), []
         if form.is_valid():
             if section.is_a_look:

@@ -1,0 +1,1 @@
+"""What the market knows: its business days, its tenors, and the tax ids of those in it."""

@@ -1,0 +1,1 @@
+"""The bases of every page, list, form, download, import and API route."""
