@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
@@ -11,15 +10,15 @@ from curves.models import Correction, CorrectionOffer, Overdue, Publication, Sub
 from curves.selectors.submissions import submissions
 from curves.services.corrections import approval_refusal
 from curves.views import board, corrections, downloads, explanation, quoting, subscribers
-from setfx.audit.admin import TrackedAdmin
+from setfx.audit.admin import TrackedPages
 from setfx.audit.services import record_look
 from setfx.core.roles import user_of
 from setfx.core.tables import Column, Link, Table
-from setfx.web.records import ReadingAdmin
+from setfx.web.records import RecordPages
 
 
-@admin.register(Submission)
-class SubmissionAdmin(ReadingAdmin):
+class SubmissionPages(RecordPages):
+    model = Submission
     intro = board.Board.intro
     empty = _("Submissions appear here as members quote, during the window.")
     columns = quoting.RECEIPT_COLUMNS[:-1]
@@ -29,7 +28,7 @@ class SubmissionAdmin(ReadingAdmin):
     list_pages = {"add": board.RelayQuotes, "withdraw": board.RelayWithdrawal}
     record_pages = {"original": downloads.DownloadOriginal, "proof": downloads.DownloadProof}
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Submission]:
+    def rows(self, request: HttpRequest) -> QuerySet[Submission]:
         return submissions()
 
     def offers(self, name: str, record: Submission) -> bool:
@@ -43,8 +42,8 @@ class SubmissionAdmin(ReadingAdmin):
         record_look(request, record)
 
 
-@admin.register(Publication)
-class PublicationAdmin(ReadingAdmin):
+class PublicationPages(RecordPages):
+    model = Publication
     empty = _("The first curve is published after the first quote window.")
     columns = (
         Column(_("Date"), lambda publication: publication.day_id),
@@ -63,7 +62,7 @@ class PublicationAdmin(ReadingAdmin):
         "correct": corrections.Propose,
     }
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Publication]:
+    def rows(self, request: HttpRequest) -> QuerySet[Publication]:
         return Publication.objects.defer("evidence", "outcome")
 
     def offers(self, name: str, record: Publication) -> bool:
@@ -81,12 +80,12 @@ def _result(correction: Correction) -> Link | None:
     return Link(str(correction.result), url)
 
 
-@admin.register(Correction)
-class CorrectionAdmin(TrackedAdmin):
+class CorrectionPages(TrackedPages):
+    model = Correction
     empty = _("To correct a curve, open its publication and choose “Propose a correction”.")
     columns = ("base", "status", "reason", "proposed_by", "decided_by")
     more_columns = (Column(_("Published as"), _result),)
-    list_select_related = ("base", "proposed_by", "decided_by", "result")
+    related = ("base", "proposed_by", "decided_by", "result")
     filter_fields = ("status",)
     search_fields = ("reason", "base__day__date")
     record_pages = {"approve": corrections.Approve, "reject": corrections.Reject}
@@ -107,11 +106,11 @@ class CorrectionAdmin(TrackedAdmin):
         record_look(request, record)
 
 
-@admin.register(CorrectionOffer)
-class CorrectionOfferAdmin(TrackedAdmin):
+class CorrectionOfferPages(TrackedPages):
+    model = CorrectionOffer
     empty = _("When a trade that fed a final curve is mended, its correction is offered here.")
     columns = ("day", "at", "status")
-    list_select_related = ("day",)
+    related = ("day",)
     filter_fields = ("status",)
     search_fields = ("day__date",)
     record_pages = {"propose": corrections.ProposeOffered, "decline": corrections.DeclineOffered}
@@ -127,12 +126,12 @@ class CorrectionOfferAdmin(TrackedAdmin):
             record_look(request, record)
 
 
-@admin.register(Overdue)
-class OverdueAdmin(ReadingAdmin):
+class OverduePages(RecordPages):
+    model = Overdue
     intro = _("Each was received in the window, and the venue finished it after the grace.")
     empty = _("The venue has finished every submission in time.")
     columns = ("received_at", "member", "entered_at", "actor", "original")
-    list_select_related = ("member", "actor", "original")
+    related = ("member", "actor", "original")
     search_fields = ("member__code",)
     record_pages = {"propose": corrections.ProposeOverdue}
 
@@ -143,8 +142,8 @@ class OverdueAdmin(ReadingAdmin):
         record_look(request, record)
 
 
-@admin.register(Subscriber)
-class SubscriberAdmin(TrackedAdmin):
+class SubscriberPages(TrackedPages):
+    model = Subscriber
     empty = _(
         "Nobody gets the curve by e-mail yet. An operator adds price vendors and others here."
     )

@@ -1,8 +1,7 @@
 from operator import attrgetter
-from typing import Any, ClassVar
+from typing import Any
 
 import django_filters
-from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
@@ -10,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from limits import selectors
 from limits.models import Cut, Limit
 from limits.views import desk
-from setfx.audit.admin import TrackedAdmin
+from setfx.audit.admin import TrackedPages
 from setfx.core import clock
 from setfx.core.roles import user_of
 from setfx.core.tables import Column
@@ -40,28 +39,28 @@ class LimitFilter(django_filters.FilterSet):
         fields = ("pool", "grantor", "counterparty")
 
 
-@admin.register(Limit)
-class LimitAdmin(TrackedAdmin):
+class LimitPages(TrackedPages):
+    model = Limit
     intro = _("A change is a new row, so every past limit is here too.")
     empty = _("No limit is set, so nobody can trade. Members' risk users set their own.")
     columns = ("effective_at", "grantor", "counterparty", "pool", "amount", desk.STATE, AUTHOR)
     filterset = LimitFilter
-    search_fields: ClassVar[Any] = (by_member("grantor", "counterparty"),)
+    search_fields = (by_member("grantor", "counterparty"),)
     list_pages = {"add": desk.SetLimit, "clearing": desk.SetClearingLimit}
     record_pages = {"withdraw": desk.WithdrawChange}
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Limit]:
+    def rows(self, request: HttpRequest) -> QuerySet[Limit]:
         return selectors.limit_history(user_of(request), clock.now())
 
     def offers(self, name: str, record: Any) -> bool:
         return record.is_waiting
 
 
-@admin.register(Cut)
-class CutAdmin(TrackedAdmin):
+class CutPages(TrackedPages):
+    model = Cut
     empty = _("A cut appears here when a member sets a counterparty to zero.")
     columns = ("at", "member", "counterparty")
-    list_select_related = ("member", "counterparty")
+    related = ("member", "counterparty")
     filter_fields = ("date", "member")
-    search_fields: ClassVar[Any] = (by_member("member", "counterparty"),)
+    search_fields = (by_member("member", "counterparty"),)
     list_pages = {"add": desk.CutCounterparty}

@@ -1,8 +1,7 @@
 import json
-from typing import Any, ClassVar
+from typing import Any
 
 import django_filters
-from django.contrib import admin
 from django.db.models import Max, Q, QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
@@ -18,12 +17,12 @@ from matching.views.columns import SENT_WITH
 from matching.views.narration import replay_address
 from matching.views.replay import OrderLife
 from matching.views.story import trade_tables
-from setfx.audit.admin import TrackedAdmin
+from setfx.audit.admin import TrackedPages
 from setfx.core.roles import COMPLIANCE, user_of
 from setfx.core.tables import Button, Column, Link, Table, resolve
 from setfx.members.views.columns import NIT, by_nit
 from setfx.web.filters import DateFilter
-from setfx.web.records import ReadingAdmin
+from setfx.web.records import RecordPages
 
 
 def _order_link(pk: int | None) -> Link | None:
@@ -35,8 +34,8 @@ def _intervene(text: object, **terms: str) -> Button:
     return Button(text, url, "danger")
 
 
-@admin.register(Order)
-class OrderAdmin(ReadingAdmin):
+class OrderPages(RecordPages):
+    model = Order
     empty = market.Orders.empty
     columns = (*columns.ORDER[:2], "member", *columns.ORDER[2:])
     more_columns = (
@@ -53,7 +52,7 @@ class OrderAdmin(ReadingAdmin):
         ),
     )
     record_pages = {"cancel": trading.CancelForMember}
-    list_select_related = ("member", "user", "credential")
+    related = ("member", "user", "credential")
     filter_fields = ("day__date", "status", "book", "side", "member")
     search_fields, search_hint = market.Orders.search_fields, market.Orders.search_hint
 
@@ -72,8 +71,8 @@ class OrderAdmin(ReadingAdmin):
         return [Table(resolve(Trade, TradeAdmin.columns), made, empty, _("Trades"))]
 
 
-@admin.register(Trade)
-class TradeAdmin(ReadingAdmin):
+class TradePages(RecordPages):
+    model = Trade
     empty = _("Trades appear here as orders match and curve quotes cross.")
     more_columns = (
         "value_date",
@@ -92,7 +91,7 @@ class TradeAdmin(ReadingAdmin):
     filter_fields = ("day__date", "product", "origin", "late")
     search_fields, search_hint = trades.Trades.search_fields, trades.Trades.search_hint
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Trade]:
+    def rows(self, request: HttpRequest) -> QuerySet[Trade]:
         return trades_seen_by(user_of(request))
 
     def totals(self, rows: QuerySet[Trade]) -> dict[object, object]:
@@ -124,8 +123,8 @@ class JournalFilter(django_filters.FilterSet):
         super().__init__({"day": data.get("day") or last}, queryset.order_by("-seq"))
 
 
-@admin.register(JournalEntry)
-class JournalAdmin(ReadingAdmin):
+class JournalPages(RecordPages):
+    model = JournalEntry
     intro = _("Every command that the engine ran, in order, with who sent it.")
     empty = _("The journal starts when the first session opens.")
     columns = (
@@ -135,14 +134,14 @@ class JournalAdmin(ReadingAdmin):
         Column(_("What happened"), _told),
     )
     more_columns = (*SENT_WITH, Column(_("Command"), lambda entry: json.dumps(entry.line)))
-    list_select_related = ("actor", "day", "credential")
+    related = ("actor", "day", "credential")
     filterset = JournalFilter
     search_fields = finding.JOURNAL
     list_pages = {"download": market.DownloadJournal}
 
 
-@admin.register(ReferencePrice)
-class ReferencePriceAdmin(TrackedAdmin):
+class ReferencePricePages(TrackedPages):
+    model = ReferencePrice
     empty = _("With no reference price there is no price band. An operator sets the first one.")
     columns = ("at", "price")
     filter_fields = ("at",)
@@ -150,12 +149,12 @@ class ReferencePriceAdmin(TrackedAdmin):
     list_pages = {"add": market.SetReferencePrice}
 
 
-@admin.register(Consent)
-class ConsentAdmin(TrackedAdmin):
+class ConsentPages(TrackedPages):
+    model = Consent
     empty = _("Members' requests to clear, annul, split or correct a trade appear here.")
     columns = ("asked_at", "trade", "kind", "member", "status", "reason")
     more_columns = ("lapses_at", "amounts", "agreed_at")
-    list_select_related = ("trade", "member")
+    related = ("trade", "member")
     filter_fields = ("kind", "status", "member")
     search_fields = ("trade__code", "reason")
 
@@ -163,21 +162,21 @@ class ConsentAdmin(TrackedAdmin):
         look_at_trades(request, Trade.objects.filter(pk__in=rows.values("trade")))
 
 
-@admin.register(OrderGuard)
-class OrderGuardAdmin(TrackedAdmin):
+class OrderGuardPages(TrackedPages):
+    model = OrderGuard
     intro = _("Each member's risk users set their own.")
     empty = _("No member has set a cap or thrown a kill switch.")
     columns = ("member", *guards.COLUMNS, "stopped_at")
-    list_select_related = ("member", "trader")
+    related = ("member", "trader")
     filter_fields = ("member",)
     search_fields = ("member__code", "trader__username")
 
 
-@admin.register(Client)
-class ClientAdmin(TrackedAdmin):
+class ClientPages(TrackedPages):
+    model = Client
     roles = COMPLIANCE
     empty = _("Members' lists of clients appear here.")
     columns = ("name", "member", NIT, "other_id", "is_active")
-    list_select_related = ("member",)
+    related = ("member",)
     filter_fields = ("member",)
-    search_fields: ClassVar[Any] = ("name", by_nit, "other_id")
+    search_fields = ("name", by_nit, "other_id")

@@ -1,16 +1,15 @@
-from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from reports.models import FlatFile, FlatFileFormat
 from reports.views import delivery
-from setfx.audit.admin import TrackedAdmin
-from setfx.web.records import ReadingAdmin
+from setfx.audit.admin import TrackedPages
+from setfx.web.records import RecordPages
 
 
-@admin.register(FlatFile)
-class FlatFileAdmin(ReadingAdmin):
+class FlatFilePages(RecordPages):
+    model = FlatFile
     intro = delivery.FlatFiles.intro
     empty = _("The first files are sealed at the end of the first business day.")
     columns = ("day", "member", "records", "sealed_at", "sha256")
@@ -18,13 +17,13 @@ class FlatFileAdmin(ReadingAdmin):
     search_fields = ("member__code", *delivery.FlatFiles.search_fields)
     record_pages = {"download": delivery.DownloadSealed}
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[FlatFile]:
+    def rows(self, request: HttpRequest) -> QuerySet[FlatFile]:
         return FlatFile.objects.select_related("day", "member").defer("gzipped")
 
 
-@admin.register(FlatFileFormat)
-class FlatFileFormatAdmin(TrackedAdmin):
+class FlatFileFormatPages(TrackedPages):
+    model = FlatFileFormat
     empty = _("Every member has the usual format.")
     columns = ("member", "flags")
-    list_select_related = ("member",)
+    related = ("member",)
     search_fields = ("member__code",)

@@ -1,6 +1,7 @@
 """Settings. What may differ between venues comes from the environment: see docs/running.md."""
 
 import gc
+from importlib.resources import files
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -58,8 +59,7 @@ INSTALLED_APPS = [
     "setfx.imports",
     "setfx.portal",
     "setfx.demo",
-    "unfold",
-    "django.contrib.admin",
+    "django.contrib.admin.apps.SimpleAdminConfig",  # released databases have its table
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -173,6 +173,8 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
 STATIC_URL = "/static/"
+# Only Unfold's fonts, styles and scripts are used, so it is not among the apps.
+STATICFILES_DIRS = [str(files("unfold") / "static")]
 WHITENOISE_USE_FINDERS = True
 # Uploads go to the database, never to a local disk. The middleware bounds their size.
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler"]

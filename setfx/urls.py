@@ -1,4 +1,5 @@
-from django.contrib import admin
+from importlib import import_module
+
 from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 from django.views.i18n import set_language
@@ -19,6 +20,7 @@ from setfx.notices import banner
 from setfx.portal import views as portal
 from setfx.portal.member.views import Dossier, MemberPage
 from setfx.portal.metrics import Metrics
+from setfx.web.records import REGISTRY
 
 handler400 = "setfx.web.errors.bad_request"
 handler403 = "setfx.web.errors.forbidden"
@@ -39,6 +41,10 @@ _APPS = [
     "reports.rehearsals",
     "reports.settlement",
     "setfx.imports",
+]
+_WITH_RECORD_PAGES = [
+    *("setfx.members", "setfx.schedule", "setfx.notices", "limits", "matching"),
+    *("matching.regional", "curves", "reports", "setfx.interventions"),
 ]
 
 api: list[URLPattern | URLResolver] = [
@@ -64,9 +70,14 @@ api: list[URLPattern | URLResolver] = [
     ),
 ]
 
-# These come first, and so take the place of the admin's own pages at the same addresses.
+for _app in _WITH_RECORD_PAGES:
+    import_module(f"{_app}.admin")
+
+records: list[URLPattern] = [
+    path("", portal.StaffHome.as_view(), name="index"),
+    *(url for pages in REGISTRY.values() for url in pages.urls()),
+]
 staff: list[URLPattern | URLResolver] = [
-    path("", portal.StaffHome.as_view()),
     path("login/", LogIn.as_view()),
     path("members/member/<int:pk>/change/", MemberPage.as_view()),
     path("members/member/<member:code>/", MemberPage.as_view(), name="member"),
@@ -99,8 +110,8 @@ urlpatterns = [
     path("search/", portal.Search.as_view(), name="search"),
     path("language/", set_language, name="language"),
     path("api/v1/", include(api)),
-    path("admin/", include(staff)),
-    path("admin/", admin.site.urls),
+    path("admin/", include(staff)),  # before the records, since a member's page replaces its own
+    path("admin/", include((records, "admin"))),
     *(
         path("", include(f"{app}.urls"))
         for app in [*_APPS, "setfx.notices", "setfx.access", "setfx.demo"]

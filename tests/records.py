@@ -2,7 +2,6 @@ import re
 from datetime import date, time
 
 import pytest
-from django.contrib import admin
 
 from curves.method.amending import Edit, Edits
 from curves.models import Overdue, Publication, Submission
@@ -32,6 +31,7 @@ from setfx.notices.services import post
 from setfx.schedule import services as schedule
 from setfx.schedule.days import current_day
 from setfx.schedule.leftovers import Part, set_aside
+from setfx.web.records import REGISTRY
 from tests.curves.mail import hand_in, register, written
 from tests.moving_in.files import name_the_venue
 from tests.support import CASES
@@ -93,7 +93,7 @@ def records(venue):
     sent = Submission.objects.get(member__code="CEIB")
     kept = ("day", "member", "channel", "actor", "received_at")
     Overdue.objects.create(quotes=[], entered_at=clock.now(), **{n: getattr(sent, n) for n in kept})
-    ids = {model._meta.model_name: model.objects.first().pk for model in admin.site._registry}
+    ids = {model._meta.model_name: model.objects.first().pk for model in REGISTRY}
     ids |= {
         "user": venue.user("ceib.risk").pk,
         "apikey": key.pk,

@@ -2,8 +2,9 @@
 
 import re
 
-from django.contrib import admin
-from django.urls import URLResolver, get_resolver
+from django.urls import URLResolver, get_resolver, reverse
+
+from setfx.web.records import REGISTRY
 
 USERS = {
     "t": "ceib.trader",
@@ -256,7 +257,8 @@ ADMIN = {
 }
 _NOT_ALL_STAFF = {"matching/client": "c"}
 _NOT_ALL_STAFF |= {"members/user": "oca", "members/apikey": "oca"}
-for _model in admin.site._registry:
+reverse("home")  # which loads every page
+for _model in REGISTRY:
     _path = _model._meta.label_lower.replace(".", "/")
     _lists = _NOT_ALL_STAFF.get(_path, STAFF)
     ADMIN[f"{_path}/"] = (_lists, "")
@@ -392,10 +394,8 @@ ACCESS = {
     **{f"admin/{route}": who for route, who in ADMIN.items()},
     **{f"api/v1/{route}": who for route, who in API.items()},
 }
-# Logging in and out, and the admin's own pages that only redirect or that nothing links to.
-FRAMEWORK = re.compile(
-    r"(admin/)?(login|logout|language)/$|admin/(\^|\(|r/|jsi18n|search|autocomplete|password_change)"
-)
+# Logging in and out, and old addresses that only redirect.
+FRAMEWORK = re.compile(r"(admin/)?(login|logout|language)/$|admin/\^")
 
 
 def routes(resolver=None, prefix=""):

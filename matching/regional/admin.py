@@ -1,14 +1,13 @@
-from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from matching.regional import selectors, views
 from matching.regional.models import Partner, PartnerUser, QuoteRequest
-from setfx.audit.admin import TrackedAdmin
+from setfx.audit.admin import TrackedPages
 from setfx.core.roles import user_of
 from setfx.core.tables import Badge, Column
-from setfx.web.records import ReadingAdmin
+from setfx.web.records import RecordPages
 
 _LINK = {
     True: Badge(_("Reachable"), "good"),
@@ -17,8 +16,8 @@ _LINK = {
 }
 
 
-@admin.register(Partner)
-class PartnerAdmin(TrackedAdmin):
+class PartnerPages(TrackedPages):
+    model = Partner
     empty = _("No partner is set up. An operator adds the Chilean and Peruvian systems here.")
     columns = (
         "code",
@@ -32,28 +31,28 @@ class PartnerAdmin(TrackedAdmin):
     list_pages = {"add": views.AddPartner}
     record_pages = {"edit": views.EditPartner, "secret": views.ReplaceSecret}
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Partner]:
+    def rows(self, request: HttpRequest) -> QuerySet[Partner]:
         return selectors.partners()
 
 
-@admin.register(PartnerUser)
-class PartnerUserAdmin(TrackedAdmin):
+class PartnerUserPages(TrackedPages):
+    model = PartnerUser
     empty = _("Add the partners' desks that members may ask.")
     columns = ("name", "partner", "username", "is_active")
-    list_select_related = ("partner",)
+    related = ("partner",)
     filter_fields = ("partner", "is_active")
     search_fields = ("name", "username")
     list_pages = {"add": views.AddUser}
     record_pages = {"edit": views.EditUser}
 
 
-@admin.register(QuoteRequest)
-class QuoteRequestAdmin(ReadingAdmin):
+class QuoteRequestPages(RecordPages):
+    model = QuoteRequest
     empty = _("Members' requests for regional quotes appear here.")
     columns = (*views.REQUEST_COLUMNS, "member")
     more_columns = ("user", "answered_at", "attempts", "error")
     filter_fields = ("asked_at", "member")
     search_fields = ("member__code", "to__name")
 
-    def get_queryset(self, request: HttpRequest) -> QuerySet[QuoteRequest]:
+    def rows(self, request: HttpRequest) -> QuerySet[QuoteRequest]:
         return selectors.requests_seen_by(user_of(request))

@@ -8,7 +8,6 @@ from typing import Any
 
 import django_filters
 from django.apps import apps
-from django.contrib import admin
 from django.contrib.auth import get_user_model
 from django.db.models import QuerySet
 from django.http import HttpRequest
@@ -25,6 +24,7 @@ from setfx.core.display import on_page, show
 from setfx.core.roles import COMPLIANCE
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
 from setfx.web.filters import MomentFilter
+from setfx.web.records import REGISTRY
 from setfx.web.views import ListPage, Page
 
 _GRAVE = {
@@ -73,7 +73,7 @@ def _the_rest(row: selectors.Told) -> str:
 
 
 def _subject_types() -> list[tuple[str, object]]:
-    models = {*selectors.models_by_label().values(), *admin.site._registry}
+    models = {*selectors.models_by_label().values(), *REGISTRY}
     named = ((model._meta.label_lower, capfirst(model._meta.verbose_name)) for model in models)
     return sorted(named, key=lambda pair: str(pair[1]))
 
@@ -210,7 +210,7 @@ class OneEvent(Page):
 
 def _address_of(event: Event) -> str | None:
     model = apps.get_model(event.subject_type)
-    if admin.site.is_registered(model):
+    if model in REGISTRY:
         page = f"admin:{event.subject_type.replace('.', '_')}_change"
         return reverse(page, args=[event.subject_id])
     record = model.objects.filter(pk=event.subject_id).first()

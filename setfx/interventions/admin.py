@@ -1,12 +1,11 @@
 from typing import Any
 
-from django.contrib import admin
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from matching.models import Order
-from setfx.audit.admin import TrackedAdmin
+from setfx.audit.admin import TrackedPages
 from setfx.audit.services import record_look
 from setfx.core.roles import user_of
 from setfx.core.tables import Badge, Button, Column, Table, Tone
@@ -22,8 +21,8 @@ def _state(it: Intervention) -> Badge:
     return Badge(it.get_status_display(), _TONES.get(it.status, "plain"))
 
 
-@admin.register(Intervention)
-class InterventionAdmin(TrackedAdmin):
+class InterventionPages(TrackedPages):
+    model = Intervention
     intro = _("Each overrides an ordinary rule, so it takes two people.")
     empty = _("Interventions, and members' late requests, appear here.")
     columns = (
@@ -35,7 +34,7 @@ class InterventionAdmin(TrackedAdmin):
         "decided_by",
     )
     more_columns = ("decided_at", Column(_("Note"), lambda it: it.note or it.text))
-    list_select_related = ("proposed_by", "decided_by")
+    related = ("proposed_by", "decided_by")
     filter_fields = ("status", "kind", "proposed_at")
     search_fields = ("reason", "trades")
     list_pages = {

@@ -193,7 +193,7 @@ class User(Tracked, AbstractBaseUser):
     def has_perm(self, *args: Any) -> bool:
         """Deny every permission.
 
-        Django's admin asks this. Roles decide here, so its permissions are never granted.
+        Roles decide here, so Django's own permissions are never granted.
         """
         return False
 

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
@@ -9,7 +8,7 @@ from setfx.core.tables import Badge, Column
 from setfx.notices import views
 from setfx.notices.api import STATES, MailFilter
 from setfx.notices.models import Mail
-from setfx.web.records import ReadingAdmin
+from setfx.web.records import RecordPages
 
 _TONES: dict[str, Any] = {"waiting": "warn", "failed": "bad", "dropped": "plain", "sent": "good"}
 
@@ -20,8 +19,8 @@ def _state(mail: Mail) -> Badge:
     return Badge(_("Retrying"), "bad") if is_retrying else usual
 
 
-@admin.register(Mail)
-class MailAdmin(ReadingAdmin):
+class MailPages(RecordPages):
+    model = Mail
     intro = _(
         "Each is retried for 24 hours, unless the server at EMAIL_URL refuses it for good. "
         "Times here are real time."

@@ -6,7 +6,6 @@ from datetime import date, timedelta
 from operator import itemgetter
 from typing import Any
 
-from django.contrib import admin
 from django.db.models import Count
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -27,6 +26,7 @@ from setfx.members.selectors import credentials_seen_by, state_of
 from setfx.members.views.credentials import Credentials
 from setfx.portal.member.views import DossierForm, usual_period
 from setfx.schedule.models import Day
+from setfx.web.records import REGISTRY
 from setfx.web.views import Page
 
 _ROWS = 5
@@ -94,7 +94,7 @@ class ComplianceHome(Page):
         )
 
     def _interventions(self) -> Table:
-        page: Any = admin.site.get_model_admin(Intervention)
+        page = REGISTRY[Intervention]
         rows = page.rows(self.request)[:_ROWS]
         return Table(page.linked_columns(), rows, page.empty, _("Latest interventions"))
 

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.contrib import admin
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.text import capfirst
@@ -36,6 +35,7 @@ from setfx.members.models import Member
 from setfx.members.selectors import by_member, users_seen_by
 from setfx.members.views.columns import by_nit
 from setfx.portal.menu import admits, menu_for
+from setfx.web.records import REGISTRY
 
 MOST_OF_A_KIND = 8
 
@@ -152,7 +152,7 @@ def _pages(request: HttpRequest, text: str) -> Found:
         for name, report in REPORTS.items()
         if viewer.has_role(*report.roles)
     ]
-    lists: Any = admin.site._registry.values() if viewer.is_staff else ()
+    lists = REGISTRY.values() if viewer.is_staff else ()
     pages += [(b.text, b.url) for each in lists for b in each.buttons(request, each.list_pages)]
     pages += [(label, reverse(route)) for label, route in _ACTIONS if admits(route, viewer)]
     if admits("access", viewer):

@@ -1,20 +1,19 @@
 from operator import attrgetter
 from typing import Any
 
-from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from setfx.audit.admin import TrackedAdmin
+from setfx.audit.admin import TrackedPages
 from setfx.audit.services import record_look
 from setfx.core.tables import Badge, Column
 from setfx.schedule import views
 from setfx.schedule.models import CalendarOverride, Halt, Leftover, StepRun
-from setfx.web.records import ReadingAdmin
+from setfx.web.records import RecordPages
 
 
-@admin.register(CalendarOverride)
-class CalendarOverrideAdmin(TrackedAdmin):
+class CalendarOverridePages(TrackedPages):
+    model = CalendarOverride
     empty = _("The usual calendar applies. An operator can add or lift a closure.")
     columns = ("date", "spot", "next_day", "reason")
     filter_fields = ("spot", "next_day")
@@ -22,8 +21,8 @@ class CalendarOverrideAdmin(TrackedAdmin):
     list_pages = {"add": views.OverrideCalendar}
 
 
-@admin.register(Halt)
-class HaltAdmin(TrackedAdmin):
+class HaltPages(TrackedPages):
+    model = Halt
     empty = _("No market has been halted. An operator can halt one, with a reason.")
     columns = ("market", "halted_at", "resumed_at", "reason")
     filter_fields = ("market", "halted_at")
@@ -31,8 +30,8 @@ class HaltAdmin(TrackedAdmin):
     list_pages = {"halt": views.HaltMarket, "resume": views.ResumeMarket}
 
 
-@admin.register(StepRun)
-class StepRunAdmin(ReadingAdmin):
+class StepRunPages(RecordPages):
+    model = StepRun
     empty = _("Each business day's steps appear here when it begins.")
     columns = ("name", "due_at", "status", "finished_at", "late", "error")
     filter_fields = ("status", "late", "due_at", "name")
@@ -48,8 +47,8 @@ def _state(leftover: Leftover) -> Badge:
     return Badge(leftover.get_state_display(), "bad" if is_open else "plain")
 
 
-@admin.register(Leftover)
-class LeftoverAdmin(TrackedAdmin):
+class LeftoverPages(TrackedPages):
+    model = Leftover
     intro = _("What a step could not handle. It did the rest, and the day went on.")
     empty = _("No step has had to set anything aside.")
     columns = (
@@ -59,7 +58,7 @@ class LeftoverAdmin(TrackedAdmin):
         Column(_("How to mend it"), attrgetter("remedy")),
     )
     more_columns = (Column(_("Cause"), attrgetter("cause")), "step", "at")
-    list_select_related = ("day",)
+    related = ("day",)
     filter_fields = ("state", "day__date")
     search_fields = ("whats", "day__date")
     record_pages = {"retry": views.RetryLeftover, "close": views.CloseLeftover}

@@ -11,7 +11,7 @@ from reports.flat_file import layout
 from setfx.files.sheets import readers
 from setfx.files.sheets.reading import read_sheets
 from setfx.web.lanes import Busy, Lanes
-from setfx.web.records import ReadingAdmin
+from setfx.web.records import RecordPages
 from tests.moving_in import files
 from tests.support import in_thread
 
@@ -24,9 +24,9 @@ def test_a_trade_read_without_its_state_still_knows_its_route(venue):
     assert [trade.cleared for trade in Trade.objects.order_by("id")] == [True, False]
 
 
-def test_an_option_of_the_stock_admin_is_refused():
+def test_an_option_that_no_record_page_reads_is_refused():
     with pytest.raises(TypeError, match="list_display"):
-        type("Listed", (ReadingAdmin,), {"list_display": ["id"]})
+        type("Listed", (RecordPages,), {"list_display": ["id"]})
 
 
 def test_the_reader_of_workbooks_is_kept_and_replaced_when_it_dies():

@@ -6,7 +6,6 @@ from datetime import date
 from functools import partial
 from typing import IO, Any
 
-from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest
 from django.utils.translation import gettext as _
@@ -25,6 +24,7 @@ from setfx.files.sheets.writing import csv_lines
 from setfx.members.models import Member
 from setfx.portal.member.sections import SECTIONS, Asked, Tables
 from setfx.web import downloads
+from setfx.web.records import REGISTRY
 
 
 def download(request: HttpRequest, member: Member, since: date, until: date) -> FileResponse:
@@ -76,7 +76,7 @@ def _cover(asked: Asked, index: list[tuple[str, object, int]], pack: packs.Pack)
     )
     yield pdf.text(period % {"since": asked.since, "until": asked.until})
     yield packs.provenance(user_of(asked.request))
-    page: Any = admin.site.get_model_admin(Member)
+    page = REGISTRY[Member]
     terms = worth_showing(resolve(Member, page.columns), asked.member)
     yield pdf.text("\n".join(f"{label}: {show(getattr(v, 'text', v))}" for label, v in terms))
     yield pdf.heading(_("Contents"))

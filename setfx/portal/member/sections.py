@@ -6,7 +6,6 @@ from datetime import date, datetime, time
 from operator import attrgetter
 from typing import Any
 
-from django.contrib import admin
 from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest
 from django.utils.text import capfirst
@@ -38,6 +37,7 @@ from setfx.core.roles import COMPLIANCE, SUPERVISORS, Roles, user_of
 from setfx.core.tables import Badge, Column, Table, resolve
 from setfx.members.models import ApiKey, Member, User
 from setfx.schedule.days import current_day
+from setfx.web.records import REGISTRY
 
 _NOTHING = _("Nothing in these dates.")
 
@@ -66,7 +66,7 @@ Tables = Iterator[tuple[str, Table]]
 
 def _as_listed(asked: Asked, model: type[Model], which: Q, *more: Column) -> Tables:
     """Give some of a model's rows as its own list shows them, if the reader may see that list."""
-    page: Any = admin.site.get_model_admin(model)
+    page = REGISTRY[model]
     if user_of(asked.request).has_role(*page.roles):
         columns = [*page.linked_columns(), *more]
         columns += resolve(model, page.more_columns) if asked.is_whole else []

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
@@ -28,6 +27,7 @@ from setfx.portal.member.sections import SECTIONS, Asked
 from setfx.portal.menu import Entry
 from setfx.web import downloads
 from setfx.web.forms import DateField, Form
+from setfx.web.records import REGISTRY
 from setfx.web.sorting import first_rows
 from setfx.web.views import Page
 
@@ -59,10 +59,6 @@ class MemberPage(Page):
         key = "pk" if "pk" in self.kwargs else "code"
         return get_object_or_404(Member, **{key: self.kwargs[key]})
 
-    @property
-    def _admin(self) -> Any:
-        return admin.site.get_model_admin(Member)
-
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         name = kwargs.get("section", "standing")
         if name not in SECTIONS:
@@ -84,7 +80,7 @@ class MemberPage(Page):
         context = self.get_context_data(
             title=self.member.title,
             record=self.member,
-            columns=resolve(Member, self._admin.columns[2:]),
+            columns=resolve(Member, REGISTRY[Member].columns[2:]),
             tabs=self._tabs(name),
             counts=self._counts() if name == "standing" else (),
             form=form if section.is_dated else None,
@@ -95,8 +91,8 @@ class MemberPage(Page):
 
     def buttons(self) -> Sequence[Button]:
         if not self.user.has_role(Role.COMPLIANCE):
-            offered = self._admin.pages_offered(self.request, self.member)
-            return self._admin.buttons(self.request, offered, self.member.pk)
+            offered = REGISTRY[Member].pages_offered(self.request, self.member)
+            return REGISTRY[Member].buttons(self.request, offered, self.member.pk)
         query = {"member": self.member.code}
         return [
             Button(_("Dossier"), reverse("dossier", query=query), "primary"),
