@@ -7,5 +7,5 @@ class CurvesConfig(AppConfig):
     verbose_name = _("Forward curve")
 
     def ready(self) -> None:
-        from curves.selectors import outliers  # noqa: F401 - connects its receiver
+        from curves.selectors import outliers  # noqa: F401 - fills a provider
         from curves.services import offers, submissions  # noqa: F401 - connects their receivers

@@ -7,4 +7,4 @@ class LimitsConfig(AppConfig):
     verbose_name = _("Limits")
 
     def ready(self) -> None:
-        from limits import notice  # noqa: F401 - connects its receiver
+        from limits import notice  # noqa: F401 - fills a provider

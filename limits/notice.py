@@ -1,13 +1,11 @@
 """Members get some business days' notice of a change to how limits work."""
 
 from datetime import date
-from typing import Any
 
-from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
 from limits.parameters import NOTICE_DAYS
-from setfx.circulars import signals
+from setfx.circulars import providers
 from setfx.circulars.law import values_on
 from setfx.circulars.models import Circular
 from setfx.circulars.selectors import changes_limits
@@ -16,8 +14,8 @@ from setfx.fx.business_days import ONE_DAY
 from setfx.schedule.days import calendar
 
 
-@receiver(signals.vetting)
-def _too_little_notice(circular: Circular, on: date, **_signal: Any) -> BadInput | None:
+@providers.too_little_notice.fill
+def _too_little_notice(circular: Circular, on: date) -> BadInput | None:
     if not changes_limits(circular):
         return None
     days, openings = NOTICE_DAYS.of(values_on(on)), calendar()

@@ -1,15 +1,14 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from typing import Any
 
 from django.db.models import BigIntegerField, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
+from limits import providers
 from limits.credit import Credit
 from limits.models import BILATERAL, Cut, Limit, LimitQuerySet, LimitUse, Pool
 from limits.parameters import FORWARD_BASIS
-from limits.signals import outstanding_wanted
 from setfx.circulars.law import values_on
 from setfx.core.periods import date_of, moment
 from setfx.members.models import Member, Module, User
@@ -66,10 +65,8 @@ def credit_at(
     """
     on, credit = date_of(at), limits.copy() if limits else limits_at(pool, at, of)
     if is_outstanding(pool, on):
-        answers: list[Any] = outstanding_wanted.send(Limit, at=at, of=of)
-        for _receiver, pairs in answers:
-            for buyer, seller, total in pairs:
-                credit.use(buyer, seller, total)
+        for buyer, seller, total in providers.outstanding(at, of):
+            credit.use(buyer, seller, total)
     else:
         _count_the_day(credit, pool, at, of, later_returns)
     cuts_until = cuts_until if later_cuts else at

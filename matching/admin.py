@@ -68,7 +68,7 @@ class OrderPages(RecordPages):
     def record_tables(self, request: HttpRequest, record: Order) -> list[Table]:
         made = trades_seen_by(user_of(request)).filter(Q(buy_order=record) | Q(sell_order=record))
         empty = _("It has not traded.")
-        return [Table(resolve(Trade, TradeAdmin.columns), made, empty, _("Trades"))]
+        return [Table(resolve(Trade, TradePages.columns), made, empty, _("Trades"))]
 
 
 class TradePages(RecordPages):

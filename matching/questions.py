@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_noop as _
 
+from matching import providers
 from matching.models import Trade
 from matching.parameters import AMOUNT_WARNING, PRICE_BAND, PRICE_WARNING, is_outside_the_band
 from matching.selectors.books import Book, BookView, Preview, best_prices
 from matching.selectors.market import reference_price
-from matching.signals import points_wanted
 from setfx.core.money import is_further, is_half_or_twice, percent_away
 from setfx.core.words import Message
 from setfx.members.models import User
@@ -97,7 +97,7 @@ class OrderQuestions:
 def about_trade(trade: Trade) -> list[Message]:
     """Question a registration, its confirmation or a correction, by the market of its execution."""
     reference, most = reference_price(trade.executed_at), trade.day.value(PRICE_WARNING)
-    last = _last_points(trade) if trade.rules.has_points else None
+    last = providers.last_points(trade) if trade.rules.has_points else None
     questions = []
     if not trade.rules.has_points:
         text = _("The price, %(price)s, is %(away)s %% from the reference price, %(reference)s.")
@@ -155,11 +155,6 @@ def about_reference_price(price: Decimal, day: Day, now: datetime) -> list[Messa
     )
     away, band = percent_away(price, last), day.value(PRICE_BAND)
     return [Message(text, price=price, away=away, last=last, band=band)]
-
-
-def _last_points(trade: Trade) -> LastPoints | None:
-    answers: list[Any] = points_wanted.send(Trade, trade=trade)
-    return next((found for _receiver, found in answers), None)
 
 
 def _in_turn(first: Message, second: Message) -> Message:

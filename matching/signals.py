@@ -19,10 +19,3 @@ late_request_agreed = Signal()
 
 request_dropped = Signal()
 """Sent with `request` and `actor`, under the credit lock."""
-
-points_wanted = Signal()
-"""Sent with a `trade`. A receiver answers with the `LastPoints` for its maturity, or with None."""
-
-
-settlement_wanted = Signal()
-"""Sent with `trade` and `viewer`, for a trade's page. Its answer is a list of tables."""

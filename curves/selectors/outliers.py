@@ -3,21 +3,19 @@
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
 
 from django.db.models import Q
-from django.dispatch import receiver
 
 from curves.method.evidence import Evidence
 from curves.method.figures import interpolate
 from curves.parameters import curve_rules, final_at
 from curves.selectors.evidence import with_trades
 from curves.selectors.published import last_points, tolerance
+from matching import providers
 from matching.models import Trade
 from matching.parameters import tenor_calendar
 from matching.questions import LastPoints
 from matching.selectors.fractions import as_they_stand
-from matching.signals import points_wanted
 from setfx.core.periods import date_of
 from setfx.fx.business_days import ONE_DAY
 from setfx.fx.tenors import tenor_date
@@ -47,8 +45,8 @@ def forwards_for_the_curve(day: Day, now: datetime) -> list[Forward]:
     return [Forward(trade, last.get(trade.tenor), trade.code not in left_out) for trade in trades]
 
 
-@receiver(points_wanted)
-def _last_points_for(trade: Trade, **_signal: Any) -> LastPoints | None:
+@providers.last_points.fill
+def _last_points_for(trade: Trade) -> LastPoints | None:
     """Read the last curve at a trade's dates, on the straight line between its tenors."""
     start, calendar = date_of(trade.executed_at), tenor_calendar(trade.day)
     last = last_points(start + ONE_DAY)

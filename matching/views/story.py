@@ -3,17 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from operator import attrgetter, itemgetter
-from typing import Any
 
 from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from matching import providers
 from matching.lifecycle.consents import open_request
 from matching.lifecycle.terms import Difference, asked_for, differences
 from matching.models import Consent, Termination, Trade, TradeEvent
 from matching.selectors.business import trades_seen_by
-from matching.signals import settlement_wanted
 from matching.views import columns
 from setfx.core.tables import Column, Link, Table, resolve
 from setfx.members.models import User
@@ -29,9 +28,7 @@ def trade_tables(trade: Trade, viewer: User) -> list[Table]:
     tables = list(side_by_side(trade))
     if ended := Termination.objects.filter(trade=trade):
         tables.append(Table(termination_terms(), ended, title=_("Early termination")))
-    answers: list[Any] = settlement_wanted.send(Trade, trade=trade, viewer=viewer)
-    for _receiver, more in answers:
-        tables += more
+    tables += providers.payments(trade, viewer)
     return [*tables, story(trade, viewer), *family(trade, viewer)]
 
 

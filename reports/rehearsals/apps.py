@@ -7,4 +7,4 @@ class RehearsalsConfig(AppConfig):
     verbose_name = _("Rehearsals")
 
     def ready(self) -> None:
-        from reports.rehearsals import views  # noqa: F401 - connects its receiver
+        from reports.rehearsals import views  # noqa: F401 - fills a provider

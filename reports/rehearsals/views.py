@@ -7,7 +7,6 @@ from functools import cached_property
 from operator import attrgetter, itemgetter
 from typing import Any
 
-from django.dispatch import receiver
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext_lazy as _
@@ -26,10 +25,10 @@ from reports.rehearsals.running import (
     cannot_be_rehearsed,
     with_values,
 )
+from setfx.circulars import providers
 from setfx.circulars.columns import shown
 from setfx.circulars.models import Circular
 from setfx.circulars.registry import PARAMETERS
-from setfx.circulars.signals import staff_tables_wanted
 from setfx.circulars.views.library import OfOneCircular
 from setfx.core import clock
 from setfx.core.display import on_page, show, with_local_dates
@@ -58,8 +57,8 @@ def _progress(rehearsal: Rehearsal) -> object:
     return Message(text, count=sum(result.differs for result in results), all=len(results))
 
 
-@receiver(staff_tables_wanted)
-def _rehearsals_of(circular: Circular, viewer: User, **_signal: Any) -> Table | None:
+@providers.rehearsals.fill
+def _rehearsals_of(circular: Circular, viewer: User) -> Table | None:
     """List a circular's rehearsals, on its page and for its approver."""
     values = services.values_of(circular)
 

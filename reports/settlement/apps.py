@@ -8,4 +8,4 @@ class SettlementConfig(AppConfig):
 
     def ready(self) -> None:
         from reports.settlement import checks  # noqa: F401 - it registers itself
-        from reports.settlement.views import payments  # noqa: F401 - connects its receiver
+        from reports.settlement.views import payments  # noqa: F401 - fills a provider

@@ -1,13 +1,10 @@
-from typing import Any
-
-from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
 from setfx.circulars import kinds
 from setfx.circulars.law import values_on
 from setfx.circulars.registry import Parameter
 from setfx.core import clock
-from setfx.members.signals import acceptance_asked
+from setfx.members import providers
 
 STAFF_CREDENTIALS = Parameter(
     "staff_credentials",
@@ -22,6 +19,6 @@ STAFF_CREDENTIALS = Parameter(
 )
 
 
-@receiver(acceptance_asked)
-def _is_acceptance_required(**_signal: Any) -> bool:
+@providers.is_acceptance_required.fill
+def _is_acceptance_required() -> bool:
     return STAFF_CREDENTIALS.of(values_on(clock.today())) == "accepted"

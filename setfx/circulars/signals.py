@@ -1,8 +1,5 @@
 from django.dispatch import Signal
 
-vetting = Signal()
-"""Asks if `circular` could be published `on` a date. To object, return a `Refusal`."""
-
 opened_for_comments = Signal()
 """With the `circular`, a draft that members can now read."""
 published = Signal()
@@ -13,7 +10,3 @@ answered = Signal()
 """With the `comment`."""
 publication_failed = Signal()
 """With the `refusal` that a scheduled `circular` met."""
-
-
-staff_tables_wanted = Signal()
-"""Asks what else a `viewer` of the staff should see of a `circular`. Return a `Table`, or None."""

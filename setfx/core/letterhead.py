@@ -1,14 +1,10 @@
-"""Under whose name pages, mails and PDFs go out. The app that keeps it answers the signal."""
+"""Under whose name pages, mails and PDFs go out. `setfx.identity` keeps it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
-from django.dispatch import Signal
-
-wanted = Signal()
-"""Sent with `at`, a moment or none for now. Its answer is a `Letterhead`, or none."""
+from setfx.core.providers import Provider
 
 
 @dataclass(frozen=True)
@@ -37,7 +33,10 @@ class Letterhead:
         )
 
 
+stored: Provider[[datetime | None], Letterhead | None] = Provider("the venue's name")
+"""Gives the name and details that operators had set at a moment, or by now, if they had."""
+
+
 def letterhead(at: datetime | None = None) -> Letterhead:
     """Give it as it was at a moment, so that what was published then stays as it was."""
-    answers: list[Any] = wanted.send(Letterhead, at=at)
-    return next((found for _receiver, found in answers if found), Letterhead())
+    return stored(at) or Letterhead()

@@ -7,4 +7,4 @@ class IdentityConfig(AppConfig):
     verbose_name = _("Name and details")
 
     def ready(self) -> None:
-        from setfx.identity import services  # noqa: F401 - connects its receiver
+        from setfx.identity import services  # noqa: F401 - fills a provider

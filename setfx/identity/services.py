@@ -1,10 +1,8 @@
 import hashlib
 import io
 from datetime import datetime
-from typing import Any
 
 from django.db import transaction
-from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 from PIL import Image, ImageOps
 from stdnum.co.nit import compact
@@ -68,8 +66,8 @@ def _keep(content: bytes) -> File:
     return File.objects.get_or_create(sha256=sha256, defaults={"content": content})[0]
 
 
-@receiver(letterhead.wanted)
-def _letterhead(at: datetime | None, **_signal: Any) -> Letterhead | None:
+@letterhead.stored.fill
+def _letterhead(at: datetime | None) -> Letterhead | None:
     then = Identity.history.filter(history_date__lte=at).order_by("-history_id") if at else None
     if (found := (Identity.objects.all() if then is None else then).first()) is None:
         return None

@@ -7,4 +7,4 @@ class MembersConfig(AppConfig):
     verbose_name = _("Members and people")
 
     def ready(self) -> None:
-        from setfx.members.services import users  # noqa: F401 - connects its receiver
+        from setfx.members.services import users  # noqa: F401 - fills a provider

@@ -1,4 +1,4 @@
-from typing import Any, ClassVar, cast
+from typing import Any, ClassVar
 
 import pgtrigger
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -16,7 +16,7 @@ from setfx.audit.models import Tracked
 from setfx.core import triggers
 from setfx.core.models import TAKEN
 from setfx.core.roles import MEMBER_ROLES, STAFF_ROLES, Role
-from setfx.members.signals import administrator_wanted
+from setfx.members import providers
 
 SYSTEM = "system"
 """The actor of whatever the venue does by itself. It has no role and can't log in."""
@@ -93,8 +93,7 @@ class UserManager(BaseUserManager["User"]):
 
     def create_superuser(self, username: str, password: str | None = None) -> "User":
         """Make an administrator, for `manage.py createsuperuser`."""
-        ((_receiver, user),) = administrator_wanted.send(User, username=username, password=password)
-        return cast("User", user)
+        return providers.create_administrator(username, password)
 
 
 class User(Tracked, AbstractBaseUser):

@@ -1,18 +1,24 @@
 """What a newcomer could get wrong without a word, and so must not be silent."""
 
 import os
+import re
 import signal
+import subprocess
+import sys
 
 import pytest
+from django.core.exceptions import ImproperlyConfigured
 
 from matching.models import Trade
 from matching.products import PRODUCTS
 from reports.flat_file import layout
+from setfx.core.providers import Provider
 from setfx.files.sheets import readers
 from setfx.files.sheets.reading import read_sheets
 from setfx.web.lanes import Busy, Lanes
 from setfx.web.records import RecordPages
 from tests.moving_in import files
+from tests.released.checkout import ROOT
 from tests.support import in_thread
 
 
@@ -62,3 +68,28 @@ def test_every_product_has_its_row_and_fits_the_flat_file():
     for name, rules in PRODUCTS.items():
         assert len(name) <= room["product"]
         assert len(str(rules.market_code)) <= room["mercado"]
+
+
+def test_a_provider_takes_one_function_and_raises_until_it_has_it():
+    double = Provider("doubles")
+    with pytest.raises(ImproperlyConfigured, match="No app provides doubles"):
+        double(2)
+    double.fill(lambda number: 2 * number)
+    assert double(2) == 4
+    with pytest.raises(ImproperlyConfigured, match="Two functions provide doubles"):
+        double.fill(abs)
+
+
+def test_every_provider_is_filled_at_start_up_and_no_signal_is_asked_for_an_answer():
+    """In a process of its own, since this one has loaded more than a worker does."""
+    program = """
+import django, gc
+from setfx.core.providers import Provider
+django.setup()
+print(*(bool(each.function) for each in gc.get_objects() if type(each) is Provider))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"True"] * 9
+    sources = (file for app in ROOT.glob("[!.t]*/") for file in app.rglob("*.py"))
+    sent = [line.strip() for f in sources for line in re.findall(r".*\.send\([A-Z]", f.read_text())]
+    assert len(sent) > 10
+    assert [line for line in sent if not re.match(r"[\w.]+\.send\(", line)] == []

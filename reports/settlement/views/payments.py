@@ -7,13 +7,12 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q
-from django.dispatch import receiver
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from matching import providers
 from matching.models import Trade
-from matching.signals import settlement_wanted
 from reports.settlement import asking, payments
 from reports.settlement.payments import CLEARING, Payment, Sum
 from reports.settlement.rates import fixing_date
@@ -148,8 +147,8 @@ class PaymentRows(Payments):
         return [Table(_row_columns(self.user), rows, _NOTHING, title)]
 
 
-@receiver(settlement_wanted)
-def _of_one_trade(trade: Trade, viewer: User, **_signal: Any) -> list[Table]:
+@providers.payments.fill
+def _of_one_trade(trade: Trade, viewer: User) -> list[Table]:
     if not trade.rules.has_points:
         return []
     party, last = (

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import Any
 
 from django.db.models import Max, Min
 from django.utils.translation import gettext as _
 
-from setfx.circulars import selectors, signals
+from setfx.circulars import providers, selectors
 from setfx.circulars.law import Law, published
 from setfx.circulars.models import Circular
 from setfx.circulars.registry import CHECKS, PARAMETERS
@@ -76,8 +75,11 @@ def heading(circular: Circular, on: date) -> Refusals:
     if circular.origin == _Origin.FOUNDING and selectors.own_circulars().exists():
         problem = _("Only a venue's first circular can be its founding one.")
         yield Refusal("already_founded", problem)
-    answers: list[Any] = signals.vetting.send(Circular, circular=circular, on=issued)
-    yield from (answer for _receiver, answer in answers if answer)
+    if refusal := providers.too_little_notice(circular, issued):
+        yield refusal
+    if circular.origin == _Origin.FOUNDING and providers.has_traded():
+        problem = _("Members have already traded here, so this takes an ordinary circular.")
+        yield Refusal("already_founded", problem)
 
 
 def articles(circular: Circular, law: Law, numbers: Iterable[str]) -> Refusals:

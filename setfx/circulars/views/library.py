@@ -12,12 +12,11 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from setfx.audit.views import history_table
-from setfx.circulars import files, selectors
+from setfx.circulars import files, providers, selectors
 from setfx.circulars.columns import RESETTINGS, STATE, link
 from setfx.circulars.law import Law, State
 from setfx.circulars.models import Circular
 from setfx.circulars.services import publishing, replies, vetting
-from setfx.circulars.signals import staff_tables_wanted
 from setfx.circulars.views.feed import feed_address
 from setfx.circulars.views.regulation import side_by_side
 from setfx.core import clock
@@ -94,13 +93,10 @@ class OfOneCircular(Page):
         return self.subject.get_absolute_url()
 
     def further_tables(self) -> list[Table]:
-        """Gather what the apps above this one have for the staff, such as its rehearsals."""
+        """Give the tables that only the staff see: those of its rehearsals."""
         if not self.user.has_role(*SUPERVISORS):
             return []
-        answers: list[Any] = staff_tables_wanted.send(
-            Circular, circular=self.subject, viewer=self.user
-        )
-        return [table for _receiver, table in answers if table]
+        return list(filter(None, [providers.rehearsals(self.subject, self.user)]))
 
     def address(self, action: str, *more: object, **query: str) -> str:
         return reverse(f"circular-{action}", args=[self.subject.pk, *more], query=query)

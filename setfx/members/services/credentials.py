@@ -9,9 +9,9 @@ from setfx.core import clock, locks
 from setfx.core.refusals import Forbidden, Refusal, nothing_here, wrong_role
 from setfx.core.roles import Role
 from setfx.core.words import Message
-from setfx.members import selectors
+from setfx.members import providers, selectors
 from setfx.members.models import SYSTEM, ApiKey, Credential, User, Verdict
-from setfx.members.signals import acceptance_asked, account_changed
+from setfx.members.signals import account_changed
 
 _NEWS = {
     "key": _("it has a new API key, %(prefix)s"),
@@ -21,7 +21,7 @@ _NEWS = {
 
 
 def is_acceptance_required() -> bool:
-    return any(answer for _receiver, answer in acceptance_asked.send(Credential))
+    return providers.is_acceptance_required()
 
 
 def prepare(kind: str, user: User, actor: User) -> Credential:

@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable
 from datetime import timedelta
-from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
 from django.db import transaction
-from django.dispatch import receiver
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 from rest_framework_api_key.crypto import KeyGenerator
@@ -20,10 +18,11 @@ from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import as_bad_input, require_reason
 from setfx.core.words import Message
+from setfx.members import providers
 from setfx.members.access import require_manager
 from setfx.members.models import ApiKey, Credential, Member, User
 from setfx.members.services import credentials
-from setfx.members.signals import administrator_wanted, user_invited
+from setfx.members.signals import user_invited
 
 KEY_DAYS = 365
 
@@ -85,8 +84,8 @@ def unsent_warning() -> str | None:
     )
 
 
-@receiver(administrator_wanted)
-def _make_one(username: str, password: str | None, **_signal: Any) -> User:
+@providers.create_administrator.fill
+def _make_one(username: str, password: str | None) -> User:
     return create_administrator(username=username, password=password)
 
 
