@@ -5,6 +5,7 @@ from datetime import date
 
 import pyotp
 import pytest
+from django.db import connection
 from django.test import Client
 
 from curves.models import Publication, Submission
@@ -16,6 +17,7 @@ from setfx.members.models import Credential, User
 from setfx.members.services import credentials, users
 from setfx.notices.models import Mail, Notice
 from tests.audit.test_verification import as_owner
+from tests.support import refused
 from tests.venue import MILLION, TODAY
 
 PASSWORD, OWN_PASSWORD = "set by somebody else", "known to me alone"
@@ -359,3 +361,31 @@ def test_nobody_changes_their_own_roles_even_with_another_s_key(venue, accepted)
 
 def test_the_checklist_recommends_acceptance(venue):
     assert "credentials made by staff be accepted" in venue.browser("admin").get("/admin/").text
+
+
+def test_a_second_person_is_refused_wherever_the_trail_has_no_first(venue):
+    venue.at("12:16")
+    venue.quote("CEIB", ("1M", "bid", "19.00"))
+    venue.run_until("12:30")
+    unconfirmed = venue.register("CEIB", counterparty="ROBL", confirm=False)
+    asked, proposed = (venue.register("CEIB", counterparty="ROBL") for _ in range(2))
+    venue.ask("annul", asked, "CEIB")
+    venue.propose(kind="annul_trades", trades=[proposed])
+    edits = {"reason": "The spot leg", "spot": "3701.00"}
+    correction = venue.api("operator").post(f"/api/v1/curves/{TODAY}/corrections/", edits).json()
+    draft = venue.draft(values={"lot": "1"})
+    first_acts = ["trade.registered", "request.asked", "intervention.proposed"]
+    first_acts += ["correction.proposed", "circular.drafted"]
+    with connection.cursor() as cursor:
+        cursor.execute("SET session_replication_role = replica")
+        cursor.execute("DELETE FROM audit_event WHERE kind = ANY(%s)", [first_acts])
+        cursor.execute("RESET session_replication_role")
+    answers = [
+        venue.ask("confirm", unconfirmed, "ROBL"),
+        venue.ask("annul", asked, "ROBL"),
+        venue.decide(),
+        venue.api("operator2").post(f"/api/v1/curve-corrections/{correction['id']}/approve/"),
+    ]
+    assert [answer.json()["code"] for answer in answers] == ["no_first_act"] * 4
+    with refused("no_first_act"):
+        venue.approve(draft)
