@@ -5,10 +5,12 @@ from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 
 from setfx.audit import services as audit
 from setfx.audit.models import Event
 from setfx.core import clock
+from setfx.core.refusals import BadInput
 from setfx.members.access import require_manager
 from setfx.members.models import User
 
@@ -51,6 +53,21 @@ def attempt(user: User, is_right: Callable[[], bool]) -> bool:
     if not is_locked and wrong.count() >= ATTEMPTS:
         audit.record("user.locked", actor=None, subject=user, member=user.member)
     return False
+
+
+def wrong(text: object, field: str | None = None) -> BadInput:
+    """Refuse a login.
+
+    The same whether the account exists or is locked, so that it tells a guesser nothing.
+    """
+    return BadInput(
+        "wrong_login",
+        _("%(what)s After %(attempts)s failures, an account is locked for %(minutes)s minutes."),
+        field=field,
+        what=text,
+        attempts=ATTEMPTS,
+        minutes=PAUSE.seconds // 60,
+    )
 
 
 def unlock(*, user: User, actor: User, reason: str) -> None:

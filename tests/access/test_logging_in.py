@@ -6,7 +6,7 @@ import pyotp
 import pytest
 from django.db import connection
 
-from setfx.access import factors, lockout
+from setfx.access import factors, lockout, own_account
 from setfx.access.middleware import LAST_ACTIVE
 from setfx.audit.models import Event
 from setfx.members.models import User
@@ -256,3 +256,19 @@ def test_a_request_with_an_ended_session_leaves_the_cookie_of_a_newer_one_alone(
     for headers in ({}, {"HX-Request": "true"}):
         browser.cookies["sessionid"] = ended
         assert "sessionid" not in browser.get("/trading/", headers=headers).cookies
+
+
+def test_the_services_change_one_s_own_login_only_with_the_present_password(venue):
+    with_password(venue, "admin")
+    admin, new, secret = venue.user("admin"), "another long secret", pyotp.random_base32()
+    with refused("own_password"):
+        users.set_password_for(user=admin, password=new, actor=admin)
+    with refused("wrong_login"):
+        own_account.change_password(actor=admin, current="a guess", password=new)
+    with refused("wrong_login"):
+        code = pyotp.TOTP(secret).now()
+        own_account.set_second_factor(actor=admin, current="a guess", secret=secret, code=code)
+    assert lockout.events_about(admin).filter(kind="login.failed").count() == 2
+    assert venue.user("admin").check_password(PASSWORD)
+    own_account.change_password(actor=admin, current=PASSWORD, password=new)
+    assert venue.user("admin").check_password(new)

@@ -13,8 +13,8 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from setfx.access import factors, links, lockout
-from setfx.access.views.entering import CodeField, EnrolForm, Enrolling, PasswordField, wrong
+from setfx.access import factors, links, lockout, own_account
+from setfx.access.views.entering import CodeField, EnrolForm, Enrolling, PasswordField
 from setfx.core.roles import EVERYONE, MANAGERS, Role
 from setfx.core.tables import Button, Column, resolve
 from setfx.members import forms as members
@@ -24,11 +24,6 @@ from setfx.members.services import users
 from setfx.members.views.users import OneUserPage
 from setfx.web.forms import Form, ReasonForm
 from setfx.web.views import ActionPage, BulkPage, Page
-
-
-def _require_password(user: User, password: str) -> None:
-    if not lockout.attempt(user, lambda: user.check_password(password)):
-        raise wrong(_("This is not your password."), "current")
 
 
 def _unless_unsent(page: ActionPage, success: object) -> object:
@@ -59,8 +54,9 @@ class ChangePassword(ActionPage):
     success_url = reverse_lazy("home")
 
     def perform(self, **data: Any) -> object:
-        _require_password(self.user, data["current"])
-        users.set_password(user=self.user, password=data["password"], actor=self.user)
+        own_account.change_password(
+            actor=self.user, current=data["current"], password=data["password"]
+        )
         update_session_auth_hash(self.request, self.user)
         return _("The password is changed.")
 
@@ -131,11 +127,13 @@ class OwnFactor(Enrolling):
         return form
 
     def perform(self, **data: Any) -> object:
-        user, old = self.user, factors.factor_of(self.user)
-        _require_password(user, data["current"])
-        if old and not lockout.attempt(user, lambda: factors.spend_code(user, data["old"])):
-            raise wrong(_("The code is wrong or already used, or the account is locked."), "old")
-        codes = factors.enrol(actor=user, secret=self.secret, code=data["code"], replacing=old)
+        codes = own_account.set_second_factor(
+            actor=self.user,
+            current=data["current"],
+            old_code=data.get("old", ""),
+            secret=self.secret,
+            code=data["code"],
+        )
         return self.show_codes(codes, reverse("home"))
 
 

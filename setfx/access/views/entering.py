@@ -19,7 +19,6 @@ from setfx.access.backend import Sessions
 from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.letterhead import letterhead
-from setfx.core.refusals import BadInput
 from setfx.members.models import User
 from setfx.web.forms import Form
 from setfx.web.views import ActionPage
@@ -27,21 +26,6 @@ from setfx.web.views import ActionPage
 _HALFWAY, _SECRET = "halfway", "new_secret"
 _PATIENCE = 600
 """Seconds between the password and the code."""
-
-
-def wrong(text: object, field: str | None = None) -> BadInput:
-    """Refuse a login.
-
-    The same whether the account exists or is locked, so that it tells a guesser nothing.
-    """
-    return BadInput(
-        "wrong_login",
-        _("%(what)s After %(attempts)s failures, an account is locked for %(minutes)s minutes."),
-        field=field,
-        what=text,
-        attempts=lockout.ATTEMPTS,
-        minutes=lockout.PAUSE.seconds // 60,
-    )
 
 
 def _log_in(request: HttpRequest, user: User) -> None:
@@ -91,7 +75,7 @@ class LogIn(ActionPage):
                 user, lambda: user.check_password(data["password"]) and user.can_log_in
             )
         ):
-            raise wrong(_("The username or password is wrong, or the account is locked."))
+            raise lockout.wrong(_("The username or password is wrong, or the account is locked."))
         asked = self.request.POST.get("next") or self.request.GET.get("next", "")
         is_ours = url_has_allowed_host_and_scheme(asked, {self.request.get_host()})
         onward = asked if is_ours else reverse("home")
@@ -143,7 +127,9 @@ class GiveCode(_Halfway):
 
     def perform(self, **data: Any) -> object:
         if not lockout.attempt(self.person, lambda: factors.spend_code(self.person, data["code"])):
-            raise wrong(_("The code is wrong or already used, or the account is locked."), "code")
+            raise lockout.wrong(
+                _("The code is wrong or already used, or the account is locked."), "code"
+            )
         self.let_in()
         return redirect(self.onward)
 

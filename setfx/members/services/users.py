@@ -147,11 +147,19 @@ def change_user(
     return user
 
 
+def set_password_for(*, user: User, password: str, actor: User, reason: str = "") -> None:
+    """Set somebody else's password. One's own takes the present one, or an e-mailed link."""
+    if user == actor:
+        raise Refusal("own_password", _("Change your own under “Password”, in the menu."))
+    set_password(user=user, password=password, actor=actor, reason=reason)
+
+
 @transaction.atomic
 def set_password(*, user: User, password: str, actor: User, reason: str = "") -> None:
     """Set a user's password. This also ends the user's other sessions, and any lock-out.
 
-    One that has to be accepted changes nothing until then.
+    One that has to be accepted changes nothing until then. It takes the actor for who they say, so
+    a request reaches it only through `set_password_for`, `access.own_account` or `access.links`.
     """
     if actor != user:
         require_manager(actor, user.member)

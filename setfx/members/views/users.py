@@ -11,7 +11,6 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from setfx.core.refusals import Refusal
 from setfx.core.roles import MANAGERS, MEMBER_ROLES, STAFF_ROLES, Role, Roles
 from setfx.core.tables import Button, Column
 from setfx.members import forms, selectors
@@ -87,9 +86,7 @@ class SetPassword(OneUserPage):
     form_class = forms.SetPasswordForm
 
     def perform(self, **data: Any) -> object:
-        if self.subject == self.user:  # that page asks for the present one
-            raise Refusal("own_password", _("Change your own under “Password”, in the menu."))
-        services.set_password(user=self.subject, actor=self.user, **data)
+        services.set_password_for(user=self.subject, actor=self.user, **data)
         return _NOT_YET if self.subject.pending_password else _("The password is changed.")
 
 
