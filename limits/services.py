@@ -8,16 +8,17 @@ from django.db import transaction
 from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
-from limits.files import Grant
+from limits.files import POOLS, Grant, read_limits_file
 from limits.models import BILATERAL, Cut, Limit, Pool
+from limits.selectors import lines_of
 from limits.signals import counterparty_cut
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.numbers import exact_amount
 from setfx.core.periods import time_of
-from setfx.core.refusals import BadInput, Refusal
+from setfx.core.refusals import BadInput, Fault, Refusal
 from setfx.core.roles import Role
-from setfx.core.validation import require_reason
+from setfx.core.validation import Listed, require_reason
 from setfx.members.access import own_member, require_role
 from setfx.members.models import Member, Module, User
 from setfx.members.selectors import member_by_code
@@ -75,9 +76,24 @@ def set_limit(
     return LimitSet(limit, is_waiting=start > now)
 
 
+def check_file(*, data: bytes, actor: User) -> tuple[list[Grant], list[Fault]]:
+    """Read a member's file of limits. Give those that it would change, and its remarks."""
+    require_role(actor, Role.RISK)
+    member = own_member(actor)
+    lines = (line for line in lines_of(member, clock.now()) if line.pool in POOLS)
+    coming = {(line.counterparty.code, line.pool): line.coming for line in lines}
+    read = read_limits_file(data, {code for code, _pool in coming}, coming, member.code)
+    if grants := [g for g in read.grants if g.amount != coming[g.counterparty, g.pool]]:
+        return grants, read.remarks
+    raise BadInput("no_change", _("The file's limits are the ones that you already have."))
+
+
 @transaction.atomic
 def set_limits(*, grants: Iterable[Grant], actor: User, at_close: bool, reason: str = "") -> bool:
     """Set several of the actor's member's limits, or none. Says whether they are waiting."""
+    grants, listed = list(grants), Listed()
+    for grant in grants:
+        listed.once((grant.counterparty, grant.pool), "counterparty")
     outcomes = [
         set_limit(
             pool=grant.pool,

@@ -20,7 +20,7 @@ from matching.services.registration import locked_trade, registration_day
 from setfx.core import clock
 from setfx.core.periods import date_of, moment
 from setfx.core.refusals import BadInput, Refusal
-from setfx.core.validation import require_reason
+from setfx.core.validation import Listed, require_reason
 from setfx.members.models import User
 from setfx.schedule import days
 
@@ -86,6 +86,9 @@ def change_trade(*, trade: Trade, change: Change, actor: User) -> Outcome:
 @transaction.atomic
 def change_trades(*, changes: Sequence[tuple[Trade, Change]], actor: User) -> list[Outcome]:
     """Ask for all of them, or none."""
+    listed = Listed()
+    for trade, _change in changes:
+        listed.once(trade.pk, "code")
     return [change_trade(trade=trade, change=change, actor=actor) for trade, change in changes]
 
 

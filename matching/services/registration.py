@@ -21,7 +21,7 @@ from setfx.core import clock, locks
 from setfx.core.periods import date_of
 from setfx.core.refusals import Refusal, nothing_here
 from setfx.core.roles import Role
-from setfx.core.validation import require_reason
+from setfx.core.validation import Listed, require_reason
 from setfx.core.words import Message
 from setfx.members import second_person
 from setfx.members.access import own_member, require_module, require_role
@@ -86,8 +86,10 @@ def register_trade(*, deal: Deal, actor: User) -> Registration:
 @transaction.atomic
 def register_trades(*, deals: Sequence[Deal], actor: User) -> list[Trade]:
     """Register all of these deals, or none."""
-    trades = []
+    trades, listed = [], Listed()
     for deal in deals:
+        if deal.reference:
+            listed.once(deal.reference, "reference")
         trade, is_new = register_trade(deal=deal, actor=actor)
         trades.append(trade if is_new else check_row(deal, actor, clock.now()))
     return trades

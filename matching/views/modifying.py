@@ -1,40 +1,30 @@
 """Asking to modify or terminate trades, one by one or from a file."""
 
-from collections.abc import Sequence
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
-from django import forms
-from django.core import signing
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
-from django.urls import reverse, reverse_lazy
+from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
-from pydantic import TypeAdapter
 
-from matching.change_files import CHANGES, read_changes
+from matching.change_files import CHANGES
 from matching.lifecycle import modifying
 from matching.lifecycle.consents import open_request
 from matching.lifecycle.modifying import Change
 from matching.lifecycle.terms import in_words
 from matching.models import Consent, Trade
 from matching.questions import about_change
-from matching.selectors.business import trades_seen_by
+from matching.services import files
 from matching.services.clients import POST_TRADE
-from matching.services.registration import registration_day
 from matching.views.post_trade import AnswerPage
 from matching.views.story import requests_on
 from setfx.core import clock
-from setfx.core.refusals import BadInput
-from setfx.core.tables import Button, Column, Table
-from setfx.core.words import Message, excerpt
-from setfx.files.sheets.tables import refuse_if_any
+from setfx.core.tables import Column
 from setfx.web import downloads
-from setfx.web.forms import AmountField, DateField, Form, PriceField, ReasonForm, unsign
-from setfx.web.views import ActionPage, Page
-
-_ROWS = TypeAdapter(list[tuple[str, Change]])
-_SALT = "trades.changes"
+from setfx.web.forms import AmountField, DateField, PriceField, ReasonForm
+from setfx.web.importing import CarriedPreview, Preview, ReadPage
+from setfx.web.views import Page
 
 
 class ModificationForm(ReasonForm):
@@ -97,18 +87,6 @@ class Terminate(_ChangePage):
     form_class = TerminationForm
 
 
-class FileForm(Form):
-    file = forms.FileField(label=_("File of modifications and terminations"))
-
-
-class ApplyForm(Form):
-    rows = forms.CharField(widget=forms.HiddenInput)
-
-
-def _questions(changes: Sequence[tuple[Trade, Change]]) -> list[Message]:
-    return [q for trade, change in changes for q in about_change(trade, change.price, clock.now())]
-
-
 class Template(Page):
     roles = POST_TRADE
 
@@ -116,66 +94,41 @@ class Template(Page):
         return downloads.spreadsheet("modificaciones", kwargs["kind"], [CHANGES.template])
 
 
-class Import(ActionPage):
+class Import(ReadPage):
     roles = POST_TRADE
     title = _("Modify or terminate from a file")
     intro = _("One row per trade, up to 100. You see them first, and then ask for all or none.")
-    submit = _("Read the file")
-    form_class = FileForm
+    file_label = _("File of modifications and terminations")
+    template_route = "trade-changes-template"
     success_url = reverse_lazy("trades")
 
-    def buttons(self) -> Sequence[Button]:
-        return downloads.template_buttons("trade-changes-template")
+    def read(self, content: bytes, name: str, **answers: Any) -> HttpResponse:
+        return ApplyImport.offer(self.request, *files.check_changes(data=content, actor=self.user))
 
-    def perform(self, **data: Any) -> object:
+
+class ApplyImport(CarriedPreview[tuple[str, Change]]):
+    roles, title, success_url = Import.roles, Import.title, Import.success_url
+    route, read_route = "trade-changes-apply", "trade-changes"
+    row_type = tuple[str, Change]
+
+    @cached_property
+    def changes(self) -> list[tuple[Trade, Change]]:
+        return [(files.standing_trade(code, self.user), change) for code, change in self.rows]
+
+    def preview(self) -> Preview:
         now = clock.now()
-        registration_day(now)
-        reading, rows = read_changes(data["file"].read(), now.date())
-        own, requests = trades_seen_by(self.user), list[tuple[Consent, Change]]()
-        for record, code, change in rows:
-            with record.noting_refusals():
-                listed = [request.trade_id for request, _change in requests]
-                trade = (own.named(code) | own.named(code.upper())).exclude(pk__in=listed).first()
-                if trade is None or trade.state != Trade.State.STANDING:
-                    problem = _("“%(code)s” is no standing trade of yours, or is listed twice.")
-                    raise BadInput("not_standing", problem, field="code", code=excerpt(code))
-                requests.append((modifying.check_change(trade, change, now), change))
-        refuse_if_any(reading.table.faults, _("The file was refused, and nothing was asked for."))
-        return self._preview(requests, reading.table.remarks)
-
-    def _preview(self, requests: list[tuple[Consent, Change]], remarks: object) -> HttpResponse:
-        rows = [(request.trade.code, change) for request, change in requests]
-        form = ApplyForm({"rows": signing.dumps(_ROWS.dump_python(rows, mode="json"), salt=_SALT)})
-        form.questions = _questions([(r.trade, c) for r, c in requests]) if form.is_valid() else ()
-        shown = [
+        columns = [
             Column(_("Code"), lambda request: request.trade.code),
             Column(_("Request"), lambda request: request.get_kind_display()),
             Column(_("What changes"), in_words),
             Column(_("Reason"), lambda request: request.reason),
         ]
-        context = {
-            "title": self.title,
-            "form": form,
-            "table": Table(shown, [r for r, _change in requests], title=_("What we understood")),
-            "remarks": remarks,
-            "action": reverse("trade-changes-apply"),
-            "back": reverse("trade-changes"),
-        }
-        return render(self.request, "web/import.html", context)
+        requests = [modifying.check_change(trade, change, now) for trade, change in self.changes]
+        questions = [q for t, change in self.changes for q in about_change(t, change.price, now)]
+        return Preview(columns, requests, questions)
 
-
-class ApplyImport(ActionPage):
-    roles = POST_TRADE
-    http_method_names = ["post"]
-    title = submit = Import.title
-    form_class = ApplyForm
-    success_url = reverse_lazy("trades")
-
-    def perform(self, **data: Any) -> object:
-        rows, own = _ROWS.validate_python(unsign(data["rows"], _SALT)), trades_seen_by(self.user)
-        changes = [(get_object_or_404(own, code=code), change) for code, change in rows]
-        self.form.ask_again(_questions(changes))
-        outcomes = modifying.change_trades(changes=changes, actor=self.user)
+    def apply(self, **answers: Any) -> object:
+        outcomes = modifying.change_trades(changes=self.changes, actor=self.user)
         waiting = sum(outcome.is_waiting for outcome in outcomes)
         said = _("Done: %(done)s. Waiting for the other member: %(waiting)s.")
         return said % {"done": len(outcomes) - waiting, "waiting": waiting}

@@ -1,6 +1,6 @@
 """Registering trades made off screen, one by one or from a file; and the member's clients."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -8,19 +8,17 @@ from uuid import uuid4
 
 from django import forms
 from django.contrib import messages
-from django.core import signing
 from django.db.models import QuerySet
 from django.forms.models import model_to_dict
-from django.http import HttpRequest
-from django.shortcuts import get_object_or_404, redirect, render
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
-from pydantic import TypeAdapter
 
 from matching.models import Client, ClientKind, Side, Trade
 from matching.products import PRODUCTS, ProductRules
 from matching.questions import about_trade
-from matching.services import registration
+from matching.services import files, registration
 from matching.services.clients import (
     POST_TRADE,
     Identity,
@@ -29,14 +27,13 @@ from matching.services.clients import (
     stored_nits,
 )
 from matching.services.deals import NEXT_DAY_TENORS, Deal, describes
-from matching.trade_files import TEMPLATE_HEADER, read_deals
+from matching.trade_files import TEMPLATE_HEADER
 from matching.views import columns
 from setfx.core import clock
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role, Roles
-from setfx.core.tables import Badge, Button, Column, Table, resolve
+from setfx.core.tables import Badge, Button, Column, resolve
 from setfx.core.words import Message
-from setfx.files.sheets.tables import refuse_if_any
 from setfx.fx.nits import require_check_digit, written
 from setfx.fx.tenors import TENORS
 from setfx.members.access import own_member
@@ -51,12 +48,9 @@ from setfx.web.forms import (
     EditForm,
     Form,
     PriceField,
-    unsign,
 )
+from setfx.web.importing import CarriedPreview, Preview, ReadPage
 from setfx.web.views import ActionPage, ListPage, Page
-
-_DEALS = TypeAdapter(list[Deal])
-_SALT = "trades.import"
 
 
 class DealForm(Form):
@@ -171,58 +165,34 @@ class Template(Page):
         return downloads.spreadsheet("operaciones", kwargs["kind"], [TEMPLATE_HEADER])
 
 
-class FileForm(Form):
-    file = forms.FileField(label=_("File of trades"))
-
-
-class ApplyForm(Form):
-    deals = forms.CharField(widget=forms.HiddenInput)
-
-
 def _standing(trade: Trade) -> Badge:
     if trade.pk:
         return Badge(Message(_("Already registered: %(code)s"), code=trade.code))
     return Badge(_("Late"), "warn") if trade.late else Badge(_("New"), "good")
 
 
-def _questions(trades: Iterable[Trade]) -> list[Message]:
-    """Question each of a file's trades that is new, by its place in the preview."""
-    return [
-        Message(_("Trade %(number)s of the file: %(question)s"), number=number, question=question)
-        for number, trade in enumerate(trades, start=1)
-        for question in ([] if trade.pk else about_trade(trade))
-    ]
-
-
-class Import(ActionPage):
+class Import(ReadPage):
     roles = Register.roles
     title = _("Register from a file")
     intro = _(
         "One row per trade, up to 100. You see them first, and then all are registered or none."
     )
-    submit = _("Read the file")
-    form_class = FileForm
+    file_label = _("File of trades")
+    template_route = "trade-template"
     success_url = reverse_lazy("trades")
 
-    def buttons(self) -> Sequence[Button]:
-        return downloads.template_buttons("trade-template")
+    def read(self, content: bytes, name: str, **answers: Any) -> HttpResponse:
+        return ApplyImport.offer(self.request, *files.check_trades(data=content, actor=self.user))
 
-    def perform(self, **data: Any) -> object:
+
+class ApplyImport(CarriedPreview[Deal]):
+    roles, title, success_url = Import.roles, Import.title, Import.success_url
+    route, read_route = "trade-import-apply", "trade-import"
+    row_type, rows_field = Deal, "deals"
+
+    def preview(self) -> Preview:
         now = clock.now()
-        registration.registration_day(now)
-        table, deals, headers = read_deals(data["file"].read(), now.date(), stored_nits(self.user))
-        trades, references = [], set()
-        for row, deal in deals.items():
-            try:
-                if deal.reference in references:
-                    raise BadInput(
-                        "listed_twice", _("This one is already in use."), field="reference"
-                    )
-                references.add(deal.reference)
-                trades.append(registration.check_row(deal, self.user, now))
-            except Refusal as refusal:
-                table.fault(row, headers.get(refusal.field or ""), refusal.code, refusal.message)
-        refuse_if_any(table.faults, _("The file was refused, and nothing was registered."))
+        trades = [registration.check_row(deal, self.user, now) for deal in self.rows]
         shown = [
             *columns.own_trade(own_member(self.user))[1:-1],
             "points",
@@ -230,33 +200,17 @@ class Import(ActionPage):
         ]
         warning = columns.warning(days.calendar())
         shown += [warning] if any(map(warning.read, trades)) else []
-        signed = signing.dumps(_DEALS.dump_python(list(deals.values()), mode="json"), salt=_SALT)
-        form = ApplyForm({"deals": signed}, initial={"deals": signed})
-        form.questions = _questions(trades) if form.is_valid() else ()
-        context = {
-            "title": self.title,
-            "form": form,
-            "table": Table(resolve(Trade, shown), trades, title=_("What we understood")),
-            "remarks": table.remarks,
-            "action": reverse("trade-import-apply"),
-            "back": reverse("trade-import"),
-        }
-        return render(self.request, "web/import.html", context)
+        questions = [
+            Message(_("Trade %(number)s of the file: %(question)s"), number=number, question=asked)
+            for number, trade in enumerate(trades, start=1)
+            for asked in ([] if trade.pk else about_trade(trade))
+        ]
+        return Preview(resolve(Trade, shown), trades, questions)
 
-
-class ApplyImport(ActionPage):
-    roles = Register.roles
-    http_method_names = ["post"]
-    title = submit = Import.title
-    form_class = ApplyForm
-    success_url = reverse_lazy("trades")
-
-    def perform(self, **data: Any) -> object:
-        deals, now = _DEALS.validate_python(unsign(data["deals"], _SALT)), clock.now()
-        self.form.ask_again(_questions(registration.check_row(d, self.user, now) for d in deals))
+    def apply(self, **answers: Any) -> object:
         own = Trade.objects.filter(registrant=self.user.member)
-        known = own.filter(reference__in=[deal.reference for deal in deals]).count()
-        trades = registration.register_trades(deals=deals, actor=self.user)
+        known = own.filter(reference__in=[deal.reference for deal in self.rows]).count()
+        trades = registration.register_trades(deals=self.rows, actor=self.user)
         return _("Trades registered: %(count)s.") % {"count": len(trades) - known}
 
 

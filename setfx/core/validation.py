@@ -25,3 +25,16 @@ def as_bad_input(field: str | None = None) -> Iterator[None]:
 def require_reason(reason: str) -> None:
     if not reason.strip():
         raise BadInput("reason_required", _("Give a reason."), field="reason")
+
+
+class Listed:
+    """What the rows of one file or list have named so far."""
+
+    def __init__(self) -> None:
+        self._seen: set[tuple[str, object]] = set()
+
+    def once(self, key: object, field: str) -> None:
+        """Refuse a row whose key an earlier one has."""
+        if (field, key) in self._seen:
+            raise BadInput("listed_twice", _("An earlier row has this too. Keep one."), field=field)
+        self._seen.add((field, key))

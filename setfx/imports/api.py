@@ -62,7 +62,7 @@ class ImportFile(Endpoint):
         sent = self.read(BroughtFile)
         file = {"data": sent["file"].read(), "actor": self.user}
         importer = services.check_file(kind=kind, **file)
-        said = [*importer.questions, *importer.notes, *(r.message for r in importer.remarks[:20])]
+        said = [*importer.questions, *importer.all_notes]
         outcome = {"dry_run": sent["dry_run"], "warnings": list(map(show, said))}
         if sent["dry_run"]:
             outcome |= {"new": len(importer.new), "known": importer.known, "intervention": None}

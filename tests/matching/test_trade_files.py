@@ -4,10 +4,17 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from matching.models import Client, Trade
+from limits.files import Grant
+from limits.models import Limit
+from limits.services import set_limits
+from matching.lifecycle.modifying import Change, change_trades
+from matching.models import Client, Consent, Trade
+from matching.services.deals import Deal
+from matching.services.registration import register_trades
 from matching.trade_files import read_deals
 from setfx.core.periods import moment
 from tests.curves.workbooks import xlsx
+from tests.support import refused
 from tests.venue import TODAY
 
 HEADER = "Producto;Punta;Monto;Precio;Contraparte;Cliente;NIT;Plazo;Puntos\n"
@@ -191,3 +198,19 @@ def test_the_preview_says_what_was_not_read_as_stored(trader):
     page = trader.post("/trades/import/", {"file": SimpleUploadedFile("t.xlsx", data)}).text
     assert "3,718.6972 is rounded to 3,718.70" in page
     assert "30 days are read as the tenor 1M" in page
+
+
+def test_the_services_refuse_what_is_listed_twice_and_do_none_of_it(venue):
+    venue.at("09:00")
+    trader, forward = venue.user("ceib.trader"), venue.forward("CEIB", "ROBL", "19.00")
+    deal = Deal("spot", "buy", 1000, Decimal(3700), "ROBL", reference="A-1")
+    with refused("listed_twice"):
+        register_trades(deals=[deal, deal], actor=trader)
+    changes = [(forward, Change("modify", "Why", price=Decimal(p))) for p in (3720, 3721)]
+    with refused("listed_twice"):
+        change_trades(changes=changes, actor=trader)
+    grants = [Grant("ROBL", "spot", amount) for amount in (1, 2)]
+    with refused("listed_twice"):
+        set_limits(grants=grants, actor=venue.user("ceib.risk"), at_close=True)
+    assert (Trade.objects.count(), Consent.objects.count()) == (1, 0)
+    assert not Limit.objects.filter(amount__lt=3).exists()

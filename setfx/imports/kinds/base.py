@@ -8,6 +8,7 @@ from django.utils.translation import gettext_noop as _
 
 from setfx.core.refusals import BadInput, Fault
 from setfx.core.tables import Column
+from setfx.core.validation import Listed
 from setfx.core.words import Message, excerpt, fold
 from setfx.files.rows.kinds import Kind
 from setfx.files.rows.pipeline import read_file, records_of
@@ -51,7 +52,7 @@ class Importer(ABC):
         self.notes: list[Message] = []
         """What its operator should know of what it does."""
         self.needs_a_second_operator = False
-        self._seen: set[tuple[str, object]] = set()
+        self._listed = Listed()
         self.read(data)
 
     @classmethod
@@ -66,6 +67,11 @@ class Importer(ABC):
     @abstractmethod
     def apply(self, reason: str, progress: Progress) -> Intervention | None:
         """Store the new rows, in the caller's transaction; or give what they wait for."""
+
+    @property
+    def all_notes(self) -> list[Message]:
+        """Give its notes, and the first remarks on the file."""
+        return [*self.notes, *(remark.message for remark in self.remarks[:20])]
 
     def each_row(self, data: bytes, kind: Kind, take: Callable[[dict[str, Any]], None]) -> None:
         """Hand over each sound row's values. What `take` refuses is a fault of that row."""
@@ -82,9 +88,7 @@ class Importer(ABC):
 
     def once(self, key: object, field: str) -> None:
         """Refuse a row whose key an earlier one has."""
-        if (field, key) in self._seen:
-            raise BadInput("listed_twice", _("An earlier row has this too. Keep one."), field=field)
-        self._seen.add((field, key))
+        self._listed.once(key, field)
 
     @cached_property
     def members(self) -> dict[str, Member]:
