@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 CATALOGUE := setfx/locale/es/LC_MESSAGES/django
 
-.PHONY: demo install test drills bench lint messages lock
+.PHONY: demo install test drills bench lint messages snapshot lock
 
 demo: install
 	$(BIN)/setfx up --demo
@@ -40,6 +40,10 @@ messages: install
 	SETFX_SECRET_KEY=messages $(BIN)/python manage.py makemessages --locale es --no-location --no-obsolete --no-wrap --ignore tests --ignore dist
 	msgattrib --clear-fuzzy --empty --clear-previous --no-wrap -o $(CATALOGUE).po $(CATALOGUE).po
 	msgfmt --check-format -o $(CATALOGUE).mo $(CATALOGUE).po
+
+# After adding a migration.
+snapshot: install
+	WRITE_SNAPSHOT=1 $(BIN)/pytest tests/stack/test_snapshot.py
 
 # Needs uv.
 lock:

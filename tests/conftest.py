@@ -1,9 +1,9 @@
 """Tests commit for real, as locks, notices and deferred triggers need, and start from a copy."""
 
 import pytest
-from django.core.management import call_command
 from django.db import connection, transaction
 
+from setfx.launcher import schema
 from tests.environment import SERVERS
 from tests.records import records  # noqa: F401 - a fixture
 from tests.venue import Venue
@@ -22,7 +22,7 @@ def database(pytestconfig, django_db_blocker):
     servers.start_postgres(["fsync=off"])
     servers.start_valkey()
     with django_db_blocker.unblock():
-        call_command("migrate", verbosity=0)
+        schema.migrate()
         _copy_to("empty")
         Venue.found()
         _copy_to("founded")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterable
+from functools import cache
 
 from setfx.launcher.errors import LaunchError
 
@@ -16,6 +17,7 @@ def applied() -> list[Key]:
     return sorted(MigrationRecorder(connection).applied_migrations())
 
 
+@cache
 def known() -> set[Key]:
     from django.db.migrations.loader import MigrationLoader
 
@@ -43,6 +45,10 @@ def refuse_newer(migrations: Iterable[Key], what: str = "This database") -> None
 def migrate() -> None:
     from django.core.management import call_command
 
+    from setfx.launcher import snapshot
+
+    if not applied():
+        snapshot.replay(known())
     if _is_behind():
         call_command("migrate", verbosity=0)
 

@@ -7,7 +7,7 @@ from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from setfx.core.sql import query
-from setfx.launcher import schema
+from setfx.launcher import schema, snapshot
 from setfx.launcher.backup import archive, catalogue
 from setfx.launcher.backup.archive import Manifest, Table
 from setfx.launcher.backup.practice_copy import make_a_practice_copy
@@ -23,6 +23,7 @@ def load(file: ZipFile, manifest: Manifest, *, as_rehearsal: bool = False) -> li
         raise LaunchError("The database at DATABASE_URL is not empty. Restore into a new one.")
     with transaction.atomic():
         catalogue.prepare_to_copy()
+        snapshot.replay(manifest.migrations)
         _migrate(manifest.migrations)
         tables = catalogue.tables()
         if lacking := tables.keys() - manifest.tables.keys():
@@ -34,7 +35,6 @@ def load(file: ZipFile, manifest: Manifest, *, as_rehearsal: bool = False) -> li
         for name in catalogue.sequences().keys() & manifest.sequences.keys():
             query("SELECT setval(quote_ident(%s), %s)", name, manifest.sequences[name])
         _migrate(schema.known())
-        schema.migrate()  # for what Django does after migrating
         if as_rehearsal:
             make_a_practice_copy()
     return sorted(manifest.tables.keys() - tables.keys())
@@ -45,9 +45,9 @@ def _migrate(wanted: Collection[schema.Key]) -> None:
         connection.check_constraints()  # as a commit would: no table changes with checks pending
 
     executor = MigrationExecutor(connection, settle)
-    everything = executor.migration_plan(executor.loader.graph.leaf_nodes())
-    plan = [(step, back) for step, back in everything if (step.app_label, step.name) in wanted]
-    executor.migrate(None, plan)
+    undone = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    if plan := [(step, back) for step, back in undone if (step.app_label, step.name) in wanted]:
+        executor.migrate(None, plan)
 
 
 def _replace_rows(file: ZipFile, manifest: Manifest, tables: dict[str, list[str]]) -> None:
