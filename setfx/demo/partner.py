@@ -15,7 +15,6 @@ import httpx
 
 from matching.regional import signing
 
-DESKS = {"mesa": "Mesa de dinero", "declina": "Mesa que declina", "ausente": "Mesa que no responde"}
 _TICKS = {"USD/CLP": (94_000, -2), "USD/PEN": (36_500, -4)}
 
 

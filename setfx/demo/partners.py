@@ -6,7 +6,6 @@ import socket
 from matching.regional import services
 from matching.regional.models import Partner, PartnerUser
 from setfx.demo import cast
-from setfx.demo.partner import DESKS
 from setfx.home import Home
 from setfx.members.models import User
 
@@ -14,6 +13,7 @@ _SYSTEMS = {
     "CL": ("Sistema de Chile (simulado)", "CLP"),
     "PE": ("Sistema del Perú (simulado)", "PEN"),
 }
+DESKS = {"mesa": "Mesa de dinero", "declina": "Mesa que declina", "ausente": "Mesa que no responde"}
 _FILE = "demo-partners.json"
 
 

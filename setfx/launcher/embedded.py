@@ -110,6 +110,7 @@ class Servers:
             program.chmod(0o755)
         address = str(self._sockets / "valkey.sock")
         command = [str(program), "--port", "0", "--unixsocket", address, "--save", ""]
+        command += ["--hz", "2"]  # its housekeeping, which is most of an idle broker's work
         folder = self._home.path / "broker"
         folder.mkdir(exist_ok=True)
         self._supervisor.start(Program("valkey", command, self._own(folder), self._options))

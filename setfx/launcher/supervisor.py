@@ -6,7 +6,7 @@ import os
 import signal
 import subprocess
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ import psutil
 
 from setfx.home import Home
 from setfx.launcher.errors import LaunchError
+from setfx.launcher.forking import Fork
 from setfx.launcher.upkeep import Upkeep
 
 RECORD = "processes.json"
@@ -30,12 +31,14 @@ class Program:
     options: dict[str, Any] = field(default_factory=dict)
     stop_with: signal.Signals = signal.SIGTERM
     before_start: Callable[[], None] = lambda: None
+    module_arguments: Sequence[str] = ()
+    """What follows `python -m` in its command. If given, it is run in a fork of this process."""
 
 
 @dataclass
 class _Child:
     program: Program
-    process: subprocess.Popen[bytes] | None = None
+    process: subprocess.Popen[bytes] | Fork | None = None
     started_at: float = 0
     pause: float = 0
     restart_at: float = 0
@@ -122,16 +125,19 @@ class Supervisor:
     def _spawn(self, child: _Child) -> None:
         program, log = child.program, self._log(child.program)
         program.before_start()
-        with log.open("ab") as output:
-            child.process = subprocess.Popen(
-                program.command,
-                cwd=program.folder,
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                start_new_session=True,
-                **program.options,
-            )
+        if arguments := program.module_arguments:
+            child.process = Fork(arguments, program.folder, log, program.options.get("env", {}))
+        else:
+            with log.open("ab") as output:
+                child.process = subprocess.Popen(
+                    program.command,
+                    cwd=program.folder,
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=output,
+                    start_new_session=True,
+                    **program.options,
+                )
         child.started_at = time.monotonic()
         self._record()
 

@@ -5,17 +5,19 @@ import http.client
 import os
 import sys
 import time
+from importlib import import_module
 
 import click
 
 from setfx.home import Home
-from setfx.launcher import announce, processes, tenancy, venue
+from setfx.launcher import announce, forking, processes, tenancy, venue
 from setfx.launcher.errors import tell
 from setfx.launcher.supervisor import Program
 
 
 def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
     home, environment, has_lost_its_sockets = Home.current(), dict(os.environ), False
+    forking.allow_titles()
     venue.configure()
     tenancy.unwind_on_signals()
     with contextlib.ExitStack() as undo, contextlib.suppress(KeyboardInterrupt):
@@ -39,6 +41,7 @@ def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
         undo.enter_context(venue.connected())
         venue.require_broker()
         venue.prepare(demo=demo, robots=robots)
+        _load_what_they_share()
         for program in programs(home, address, port):
             supervisor.start(program)
         if demo:
@@ -47,7 +50,7 @@ def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
         announce.ready(home, url)
         while servers.are_reachable():
             supervisor.tend()
-            time.sleep(0.2)
+            time.sleep(0.5)
         tell("Something removed the embedded servers' sockets under /tmp. Starting afresh.")
         has_lost_its_sockets = True
     if has_lost_its_sockets:  # every process has their old path, this one too
@@ -56,22 +59,28 @@ def run(*, demo: bool, robots: bool, host: str, port: int) -> None:
 
 
 def programs(home: Home, host: str, port: int) -> list[Program]:
-    return [
-        Program(
-            name,
-            processes.command(name, host, port),
-            home.path,
-            {"env": processes.environment(name)},
-        )
-        for name in processes.NAMES
-    ]
+    return [_ours(home, name, processes.command(name, host, port)) for name in processes.NAMES]
 
 
 def _simulator(home: Home) -> Program:
     from setfx.demo import partners
 
-    command = [*processes.PYTHON, "setfx.demo.partner", *partners.connect(home)]
-    return Program("partner", command, home.path)
+    return _ours(
+        home, "partner", [*processes.PYTHON, "setfx.demo.partner", *partners.connect(home)]
+    )
+
+
+def _ours(home: Home, name: str, command: list[str]) -> Program:
+    options, arguments = {"env": processes.environment(name)}, command[len(processes.PYTHON) :]
+    return Program(name, command, home.path, options, module_arguments=arguments)
+
+
+def _load_what_they_share() -> None:
+    from django.urls import reverse
+
+    reverse("home")  # which imports every view
+    for module in ("celery.bin.celery", "celery.apps.worker", "kombu.transport.redis"):
+        import_module(module)
 
 
 def _is_healthy(host: str, port: int) -> bool:

@@ -1,10 +1,10 @@
-"""What the supervisor looks at every second or so: frozen processes, logs and the disk."""
+"""What the supervisor looks at every few seconds: frozen processes, logs and the disk."""
 
 import contextlib
 import shutil
 import signal
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 import psutil
@@ -13,6 +13,7 @@ from setfx.servers import FROZEN_SECONDS
 
 LOG_BYTES = 50 * 2**20
 LOW_DISK_BYTES = 200 * 2**20
+_ROUND_SECONDS = 3
 
 
 class Upkeep:
@@ -26,7 +27,7 @@ class Upkeep:
         """Do one round of upkeep. `programs` has the id of each one's main process, by name."""
         if time.monotonic() < self._next_round:
             return
-        self._next_round = time.monotonic() + 1
+        self._next_round = time.monotonic() + _ROUND_SECONDS
         self._replace_the_frozen(programs)
         for name in programs:
             rotate(self._logs / f"{name}.log")
@@ -38,11 +39,12 @@ class Upkeep:
         A stopped process keeps its port or its queue, and nothing here stands by for it.
         """
         before, self._stopped_since, now = self._stopped_since, {}, time.monotonic()
-        for name, process_id in programs.items():
+        names = {process_id: name for name, process_id in programs.items()}
+        for process_id in _stopped_processes():
             with contextlib.suppress(psutil.Error):
-                main = psutil.Process(process_id)
-                family = [main, *main.children(recursive=True)]
-                for process in (p for p in family if p.status() == psutil.STATUS_STOPPED):
+                process = psutil.Process(process_id)
+                family = (each.pid for each in (process, *process.parents()))
+                if name := next((names[pid] for pid in family if pid in names), None):
                     self._stopped_since[process] = before.get(process, now)
                     if now - self._stopped_since[process] >= FROZEN_SECONDS:
                         # Killing one of PostgreSQL's would make it drop every connection.
@@ -59,6 +61,14 @@ class Upkeep:
                     "Once it is full, nothing can be stored until you make room."
                 )
             self._is_disk_low = free < LOW_DISK_BYTES
+
+
+def _stopped_processes() -> Iterator[int]:
+    """Find the machine's stopped processes. Listing each program's children costs far more."""
+    for process_id in psutil.pids():
+        with contextlib.suppress(OSError), open(f"/proc/{process_id}/stat", "rb", 0) as file:  # noqa: PTH123
+            if file.read(200).rpartition(b") ")[2].startswith(b"T"):
+                yield process_id
 
 
 def rotate(log: Path) -> None:
