@@ -9,25 +9,30 @@ from curves.services import challenges, publishing
 from curves.services.crosses import waiting_to_cross
 from curves.tasks import cross_waiting, mail_curves
 from setfx.core import broker
+from setfx.fx.business_days import ONE_DAY
 from setfx.schedule.days import current_day
 from setfx.schedule.extensions import Deadline
-from setfx.schedule.registry import Step, every_tick
+from setfx.schedule.models import Day
+from setfx.schedule.registry import Step, whenever
 
 
-@every_tick
+@whenever(lambda now: Publication.objects.filter(mailing=None))
 def mail_new_curves(now: datetime) -> None:
-    if Publication.objects.filter(mailing=None).exists():
-        broker.offer(mail_curves)
+    broker.offer(mail_curves)
 
 
-@every_tick
+@whenever(
+    lambda now: Day.objects.filter(
+        ends_at__gt=now - ONE_DAY, parameters__curve_crossing="on_receipt"
+    )
+)
 def cross_what_a_crash_left(now: datetime) -> None:
     day = current_day(now)
     if day.value(parameters.CROSSING) == "on_receipt" and waiting_to_cross(day).exists():
         broker.offer(cross_waiting)
 
 
-@every_tick
+@whenever(challenges.overdue)
 def chase_challenges(now: datetime) -> None:
     challenges.remind_of_overdue(now)
 

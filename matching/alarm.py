@@ -33,12 +33,14 @@ class Move(NamedTuple):
     end: Decimal
 
 
+def recent_trades(now: datetime) -> QuerySet[Trade]:
+    return Trade.objects.new_business().filter(book="spot", executed_at__gt=now - _LOOK_BACK)
+
+
 @transaction.atomic
 def sound_if_moved(now: datetime) -> None:
     """Tell the operators if Spot has moved sharply. The minute after an alarm raises no other."""
     trades = Trade.objects.new_business().filter(book="spot")
-    if not trades.filter(executed_at__gt=now - _LOOK_BACK).exists():
-        return
     last = Event.objects.filter(kind="market.moved").values_list("at", flat=True).first()
     since = max(now - _LOOK_BACK, last + _MINUTE) if last else now - _LOOK_BACK
     move = _first_move(trades, since, current_day(now).value(PRICE_ALARM))

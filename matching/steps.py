@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from matching import alarm
 from matching.models import JournalEntry
-from matching.session.server import END_STEP, unfinished_day
+from matching.session.server import END_STEP, unfinished_days
 from matching.tasks import run_session
 from setfx.audit import services as audit
 from setfx.core import broker, locks
@@ -16,19 +16,19 @@ from setfx.members.models import User
 from setfx.schedule.extensions import Deadline
 from setfx.schedule.models import Day, Market
 from setfx.schedule.parameters import NEXT_DAY_HOURS, REGISTRATION_HOURS, SPOT_HOURS
-from setfx.schedule.registry import NotYet, Step, every_tick
+from setfx.schedule.registry import NotYet, Step, whenever
 
 
-@every_tick
+@whenever(unfinished_days)
 def revive_session(now: datetime) -> None:
     locks.drop_frozen_holders()
     if locks.is_held(locks.Lock.ENGINE):
         broker.client().delete("engine")  # a spare offer would wait there all day
-    elif unfinished_day(now):
+    else:
         broker.offer(run_session, most_waiting=1)
 
 
-@every_tick
+@whenever(alarm.recent_trades)
 def watch_the_price(now: datetime) -> None:
     alarm.sound_if_moved(now)
 

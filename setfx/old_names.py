@@ -50,6 +50,7 @@ MOVED = {
     "matching.services.after:drop_request": "matching.lifecycle.consents:drop_request",
     "matching.services.after:move_to_clearing": "matching.lifecycle.clearing:move_to_clearing",
     "matching.services.after:split_trade": "matching.lifecycle.splitting:split_trade",
+    "reports.integrity.steps:seal_and_verify": "reports.integrity.steps:seal_what_is_new",
     "setfx.core.models:is_rehearsal": "setfx.core.models:is_practice_copy",
     "setfx.files.sheets.cells:Look": "setfx.files.sheets.cells:NumberFormat",
     "setfx.launcher.backup.practice_copy:make_a_rehearsal": (

@@ -23,7 +23,7 @@ from matching.services import orders, registration
 from matching.services.deals import Deal
 from matching.services.prices import set_reference_price
 from matching.services.tickets import Ticket
-from matching.session import server
+from matching.session import inbox, server
 from matching.session.session import Session
 from reports.integrity import services as integrity
 from reports.surveillance.models import Alert
@@ -327,5 +327,6 @@ class Venue:
     def stop_engine(self):
         if self._engine:
             self._stop.set()
+            inbox.wake()
             self._engine.join()
             self._engine = None

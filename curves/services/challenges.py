@@ -109,9 +109,13 @@ def follow_correction(correction: Correction, actor: User) -> None:
 
 
 @transaction.atomic
-def remind_of_overdue(now: datetime) -> None:
+def overdue(now: datetime) -> QuerySet[Challenge]:
     unfinished = Challenge.objects.filter(status__in=[_Status.OPEN, _Status.CORRECTING])
-    for challenge in unfinished.filter(answer_by__lte=now):
+    return unfinished.filter(answer_by__lte=now)
+
+
+def remind_of_overdue(now: datetime) -> None:
+    for challenge in overdue(now):
         text = _("The challenge of %(challenge)s was due to be settled by %(due)s.")
         _tell_staff(challenge, text, "overdue")
 

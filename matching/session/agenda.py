@@ -69,6 +69,11 @@ class Agenda:
         self._limits_checked: datetime | None = None
         self.has_ended = False
 
+    @property
+    def closes(self) -> list[datetime]:
+        """Give when each market that is still open closes."""
+        return list(self._open.values())
+
     def note(self, line: Line) -> None:
         """Remember that a line is in the journal, so that it doesn't come up again."""
         match line["type"]:

@@ -87,6 +87,11 @@ def answer_to(command_id: int) -> str | None:
     return wait_until(answered.values_list("refusal", flat=True).first)
 
 
+def wake() -> None:
+    """Have the session look at once, though nothing was posted."""
+    sql.query(f"NOTIFY {POSTED}")
+
+
 def listen() -> None:
     sql.query(f"LISTEN {POSTED}")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import datetime
 
 from django.db import connection
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 
 from matching.models import JournalEntry
 from matching.session import inbox
@@ -17,17 +17,21 @@ from setfx.schedule.models import Day, StepRun
 from setfx.servers import FROZEN_SECONDS
 
 END_STEP = "end_session"
-_IDLE_SECONDS = 0.25
+_IDLE_SECONDS = 1.0
+"""The longest wait with no notice. It ends sooner if the clock brings something."""
 _BUSY_PACE = 0.03
 """Seconds between batches while commands come in together. Most of a batch's cost is fixed."""
 
 
 def unfinished_day(now: datetime) -> Day | None:
     """Give the earliest day that has opened and whose journal has not ended."""
+    return unfinished_days(now).order_by("date").first()
+
+
+def unfinished_days(now: datetime) -> QuerySet[Day]:
     ending = StepRun.objects.filter(name=END_STEP).exclude(status=StepRun.Status.DONE)
     ended = JournalEntry.objects.filter(day=OuterRef("pk"), type="end")
-    days = Day.objects.filter(~Exists(ended), pk__in=ending.values("day"), opens_at__lte=now)
-    return days.order_by("date").first()
+    return Day.objects.filter(~Exists(ended), pk__in=ending.values("day"), opens_at__lte=now)
 
 
 def serve(should_stop: Callable[[], bool]) -> None:
@@ -49,9 +53,9 @@ def _run(session: Session, should_stop: Callable[[], bool]) -> None:
     while not session.has_ended and not should_stop():
         start = time.monotonic()
         if not session.work():
-            inbox.await_notice(_IDLE_SECONDS)
+            inbox.await_notice(min(_IDLE_SECONDS, session.seconds_until_due()))
         elif session.last_batch_size > 1:
             time.sleep(max(0, start + _BUSY_PACE - time.monotonic()))
         if time.monotonic() >= next_pulse:
             health.pulse(health.ENGINE)
-            next_pulse = time.monotonic() + 1
+            next_pulse = time.monotonic() + 2

@@ -28,6 +28,7 @@ class Session:
     _agenda: Agenda
     _seq: int
     _time: datetime
+    _last_batch_at: datetime
 
     def __init__(self, day: Day) -> None:
         self.day = day
@@ -44,6 +45,11 @@ class Session:
     @property
     def last_batch_size(self) -> int:
         return len(self._taken)
+
+    def seconds_until_due(self) -> float:
+        """Say how long after the last batch a market closes, a call ends or the day does."""
+        due = filter(None, [*self._agenda.closes, self._next_call_end(), self.day.ends_at])
+        return max(0, (min(due) - self._last_batch_at).total_seconds())
 
     def work(self) -> bool:
         """Run one batch, and say whether there was anything to do."""
@@ -77,7 +83,7 @@ class Session:
 
     @transaction.atomic
     def _run_batch(self, most: int) -> bool:
-        now = locks.hold_and_stamp(locks.Lock.CREDIT)
+        now = self._last_batch_at = locks.hold_and_stamp(locks.Lock.CREDIT)
         if self._seq:
             items = self._agenda.next_items(now, most, self._next_call_end())
         else:

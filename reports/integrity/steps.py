@@ -7,19 +7,20 @@ from reports.integrity import services, tasks
 from reports.integrity.models import Verification
 from setfx.core import broker, locks
 from setfx.members.models import User
-from setfx.schedule.health import is_time_for
 from setfx.schedule.models import Day
-from setfx.schedule.registry import STEPS, Step, every_tick
+from setfx.schedule.registry import STEPS, Step, every, whenever
 
 SEAL_EVERY = timedelta(minutes=1)
 
 
-@every_tick
-def seal_and_verify(now: datetime) -> None:
-    if is_time_for("seal", SEAL_EVERY):
-        broker.offer(tasks.seal)
-    waiting = Verification.objects.filter(finished_at=None)
-    if waiting.exists() and not locks.is_held(locks.Lock.VERIFICATION):
+@every(SEAL_EVERY, "seal")
+def seal_what_is_new(now: datetime) -> None:
+    broker.offer(tasks.seal)
+
+
+@whenever(lambda now: Verification.objects.filter(finished_at=None))
+def start_verifications(now: datetime) -> None:
+    if not locks.is_held(locks.Lock.VERIFICATION):
         broker.offer(tasks.verify)
 
 

@@ -6,15 +6,12 @@ from reports.settlement.rates import fixings_warning
 from setfx.core.roles import Role
 from setfx.notices.services import notify, people
 from setfx.schedule.days import current_day
-from setfx.schedule.health import is_time_for
-from setfx.schedule.registry import every_tick
+from setfx.schedule.registry import every
 
 
-@every_tick
+@every(timedelta(seconds=20), "fixings")
 def watch_the_fixings(now: datetime) -> None:
     """Tell the operators as a business day opens and as it ends, while a rate is missing."""
-    if not is_time_for("fixings", timedelta(seconds=20)):
-        return
     day = current_day(now)
     if day.is_business_day and now >= day.opens_at and (warning := fixings_warning(now)):
         topic = f"fixings {day} {now >= day.ends_at}"

@@ -9,16 +9,15 @@ from reports.surveillance.selectors import days_mended_for
 from setfx.core import broker
 from setfx.members.models import User
 from setfx.schedule.days import current_day
-from setfx.schedule.health import is_time_for
 from setfx.schedule.models import Day
-from setfx.schedule.registry import Step, every_tick
+from setfx.schedule.registry import Step, every
 
 EVERY = timedelta(seconds=30)
 
 
-@every_tick
+@every(EVERY, "surveil")
 def watch(now: datetime) -> None:
-    if is_time_for("surveil", EVERY) and current_day(now).is_in_session(now):
+    if current_day(now).is_in_session(now):
         broker.offer(tasks.surveil)
 
 

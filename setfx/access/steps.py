@@ -2,11 +2,9 @@ from datetime import datetime, timedelta
 
 from django.contrib.sessions.backends.db import SessionStore
 
-from setfx.schedule.health import is_time_for
-from setfx.schedule.registry import every_tick
+from setfx.schedule.registry import every
 
 
-@every_tick
+@every(timedelta(hours=1), "sessions")
 def forget_expired_sessions(now: datetime) -> None:
-    if is_time_for("sessions", timedelta(hours=1)):
-        SessionStore.clear_expired()
+    SessionStore.clear_expired()

@@ -15,6 +15,8 @@ from django.db import DEFAULT_DB_ALIAS, InterfaceError, OperationalError, connec
 
 Row = dict[str, Any]
 """By column. Every row of one call has the same keys."""
+Rows = Callable[[datetime], models.QuerySet[Any, Any]]
+"""Builds a query from a moment, which it may only shift and compare with."""
 _SOME_MOMENT = datetime(1, 2, 3, tzinfo=UTC)
 
 
@@ -132,7 +134,8 @@ def _columns_of(*kinds: type[models.Model]) -> str:
 def worded_once(build: Callable[..., models.QuerySet[Any, Any]]) -> Callable[..., list[Any]]:
     """Keep the SQL of a queryset that every open page needs, since wording it is most of its cost.
 
-    `build` takes a moment, which it may only compare with, and then the values that it is kept by.
+    `build` takes a moment, which it may only shift and compare with, and then the values that it is
+    kept by.
     It must give whole records with no joins, or a `values_list` of plain columns.
     """
 
@@ -144,10 +147,33 @@ def worded_once(build: Callable[..., models.QuerySet[Any, Any]]) -> Callable[...
     @wraps(build)
     def run(moment: datetime, *key: object) -> list[Any]:
         kind, statement, values = worded(*key)
-        rows = _read(statement, *(moment if value == _SOME_MOMENT else value for value in values))
+        rows = _read(statement, *_at(moment, values))
         return [_record(kind, iter(row)) for row in rows] if kind else rows
 
     return run
+
+
+def have_rows(builds: tuple[Rows, ...], moment: datetime) -> tuple[bool, ...]:
+    """Say of each query whether it has any row, in one statement that is worded once."""
+    statement, values = _asking_of(builds)
+    return _read(statement, *_at(moment, values))[0]
+
+
+@lru_cache(8)
+def _asking_of(builds: tuple[Rows, ...]) -> tuple[str, list[Any]]:
+    worded = [build(_SOME_MOMENT).query.exists().sql_with_params() for build in builds]
+    tests = ", ".join(f"EXISTS ({statement})" for statement, _values in worded)
+    return f"SELECT {tests}", [value for _statement, values in worded for value in values]
+
+
+def _at(moment: datetime, values: Sequence[Any]) -> list[Any]:
+    """Put a moment in the place of the one that a statement was worded with."""
+    return [
+        moment + (value - _SOME_MOMENT)
+        if isinstance(value, datetime) and value.year == 1
+        else value
+        for value in values
+    ]
 
 
 def is_outage(error: Exception) -> bool:

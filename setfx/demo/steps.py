@@ -1,13 +1,14 @@
 from datetime import datetime
 
+from django.db.models import Exists
+
 from setfx.core import broker
-from setfx.core.models import is_demo
+from setfx.core.models import Venue
 from setfx.demo import robots
 from setfx.demo.tasks import play
-from setfx.schedule.registry import every_tick
+from setfx.schedule.registry import whenever
 
 
-@every_tick
+@whenever(lambda now: robots.active().filter(Exists(Venue.objects.filter(is_demo=True))))
 def wake_robots(now: datetime) -> None:
-    if is_demo() and robots.active().exists():
-        broker.offer(play)
+    broker.offer(play)

@@ -6,6 +6,7 @@ from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
 from curves import parameters as curve
+from matching.session import inbox
 from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.display import show
@@ -50,6 +51,7 @@ def set_clock(to: datetime) -> None:
             "UPDATE core_venue SET clock_offset = greatest(clock_offset, %s - clock_timestamp())",
             [to],
         )
+    inbox.wake()
 
 
 def _let_robots_quote(day: Day, to: datetime) -> None:

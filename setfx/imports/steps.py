@@ -3,17 +3,15 @@ from datetime import datetime
 from setfx.core import broker, locks
 from setfx.imports import fetching, tasks
 from setfx.imports.models import Import
-from setfx.schedule.registry import every_tick
+from setfx.schedule.registry import whenever
 
 
-@every_tick
+@whenever(lambda now: Import.objects.filter(status=Import.Status.QUEUED))
 def start_imports(now: datetime) -> None:
-    waiting = Import.objects.filter(status=Import.Status.QUEUED)
-    if waiting.exists() and not locks.is_held(locks.Lock.IMPORT):
+    if not locks.is_held(locks.Lock.IMPORT):
         broker.offer(tasks.run_imports)
 
 
-@every_tick
+@whenever(lambda now: fetching.due())
 def fetch_the_official_trm(now: datetime) -> None:
-    if fetching.due().exists():
-        broker.offer(tasks.fetch_rates)
+    broker.offer(tasks.fetch_rates)

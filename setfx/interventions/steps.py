@@ -3,15 +3,20 @@ from datetime import datetime, timedelta
 from django.db import transaction
 
 from setfx.interventions import services, waiting
-from setfx.schedule.health import is_time_for
-from setfx.schedule.registry import every_tick
+from setfx.interventions.models import Intervention
+from setfx.schedule.registry import every, whenever
 
 EVERY = timedelta(seconds=5)
 
 
-@every_tick
+@every(EVERY, "waiting")
+@whenever(lambda now: Intervention.objects.filter(status=Intervention.Status.PROPOSED))
 def tend_what_waits(now: datetime) -> None:
-    if is_time_for("waiting", EVERY):
-        services.lapse_what_is_impossible()
-        with transaction.atomic():
-            waiting.tell_of_circulars()
+    services.lapse_what_is_impossible()
+
+
+@every(EVERY, "drafts")
+@whenever(waiting.drafts_to_approve)
+@transaction.atomic
+def tell_of_drafts(now: datetime) -> None:
+    waiting.tell_of_circulars()

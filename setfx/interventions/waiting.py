@@ -7,8 +7,8 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
-from django.db.models import BigIntegerField, OuterRef, Subquery
-from django.db.models.functions import Cast
+from django.db.models import BigIntegerField, OuterRef, QuerySet, Subquery, Value
+from django.db.models.functions import Cast, TruncDate
 from django.urls import reverse
 from django.utils.translation import gettext_noop as _
 
@@ -138,9 +138,13 @@ def _late_letters() -> Iterator[Item]:
         )
 
 
+def drafts_to_approve(now: datetime) -> QuerySet[Circular]:
+    drafts = Circular.objects.filter(stage=Circular.Stage.DRAFT)
+    return drafts.exclude(comments_until__gte=TruncDate(Value(now)))
+
+
 def _circulars() -> Iterator[Item]:
-    drafts: Any = Circular.objects.filter(stage=Circular.Stage.DRAFT).defer("text", "articles")
-    drafts = drafts.exclude(comments_until__gte=clock.today()).select_related("author")
+    drafts: Any = drafts_to_approve(clock.now()).defer("text", "articles").select_related("author")
     for draft in drafts.annotate(since=_created(Circular)):
         yield Item(
             kind="circular",

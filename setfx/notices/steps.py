@@ -1,6 +1,7 @@
 from datetime import datetime
 from typing import Any
 
+from django.db.models import QuerySet
 from django.dispatch import receiver
 from django.urls import reverse
 
@@ -12,13 +13,17 @@ from setfx.notices import delivery
 from setfx.notices.services import notify, people
 from setfx.notices.tasks import deliver_mail
 from setfx.schedule.models import LATE_AFTER, Leftover, StepRun
-from setfx.schedule.registry import every_tick
+from setfx.schedule.registry import whenever
 from setfx.schedule.signals import part_set_aside, step_troubled
 
 
-@every_tick
+def _overdue_steps(now: datetime) -> QuerySet[StepRun]:
+    return StepRun.objects.filter(status="pending", due_at__lt=now - LATE_AFTER)
+
+
+@whenever(_overdue_steps)
 def notice_overdue_steps(now: datetime) -> None:
-    for run in StepRun.objects.filter(status="pending", due_at__lt=now - LATE_AFTER):
+    for run in _overdue_steps(now):
         tell_operators(run)
 
 
@@ -46,10 +51,8 @@ def tell_of_leftover(leftover: Leftover, remedy: Message, **_signal: Any) -> Non
     notify(people(None, Role.OPERATOR), news, topic=topic, url=url)
 
 
-@every_tick
+@whenever(lambda now: delivery.due())
 def send_mail(now: datetime) -> None:
-    if not delivery.due().exists():
-        return
     if delivery.can_send():
         broker.offer(deliver_mail)
     else:

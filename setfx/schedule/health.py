@@ -23,11 +23,10 @@ State = Literal["ok", "down", "idle", "unknown", "blocked"]
 
 
 def pulse(process: str) -> None:
-    Heartbeat.objects.bulk_create(
-        [Heartbeat(process=process, seen_at=Now())],
-        update_conflicts=True,
-        unique_fields=["process"],
-        update_fields=["seen_at"],
+    query(
+        "INSERT INTO schedule_heartbeat VALUES (%s, now()) ON CONFLICT (process) "
+        "DO UPDATE SET seen_at = now()",
+        process,
     )
 
 

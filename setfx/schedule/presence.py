@@ -9,6 +9,7 @@ from django.db import Error, connection, transaction
 
 from setfx.core import clock
 from setfx.core.periods import Span
+from setfx.core.sql import query
 from setfx.schedule.models import Outage, Presence
 
 logger = logging.getLogger(__name__)
@@ -17,10 +18,16 @@ WEB, TICK = "web", "tick"
 GAP = timedelta(seconds=10)
 """A longer silence than this is an absence."""
 _WEB_SECONDS = 3
+_GOES_ON = """
+    UPDATE schedule_presence SET seen_at = now FROM venue_now() AS now
+    WHERE process = %s AND seen_at BETWEEN now - %s::interval AND now RETURNING 1
+"""
 
 
 def note(process: str) -> None:
     """Record that a process is at work now. If it is the web, after a gap, that was an outage."""
+    if query(_GOES_ON, process, GAP):
+        return
     now = clock.now()
     last, _is_new = Presence.objects.get_or_create(
         process=process, defaults={"since": now, "seen_at": now}
@@ -28,7 +35,6 @@ def note(process: str) -> None:
     # Of several processes that find the same gap, one changes the row.
     unchanged = Presence.objects.filter(process=process, seen_at=last.seen_at, seen_at__lt=now)
     if now - last.seen_at <= GAP:
-        unchanged.update(seen_at=now)
         return
     with transaction.atomic():
         if unchanged.update(since=now, seen_at=now) and process == WEB:

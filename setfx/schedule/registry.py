@@ -5,12 +5,17 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
+from setfx.core.sql import Rows
+
 if TYPE_CHECKING:
     from setfx.members.models import User
     from setfx.schedule.models import Day
 
 STEPS: dict[str, "Step"] = {}
-DUTIES: list[Callable[[datetime], None]] = []
+Duty = Callable[[datetime], None]
+DUTIES: list[Duty] = []
+WORK_FOR: dict[Duty, Rows] = {}
+PERIOD_OF: dict[Duty, tuple[str, timedelta]] = {}
 
 
 class NotYet(Exception):
@@ -39,10 +44,33 @@ class Step:
         STEPS[self.name] = self
 
 
-def every_tick(duty: Callable[[datetime], None]) -> Callable[[datetime], None]:
+def every_tick(duty: Duty) -> Duty:
     """Register a quick check that runs each second, and queues any real work."""
     DUTIES.append(duty)
     return duty
+
+
+def whenever(work: Rows) -> Callable[[Duty], Duty]:
+    """Register a duty for just the ticks at which a query has rows.
+
+    The tick asks all these queries in one statement, so a quiet second costs little.
+    """
+
+    def register(duty: Duty) -> Duty:
+        WORK_FOR[duty] = work
+        return duty if duty in DUTIES else every_tick(duty)
+
+    return register
+
+
+def every(period: timedelta, chore: str) -> Callable[[Duty], Duty]:
+    """Register a duty for one tick in each period of real time, however many workers tick."""
+
+    def register(duty: Duty) -> Duty:
+        PERIOD_OF[duty] = chore, period
+        return duty if duty in DUTIES else every_tick(duty)
+
+    return register
 
 
 def step_choices() -> list[tuple[str, object]]:

@@ -1,12 +1,24 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from setfx.circulars.services.publishing import due
 from setfx.circulars.tasks import publish_due
 from setfx.core import broker
-from setfx.schedule.registry import every_tick
+from setfx.schedule import runner, tasks
+from setfx.schedule.models import StepRun
+from setfx.schedule.registry import every, whenever
 
 
-@every_tick
+@whenever(lambda now: StepRun.objects.exclude(status="done").filter(due_at__lte=now))
+def start_steps(now: datetime) -> None:
+    for run in runner.ready_steps(now):
+        broker.offer(tasks.run_step, run.pk)
+
+
+@whenever(due)
 def publish_circulars(now: datetime) -> None:
-    if due(now).exists():
-        broker.offer(publish_due)
+    broker.offer(publish_due)
+
+
+@every(timedelta(seconds=2.5), "outbound asked")
+def ask_outbound_for_its_pulse(now: datetime) -> None:
+    broker.offer(tasks.pulse_outbound, most_waiting=3)

@@ -1,11 +1,16 @@
 import logging
-from datetime import timedelta
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from functools import cache
+
+from django.db.models.functions import Now
 
 from setfx.celery import app
-from setfx.core import broker, clock
-from setfx.core.sql import is_outage
+from setfx.core import clock
+from setfx.core.sql import Rows, have_rows, is_outage
 from setfx.schedule import days, health, presence, runner
-from setfx.schedule.registry import DUTIES
+from setfx.schedule.models import Heartbeat
+from setfx.schedule.registry import DUTIES, PERIOD_OF, WORK_FOR, Duty
 
 logger = logging.getLogger(__name__)
 
@@ -16,9 +21,7 @@ def tick() -> None:
     now = clock.now()
     days.current_day(now)
     presence.note(presence.TICK)
-    for run in runner.ready_steps(now):
-        broker.offer(run_step, run.pk)
-    for duty in DUTIES:
+    for duty in _duties_at(now):
         try:
             duty(now)
         except Exception as error:
@@ -26,8 +29,21 @@ def tick() -> None:
                 raise
             logger.exception("%s failed, and the tick went on", duty.__name__)
     health.pulse(health.WORKER)
-    if health.is_time_for("outbound asked", timedelta(seconds=1.5)):
-        broker.offer(pulse_outbound, most_waiting=3)
+
+
+def _duties_at(now: datetime) -> Iterator[Duty]:
+    found = iter(have_rows((*WORK_FOR.values(), *map(_done_within, PERIOD_OF.values())), now))
+    idle = {duty for duty in WORK_FOR if not next(found)}
+    idle |= {duty for duty in PERIOD_OF if next(found)}
+    for duty in (duty for duty in DUTIES if duty not in idle):
+        if duty not in PERIOD_OF or health.is_time_for(*PERIOD_OF[duty]):
+            yield duty
+
+
+@cache
+def _done_within(period: tuple[str, timedelta]) -> Rows:
+    chore, length = period
+    return lambda now: Heartbeat.objects.filter(process=chore, seen_at__gt=Now() - length)
 
 
 @app.task
