@@ -47,8 +47,8 @@ def found() -> None:
 
 def scenes(past: Sequence[date], today: date) -> list[Scene]:
     return [
-        (moment(past[5], time(15)), partial(_on_limits, past[9])),
-        (moment(past[-6], time(15)), partial(_on_telephone_orders, past[-4])),
+        (moment(past[0], time(15)), partial(_on_limits, past[2])),
+        (moment(past[1], time(15)), partial(_on_telephone_orders, past[3])),
         (moment(past[-2], time(15)), partial(_for_comments, today)),
         (moment(past[-1], time(15)), partial(_for_tomorrow, today + ONE_DAY)),
     ]

@@ -27,7 +27,7 @@ _CENTAVOS_A_DAY = 62
 
 def scenes(past: list[date], today: date) -> list[Scene]:
     """Give CEIB, ROBL and GUAD NDFs that pay today, others that fix today, and a ladder beyond."""
-    dealt, changed = (partial(moment, on) for on in (past[-12], past[-1]))
+    dealt, changed = (partial(moment, on) for on in (past[0], past[-1]))
     return [
         (dealt(time(14, 5)), partial(_deal, past[-1], today)),
         (changed(time(14, 20)), _split_roll_and_terminate),

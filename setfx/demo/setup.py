@@ -1,5 +1,6 @@
 """Founds a demo venue: its members, their limits and its past."""
 
+from collections.abc import Callable
 from datetime import date, time
 from functools import partial
 from random import Random
@@ -23,6 +24,7 @@ from setfx.core.roles import Role
 from setfx.demo import (
     cast,
     circulars,
+    earlier,
     episodes,
     forwards,
     history,
@@ -38,42 +40,51 @@ from setfx.members.models import Member, Module, User
 from setfx.members.services import members, users
 
 START = time(10)
-TRADING_DAYS = 3
+PLAYED_DAYS, TRADING_DAYS = 4, 3
+"""The business days before today that the demo lives through, and how many of them have orders."""
 _MILLION = 1_000_000
 
 
 @transaction.atomic
 @at_work()
-def found(*, robots: bool) -> None:
-    """Found the demo, all or nothing, so that a first start that is cut short starts over."""
+def found(*, robots: bool, tell: Callable[[str], object] = str) -> None:
+    """Found the demo, all or nothing, so that a first start that is cut short starts over.
+
+    `tell` is given a line at each stage.
+    """
     with connection.cursor() as cursor:
-        # Weeks pass within this one transaction: judge each write by the clock as it is made.
+        # Days pass within this one transaction: judge each write by the clock as it is made.
         cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
     calendar, now = Calendar({}), clock.now()
     today = calendar.roll(now.date(), -ONE_DAY)
     first = last_month(today).replace(day=1)
-    founded = moment(first - ONE_DAY, time(18))
+    dates = (first + ONE_DAY * n for n in range((today - first).days))
+    business_days = [day for day in dates if calendar.opening(day).next_day]
+    before, past = business_days[:-PLAYED_DAYS], business_days[-PLAYED_DAYS:]
+    founded = moment(past[0] - ONE_DAY, time(18))
+    tell("Founding the demo, which happens once: its members, limits and regulation.")
     Venue.objects.create(is_demo=True, clock_offset=founded - now, founded_at=founded)
     _admit_everyone()
-    set_identity(actor=_user(cast.OPERATOR.username), reason="Alta", **cast.IDENTITY)
+    operator = _user(cast.OPERATOR.username)
+    set_identity(actor=operator, reason="Alta", **cast.IDENTITY)
     letters.register_addresses()
     circulars.found()
+    earlier.bring_in(before, operator)
 
-    past = [first + ONE_DAY * n for n in range((today - first).days)]
-    past = [day for day in past if calendar.opening(day).next_day]
     scenes = [*_incidents(past[-2]), *circulars.scenes(past, today)]
     scenes += episodes.scenes(calendar.roll(past[-1], -ONE_DAY))
     scenes += supervision.scenes(past[-2])
     scenes += mishaps.scenes(calendar.roll(past[-2], -ONE_DAY), past[-1])
     scenes += [*_curve_incidents(past[-3]), *forwards.scenes(past, today)]
-    for day in past:
+    for number, day in enumerate(past, 1):
+        tell(f"Playing its day {number} of {PLAYED_DAYS + 1}, {day}.")
         extras = [_opening_price(day), *(scene for scene in scenes if scene[0].date() == day)]
         history.play(day, trading=day in past[-TRADING_DAYS:], extras=extras)
-    operator = _user(cast.OPERATOR.username)
     save_subscriber(name="Proveedor de precios", email="curvas@example.com", actor=operator)
     users.issue_key(user=_user("guad.backoffice"), name="Conciliación", actor=operator)
     circulars.rehearse_the_open_draft(past[-TRADING_DAYS], past[-1])
     _give_addresses()
+    tell(f"Playing its day {PLAYED_DAYS + 1} of {PLAYED_DAYS + 1}, {today}, until {START:%H:%M}.")
     history.play(today, trading=robots, until=START, extras=[_opening_price(today)])
     set_clock(moment(today, START))
 
@@ -118,7 +129,7 @@ def _admit_everyone() -> None:
 def _give_addresses() -> None:
     """Give people their addresses.
 
-    It comes last, or the outbox would start with weeks of reminders.
+    It comes last, or the outbox would start with days of reminders.
     """
     system = User.objects.system()
     for login in (login for login in cast.LOGINS if login.member):

@@ -111,8 +111,7 @@ def prepare(*, demo: bool, robots: bool) -> None:
     schema.migrate()
     venue = Venue.objects.first()
     if venue is None and demo and not User.objects.exclude(username=SYSTEM).exists():
-        click.echo("Playing the demo's past weeks. This happens once, and takes about a minute.")
-        setup.found(robots=robots)
+        setup.found(robots=robots, tell=click.echo)
     elif venue is None:
         Venue.objects.create(founded_at=clock.now())
     venue = Venue.objects.get()

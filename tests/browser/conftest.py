@@ -14,7 +14,7 @@ expect.set_options(timeout=20_000)
 
 @pytest.fixture(scope="package")
 def chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     path = needs("Chromium", next(filter(None, map(shutil.which, names)), None))
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update"]
