@@ -3,14 +3,29 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
-from itertools import chain
+from itertools import chain, groupby
 from typing import Any, NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
 
 from matching.models import Trade, TradeEvent
 from matching.models.trades import CHANGE_CAUSES, DERIVATIVES, MEND_CAUSES, TradeQuerySet
+from setfx.core import sql
 from setfx.core.periods import date_of
+
+_DESCENDANTS = """
+    WITH RECURSIVE family (id, depth) AS (
+        SELECT unnest(%s::bigint[]), 0
+        UNION ALL
+        SELECT born.id, depth + 1 FROM family, LATERAL (
+            SELECT id FROM matching_trade WHERE parent_id = family.id
+            UNION ALL
+            SELECT id FROM matching_trade WHERE replaces_id = family.id AND origin = 'remainder'
+            OFFSET 0  -- so that each is looked up in its index, however the rows were guessed
+        ) AS born
+    )
+    SELECT id, depth FROM family WHERE depth > 0
+"""
 
 
 class AnnulledPart(NamedTuple):
@@ -20,12 +35,11 @@ class AnnulledPart(NamedTuple):
 
 def generations(original_ids: Iterable[int]) -> Iterator[list[Any]]:
     """Yield these trades' fractions and remainders, then those of those, and so on."""
-    sources = list(original_ids)
-    while sources:
-        born = Q(parent__in=sources) | Q(replaces__in=sources, origin=Trade.Origin.REMAINDER)
-        found = list(Trade.objects.with_state().filter(born).order_by("id"))
-        yield found
-        sources = [t.pk for t in found if t.state == Trade.State.SPLIT or t.replaced_by]
+    ids = list(original_ids)
+    if depths := dict(sql.query(_DESCENDANTS, ids) if ids else ()):
+        found = Trade.objects.with_state().filter(pk__in=depths).order_by("id")
+        in_order = sorted(found, key=lambda trade: depths[trade.pk])
+        yield from (list(each) for _depth, each in groupby(in_order, lambda t: depths[t.pk]))
 
 
 def annulled_parts(on: date) -> dict[int, list[AnnulledPart]]:

@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from django.db import ProgrammingError
-from django.db.models import OuterRef, Q, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from setfx.audit import seals
 from setfx.audit.models import Event, Seal, SealPart, Tracked
@@ -24,6 +24,16 @@ Faults = Iterator[Message]
 Closings = Mapping[date, int]
 _IN_FLIGHT = timedelta(minutes=1)
 """The longest that a row may take between reading the clock and getting its id."""
+# Asked for each of some sixty tables, most of which have nothing to check.
+_BEFORE_A_STRETCH = """
+    SELECT (SELECT at FROM audit_seal ORDER BY number DESC LIMIT 1), coalesce((
+        SELECT last_id FROM audit_sealpart WHERE "table" = %s AND seal_id <= %s
+        ORDER BY seal_id DESC LIMIT 1), 0)
+"""
+_PARTS_OF_A_STRETCH = """
+    SELECT columns, last_id FROM audit_sealpart
+    WHERE "table" = %s AND seal_id > %s AND seal_id <= coalesce(%s, 2147483647) ORDER BY last_id
+"""
 
 
 class Stretch(NamedTuple):
@@ -80,36 +90,37 @@ def table(model: Any, stretch: Stretch = EVERYTHING, closings: Closings | None =
     """Check that a table's rows are just those sealed, and that none came later than its date
     allows.
     """
-    name = model._meta.db_table
+    name, key = model._meta.db_table, model._meta.pk.column
     stamp = getattr(model, "written_at", getattr(model, "written_on", "NULL"))
     # The seals first: one that is made meanwhile must not be seen without its part.
     dates = _Dates(model, closing_seals() if closings is None else closings)
-    sealed_until = Seal.objects.values_list("at", flat=True).first()
-    own = SealPart.objects.filter(table=name)
-    before = Seal.objects.filter(number=OuterRef("seal") - 1).values("at")
-    parts = own.filter(stretch.of("seal")).select_related("seal").order_by("last_id")
-    parts = parts.annotate(sealed_until=Subquery(before))
-    earlier = own.filter(seal__lte=stretch.after).order_by("-seal_id")
-    after = earlier.values_list("last_id", flat=True).first() or 0
-    everything = list(parts.values_list("columns", "last_id"))
+    ((sealed_until, after),) = query(_BEFORE_A_STRETCH, name, stretch.after)
+    everything = query(_PARTS_OF_A_STRETCH, name, stretch.after, stretch.last)
     for columns, run in groupby(everything, key=lambda part: part[0]):
         last = max(last_id for _columns, last_id in run)
         rows = seals.entries(model, columns, after, last, stamp)
         try:
-            yield from _compare(
-                parts.filter(last_id__gt=after, last_id__lte=last), rows, dates, model
-            )
+            yield from _compare(_parts(name, stretch, after, last), rows, dates, model)
         except ProgrammingError:
             yield Message(_("%(table)s has lost a column that was sealed."), table=name)
         after = last
     if stretch.last is not None:
         return
-    for row_id, _entry, stamped in seals.entries(model, model._meta.pk.column, after, 2**62, stamp):
+    for row_id, _entry, stamped in seals.entries(model, key, after, 2**62, stamp):
         yield from dates.check(row_id, stamped, math.inf, sealed_until)
-    for row_id in model._base_manager.filter(pk__lte=0).values_list("pk", flat=True):
+    for (row_id,) in query(f"SELECT {key} FROM {name} WHERE {key} <= 0"):
         yield Message(
             _("%(table)s, row %(row)s: inserted among sealed rows."), table=name, row=str(row_id)
         )
+
+
+def _parts(table: str, stretch: Stretch, after: int, last: int) -> QuerySet[SealPart]:
+    """Give a table's parts between two ids, each with the time of the seal before its own."""
+    parts = SealPart.objects.filter(
+        stretch.of("seal"), table=table, last_id__range=(after + 1, last)
+    )
+    before = Seal.objects.filter(number=OuterRef("seal") - 1).values("at")
+    return parts.select_related("seal").annotate(sealed_until=Subquery(before)).order_by("last_id")
 
 
 def _compare(
