@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 CATALOGUE := setfx/locale/es/LC_MESSAGES/django
+# One more than the cores, since tests also wait for servers and browsers.
+WORKERS ?= $(shell echo $$(( $$(nproc) < 6 ? $$(nproc) + 1 : 6 )))
 
 .PHONY: demo install test drills bench lint messages snapshot lock
 
@@ -17,7 +19,7 @@ install: .venv/installed
 	@touch $@
 
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder
 
 drills: install
 	$(BIN)/pytest --verbose --override-ini python_files='drill_*.py' tests/drills tests/browser
@@ -43,7 +45,7 @@ messages: install
 
 # After adding a migration.
 snapshot: install
-	WRITE_SNAPSHOT=1 $(BIN)/pytest tests/stack/test_snapshot.py
+	WRITE_SNAPSHOT=1 $(BIN)/pytest tests/drills/drill_snapshot.py
 
 # Needs uv.
 lock:

@@ -20,6 +20,7 @@ from setfx.notices import banner
 from setfx.portal import views as portal
 from setfx.portal.member.views import Dossier, MemberPage
 from setfx.portal.metrics import Metrics
+from setfx.web.api.schema import Generator
 from setfx.web.records import REGISTRY
 
 handler400 = "setfx.web.errors.bad_request"
@@ -48,7 +49,7 @@ _WITH_RECORD_PAGES = [
 ]
 
 api: list[URLPattern | URLResolver] = [
-    path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
+    path("schema/", SpectacularAPIView.as_view(generator_class=Generator), name="api-schema"),
     path(
         "docs/",
         SpectacularSwaggerSplitView.as_view(

@@ -2,7 +2,9 @@ import re
 from datetime import date, time
 
 import pytest
+from django.urls import reverse
 
+from curves.mailbox import addresses
 from curves.method.amending import Edit, Edits
 from curves.models import Overdue, Publication, Submission
 from curves.services.challenges import challenge_tenor
@@ -18,6 +20,7 @@ from matching.services.guards import set_caps
 from reports.flat_file.services import choose_flags
 from reports.rehearsals.services import ask_rehearsal, rehearse
 from reports.surveillance.services import escalate_alert
+from setfx.access.links import tokens
 from setfx.access.reviews import open_review
 from setfx.audit.models import Event
 from setfx.circulars.regulation import Change
@@ -34,13 +37,14 @@ from setfx.schedule.leftovers import Part, set_aside
 from setfx.web.records import REGISTRY
 from tests.curves.mail import hand_in, register, written
 from tests.moving_in.files import name_the_venue
+from tests.states import kept_fixture
 from tests.support import CASES
 from tests.venue import TODAY
 
 
-@pytest.fixture
-def records(venue):
-    """A day with one of everything, and the values that fill each route in."""
+@kept_fixture
+def recorded(venue):
+    """A day with one of everything. Gives the values that fill each route in."""
     operator = venue.user("operator")
     venue.enact([Change("1", "add", "Title", "Text", "Why")])
     circular = venue.draft(values={"lot": "1"})
@@ -70,13 +74,15 @@ def records(venue):
     relay = Relay(venue.member("CEIB"), "email", time(12, 15), proof=file)
     submit_quotes(source=file, via=relay, actor=operator)
     address = register(venue, "CEIB")
+    member_admin, email = venue.user("ceib.member_admin"), "otra@ceib.example"
+    unconfirmed = addresses.add_address(trader=trader, email=email, actor=member_admin)
+    registered = venue.register("CEIB", counterparty="ROBL")
     letter = hand_in(venue, written("1M 18.90/19.20 x 10MM", subject="Prueba"))
     subscriber = save_subscriber(name="Vendor", email="vendor@example.com", actor=operator)
     post([subscriber.email], "Subject", "Text")
     venue.at("12:30")
     venue.catch_up()
     alert = escalate_alert(alert=venue.alert(), actor=venue.user("compliance"), reason="Odd")
-    venue.start_engine()
     edits = Edits(changes=[Edit(part="quotes", index=0, excluded=True)])
     propose(base=Publication.objects.get(day=TODAY), edits=edits, actor=operator, reason="Typo")
     key, _token = issue_key(user=venue.user("ceib.risk"), name="Spare", actor=operator)
@@ -93,6 +99,7 @@ def records(venue):
     sent = Submission.objects.get(member__code="CEIB")
     kept = ("day", "member", "channel", "actor", "received_at")
     Overdue.objects.create(quotes=[], entered_at=clock.now(), **{n: getattr(sent, n) for n in kept})
+    reverse("home")  # which loads every page
     ids = {model._meta.model_name: model.objects.first().pk for model in REGISTRY}
     ids |= {
         "user": venue.user("ceib.risk").pk,
@@ -125,8 +132,27 @@ def records(venue):
     ids["access-review"] = open_review(actor=venue.user("compliance")).pk
     ids |= {"circular": circular.pk, "alert": alert.pk, "case": alert.case_id}
     ids["audit"] = Event.objects.filter(kind="limit.cut").get().pk
+    risk = venue.user("robl.risk")  # who never logs in, which would void the link
+    confirming = "quote-addresses/confirm/"
+    to_read = {
+        "password/choose/": f"/password/choose/?token={risk.pk}.{tokens.make_token(risk)}",
+        confirming: f"/{confirming}?token={addresses.token_for(unconfirmed)}",
+        "trades/<str:code>/correct/": f"/trades/{registered}/correct/",
+        **{f"api/v1/{name}/": f"/api/v1/{name}/?member=CEIB" for name in ("limits", "payments")},
+    }
+    return ids, words | {"trade": matched.code}, to_read
 
-    def fill(route):
+
+@pytest.fixture
+def records(venue, recorded):
+    """That day, with its engine running. Gives the function that makes an address of a route."""
+    ids, words, to_read = recorded
+    venue.start_engine()
+
+    def fill(route, *, for_reading=False):
+        if for_reading and route in to_read:
+            return to_read[route]
+
         def value(parameter):
             before = route[: parameter.start()].strip("/").rpartition("/")[2].removesuffix("s")
             before = "letter" if "curve-submissions/mail/" in route else before
@@ -137,7 +163,7 @@ def records(venue):
             if parameter[1] == "key":
                 return {"file": words["sha256"], "remove": "9"}[before]
             if parameter[1] == "code":
-                return {"member": "ROBL", "trade": matched.code}[before]
+                return {"member": "ROBL", "trade": words["trade"]}[before]
             return str(words[parameter[1]] if parameter[1] in words else ids[before])
 
         return "/" + re.sub(r"<\w+:(\w+)>", value, route)

@@ -409,3 +409,13 @@ def routes(resolver=None, prefix=""):
 def readers(route):
     """One user for each role that may read it, and none for the public."""
     return [USERS[letter] for letter in ACCESS[route][0].replace("x", "")]
+
+
+# With the records of `tests/records.py`, a reader gets 200 everywhere but here.
+NOT_200 = {"healthz": 503, "announced/": 204, "login/code/": 302, "login/enrol/": 302}
+
+
+def status_for(route, username):
+    """What a route answers to one of its readers."""
+    is_sent_to_the_admin = route == "" and "." not in username
+    return 302 if is_sent_to_the_admin else NOT_200.get(route, 200)

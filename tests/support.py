@@ -59,10 +59,10 @@ def refused(code):
 
 def eventually(check, seconds=60):
     """The first true result. The limit only keeps a failure from hanging."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.02
     while not (result := check()):
         assert time.monotonic() < deadline, "It never happened"
-        time.sleep(0.05)
+        time.sleep(pause := min(pause * 1.3, 0.25))
     return result
 
 
@@ -109,3 +109,26 @@ def self_signed(folder):
 def text_of(page):
     """What a page says, without its markup."""
     return " ".join(html.unescape(strip_tags(page.text)).split())
+
+
+def refusal_in(answer):
+    """An answer's status, and the code of its refusal. A page's is the one that the trail logged.
+
+    A form that came back without reaching a service gives `questioned`, or the fields at fault.
+    """
+    if "json" in answer.headers["Content-Type"]:
+        body = answer.json()
+        is_general = body.get("code") == "invalid"
+        return (
+            answer.status_code,
+            f"invalid {body.get('field', '')}".strip() if is_general else body.get("code"),
+        )
+    from setfx.audit.models import Event
+
+    logged = Event.objects.filter(kind="refused", request_id=answer.headers["X-Request-ID"])
+    if event := logged.first():
+        return answer.status_code, event.details["code"]
+    form = answer.context.get("form") if answer.context else None
+    if form is None:
+        return answer.status_code, None
+    return answer.status_code, "questioned" if form.questions else f"form {' '.join(form.errors)}"

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import cache
 
 import psycopg
 
@@ -11,8 +12,12 @@ from matching.services.clients import Identity, save_client
 from setfx.audit.models import Event, tracked_models
 from setfx.circulars.regulation import Change
 from setfx.notices.announcements import announce
-from tests.routes import ACCESS, readers
+from tests.routes import ACCESS, readers, status_for
 from tests.venue import MILLION
+
+IN_THE_FRAME = {"", "admin/", "trades/", "limits/", "parameters/"}
+# Now and then, whatever the page, a session is saved and the real time is read.
+BY_CHANCE = re.compile("django_session|epoch FROM clock_timestamp|^SELECT 1$")
 
 
 def grow(venue, turn):
@@ -44,33 +49,29 @@ def grow(venue, turn):
         ask_quote(to=venue.partner("http://127.0.0.1/", n), amount=MILLION, actor=trader)
 
 
-def test_query_counts_do_not_grow_with_rows(venue, records, monkeypatch):
+def test_query_counts_do_not_grow_with_rows(venue, records, monkeypatch, bare_refusals):
     executed, execute = [], psycopg.Cursor.execute
     monkeypatch.setattr(
         psycopg.Cursor, "execute", lambda *a, **k: executed.append(a[1]) or execute(*a, **k)
     )
-    urls = {route: records(route) for route in ACCESS if readers(route) and "schema" not in route}
+    routes = [route for route in ACCESS if readers(route) and "schema" not in route]
+    client_of = cache(lambda name, is_api: (venue.api if is_api else venue.browser)(name))
 
     def counts():
-        found, clients = {}, {}
-        for route, url in urls.items():
+        found = {}
+        for route in routes:
             for username in {readers(route)[0], *({"compliance"} & set(readers(route)))}:
-                how = venue.api if route.startswith("api/") else venue.browser
-                client = clients.get((how, username)) or clients.setdefault(
-                    (how, username), how(username)
-                )
-                for address in [url, f"{url}?export=csv"][
-                    : 1 if "<" in route or how == venue.api else 2
-                ]:
+                client = client_of(username, is_api := route.startswith("api/"))
+                # The frame is the same on every page, so a few of them show what it costs.
+                headers = {} if route in IN_THE_FRAME else {"Bare": "yes"}
+                for address in (addresses := [records(route, for_reading=True)]):
                     executed.clear()
-                    client.get(address).getvalue()
-                    # Now and then, whatever the page, a session is saved and the real time is read.
-                    found[username, address] = sum(
-                        not re.search(
-                            "django_session|epoch FROM clock_timestamp|^SELECT 1$", str(q)
-                        )
-                        for q in executed
-                    )
+                    content = (answer := client.get(address, headers=headers)).getvalue()
+                    found[username, address] = sum(not BY_CHANCE.search(str(q)) for q in executed)
+                    assert answer.status_code == status_for(route, username), (username, address)
+                    if not (is_api or "?" in address) and b"export=csv" in content:
+                        addresses.append(f"{address}?export=csv")
+        assert sum("export" in address for _username, address in found) > 60
         return found
 
     def another_day(number, turn):

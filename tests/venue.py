@@ -75,6 +75,7 @@ class Venue:
         for code in ("CEIB", "ROBL"):
             venue.limit(None, code, 5 * MILLION, "clearing")
         set_reference_price(price=Decimal(3700), actor=venue.user("operator"), reason="Opening")
+        return venue
 
     def hire(self, username, role, member):
         system = User.objects.system()

@@ -21,11 +21,12 @@ from setfx.audit.models import Event, Seal, SealPart
 from setfx.members.models import Member
 from setfx.members.services.users import change_user
 from setfx.notices.models import Mail, Notice
+from tests.states import kept_fixture
 from tests.support import in_thread, refused
 from tests.venue import TODAY
 
 
-@pytest.fixture
+@kept_fixture
 def day(venue):
     """A whole day, sealed at its close."""
     compliance = venue.user("compliance")

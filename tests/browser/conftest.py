@@ -1,4 +1,5 @@
 import shutil
+from collections import defaultdict
 from urllib.parse import urlsplit
 
 import pytest
@@ -33,8 +34,14 @@ def site(database):
     server.terminate()
 
 
+@pytest.fixture(scope="package")
+def spare_contexts(chromium):
+    """By their options. One that is used again has the styles, fonts and scripts in its cache."""
+    return defaultdict(list)
+
+
 @pytest.fixture
-def visit(chromium, site, venue):
+def visit(chromium, spare_contexts, site, venue):
     """Opens the site as a user.
 
     The test fails on a console error, a request to another host, or a barrier on its last pages.
@@ -51,7 +58,10 @@ def visit(chromium, site, venue):
             problems.append(request.url)
 
     def open_as(username, path="/", locale="es-CO", offline_at_times=False, **options):
-        contexts.append(context := chromium.new_context(base_url=site, locale=locale, **options))
+        spares = spare_contexts[locale, repr(options)]
+        options |= {"base_url": site, "locale": locale}
+        context = spares.pop() if spares else chromium.new_context(**options)
+        contexts.append((context, spares))
         if username:
             session = venue.browser(username).cookies["sessionid"].value
             context.add_cookies([{"name": "sessionid", "value": session, "url": site}])
@@ -64,9 +74,13 @@ def visit(chromium, site, venue):
         return page
 
     yield open_as
-    for context in contexts:
+    for context, spares in contexts:
         for page in context.pages:
             page.wait_for_load_state()
             problems += barriers(page)
-        context.close()
+            page.evaluate("localStorage.clear()")
+            page.close()
+        context.clear_cookies()
+        context.set_offline(False)
+        spares.append(context)
     assert problems == []

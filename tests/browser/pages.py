@@ -1,6 +1,14 @@
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 
-_AXE = Axe()
+# Swagger UI's own markup is not ours to mend. Only the findings leave the browser: all of axe's
+# results take longer to send than to work out.
+FIND_BARRIERS = f"""async () => {{
+    {AXE_SCRIPT};
+    const results = await axe.run({{exclude: ["#swagger-ui"]}}, {{resultTypes: ["violations"]}});
+    return results.violations
+        .filter((found) => ["serious", "critical"].includes(found.impact))
+        .map((found) => `${{location}} ${{found.id}}: ${{found.nodes[0].html.slice(0, 150)}}`);
+}}"""
 
 
 def press(page, name):
@@ -8,9 +16,5 @@ def press(page, name):
 
 
 def barriers(page):
-    """What axe-core finds serious or critical. Swagger UI's own markup is not ours to mend."""
-    return [
-        f"{page.url} {found['id']}: {found['nodes'][0]['html'][:150]}"
-        for found in _AXE.run(page, {"exclude": ["#swagger-ui"]}).response["violations"]
-        if found["impact"] in {"serious", "critical"}
-    ]
+    """What axe-core finds serious or critical."""
+    return page.evaluate(FIND_BARRIERS)

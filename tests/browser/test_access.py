@@ -2,6 +2,7 @@ import pyotp
 from playwright.sync_api import expect
 
 from tests.access.test_logging_in import PASSWORD, with_password
+from tests.browser.pages import barriers
 
 
 def test_reloading_the_recovery_codes_neither_shows_them_nor_complains(venue, visit):
@@ -15,3 +16,10 @@ def test_reloading_the_recovery_codes_neither_shows_them_nor_complains(venue, vi
     page.wait_for_load_state()
     assert page.reload().request.method == "GET"
     expect(page.locator("#recovery-codes, .errorlist")).to_have_count(0)
+
+
+def test_the_check_of_every_page_would_find_a_barrier(chromium):
+    with chromium.new_context() as context:
+        page = context.new_page()
+        page.set_content('<html lang="en"><title>A page</title><main><button></button></main>')
+        assert [found.split()[1] for found in barriers(page)] == ["button-name:"]

@@ -10,10 +10,11 @@ from reports.rehearsals.running import rehearse_day
 from setfx.audit.models import Event
 from setfx.circulars.services import drafts
 from setfx.schedule.models import Day
+from tests.states import kept_fixture
 from tests.venue import MILLION, TODAY
 
 
-@pytest.fixture
+@kept_fixture
 def past(venue):
     venue.at("09:00")
     venue.order("GUAD", "sell", "3700.00", 30 * MILLION)

@@ -15,10 +15,12 @@ from reports.flat_file import layout
 from setfx.core.providers import Provider
 from setfx.files.sheets import readers
 from setfx.files.sheets.reading import read_sheets
+from setfx.launcher import schema, snapshot
 from setfx.web.lanes import Busy, Lanes
 from setfx.web.records import RecordPages
 from tests.moving_in import files
 from tests.released.checkout import ROOT
+from tests.schemas import heading_for
 from tests.support import in_thread
 
 
@@ -93,3 +95,10 @@ print(*(bool(each.function) for each in gc.get_objects() if type(each) is Provid
     sent = [line.strip() for f in sources for line in re.findall(r".*\.send\([A-Z]", f.read_text())]
     assert len(sent) > 10
     assert [line for line in sent if not re.match(r"[\w.]+\.send\(", line)] == []
+
+
+def test_the_snapshot_was_made_from_just_these_migrations():
+    """`make snapshot` and a drill run them all, and compare the two databases."""
+    heading, body = snapshot.FILE.read_text("utf-8").split("\n", 1)
+    assert f"{heading}\n" == heading_for(body), "Run `make snapshot`."
+    assert set(snapshot.sections()) == schema.known()

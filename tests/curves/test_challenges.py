@@ -3,7 +3,6 @@
 from datetime import date
 from functools import partial
 
-import pytest
 from django.db import transaction
 
 from curves.models import Publication
@@ -12,12 +11,13 @@ from curves.services.publishing import publish
 from setfx.audit.models import Event
 from setfx.core import clock
 from setfx.core.sql import query
+from tests.states import kept_fixture
 from tests.venue import MILLION, TODAY
 
 URL = f"/api/v1/curves/{TODAY}/challenges/"
 
 
-@pytest.fixture
+@kept_fixture
 def published(venue):
     venue.at("09:00")
     venue.forward("CEIB", "ROBL", "29.00", 25 * MILLION)

@@ -15,13 +15,14 @@ from matching.models import Trade
 from matching.services.prices import set_reference_price
 from setfx.core.money import MAX_AMOUNT
 from setfx.core.periods import moment
+from tests.states import kept_fixture
 from tests.support import in_thread, setfx
 from tests.venue import MILLION
 
 DAY = date(2026, 3, 11)
 
 
-@pytest.fixture
+@kept_fixture
 def window(venue):
     venue.enact(
         values={"curve_crossing": "on_receipt", "curve_cross_product": "ndf"}, effective_on=DAY

@@ -8,6 +8,7 @@ from django.urls import reverse
 from curves.models import Correction, Publication, Submission
 from matching.models import Trade
 from setfx.audit.models import Event
+from tests.states import kept_fixture
 from tests.support import setfx
 from tests.venue import MILLION, TODAY
 
@@ -71,7 +72,7 @@ def test_entry_by_form_keeps_the_evidence_and_shows_on_the_board(venue):
     assert all(text in board for text in ("Submitted: 1 of 3", "12:24:30 · E-mail", "18.90"))
 
 
-@pytest.fixture
+@kept_fixture
 def published(venue):
     """CEIB and GUAD crossed at 19.25. What is left would give 19.00."""
     venue.at("12:16")

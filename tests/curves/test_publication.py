@@ -5,11 +5,11 @@ from datetime import date
 from decimal import Decimal
 
 import openpyxl
-import pytest
 from pypdf import PdfReader
 
 from curves.method.figures import devaluation
 from curves.models import Publication
+from tests.states import kept_fixture
 from tests.support import setfx
 from tests.venue import MILLION, TODAY
 
@@ -21,7 +21,7 @@ def two_sided(venue, **mids):
         venue.quote(code, *((t[1:], side, Decimal(mid) + Decimal(half)) for t, mid in mids.items()))
 
 
-@pytest.fixture
+@kept_fixture
 def published(venue):
     """1M is traded, 1W and 3M are quoted, and the rest have no price."""
     venue.at("09:00")

@@ -14,6 +14,7 @@ from curves.services.subscribers import mail_publication, save_subscriber
 from setfx.members.models import User
 from setfx.notices.models import Mail
 from tests.routes import routes
+from tests.states import kept_fixture
 from tests.venue import TODAY
 
 # These list members whether they quoted or not: to grant limits, name a party, or pick a demo role.
@@ -61,7 +62,7 @@ def participants_in(text):
     return set(re.findall(r"(?i)\b(?:robl|guad)\b", text))
 
 
-@pytest.fixture
+@kept_fixture
 def day(venue):
     """ROBL and GUAD set the levels, cross and trade. CEIB quotes too, and deals with nobody."""
     operator = venue.user("operator")

@@ -16,6 +16,7 @@ from reports.surveillance.models import Alert
 from reports.surveillance.services import surveil
 from setfx.members.models import User
 from setfx.schedule import presence
+from tests.states import kept_fixture
 from tests.venue import MILLION, TODAY
 
 YESTERDAY = date(2026, 3, 9)
@@ -140,7 +141,7 @@ def test_fractions_split_a_thousand_times_over_stop_nothing(venue):
     assert last.code in venue.browser("ceib.trader").get(f"/trades/{first}/").text
 
 
-@pytest.fixture
+@kept_fixture
 def last_curve(venue):
     venue.at("10:00", YESTERDAY)
     venue.forward("CEIB", "ROBL", "19.00")

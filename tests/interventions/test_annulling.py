@@ -18,12 +18,13 @@ from setfx.core import clock
 from setfx.interventions import services, waiting
 from setfx.interventions.models import Intervention
 from setfx.schedule.extensions import extend_day
+from tests.states import kept_fixture
 from tests.venue import MILLION, TODAY
 
 TOMORROW = date(2026, 3, 11)
 
 
-@pytest.fixture
+@kept_fixture
 def slip(venue):
     """An order that took three offers up to 3,790, and still rests."""
     venue.at("09:00")

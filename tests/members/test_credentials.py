@@ -17,6 +17,7 @@ from setfx.members.models import Credential, User
 from setfx.members.services import credentials, users
 from setfx.notices.models import Mail, Notice
 from tests.audit.test_verification import as_owner
+from tests.states import kept_fixture
 from tests.support import refused
 from tests.venue import MILLION, TODAY
 
@@ -271,7 +272,7 @@ def test_only_whoever_invited_a_user_mends_the_address_without_holding_it(venue)
         assert (held and held.holders) == holders
 
 
-@pytest.fixture
+@kept_fixture
 def accepted(venue):
     venue.at("18:00", date(2026, 3, 9))
     venue.enact(values={"staff_credentials": "accepted"}, effective_on=TODAY)

@@ -13,6 +13,7 @@ from setfx.notices.models import Mail, Notice
 from setfx.portal.menu import menu_at, menu_for
 from setfx.web import sorting
 from tests.routes import USERS
+from tests.states import kept_fixture
 from tests.support import text_of
 from tests.venue import MILLION, TODAY
 
@@ -31,7 +32,7 @@ def column(page, number):
     return [table.columns[number - 1].read(row) for row in table.rows]
 
 
-@pytest.fixture
+@kept_fixture
 def day(venue):
     operator, ceiba = venue.user("operator"), Member.objects.get(code="CEIB")
     change_member(member=ceiba, name="Banco La Ceiba S.A.", actor=operator, reason="Renamed")

@@ -5,7 +5,6 @@ import io
 import zipfile
 from datetime import timedelta
 
-import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
@@ -15,10 +14,11 @@ from setfx.audit import seals
 from setfx.audit.models import Event
 from setfx.core.periods import date_of
 from setfx.portal.member.sections import SECTIONS
+from tests.states import kept_fixture
 from tests.venue import MILLION, TODAY
 
 
-@pytest.fixture
+@kept_fixture
 def day(venue):
     venue.at("09:00")
     venue.order("CEIB", "buy")

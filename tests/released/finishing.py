@@ -41,7 +41,7 @@ def be_the_second_person():
     from setfx.members.models import User
 
     office, operator = client_of("robl.backoffice"), client_of("operator2")
-    unconfirmed = next(trade for trade in Trade.objects.all() if trade.state == "unconfirmed")
+    unconfirmed = Trade.objects.with_state().get(state="unconfirmed")
     asked = Consent.objects.get(status="asked").trade
     answers = {
         "registration": office.post(f"/api/v1/trades/{unconfirmed.code}/confirm/"),

@@ -12,7 +12,11 @@ from urllib.parse import quote
 import pytest
 from django.db import connection
 
+from curves.models import Correction
+from matching.models import Consent, Trade
+from setfx.audit.models import Event
 from tests.released.checkout import DATA, RELEASES
+from tests.schemas import connected_to, definitions
 from tests.support import setfx, trimmed
 
 FINISHED = {
@@ -81,6 +85,24 @@ def in_released_columns(*files):
     """Give the rows of two CSV files, less the tables' titles and the columns added at the end."""
     now, then = ([row for row in csv.reader(io.StringIO(text)) if row[1:]] for text in files)
     return [new[: len(old)] for new, old in zip(now, then, strict=True)], then
+
+
+def test_once_migrated_it_has_the_tables_of_a_venue_founded_today(release, restored):
+    with connected_to(f"release{release}"):
+        migrated = definitions()
+    assert migrated == definitions()
+
+
+def test_whatever_took_two_people_has_its_first_act_in_the_trail(release, restored):
+    first_acts = {
+        "trade.registered": Trade.objects.filter(events__kind="registered"),
+        "request.asked": Consent.objects.all(),
+        "correction.proposed": Correction.objects.all(),
+    }
+    with connected_to(f"release{release}"):
+        for kind, rows in first_acts.items():
+            logged = set(Event.objects.filter(kind=kind).values_list("subject_id", flat=True))
+            assert set() < {str(row.pk) for row in rows} <= logged, kind
 
 
 def test_it_verifies(restored):

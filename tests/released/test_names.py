@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import re
 import subprocess
 import sys
 
@@ -66,3 +67,12 @@ def test_our_own_code_uses_no_old_name():
     uses = {(file, name) for file in files for name in imported_by(ROOT / file)}
     assert {file for file, name in uses if f"{name}.".startswith(old)} <= FOR_RELEASES
     assert ("limits/services.py", "setfx.core:locks") in uses
+
+
+def test_the_modules_that_the_manual_offers_are_there_and_the_first_need_no_django():
+    tables = (ROOT / "docs/python.md").read_text().split("## ")[1:]
+    pure, others = (re.findall(r"(?<=[|,] )`([a-z_]+\.[a-z_.]+)`", table) for table in tables)
+    assert (len(pure) > 10, len(others) > 20, set(MOVED) & {*pure, *others}) == (True, True, set())
+    assert all(map(found, others))
+    program = f"import sys, {', '.join(pure)}; print('django' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "False\n"

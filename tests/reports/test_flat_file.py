@@ -8,6 +8,7 @@ from datetime import date
 import pytest
 
 from reports.flat_file import layout
+from tests.states import kept_fixture
 from tests.support import refused, setfx
 from tests.venue import MILLION, TODAY
 
@@ -27,7 +28,7 @@ def published(record):
     return tuple(record[position - 1 : position - 1 + length] for position, length in PUBLISHED)
 
 
-@pytest.fixture
+@kept_fixture
 def day(venue):
     """Every kind of event. Gives the code of the trade that is split."""
     venue.at("09:00")

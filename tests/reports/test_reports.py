@@ -4,9 +4,9 @@ from collections import Counter
 from datetime import date
 
 import openpyxl
-import pytest
 
 from reports.models import DayFigures
+from tests.states import kept_fixture
 from tests.venue import MILLION, TODAY
 
 FORMULA = '=HYPERLINK("x")<b>'
@@ -20,7 +20,7 @@ def rows(answer):
     return list(csv.reader(answer.getvalue().decode("utf-8-sig").splitlines()))
 
 
-@pytest.fixture
+@kept_fixture
 def day(venue):
     venue.at("09:00")
     venue.order("CEIB", "buy", "3700.00", 3 * MILLION)

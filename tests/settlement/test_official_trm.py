@@ -17,6 +17,7 @@ from setfx.imports import fetching
 from setfx.imports.models import RateFetch
 from setfx.interventions.models import Intervention
 from tests.curves.workbooks import xlsx
+from tests.states import kept_fixture
 from tests.venue import MILLION
 
 OPEN_DATA = "VALOR,UNIDAD,VIGENCIADESDE,VIGENCIAHASTA\n"
@@ -80,7 +81,7 @@ def in_force(venue, on="2026-03-12"):
     return venue.api("guad.trader").get(f"/api/v1/trm/{on}/").json().get("rate")
 
 
-@pytest.fixture
+@kept_fixture
 def matured(venue):
     """An NDF that matured on the 11th, when our own TRM was 3710.00."""
     venue.at("09:00")

@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import socket
+import ssl
 import subprocess
 
 import httpx
@@ -25,7 +26,8 @@ def everything(client, url):
 
 
 class Stack:
-    verify_tls = True
+    verify_tls = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    """It trusts nobody. By default, each new client would load every public authority."""
 
     def __init__(self, home, program=SETFX, log=None):
         self.home, self.program = home, program

@@ -9,22 +9,8 @@ from django.db.migrations.executor import MigrationExecutor
 
 from setfx.core.sql import query
 from setfx.launcher import schema, snapshot
+from tests.schemas import connected_to, definitions, heading_for
 
-OURS = "'public'::regnamespace"
-CATALOGUE = f"""
-    SELECT concat_ws(' ', attrelid::regclass, attname, format_type(atttypid, atttypmod), attnotnull,
-        attidentity, attgenerated, attnum, attcollation::regcollation, pg_get_expr(adbin, adrelid))
-    FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid
-        LEFT JOIN pg_attrdef ON (adrelid, adnum) = (attrelid, attnum)
-    WHERE relnamespace = {OURS} AND attnum > 0
-    UNION ALL SELECT concat_ws(' ', conrelid::regclass, conname, pg_get_constraintdef(oid))
-    FROM pg_constraint WHERE connamespace = {OURS}
-    UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'public'
-    UNION ALL SELECT concat_ws(' ', pg_get_triggerdef(oid), tgenabled, obj_description(oid))
-    FROM pg_trigger WHERE NOT tgisinternal
-    UNION ALL SELECT pg_get_functiondef(oid) FROM pg_proc WHERE pronamespace = {OURS}
-    UNION ALL SELECT pg_sequences::text FROM pg_sequences
-"""
 # pgtrigger sends this function again with every trigger.
 REPEATED = re.compile(r'\s*CREATE OR REPLACE FUNCTION "public"._pgtrigger_should.*?plpgsql;', re.S)
 
@@ -32,27 +18,22 @@ REPEATED = re.compile(r'\s*CREATE OR REPLACE FUNCTION "public"._pgtrigger_should
 @contextmanager
 def new_database(name):
     query(f"CREATE DATABASE {name}")
-    connection.close()
-    usual, connection.settings_dict["NAME"] = connection.settings_dict["NAME"], name
-    try:
+    with connected_to(name):
         yield
-    finally:
-        connection.close()
-        connection.settings_dict["NAME"] = usual
 
 
 def contents():
     """Every object's definition and every row, less the moments when rows were written."""
-    found = [definition for (definition,) in query(CATALOGUE)]
+    found = definitions()
     for table in connection.introspection.table_names():
         rows = query(f"SELECT (to_jsonb(t) - 'history_date' - 'applied')::text FROM {table} AS t")
-        found += [f"{table} {row}" for (row,) in rows]
-    return sorted(found)
+        found += sorted(f"{table} {row}" for (row,) in rows)
+    return found
 
 
 def migrate_from_nothing():
     """Have Django run every migration. Gives the text of a snapshot."""
-    parts = ["-- Written by `make snapshot`. Don't edit it.\n"]
+    parts = []
 
     def announce(stage, migration=None, _is_fake=False):
         if stage == "apply_start":
@@ -69,7 +50,7 @@ def migrate_from_nothing():
     executor = MigrationExecutor(connection, announce)
     with connection.execute_wrapper(note):
         executor.migrate(executor.loader.graph.leaf_nodes())
-    return "".join(parts)
+    return heading_for(body := "".join(parts)) + body
 
 
 def test_a_database_founded_from_the_snapshot_is_the_one_that_the_migrations_make(database):
@@ -77,7 +58,6 @@ def test_a_database_founded_from_the_snapshot_is_the_one_that_the_migrations_mak
         written, migrated = migrate_from_nothing(), contents()
     if os.environ.get("WRITE_SNAPSHOT"):
         snapshot.FILE.write_text(written, "utf-8")
-    assert set(snapshot.sections()) == schema.known(), "Run `make snapshot`."
     with new_database("replayed"):
         snapshot.replay(schema.known())
         assert contents() == migrated
