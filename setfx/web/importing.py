@@ -45,7 +45,7 @@ class ReadPage(ActionPage):
     """Takes a file, with whatever else its `form_class` asks."""
 
     submit = _("Read the file")
-    file_label: object = _("File")
+    file_label: Any = _("File")
     template_route = ""
     """The name of the route that gives an empty file to fill in."""
 

@@ -75,7 +75,7 @@ class Bring(_OfOneKind, ReadPage):
 
     def read(self, content: bytes, name: str, **answers: Any) -> HttpResponse:
         importer = services.check_file(kind=self.kind.name, data=content, actor=self.user)
-        file = {"name": name, "data": content, "actor": self.user}
+        file: dict[str, Any] = {"name": name, "data": content, "actor": self.user}
         return redirect(services.keep_file(importer=importer, **file | answers))
 
 
