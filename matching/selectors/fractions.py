@@ -20,7 +20,8 @@ _DESCENDANTS = """
         SELECT born.id, depth + 1 FROM family, LATERAL (
             SELECT id FROM matching_trade WHERE parent_id = family.id
             UNION ALL
-            SELECT id FROM matching_trade WHERE replaces_id = family.id AND origin = 'remainder'
+            SELECT id FROM matching_trade WHERE replaces_id = family.id
+                AND (origin = 'remainder' OR %s)
             OFFSET 0  -- so that each is looked up in its index, however the rows were guessed
         ) AS born
     )
@@ -33,10 +34,14 @@ class AnnulledPart(NamedTuple):
     at: datetime
 
 
+def descendants(ids: list[int], *, with_corrections: bool) -> dict[int, int]:
+    """Give the id of each trade that has come of these, with the number of its generation."""
+    return dict(sql.query(_DESCENDANTS, ids, with_corrections) if ids else ())
+
+
 def generations(original_ids: Iterable[int]) -> Iterator[list[Any]]:
     """Yield these trades' fractions and remainders, then those of those, and so on."""
-    ids = list(original_ids)
-    if depths := dict(sql.query(_DESCENDANTS, ids) if ids else ()):
+    if depths := descendants(list(original_ids), with_corrections=False):
         found = Trade.objects.with_state().filter(pk__in=depths).order_by("id")
         in_order = sorted(found, key=lambda trade: depths[trade.pk])
         yield from (list(each) for _depth, each in groupby(in_order, lambda t: depths[t.pk]))

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from operator import attrgetter, itemgetter
 
-from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -13,6 +12,7 @@ from matching.lifecycle.consents import open_request
 from matching.lifecycle.terms import Difference, asked_for, differences
 from matching.models import Consent, Termination, Trade, TradeEvent
 from matching.selectors.business import trades_seen_by
+from matching.selectors.fractions import descendants
 from matching.views import columns
 from setfx.core.tables import Column, Link, Table, resolve
 from setfx.members.models import User
@@ -100,11 +100,9 @@ def story(trade: Trade, viewer: User) -> Table:
 def family(trade: Trade, viewer: User) -> list[Table]:
     """Show the deal as it was first made, and every trade that has come of it."""
     seen, children = trades_seen_by(viewer), defaultdict(list)
-    generation = [first := seen.get(pk=trade.first_version.pk)]
-    while ended := [t.pk for t in generation if t.state == Trade.State.SPLIT or t.replaced_by]:
-        generation = list(seen.filter(Q(parent__in=ended) | Q(replaces__in=ended)).order_by("id"))
-        for kin in generation:
-            children[kin.parent_id or kin.replaces_id].append(kin)
+    first = seen.get(pk=trade.first_version.pk)
+    for kin in seen.filter(pk__in=descendants([first.pk], with_corrections=True)).order_by("id"):
+        children[kin.parent_id or kin.replaces_id].append(kin)
     tree, waiting = [], [(0, first)]
     while waiting:
         tree.append(row := waiting.pop())
