@@ -4,7 +4,7 @@ CATALOGUE := setfx/locale/es/LC_MESSAGES/django
 # One more than the cores, since tests also wait for servers and browsers.
 WORKERS ?= $(shell echo $$(( $$(nproc) < 6 ? $$(nproc) + 1 : 6 )))
 
-.PHONY: demo install test drills bench lint messages snapshot lock
+.PHONY: demo install test drills soak bench lint messages snapshot lock
 
 demo: install
 	$(BIN)/setfx up --demo
@@ -16,18 +16,26 @@ install: .venv/installed
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --require-hashes -r requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(BIN)/python -m compileall -q setfx limits matching curves reports
 	@touch $@
 
 test: install
 	$(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder
 
+# PART names one file of the three targets below: `make drills PART=faults` runs drill_faults.py.
+PART ?= *
+SLOW_CHECKS = $(BIN)/pytest --verbose --numprocesses $(WORKERS) tests/drills tests/browser
+
 drills: install
-	$(BIN)/pytest --verbose --override-ini python_files='drill_*.py' tests/drills tests/browser
+	$(SLOW_CHECKS) --maxschedchunk 1 --override-ini python_files='drill_$(PART).py'
+
+soak: install
+	$(SLOW_CHECKS) --dist loadgroup --override-ini python_files='soak_$(PART).py'
 
 # The engines that we compare with are installed here, and nowhere else.
 bench: install
 	$(BIN)/python -m pip install --quiet --editable '.[bench]'
-	$(BIN)/pytest --quiet --capture=no --override-ini python_files='bench_*.py' tests/benchmarks
+	$(BIN)/pytest --quiet --capture=no --override-ini python_files='bench_$(PART).py' tests/benchmarks
 
 # mypy loads the settings; with a key given, that creates no home.
 lint: install

@@ -10,6 +10,7 @@ from setfx.launcher import schema
 from tests import states
 from tests.environment import SERVERS
 from tests.records import recorded, records  # noqa: F401 - fixtures
+from tests.support import listen_for_refusals
 from tests.venue import Venue
 
 # The longest files go first, so that short ones even out the end.
@@ -17,6 +18,11 @@ FIRST = (
     *("tests/stack/test_day.py", "tests/test_access.py", "tests/test_queries.py"),
     *("tests/browser/", "tests/stack/", "tests/released/"),
     *("tests/simulation/", "tests/core/test_connections.py"),
+    *(
+        "tests/drills/drill_schema.py",
+        "tests/drills/drill_upgrade.py",
+        "tests/drills/drill_installed.py",
+    ),
 )
 FRAME_UNLESS_BARE = (
     '{% extends request.headers.bare|yesno:"bare.html,admin/base.html,admin/base.html" %}'
@@ -36,6 +42,7 @@ def database(pytestconfig, django_db_blocker):
     servers = pytestconfig.stash[SERVERS]
     servers.start_postgres(["fsync=off", "full_page_writes=off"])
     servers.start_valkey()
+    listen_for_refusals()
     django_settings.WHITENOISE_AUTOREFRESH = True  # or each test client lists every static file
     with django_db_blocker.unblock():
         schema.migrate()

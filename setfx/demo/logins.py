@@ -17,7 +17,7 @@ def credentials(home: Home) -> list[dict[str, str | None]]:
     with suppress(FileNotFoundError):
         kept = json.loads((home.path / DEMO_SECRETS).read_text())
     known = set(ApiKey.objects.filter(expires_at__gt=clock.now()).values_list("prefix", flat=True))
-    # A rehearsal has revoked the keys that it came with, and its people keep their passwords.
+    # A practice copy has revoked the keys that it came with. Its people keep their passwords.
     for login in cast.LOGINS if is_practice_copy() else ():
         own, user = kept.get(login.username, {}), User.objects.get(username=login.username)
         prefix = own.get("token", "").partition(".")[0]

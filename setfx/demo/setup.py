@@ -47,16 +47,16 @@ _MILLION = 1_000_000
 
 @transaction.atomic
 @at_work()
-def found(*, robots: bool, tell: Callable[[str], object] = str) -> None:
+def found(*, robots: bool, tell: Callable[[str], object] = str, on: date | None = None) -> None:
     """Found the demo, all or nothing, so that a first start that is cut short starts over.
 
-    `tell` is given a line at each stage.
+    `tell` is given a line at each stage. Its today is the last Spot day until `on`, or until now.
     """
     with connection.cursor() as cursor:
         # Days pass within this one transaction: judge each write by the clock as it is made.
         cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
     calendar, now = Calendar({}), clock.now()
-    today = calendar.roll(now.date(), -ONE_DAY)
+    today = calendar.roll(on or now.date(), -ONE_DAY)
     first = last_month(today).replace(day=1)
     dates = (first + ONE_DAY * n for n in range((today - first).days))
     business_days = [day for day in dates if calendar.opening(day).next_day]

@@ -1,4 +1,4 @@
-"""Moves a demo's or a rehearsal's clock. The database refuses any other's, and going back."""
+"""Moves the clock of a demo or a practice copy. The database refuses any other's, or going back."""
 
 from datetime import datetime, time
 

@@ -13,6 +13,14 @@ pytest.register_assert_rewrite("tests.drills.aftermath", "tests.drills.flow", "t
 __all__ = ["demo", "demo_home", "stack"]
 
 
+@pytest.fixture(scope="session")
+def demo_backup(demo_home, tmp_path_factory):
+    """Restoring this is quicker than founding another demo."""
+    copy = Stack(tmp_path_factory.mktemp("backed up") / "home").copy_of(demo_home)
+    copy.succeed("backup", backup := copy.home.with_name("demo.zip"))
+    return backup
+
+
 @pytest.fixture
 def processes(tmp_path):
     # Not under pytest's folder, which a server that drops root's rights couldn't reach.

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 import httpx
 import psycopg
+import pytest
 import redis
 
 from setfx.core.locks import Lock
@@ -22,9 +23,14 @@ from tests.support import eventually, in_thread, needs, one_line, self_signed
 PROMISED_SECONDS = 30
 
 
-def found_and_serve(own, processes, **options):
-    own.succeed("migrate", "--demo", "--no-robots")
-    serve(own, processes, **options)
+@pytest.fixture
+def found_and_serve(demo_backup):
+    def start(own, processes, **options):
+        own.succeed("restore", demo_backup)
+        own.succeed("migrate", "--demo", "--no-robots")
+        serve(own, processes, **options)
+
+    return start
 
 
 def resumes(flow, after):
@@ -73,12 +79,12 @@ def through_a_frozen_web_process(stack, database):
     check(stack, flow, stack.demo["date"])
 
 
-def test_a_frozen_web_process(own, processes):
+def test_a_frozen_web_process(own, processes, found_and_serve):
     found_and_serve(own, processes)
     through_a_frozen_web_process(own, own.settings["DATABASE_URL"])
 
 
-def test_a_frozen_web_process_behind_pgbouncer(own, processes, postgres):
+def test_a_frozen_web_process_behind_pgbouncer(own, processes, postgres, found_and_serve):
     direct = own.settings["DATABASE_URL"]
     own.settings["DATABASE_URL"] = start_pgbouncer(processes, postgres)
     found_and_serve(own, processes)
@@ -104,7 +110,7 @@ def test_each_process_of_up_freezes(demo):
     check(demo, flow, today)
 
 
-def test_a_failover_from_a_primary_that_falls_silent(own, processes, postgres):
+def test_a_failover_from_a_primary_that_falls_silent(own, processes, postgres, found_and_serve):
     replica = Postgres(processes, replica_of=postgres)
     with Relay(postgres.port) as network:
         hosts = f"127.0.0.1:{network.port},127.0.0.1:{replica.port}"
@@ -124,7 +130,7 @@ def test_a_failover_from_a_primary_that_falls_silent(own, processes, postgres):
     assert processes.all_alive()
 
 
-def test_the_broker_s_connections_fall_silent(own, processes):
+def test_the_broker_s_connections_fall_silent(own, processes, found_and_serve):
     port = urlsplit(own.settings["CELERY_BROKER_URL"]).port
     with Relay(port) as network:
         own.settings["CELERY_BROKER_URL"] = f"redis://:secret@127.0.0.1:{network.port}/0"
@@ -142,7 +148,7 @@ def test_the_broker_s_connections_fall_silent(own, processes):
         check(own, flow, own.demo["date"])
 
 
-def test_beat_s_clock_is_a_minute_behind(own, processes):
+def test_beat_s_clock_is_a_minute_behind(own, processes, found_and_serve):
     library = needs("faketime", next(Path("/usr/lib").glob("*/faketime/libfaketime.so.1"), None))
     found_and_serve(own, processes, beat_under=["env", f"LD_PRELOAD={library}", "FAKETIME=-60"])
     with Flow(own) as flow:
@@ -169,7 +175,7 @@ def test_a_broker_with_a_private_certificate(own, processes):
     assert "setfx_rate_limits_off 0" in own.api("operator").get(f"{own.url}/metrics").text
 
 
-def test_no_secret_in_an_address_reaches_a_log(own, processes):
+def test_no_secret_in_an_address_reaches_a_log(own, processes, found_and_serve):
     found_and_serve(own, processes)
     secrets = ["/password/choose/?token=1.a-live-secret", "/circulars/feed.atom?key=a-live-secret"]
 

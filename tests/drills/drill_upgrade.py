@@ -36,7 +36,7 @@ def contents(backup):
 
 def test_a_released_venue_is_backed_up_restored_and_upgraded_and_a_newer_refused(stack, tmp_path):
     backup, copy, demo = tmp_path / "venue.zip", Stack(tmp_path / "copy"), stack
-    demo.settings["PYTHONPATH"] = release = str(checkout.unpack(tmp_path / "release"))
+    demo.settings["PYTHONPATH"] = release = str(checkout.unpack(1, tmp_path / "release"))
     logins = demo.start("--demo", "--no-robots").demo["users"]
     resting = order(demo, "ceib", "buy", "1").json()
     seal, source = shell(demo, SEAL).split()

@@ -19,8 +19,10 @@ RELEASED_FAULTS = {
     "limit is given back to the wrong day": r"the use of \w+ on \S+ is below zero",
 }
 carried_out = Counter()
+in_one_process = pytest.mark.xdist_group("seeds")
 
 
+@in_one_process
 @pytest.mark.parametrize("seed", range(1, 201))
 def test_two_days(venue, seed):
     simulation = Simulation(venue, seed)
@@ -29,6 +31,7 @@ def test_two_days(venue, seed):
     assert not faults, "\n".join(faults)
 
 
+@in_one_process
 def test_those_days_carried_out_every_kind_of_request():
     kinds = {request.__name__ for request in PLANNED} | {"annul", "clear", "split", "join"}
     kinds |= {request.__name__ for request in MENDS} | {"decide", "take_an_offer"}
@@ -37,7 +40,7 @@ def test_those_days_carried_out_every_kind_of_request():
 
 def test_it_finds_the_faults_of_the_released_code(tmp_path):
     done = checkout.pytest_in(
-        checkout.unpack(1, tmp_path), "simulation", "tests/simulation", "-n2", SEEDS="0-30"
+        checkout.unpack(1, tmp_path), "simulation", "tests/simulation", SEEDS="0-30"
     )
     found = {fault for fault, words in RELEASED_FAULTS.items() if re.search(words, done.stdout)}
     assert found == set(RELEASED_FAULTS)

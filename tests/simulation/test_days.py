@@ -1,4 +1,4 @@
-"""One seed. `make drills` runs hundreds, and `SEEDS=17-18` plays just seed 17."""
+"""One seed. `make soak` runs hundreds, and `SEEDS=17-18` plays just seed 17."""
 
 import os
 
