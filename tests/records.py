@@ -136,6 +136,7 @@ def recorded(venue):
     confirming = "quote-addresses/confirm/"
     to_read = {
         "password/choose/": f"/password/choose/?token={risk.pk}.{tokens.make_token(risk)}",
+        "api/v1/search/": "/api/v1/search/?q=ceib",
         confirming: f"/{confirming}?token={addresses.token_for(unconfirmed)}",
         "trades/<str:code>/correct/": f"/trades/{registered}/correct/",
         **{f"api/v1/{name}/": f"/api/v1/{name}/?member=CEIB" for name in ("limits", "payments")},

@@ -1,18 +1,22 @@
 import html
 import json
+import logging
 import os
+import re
 import shutil
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from operator import itemgetter
 from pathlib import Path
 
 import pytest
 from django.db import connection
 from django.utils.html import strip_tags
 
+from setfx.audit.origin import origin
 from setfx.core.refusals import Refusal
 
 CASES = Path(__file__).parent / "cases"
@@ -111,24 +115,29 @@ def text_of(page):
     return " ".join(html.unescape(strip_tags(page.text)).split())
 
 
-def refusal_in(answer):
-    """An answer's status, and the code of its refusal. A page's is the one that the trail logged.
+class _Refusals(logging.Handler):
+    """Keeps the code that each request's line in the log has, since a page doesn't show it."""
 
-    A form that came back without reaching a service gives `questioned`, or the fields at fault.
+    by_request = {}
+
+    def emit(self, record):
+        self.by_request[str(origin.get().request_id)] = getattr(record, "refusal", None)
+
+
+def listen_for_refusals():
+    logging.getLogger("setfx.request").addHandler(_Refusals())
+
+
+def refusal_in(answer):
+    """An answer's status, and the code of its refusal.
+
+    What never reached a service gives `questioned`, or `invalid` with the fields at fault.
     """
     if "json" in answer.headers["Content-Type"]:
-        body = answer.json()
-        is_general = body.get("code") == "invalid"
-        return (
-            answer.status_code,
-            f"invalid {body.get('field', '')}".strip() if is_general else body.get("code"),
-        )
-    from setfx.audit.models import Event
-
-    logged = Event.objects.filter(kind="refused", request_id=answer.headers["X-Request-ID"])
-    if event := logged.first():
-        return answer.status_code, event.details["code"]
-    form = answer.context.get("form") if answer.context else None
-    if form is None:
-        return answer.status_code, None
-    return answer.status_code, "questioned" if form.questions else f"form {' '.join(form.errors)}"
+        code, detail = itemgetter("code", "detail")(answer.json())
+        fields = re.findall(r"(?:^|\. )([\w.]+): ", detail) if code == "invalid" else []
+    else:
+        code, fields = _Refusals.by_request[answer.headers["X-Request-ID"]], []
+        if code in {None, "invalid"} and (form := answer.context.get("form")):
+            code, fields = "questioned" if form.questions else "invalid", form.errors
+    return answer.status_code, " ".join([code, *fields])

@@ -16,6 +16,7 @@ from tests.routes import ACCESS, readers, status_for
 from tests.venue import MILLION
 
 IN_THE_FRAME = {"", "admin/", "trades/", "limits/", "parameters/"}
+OFFERS_AN_EXPORT = re.compile(rb'export=csv|name="export"')
 # Now and then, whatever the page, a session is saved and the real time is read.
 BY_CHANCE = re.compile("django_session|epoch FROM clock_timestamp|^SELECT 1$")
 
@@ -69,7 +70,7 @@ def test_query_counts_do_not_grow_with_rows(venue, records, monkeypatch, bare_re
                     content = (answer := client.get(address, headers=headers)).getvalue()
                     found[username, address] = sum(not BY_CHANCE.search(str(q)) for q in executed)
                     assert answer.status_code == status_for(route, username), (username, address)
-                    if not (is_api or "?" in address) and b"export=csv" in content:
+                    if not (is_api or "?" in address) and OFFERS_AN_EXPORT.search(content):
                         addresses.append(f"{address}?export=csv")
         assert sum("export" in address for _username, address in found) > 60
         return found

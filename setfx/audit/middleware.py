@@ -51,6 +51,8 @@ def _log_line(
     Reads that succeed are left out: live pages make several each second.
     """
     facts = {"method": request.method, "path": request.path, "status": response.status_code}
+    if refusals := errors.given.get():
+        facts["refusal"] = refusals[0].code
     logger.info("request", extra=facts | {"ms": round(seconds * 1000), "address": current.address})
 
 

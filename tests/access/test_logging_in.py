@@ -13,7 +13,7 @@ from setfx.members.models import User
 from setfx.members.services import users
 from setfx.notices import delivery
 from setfx.notices.models import Mail
-from tests.support import in_thread, refused
+from tests.support import in_thread, refusal_in, refused
 
 PASSWORD = "a long enough secret"
 
@@ -53,9 +53,9 @@ def test_staff_must_enrol_and_then_give_a_code_on_every_way_in(real, url):
     with_password(real, "operator")
     browser, answer = log_in(real, "operator", url=f"{url}?next=/circulars/")
     assert (answer.url, is_in(browser)) == ("/login/enrol/", False)
-    assert browser.post("/login/code/", {"code": "000000"}).status_code == 400
+    assert refusal_in(browser.post("/login/code/", {"code": "000000"})) == (400, "wrong_login")
     app = pyotp.TOTP(browser.get(answer.url).context["view"].secret)
-    assert browser.post(answer.url, {"code": "12345"}).status_code == 400
+    assert refusal_in(browser.post(answer.url, {"code": "12345"})) == (400, "wrong_code")
     first = app.now()
     shown = browser.post(answer.url, {"code": first}).context
     assert (is_in(browser), len(shown["codes"]), shown["onward"]) == (True, 10, "/circulars/")
@@ -64,8 +64,11 @@ def test_staff_must_enrol_and_then_give_a_code_on_every_way_in(real, url):
     browser, answer = log_in(real, "operator", url=url)
     assert browser.get("/login/enrol/").url == "/login/code/"
     other = pyotp.TOTP(browser.post("/login/enrol/").context["view"].secret)
-    assert browser.post("/login/enrol/", {"code": other.now()}).status_code == 409
-    assert browser.post(answer.url, {"code": first}).status_code == 400
+    assert refusal_in(browser.post("/login/enrol/", {"code": other.now()})) == (
+        409,
+        "already_enrolled",
+    )
+    assert refusal_in(browser.post(answer.url, {"code": first})) == (400, "wrong_login")
     assert not is_in(browser)
     browser.post(answer.url, {"code": app.at(time.time() + 30)})
     assert is_in(browser)
@@ -78,7 +81,10 @@ def test_members_and_a_demo_s_staff_need_one_only_once_they_enrol(venue):
     browser, answer = log_in(venue, "OPERATOR", url="/login/?next=https://example.com/")
     assert (answer.url, is_in(browser)) == ("/", True)
     app = pyotp.TOTP(browser.get("/second-factor/").context["view"].secret)
-    assert browser.post("/second-factor/", {"code": app.now(), "current": "no"}).status_code == 400
+    assert refusal_in(browser.post("/second-factor/", {"code": app.now(), "current": "no"})) == (
+        400,
+        "wrong_login",
+    )
     codes = browser.post("/second-factor/", {"code": app.now(), "current": PASSWORD}).context[
         "codes"
     ]
@@ -132,7 +138,7 @@ def test_the_right_password_does_not_buy_more_guesses_at_the_code(venue):
 def test_a_manager_has_no_short_cut_to_their_own_account(venue):
     admin, browser = venue.user("ceib.member_admin"), venue.browser("ceib.member_admin")
     new = {"password": PASSWORD, "reason": "Mine"}
-    assert browser.post(f"/users/{admin.pk}/password/", new).status_code == 409
+    assert refusal_in(browser.post(f"/users/{admin.pk}/password/", new)) == (409, "own_password")
     with refused("own_account"):
         users.change_user(user=admin, is_active=False, actor=admin, reason="Leaving")
 
@@ -152,7 +158,10 @@ def test_an_invitation_works_once_and_no_member_of_staff_can_read_it(venue):
         assert b"token" not in venue.browser("operator").get(
             f"/admin/notices/mail/{page}"
         ).getvalue().replace(b"csrfmiddlewaretoken", b"")
-    assert browser.post(link, {"password": "short", "again": "short"}).status_code == 400
+    assert refusal_in(browser.post(link, {"password": "short", "again": "short"})) == (
+        400,
+        "invalid password",
+    )
     assert browser.post(link, {"password": PASSWORD, "again": PASSWORD}).url == "/login/"
     assert "has been used" in browser.get(link).text
     assert is_in(log_in(venue, "new")[0])
@@ -229,13 +238,14 @@ def test_a_flood_is_refused_with_when_to_come_back(venue, settings):
     venue.hire("flooder", "trader", venue.member("CEIB"))
     settings.RATES = settings.RATES | {"user": 3, "login": 3, "anonymous": 3}
     program, browser = venue.api("flooder"), venue.browser()
-    for send in (
-        lambda: program.get("/api/v1/me/"),
-        lambda: browser.post("/login/", REMOTE_ADDR="192.0.2.1"),
-        lambda: browser.get("/api/v1/me/", REMOTE_ADDR="192.0.2.1", HTTP_AUTHORIZATION="Bearer x"),
+    stranger = {"REMOTE_ADDR": "192.0.2.1", "HTTP_AUTHORIZATION": "Bearer x"}
+    for at_first, send in (
+        (200, lambda: program.get("/api/v1/me/")),
+        (400, lambda: browser.post("/login/", REMOTE_ADDR="192.0.2.1")),
+        (401, lambda: browser.get("/api/v1/me/", **stranger)),
     ):
         answers = [send() for _ in range(8)]  # enough, even if a new minute starts among them
-        assert answers[0].status_code != 429
+        assert answers[0].status_code == at_first
         refusal = next(answer for answer in answers if answer.status_code == 429)
         assert 0 < int(refusal["Retry-After"]) <= 60
         assert "3 such requests a minute" in refusal.text

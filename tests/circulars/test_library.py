@@ -13,7 +13,7 @@ from setfx.circulars.views.feed import feed_address
 from setfx.files.markup import to_html
 from setfx.members.services import users
 from setfx.notices.models import Mail, Notice
-from tests.support import refused
+from tests.support import refusal_in, refused
 from tests.venue import TODAY
 
 SCRIPT = "<script>alert(1)</script>"
@@ -169,9 +169,9 @@ def test_a_feed_reader_needs_a_person_s_own_address(venue):
     address = feed_address(user)
     assert "Published" in reader.get(address).text
     assert "Secret" not in reader.get(address).text
-    assert reader.get(address[:-1]).status_code == 403
+    assert refusal_in(reader.get(address[:-1])) == (403, "forbidden")
     users.change_user(user=user, is_active=False, actor=venue.user("operator"), reason="Left")
-    assert reader.get(address).status_code == 403
+    assert refusal_in(reader.get(address)) == (403, "forbidden")
 
 
 def test_a_title_that_is_too_long_is_told_where_its_text_starts(venue):

@@ -24,7 +24,7 @@ from setfx.core.connection import at_work
 from setfx.core.sql import query
 from setfx.schedule import beat, health
 from tests.schedule.test_monitoring import metrics
-from tests.support import eventually, in_thread, one_line, setfx
+from tests.support import eventually, in_thread, one_line, refusal_in, setfx
 
 HOSTILE = {
     "bytea_output": "escape",
@@ -124,7 +124,7 @@ def test_a_counter_that_fails_shows_in_the_log_and_the_metrics(venue, caplog, mo
     monkeypatch.setattr(throttling, "_away_until", 0.0)  # so that the respite ends with the test
     broker.client().config_set("maxmemory", 1)
     try:
-        assert venue.browser().post("/login/").status_code == 400
+        assert refusal_in(venue.browser().post("/login/")) == (400, "invalid username password")
     finally:
         broker.client().config_set("maxmemory", 0)
     assert "the rate limits are off" in caplog.text

@@ -191,12 +191,14 @@ def test_dates_that_could_be_two(cells):
 @pytest.mark.parametrize(
     "name", ["Muñoz", "García Pérez", "Cerámicas", "CONSTRUCCIÓN", "PEÑA", "Perú", "Óptica", "São"]
 )
-def test_a_name_is_read_right_or_refused(name, encoding):
+def test_a_name_is_read_right_unless_its_bytes_could_be_another_s(name, encoding):
     if encoding == "cp437":
         name = name.replace("Ó", "Ñ").replace("ã", "ñ")
     found = trades("Cliente", name, encoding=encoding)
-    is_sure = encoding in {"cp1252", "utf-16"}
-    assert (not is_sure and "garbled" in found) or found[0]["name"] == name
+    if name == "Cerámicas" and encoding in {"cp850", "cp437"}:  # DOS's á is Windows's fixed space
+        assert "garbled" in found
+    else:
+        assert found[0]["name"] == name
 
 
 def test_text_that_a_spreadsheet_keeps_or_spoils():

@@ -93,13 +93,13 @@ def test_a_cell_s_own_unit_is_not_multiplied_by_its_header_s():
     "value", [True, None, "4150,25", "1e3", "NaN", Decimal("1E+30"), "1.001", []]
 )
 def test_programs_must_write_prices_exactly(value):
-    with pytest.raises(BadInput):
+    with refused("bad_price" if value == "1.001" else "not_a_number"):
         exact_price(value)
 
 
 @pytest.mark.parametrize("value", [True, "5.000", Decimal("5.5"), -1, 10**13, None])
 def test_programs_must_write_amounts_exactly(value):
-    with pytest.raises(BadInput):
+    with refused("bad_amount"):
         exact_amount(value)
 
 

@@ -4,15 +4,19 @@ import base64
 import io
 import json
 import re
+from urllib.parse import urlencode
 
 import pytest
+from django.urls import resolve
 from pypdf import PdfReader
 
 from matching.lifecycle.mending import annul_trade
 from matching.models import Trade, TradeEvent
 from setfx.core.text import one_line
+from setfx.web.api.policy import Pages
+from setfx.web.api.views import ListEndpoint
 from tests.routes import ACCESS, USERS, readers
-from tests.support import refused
+from tests.support import refusal_in, refused
 from tests.venue import MILLION, TODAY
 
 GROWS = "\ufb2c" * 14
@@ -74,15 +78,21 @@ def test_a_stored_text_of_any_size_is_in_its_pdfs_whole(venue, reason):
 
 def test_a_cursor_that_no_list_gave_is_bad_input(venue, records):
     listed = [route for route in ACCESS if route.startswith("api/") and readers(route)]
-    answers = set()
+    paged = 0
     for route in (route for route in listed if "schema" not in route):
-        program = venue.api(readers(route)[0])
+        program, url = venue.api(readers(route)[0]), records(route, for_reading=True)
+        view = resolve(url.partition("?")[0]).func.view_class
+        has_cursor = issubclass(view, ListEndpoint) and view.pagination_class is Pages
+        paged += has_cursor
         for position in (b"p=x", b"p=%00", b"p=2026-13-45", b"o=x"):
-            answer = program.get(records(route), {"cursor": base64.b64encode(position).decode()})
-            assert answer.status_code < 500, route
-            answers.add(answer.status_code == 400 and answer.json()["code"])
-    assert "bad_cursor" in answers
-    assert venue.api().get("/api/v1/curves/?cursor=cD14").status_code == 400
+            cursor = urlencode({"cursor": base64.b64encode(position)})
+            answer = program.get(f"{url}{'&' if '?' in url else '?'}{cursor}")
+            if has_cursor:
+                assert refusal_in(answer) == (400, "bad_cursor"), (route, position)
+            else:
+                assert answer.status_code == 200, route
+    assert paged > 20
+    assert refusal_in(venue.api().get("/api/v1/curves/?cursor=cD14")) == (400, "bad_cursor")
 
 
 def test_half_a_character_in_any_field_of_the_api_is_bad_input(venue, records):
@@ -100,7 +110,18 @@ def test_half_a_character_in_any_field_of_the_api_is_bad_input(venue, records):
                 sent = json.dumps({field: "\ud800"})
                 url = records(routes[path])
                 answer = getattr(program, method)(url, sent, content_type="application/json")
-                assert (path, field, answer.status_code) == (path, field, 400)
+                status, said = refusal_in(answer)
+                # The other fields are missing, which is a 400 too: this one must be at fault.
+                is_at_fault = re.search(
+                    rf"(^|\. ){field}(\.\w+)?: (?!This field is req)", answer.json()["detail"]
+                )
+                is_unknown = "There is no such field" in answer.json()["detail"]
+                assert status == 400, (path, field)
+                assert said == "bad_text" or (is_at_fault if field.isascii() else is_unknown), (
+                    path,
+                    field,
+                    answer.json(),
+                )
                 tried += 1
     assert tried > 100
 
@@ -120,4 +141,4 @@ def test_half_a_character_in_a_query_is_bad_input(venue):
     odd = {"content_type": "text/plain; charset=utf-7", "QUERY_STRING": "q=%2B2AA-"}
     browser = venue.browser("operator")
     answer = browser.generic("GET", "/admin/members/member/", b"x", **odd)
-    assert answer.status_code == 400
+    assert refusal_in(answer) == (400, "bad_text")

@@ -12,6 +12,7 @@ from setfx.audit.models import Event
 from setfx.core import clock
 from setfx.core.sql import query
 from tests.states import kept_fixture
+from tests.support import refusal_in
 from tests.venue import MILLION, TODAY
 
 URL = f"/api/v1/curves/{TODAY}/challenges/"
@@ -70,7 +71,7 @@ def test_a_challenge_follows_the_correction_that_answers_it(published):
 
 def test_each_side_has_its_deadline(published):
     assert challenge(published, tenor="4M").json()["code"] == "unknown_tenor"
-    assert challenge(published, grounds=" ").status_code == 400
+    assert refusal_in(challenge(published, grounds=" ")) == (400, "invalid grounds")
     published.at("12:59", date(2026, 3, 11))
     assert challenge(published).status_code == 201
     published.at("13:01")

@@ -4,7 +4,7 @@ from datetime import date
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from curves.models import Submission
-from tests.support import CASES
+from tests.support import CASES, refusal_in
 
 FILE = (CASES / "quotes/accepted/template.xlsx").read_bytes()
 
@@ -14,7 +14,7 @@ def test_a_draft_is_prepared_early_and_binds_only_when_confirmed_in_the_window(v
     trader = venue.browser("ceib.trader")
     draft = trader.post("/quotes/", {"way": "file", "file": SimpleUploadedFile("a.csv", FILE)}).url
     assert "has not been sent" in trader.get("/quotes/").text
-    assert trader.post(draft).status_code == 409
+    assert refusal_in(trader.post(draft)) == (409, "outside_window")
     assert not Submission.objects.exists()
 
     venue.at("12:15")
@@ -34,7 +34,7 @@ def test_a_refused_paste_or_grid_comes_back_as_it_was_typed(venue):
     page = trader.post(
         "/quotes/", {"way": "paste", "pasted": "Plazo\tCompra\tMonto\n1M\t<b>\t5 MM"}
     )
-    assert page.status_code == 400
+    assert refusal_in(page) == (400, "bad_file")
     assert "Row 2, column B (Compra): “&lt;b&gt;” is not a number" in page.text
     assert "1M\t&lt;b&gt;\t5 MM" in page.text
     page = trader.post("/quotes/", {"way": "grid", "1M_bid_points": "18,90"})

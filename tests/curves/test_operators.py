@@ -9,7 +9,7 @@ from curves.models import Correction, Publication, Submission
 from matching.models import Trade
 from setfx.audit.models import Event
 from tests.states import kept_fixture
-from tests.support import setfx
+from tests.support import refusal_in, setfx
 from tests.venue import MILLION, TODAY
 
 CURVE = f"/api/v1/curves/{TODAY}/"
@@ -62,7 +62,10 @@ def test_entry_by_form_keeps_the_evidence_and_shows_on_the_board(venue):
     operator = venue.browser("operator")
     form = {"member": "GUAD", "channel": "email", "received_at": "12:24:30", "way": "grid"}
     form |= {"1M_bid_points": "18,90", "1M_bid_amount": "5 MM"}
-    assert operator.post("/admin/curves/submission/add/", form).status_code == 400
+    assert refusal_in(operator.post("/admin/curves/submission/add/", form)) == (
+        400,
+        "evidence_required",
+    )
     form["proof"] = SimpleUploadedFile("message.eml", b"From: desk")
     review = operator.post("/admin/curves/submission/add/", form).url
     assert not Submission.objects.exists()
@@ -108,7 +111,7 @@ def test_a_correction_needs_a_second_operator_and_is_a_new_version(published):
     assert decide(published, "operator", correction).json()["code"] == "own_correction"
     assert points(published) == "19.25"
     assert decide(published, "operator2", correction).status_code == 200
-    assert decide(published, "operator2", correction).status_code == 409
+    assert refusal_in(decide(published, "operator2", correction)) == (409, "already_decided")
 
     latest = published.api().get(CURVE).json()
     assert (latest["version"], latest["stage"], latest["corrected"]) == (3, "final", True)
@@ -153,7 +156,8 @@ def test_a_correction_must_change_something_that_is_there(published):
         propose(published, missing_quotes=[twice | {"member": "ZZZZ"}]),
         propose(published, WITHOUT_THE_CROSS, reason=""),
     ]
-    assert [answer.status_code for answer in refusals] == [400] * 5
+    codes = ["no_change", "bad_correction", "bad_correction", "unknown_member", "reason_required"]
+    assert [refusal_in(answer) for answer in refusals] == [(400, code) for code in codes]
     assert not Correction.objects.exists()
 
 

@@ -14,7 +14,15 @@ from matching.models import Trade
 from setfx.audit.models import Event
 from setfx.core import clock
 from setfx.core.documents import validate
-from tests.support import CASES, eventually, in_thread, refused, someone_waits_for_a_lock, trimmed
+from tests.support import (
+    CASES,
+    eventually,
+    in_thread,
+    refusal_in,
+    refused,
+    someone_waits_for_a_lock,
+    trimmed,
+)
 from tests.venue import MILLION, TODAY
 
 URL = "/api/v1/curve-submissions/"
@@ -67,10 +75,13 @@ def test_a_refusal_lists_each_fault_and_leaves_the_earlier_submission(venue):
     venue.at("12:16")
     first = upload(venue, "accepted/template.csv").json()
     answer = upload(venue, "refused/below-minimum.csv")
-    assert answer.status_code == 400
+    assert refusal_in(answer) == (400, "bad_file")
     assert [(f["row"], f["column"][0]) for f in answer.json()["faults"]] == [(2, "C"), (3, "C")]
     for quotes in ([], [BID, BID], [BID, BID | {"side": "ask"}], [BID | {"amount": MILLION}]):
-        assert venue.api("ceib.trader").post(URL, {"quotes": quotes}).status_code == 400
+        assert refusal_in(venue.api("ceib.trader").post(URL, {"quotes": quotes})) == (
+            400,
+            "bad_quotes",
+        )
     assert venue.api("ceib.trader").get(f"{URL}standing/").json() == first
     original = (CASES / "quotes/accepted/template.csv").read_bytes()
     assert bytes(Submission.objects.get().original.content) == original
@@ -84,7 +95,7 @@ def test_a_submission_replaces_the_last_whole_and_can_be_withdrawn(venue):
     venue.quote("GUAD", ("1M", "ask", "18.50"))
     assert venue.api("guad.trader").delete(f"{URL}standing/").status_code == 200
     venue.at("12:25")
-    assert venue.api("robl.trader").delete(f"{URL}standing/").status_code == 409
+    assert refusal_in(venue.api("robl.trader").delete(f"{URL}standing/")) == (409, "outside_window")
     venue.catch_up()
     assert curve(venue).status_code == 404  # operators still have their grace
 

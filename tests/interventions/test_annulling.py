@@ -19,6 +19,7 @@ from setfx.interventions import services, waiting
 from setfx.interventions.models import Intervention
 from setfx.schedule.extensions import extend_day
 from tests.states import kept_fixture
+from tests.support import refusal_in
 from tests.venue import MILLION, TODAY
 
 TOMORROW = date(2026, 3, 11)
@@ -78,7 +79,7 @@ def test_it_takes_two_people_and_is_decided_once(venue, slip):
     assert [venue.decide(verb, "operator").status_code for verb in ("approve", "reject")] == [
         409
     ] * 2
-    assert venue.decide("withdraw").status_code == 409
+    assert refusal_in(venue.decide("withdraw")) == (409, "not_own_intervention")
     assert venue.decide("reject").json()["status"] == "rejected"
     assert venue.decide().json()["code"] == "already_decided"
     assert venue.trade(code)["state"] == "standing"

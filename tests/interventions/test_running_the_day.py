@@ -19,7 +19,7 @@ from setfx.notices.models import Mail
 from setfx.schedule import runner
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Day, StepRun
-from tests.support import in_thread
+from tests.support import in_thread, refusal_in
 from tests.venue import MILLION, TODAY
 
 
@@ -177,7 +177,10 @@ def test_an_announcement_reaches_just_its_members_until_it_is_withdrawn(venue):
     assert operator.delete(f"/api/v1/announcements/{sent.json()['id']}/").status_code == 200
     assert announced(venue) == []
     assert "100 %" not in venue.browser("ceib.risk").get("/limits/").text
-    assert operator.post("/api/v1/announcements/", {"text": "\n"}).status_code == 400
+    assert refusal_in(operator.post("/api/v1/announcements/", {"text": "\n"})) == (
+        400,
+        "invalid text",
+    )
 
 
 @pytest.mark.parametrize(

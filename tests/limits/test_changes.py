@@ -4,7 +4,7 @@ from limits.selectors import granted
 from matching.models import JournalEntry, Trade
 from setfx.audit.models import Event
 from setfx.core import clock
-from tests.support import refused
+from tests.support import refusal_in, refused
 from tests.venue import MILLION
 
 URL = "/api/v1/limits/spot/ROBL/"
@@ -42,7 +42,7 @@ def test_only_its_grantor_withdraws_a_change_and_only_while_it_waits(venue):
     url = f"/api/v1/limits/waiting/{venue.limit('CEIB', 'ROBL', 1, at_close=True).pk}/"
     assert venue.api("robl.risk").delete(url).status_code == 404
     assert venue.api("ceib.risk").delete(url).status_code == 200
-    assert venue.api("ceib.risk").delete(url).status_code == 409
+    assert refusal_in(venue.api("ceib.risk").delete(url)) == (409, "not_waiting")
     venue.at("13:00")
     assert limit() == 20 * MILLION
 
@@ -106,9 +106,15 @@ def test_a_member_sees_what_it_grants_and_never_what_it_is_granted(venue):
 
 def test_bad_parties_are_refused(venue):
     risk, body = venue.api("ceib.risk"), {"amount": 1}
-    assert risk.put("/api/v1/limits/spot/CEIB/", body).status_code == 400
+    assert refusal_in(risk.put("/api/v1/limits/spot/CEIB/", body)) == (400, "own_member")
     assert risk.put("/api/v1/limits/spot/ZZZZ/", body).status_code == 404
-    assert risk.put("/api/v1/limits/clearing/CEIB/", body).status_code == 403
-    assert risk.put(URL, {"amount": -1}).status_code == 400
-    assert risk.post("/api/v1/limits/cuts/", {"counterparty": "ZZZZ"}).status_code == 400
-    assert venue.api("operator").put("/api/v1/limits/clearing/GUAD/", body).status_code == 409
+    assert refusal_in(risk.put("/api/v1/limits/clearing/CEIB/", body)) == (403, "forbidden")
+    assert refusal_in(risk.put(URL, {"amount": -1})) == (400, "invalid amount")
+    assert refusal_in(risk.post("/api/v1/limits/cuts/", {"counterparty": "ZZZZ"})) == (
+        400,
+        "unknown_member",
+    )
+    assert refusal_in(venue.api("operator").put("/api/v1/limits/clearing/GUAD/", body)) == (
+        409,
+        "not_clearing",
+    )

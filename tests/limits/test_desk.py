@@ -9,6 +9,7 @@ from limits.selectors import granted
 from setfx.core import clock
 from setfx.core.refusals import BadInput
 from tests.curves.workbooks import xlsx
+from tests.support import refusal_in
 from tests.venue import MILLION
 
 OTHERS = {"ROBL", "GUAD"}
@@ -61,7 +62,7 @@ def test_our_own_exports_read_back_as_no_change(venue, url, language):
     risk = venue.browser("ceib.risk", language)
     exported = b"".join(risk.get(url).streaming_content)
     assert sorted(grant.amount for grant in read_limits(exported, OTHERS)) == [20 * MILLION] * 4
-    assert preview(risk, exported).status_code == 400
+    assert refusal_in(preview(risk, exported)) == (400, "no_change")
 
 
 def test_a_limit_that_stands_is_not_doubted_and_a_vast_new_one_is_remarked_on(venue):
@@ -78,8 +79,11 @@ def test_an_import_is_previewed_and_then_all_or_nothing(venue):
     page = preview(risk, b"Contraparte;Spot;Forward\nROBL;1 MM;20 MM\nGUAD;2 MM;")
     assert [grant.counterparty for grant in page.context["table"].rows] == ["ROBL", "GUAD"]
     form = {"grants": page.context["form"].initial["grants"], "reason": "Committee"}
-    assert risk.post("/limits/import/apply/", form).status_code == 409
-    assert risk.post("/limits/import/apply/", {"grants": form["grants"] + "x"}).status_code == 400
+    assert refusal_in(risk.post("/limits/import/apply/", form)) == (409, "limits_locked")
+    assert refusal_in(risk.post("/limits/import/apply/", {"grants": form["grants"] + "x"})) == (
+        400,
+        "invalid __all__",
+    )
     assert Limit.objects.count() == before
 
     assert risk.post("/limits/import/apply/", form | {"at_close": "on"}).status_code == 302

@@ -10,6 +10,7 @@ from limits.selectors import granted
 from setfx.core import clock
 from setfx.core.periods import moment
 from setfx.demo.travel import set_clock
+from tests.support import refusal_in
 from tests.venue import MILLION, TODAY
 
 INSERT = """
@@ -40,19 +41,28 @@ def test_by_api(market):
     assert (answer.status_code, answer.json()["code"]) == (409, "limits_locked")
     assert "13:00" in answer.json()["detail"]
     clearing = market.api("operator").put("/api/v1/limits/clearing/ROBL/", {"amount": 1})
-    assert clearing.status_code == 409
+    assert refusal_in(clearing) == (409, "limits_locked")
 
 
 def test_by_admin_or_portal(market):
     form = {"grantor": "CEIB", "counterparty": "ROBL", "pool": "spot", "amount": "1", "reason": "x"}
     operator = market.browser("operator")
-    assert operator.post("/admin/limits/limit/add/", form).status_code == 409
-    assert operator.post("/admin/limits/limit/clearing/", form).status_code == 409
-    assert market.browser("ceib.risk").post("/limits/set/", form).status_code == 409
+    assert refusal_in(operator.post("/admin/limits/limit/add/", form)) == (409, "limits_locked")
+    assert refusal_in(operator.post("/admin/limits/limit/clearing/", form)) == (
+        409,
+        "limits_locked",
+    )
+    assert refusal_in(market.browser("ceib.risk").post("/limits/set/", form)) == (
+        409,
+        "limits_locked",
+    )
     row = Limit.objects.first().pk
-    assert operator.post(f"/admin/limits/limit/{row}/change/", form).status_code == 403
+    assert refusal_in(operator.post(f"/admin/limits/limit/{row}/change/", form)) == (
+        403,
+        "wrong_method",
+    )
     deletion = {"action": "delete_selected", "_selected_action": row, "post": "yes"}
-    assert operator.post("/admin/limits/limit/", deletion).status_code == 403
+    assert refusal_in(operator.post("/admin/limits/limit/", deletion)) == (403, "wrong_method")
 
 
 @pytest.mark.parametrize("change", [{"amount": 1}, {"amount": 0}, {"dropped": "withdrawn"}])

@@ -13,7 +13,7 @@ from matching import alarm
 from matching.models import Order, Trade
 from matching.services import guards
 from setfx.core import clock
-from tests.support import eventually, in_thread
+from tests.support import eventually, in_thread, refusal_in
 from tests.venue import MILLION
 
 _ids = count()
@@ -82,7 +82,7 @@ def test_a_page_asks_until_its_box_is_ticked_for_those_very_terms(venue, ladder)
     }
     asked, again = browser.post(url, form), browser.post(url, form)
     other_terms = browser.post(url, form | ticked(asked) | {"amount": 30 * MILLION})
-    assert [page.status_code for page in (asked, again, other_terms)] == [409] * 3
+    assert [refusal_in(page) for page in (asked, again, other_terms)] == [(409, "questioned")] * 3
     assert not Order.objects.filter(member__code="CEIB")
     assert browser.post(url, form | ticked(asked)).status_code == 302
     assert Trade.objects.count() == 3
@@ -126,7 +126,7 @@ def test_a_file_of_trades_is_questioned_too(venue):
     preview = browser.post("/trades/import/", {"file": SimpleUploadedFile("a.csv", rows)})
     assert "Trade 1 of the file: The price, 3,900.00" in preview.text
     form = {"deals": preview.context["form"].data["deals"]}
-    assert browser.post("/trades/import/apply/", form).status_code == 409
+    assert refusal_in(browser.post("/trades/import/apply/", form)) == (409, "questioned")
     assert browser.post("/trades/import/apply/", form | ticked(preview)).status_code == 302
     assert Trade.objects.count() == 1
 
@@ -142,7 +142,8 @@ def test_a_reference_price_is_questioned_beyond_the_band_and_refused_if_a_digit_
     assert put("367.07", confirm=True)["reference_price"] == "367.07"
     browser, url = venue.browser("operator"), "/admin/matching/referenceprice/add/"
     asked = browser.post(url, form := {"price": "3670.70", "reason": "x"})
-    assert (asked.status_code, browser.post(url, form | ticked(asked)).status_code) == (409, 302)
+    assert refusal_in(asked) == (409, "questioned")
+    assert browser.post(url, form | ticked(asked)).status_code == 302
 
 
 def test_caps_refuse_by_every_route_but_never_a_reduction(venue, ladder):
@@ -181,7 +182,7 @@ def test_one_traders_switch_leaves_the_others_alone(venue, ladder):
     assert send(venue, who="ceib.other", price="3680.00").status_code == 201
     assert "The kill switch is on" in venue.browser("ceib.trader").get("/trading/").text
     risk.delete("/api/v1/kill-switch/")
-    assert send(venue).status_code == 409
+    assert refusal_in(send(venue)) == (409, "kill_switch")
     risk.delete("/api/v1/kill-switch/", {"trader": "ceib.trader"})
     assert send(venue).status_code == 201
     assert venue.faults() == []

@@ -5,7 +5,7 @@ import pytest
 from matching.models import Order, Trade
 from setfx.audit.models import Event
 from setfx.members.services.users import change_user
-from tests.support import eventually
+from tests.support import eventually, refusal_in
 from tests.venue import MILLION
 
 _names = count()
@@ -93,7 +93,7 @@ def test_an_amendment_counts_from_the_open_amount_and_can_trade(market):
         ({"price": "3900.00"}, 409),
     ]:
         assert trader.patch(url, change).status_code == status
-    assert market.api("operator").patch(url, {"amount": MILLION}).status_code == 403
+    assert refusal_in(market.api("operator").patch(url, {"amount": MILLION})) == (403, "forbidden")
     smaller = trader.patch(url, {"amount": MILLION}).json()
     assert (smaller["filled"], smaller["remaining"], smaller["amount"]) == (
         MILLION,
@@ -105,7 +105,7 @@ def test_an_amendment_counts_from_the_open_amount_and_can_trade(market):
         "filled",
         ["3701.00", "3703.00"],
     )
-    assert trader.patch(url, {"amount": MILLION}).status_code == 409
+    assert refusal_in(trader.patch(url, {"amount": MILLION})) == (409, "not_open")
 
 
 def test_cancel_all_touches_only_the_member_s_own(market):
@@ -155,8 +155,9 @@ def test_calls_need_the_fixed_price_module(market):
     call = Order.objects.first().pk
     market.api("operator").patch("/api/v1/members/ROBL/", {"modules": ["spot"], "reason": "x"})
     assert market.api("robl.trader").get("/api/v1/calls/").json()["results"] == []
-    assert (
-        post(market, f"calls/{call}/join", "ROBL", side="sell", amount=MILLION).status_code == 403
+    assert refusal_in(post(market, f"calls/{call}/join", "ROBL", side="sell", amount=MILLION)) == (
+        403,
+        "no_access",
     )
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from matching.models import Order
-from tests.support import in_thread
+from tests.support import in_thread, refusal_in
 from tests.venue import MILLION
 
 ORDER = {"client_id": "a", "book": "spot", "side": "buy", "price": "3700.00", "amount": MILLION}
@@ -102,7 +102,7 @@ def test_only_its_member_reads_or_cancels_an_order(market):
 def test_a_filled_order_cannot_be_cancelled(market):
     url = f"/api/v1/orders/{send(market, 'CEIB').json()['id']}/"
     send(market, "ROBL", side="sell")
-    assert market.api("ceib.trader").delete(url).status_code == 409
+    assert refusal_in(market.api("ceib.trader").delete(url)) == (409, "not_open")
 
 
 def test_a_batch_answers_each_order_in_turn(market):
@@ -110,7 +110,10 @@ def test_a_batch_answers_each_order_in_turn(market):
     trader = market.api("ceib.trader")
     results = trader.post("/api/v1/orders/batch/", {"orders": orders}).json()["results"]
     assert [result["http_status"] for result in results] == [201, 200, 400, 400, 201]
-    assert trader.post("/api/v1/orders/batch/", {"orders": [ORDER] * 101}).status_code == 400
+    assert refusal_in(trader.post("/api/v1/orders/batch/", {"orders": [ORDER] * 101})) == (
+        400,
+        "invalid orders",
+    )
 
 
 def test_with_the_engine_away_an_order_is_stored(venue):

@@ -6,7 +6,7 @@ from limits.selectors import credit_at
 from matching.models import Trade
 from setfx.core import clock
 from setfx.core.periods import moment
-from tests.support import in_thread, refused
+from tests.support import in_thread, refusal_in, refused
 from tests.venue import MILLION, TODAY
 
 TERMS = {"product": "ndf", "side": "sell", "amount": 1_234_567, "price": "3719.00"}
@@ -45,7 +45,10 @@ def test_a_trade_between_members_binds_once_when_the_other_confirms(market):
     assert (trade["state"], trade["tenor"], trade["seller"]) == ("unconfirmed", "1M", "CEIB")
     assert room() == 20 * MILLION
     assert trade["code"] in str(market.user("robl.backoffice").notices.get())
-    assert answer(market, "ceib.backoffice", trade["code"], "confirm").status_code == 409
+    assert refusal_in(answer(market, "ceib.backoffice", trade["code"], "confirm")) == (
+        409,
+        "own_registration",
+    )
     assert answer(market, "guad.trader", trade["code"], "confirm").status_code == 404
 
     race = [
@@ -53,7 +56,10 @@ def test_a_trade_between_members_binds_once_when_the_other_confirms(market):
     ]
     assert sorted(request.result().status_code for request in race) == [200, 409]
     assert room() == 20 * MILLION - 1_234_567
-    assert answer(market, "ceib.trader", trade["code"], "decline", reason="Oops").status_code == 409
+    assert refusal_in(answer(market, "ceib.trader", trade["code"], "decline", reason="Oops")) == (
+        409,
+        "not_unconfirmed",
+    )
 
 
 def test_a_declined_or_lapsed_trade_cannot_be_confirmed(market):
@@ -63,7 +69,10 @@ def test_a_declined_or_lapsed_trade_cannot_be_confirmed(market):
     )
     market.at("09:00", date(2026, 3, 11))
     for code, state in ((declined, "declined"), (lapsed, "lapsed")):
-        assert answer(market, "robl.trader", code, "confirm").status_code == 409
+        assert refusal_in(answer(market, "robl.trader", code, "confirm")) == (
+            409,
+            "not_unconfirmed",
+        )
         assert market.api("ceib.risk").get(f"/api/v1/trades/{code}/").json()["state"] == state
     for code, last in ((declined, "Declined"), (lapsed, "Never confirmed")):
         (story,) = market.browser("ceib.risk").get(f"/trades/{code}/").context["tables"]

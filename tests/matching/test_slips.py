@@ -11,7 +11,7 @@ from limits.selectors import credit_at
 from matching.models import Order, Trade
 from setfx.core import clock
 from setfx.core.periods import moment
-from tests.support import refused, setfx
+from tests.support import refusal_in, refused, setfx
 from tests.venue import MILLION
 
 TOMORROW = date(2026, 3, 11)
@@ -101,8 +101,9 @@ def test_the_band_never_refuses_a_row_shown_as_dealable(venue, way):
     assert row["dealable"]
     assert trader.post("/api/v1/sweeps/", terms | {"book": "spot"}).json()["code"] == "price_band"
     ticket = f"/trading/spot/sweep/{row['ref']}/"
-    assert (
-        venue.browser("ceib.trader").post(ticket, terms | {"price": "3701.00"}).status_code == 409
+    assert refusal_in(venue.browser("ceib.trader").post(ticket, terms | {"price": "3701.00"})) == (
+        409,
+        "price_band",
     )
     if way == "hit":
         trader.post("/api/v1/hits/", {"client_id": "1", "ref": row["ref"], "amount": MILLION})

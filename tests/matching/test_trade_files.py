@@ -14,7 +14,7 @@ from matching.services.registration import register_trades
 from matching.trade_files import read_deals
 from setfx.core.periods import moment
 from tests.curves.workbooks import xlsx
-from tests.support import refused
+from tests.support import refusal_in, refused
 from tests.venue import TODAY
 
 HEADER = "Producto;Punta;Monto;Precio;Contraparte;Cliente;NIT;Plazo;Puntos\n"
@@ -59,7 +59,7 @@ def test_every_fault_is_listed_and_nothing_is_registered(trader):
     bad = "Opción;Compra;1000;3700;ROBL;;;;\nSpot;Compra;1000;3.700;ROBL;;;;\n"
     bad += "Spot;Venta;1000;3700;XXXX;;;;"
     answer = upload(trader, HEADER + GOOD + bad)
-    assert answer.status_code == 400
+    assert refusal_in(answer) == (400, "bad_file")
     assert all(cause in answer.text for cause in ("Opción", "3.700", "XXXX"))
     assert not Trade.objects.exists()
 
@@ -67,7 +67,7 @@ def test_every_fault_is_listed_and_nothing_is_registered(trader):
 def test_one_trade_that_has_become_impossible_stops_them_all(venue, trader):
     preview = upload(trader, HEADER + GOOD)
     venue.suspend("GUAD")
-    assert apply(trader, preview).status_code == 409
+    assert refusal_in(apply(trader, preview)) == (409, "counterparty_unavailable")
     assert not Trade.objects.exists()
 
 

@@ -18,7 +18,7 @@ from setfx.members.services import credentials, users
 from setfx.notices.models import Mail, Notice
 from tests.audit.test_verification import as_owner
 from tests.states import kept_fixture
-from tests.support import refused
+from tests.support import refusal_in, refused
 from tests.venue import MILLION, TODAY
 
 PASSWORD, OWN_PASSWORD = "set by somebody else", "known to me alone"
@@ -314,7 +314,7 @@ def test_a_password_that_staff_set_leaves_the_old_one_until_it_is_accepted(venue
     first = Credential.objects.first()
     assert (log_in("ceib.trader"), browser.get("/credentials/").status_code) == (None, 200)
     set_password(venue, "operator2", "ceib.trader")
-    assert browser.post(f"/credentials/{first.pk}/accept/").status_code == 409
+    assert refusal_in(browser.post(f"/credentials/{first.pk}/accept/")) == (409, "not_waiting")
     page = browser.post(f"/credentials/{Credential.objects.first().pk}/accept/", follow=True)
     assert "In use" in page.text
     assert (bool(log_in("ceib.trader")), log_in("ceib.trader", OWN_PASSWORD)) == (True, None)

@@ -3,7 +3,7 @@ from django.db import IntegrityError
 
 from matching.models import Order
 from setfx.members.models import Member, User
-from tests.support import refused
+from tests.support import refusal_in, refused
 
 NEW = {"code": "noga", "name": "Nogal", "nit": "800.197.268-4", "kind": "bank", "modules": ["spot"]}
 
@@ -25,7 +25,7 @@ def test_a_bad_member_is_refused_by_field(venue, field, value):
 
 def test_a_refused_form_keeps_what_was_typed(venue):
     page = venue.browser("operator").post("/admin/members/member/add/", NEW | {"nit": "1"})
-    assert page.status_code == 400
+    assert refusal_in(page) == (400, "invalid nit")
     assert 'value="Nogal"' in page.text
     assert "check digit" in page.context["form"].errors["nit"][0]
 
@@ -34,7 +34,10 @@ def test_a_stale_form_cannot_undo_a_colleague_s_change(venue):
     url = f"/admin/members/member/{venue.member('CEIB').pk}/edit/"
     form = venue.browser("operator").get(url).context["form"].initial | {"reason": "Typo"}
     assert venue.browser("operator2").post(url, form | {"name": "First"}).status_code == 302
-    assert venue.browser("operator").post(url, form | {"name": "Second"}).status_code == 409
+    assert refusal_in(venue.browser("operator").post(url, form | {"name": "Second"})) == (
+        409,
+        "stale_form",
+    )
     assert venue.member("CEIB").name == "First"
 
 

@@ -2,6 +2,7 @@ import pytest
 from django.core.management import call_command
 
 from setfx.members.models import ApiKey
+from tests.support import refusal_in
 
 PASSWORD = "correct horse battery"
 
@@ -70,7 +71,7 @@ def test_logging_in_and_changing_one_s_password(venue):
     client = venue.browser()
     assert client.post("/login/", {"username": "NEW.user", "password": PASSWORD}).url == "/"
     change = {"current": "wrong", "password": "another long one", "again": "another long one"}
-    assert client.post("/password/", change).status_code == 400
+    assert refusal_in(client.post("/password/", change)) == (400, "wrong_login")
     assert client.post("/password/", change | {"current": PASSWORD}).status_code == 302
     assert client.get("/").status_code == 200
     assert venue.user("new.user").check_password("another long one")

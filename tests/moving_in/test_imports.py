@@ -142,13 +142,22 @@ def test_what_looks_like_a_slip_is_taken_with_a_warning(venue, kind, content, sa
     assert [said in warning for warning in answer.get("warnings", ())] == [True], answer
 
 
+# Two templates come with rows: the limits as they stand, and each member with no figures.
+UNFILLED = {
+    **dict.fromkeys(["members", "users", "open-trades", "curves"], (None, {("no_rows", None)})),
+    "trm": (None, {("no_rates", None)}),
+    "limits": (12, set()),
+    "participation": (None, {("bad_value", "C (Ventanas)"), ("bad_value", "D (Participó)")}),
+}
+
+
 @pytest.mark.parametrize("kind", IMPORTERS)
 def test_each_template_is_found_to_be_its_own_kind(venue, kind):
     venue.at("07:00")
     template = venue.browser("operator").get(f"/imports/{kind}/template.xlsx").getvalue()
     answer = venue.load(kind, template).json()
-    codes = {fault["code"] for fault in answer.get("faults", ())}
-    assert answer.get("known") == 12 or codes in ({"no_rows"}, {"no_rates"}, {"bad_value"}), answer
+    faults = {(fault["code"], fault["column"]) for fault in answer.get("faults", ())}
+    assert (answer.get("known"), faults) == UNFILLED[kind], answer
 
 
 def test_in_market_hours_limits_wait_and_replace_those_that_were_waiting(venue):

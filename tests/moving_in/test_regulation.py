@@ -73,7 +73,7 @@ def test_titles_and_chapters_stand_over_the_article_that_starts_them():
 def test_what_can_be_placed_nowhere_is_refused_with_its_line(line):
     with pytest.raises(BadInput) as refused:
         read_outline(f"Artículo 1. Uno\nTexto\n{line}", "Why")
-    assert [fault.row for fault in refused.value.faults] == [3]
+    assert [(fault.row, fault.code) for fault in refused.value.faults] == [(3, "no_article")]
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from setfx.notices.models import Mail
 from setfx.notices.services import post
 from tests.schedule.test_monitoring import metrics
 from tests.stack.running import free_port
-from tests.support import self_signed
+from tests.support import refusal_in, self_signed
 
 
 class Inbox:
@@ -127,7 +127,7 @@ def test_a_permanent_refusal_is_given_up_on_until_an_operator_resends_it(venue, 
     assert operator.post(f"/api/v1/mails/{failed['id']}/resend/").json()["state"] == "waiting"
     delivery.deliver()
     assert (len(inbox.messages), Mail.objects.get().state) == (1, "sent")
-    assert operator.post(f"/api/v1/mails/{failed['id']}/resend/").status_code == 409
+    assert refusal_in(operator.post(f"/api/v1/mails/{failed['id']}/resend/")) == (409, "not_failed")
 
 
 def test_mail_is_given_up_on_after_a_day_and_can_be_dropped(venue, inbox):

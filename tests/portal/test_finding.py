@@ -14,7 +14,7 @@ from setfx.portal.menu import menu_at, menu_for
 from setfx.web import sorting
 from tests.routes import USERS
 from tests.states import kept_fixture
-from tests.support import text_of
+from tests.support import refusal_in, text_of
 from tests.venue import MILLION, TODAY
 
 
@@ -139,7 +139,8 @@ def test_several_trades_are_confirmed_at_once_and_a_slip_is_still_questioned(day
     address = f"/inbox/confirm/?chosen={first.pk}&chosen={slip.pk}&chosen={others.pk}"
     browser = day.browser("ceib.backoffice")
     asked = browser.post(address)
-    assert (asked.status_code, day.trade(first.code)["state"]) == (409, "unconfirmed")
+    assert refusal_in(asked) == (409, "questioned")
+    assert day.trade(first.code)["state"] == "unconfirmed"
     browser.post(address, {"is_no_slip": asked.context["form"].assent})
     assert Notice.objects.filter(user__username="ceib.backoffice", is_read=False).count() == 1
     standing = Trade.objects.standing().filter(pk__gte=first.pk)

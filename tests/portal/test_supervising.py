@@ -15,6 +15,7 @@ from setfx.audit.models import Event
 from setfx.core.periods import date_of
 from setfx.portal.member.sections import SECTIONS
 from tests.states import kept_fixture
+from tests.support import refusal_in
 from tests.venue import MILLION, TODAY
 
 
@@ -92,7 +93,10 @@ def test_a_case_is_opened_by_hand_and_takes_alerts_that_were_assigned_together(d
     body = {"title": "Queja", "members": ["guad"], "reason": "A client wrote"}
     case = api.post("/api/v1/cases/", body).json()
     assert (case["members"], case["closed_at"]) == (["GUAD"], None)
-    assert api.post("/api/v1/cases/", body | {"members": ["XXXX"]}).status_code == 400
+    assert refusal_in(api.post("/api/v1/cases/", body | {"members": ["XXXX"]})) == (
+        400,
+        "unknown_member",
+    )
     browser, own = day.browser("compliance"), day.user("compliance")
     browser.post(f"/admin/alerts/assign/?chosen={alert.pk}", {"assignee": own.pk})
     assert Alert.objects.get(pk=alert.pk).assignee == own

@@ -6,7 +6,7 @@ from django.db import IntegrityError
 from setfx.core import clock
 from setfx.core.models import Venue
 from setfx.schedule.models import Day
-from tests.support import refused
+from tests.support import refusal_in, refused
 from tests.venue import TODAY
 
 
@@ -34,7 +34,7 @@ def test_on_a_us_holiday_only_next_day_trades(venue):
 
 
 def test_today_can_be_closed_until_it_opens(venue):
-    assert override(venue, TODAY, False, reason=" ").status_code == 400
+    assert refusal_in(override(venue, TODAY, False, reason=" ")) == (400, "reason_required")
     assert override(venue, TODAY, False).status_code == 200
     day = venue.at("09:00")
     assert not day.steps.exists()

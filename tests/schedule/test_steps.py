@@ -9,7 +9,7 @@ from matching.services.prices import set_reference_price
 from setfx.audit.models import Event
 from setfx.schedule import health, runner
 from setfx.schedule.models import StepRun
-from tests.support import eventually, in_thread
+from tests.support import eventually, in_thread, refusal_in
 from tests.venue import TODAY
 
 
@@ -85,7 +85,7 @@ def test_a_failing_step_blocks_what_follows_until_an_operator_retries(venue):
     assert operator.post(retry).status_code == 302
     venue.catch_up()
     assert step("final_curve").status == "done"
-    assert operator.post(retry).status_code == 409
+    assert refusal_in(operator.post(retry)) == (409, "not_failed")
 
 
 def test_health_needs_the_engine_only_in_its_hours(venue):

@@ -18,6 +18,7 @@ from setfx.imports.models import RateFetch
 from setfx.interventions.models import Intervention
 from tests.curves.workbooks import xlsx
 from tests.states import kept_fixture
+from tests.support import refusal_in
 from tests.venue import MILLION
 
 OPEN_DATA = "VALOR,UNIDAD,VIGENCIADESDE,VIGENCIAHASTA\n"
@@ -106,7 +107,7 @@ def test_a_dry_run_and_the_same_file_again_add_nothing(venue):
 def test_a_rate_far_from_ours_waits_with_its_whole_file(venue, matured):
     waiting = venue.load("trm", "Fecha,TRM\n2026-03-11,3700.00\n2026-03-12,3910.00")
     assert (waiting.status_code, in_force(venue, "2026-03-11")) == (202, None)
-    assert venue.decide(who="operator").status_code == 409
+    assert refusal_in(venue.decide(who="operator")) == (409, "own_intervention")
     assert venue.decide("reject").status_code == 200
     assert in_force(venue) is None
 
@@ -153,7 +154,7 @@ def test_a_file_is_shown_first_and_only_its_own_operator_imports_it(venue):
     )
     page = operator.post("/imports/trm/", {"file": file, "reason": "History"}).url
     assert ("3,644.25" in operator.get(page).text, OfficialRate.objects.count()) == (True, 0)
-    assert venue.browser("operator2").post(page).status_code == 409
+    assert refusal_in(venue.browser("operator2").post(page)) == (409, "not_own_import")
     assert "Imported" in operator.post(page, follow=True).text
     assert OfficialRate.objects.count() == 3
 
@@ -175,7 +176,10 @@ def publisher():
 def test_a_fetch_loads_what_is_sound_and_asks_about_the_rest_once(venue, matured, publisher):
     operator, url = venue.api("operator"), f"http://127.0.0.1:{publisher.server_port}/trm.json"
     source = "/api/v1/trm/source/"
-    assert operator.put(source, {"url": "http://rates.invalid/", "reason": "x"}).status_code == 400
+    assert refusal_in(operator.put(source, {"url": "http://rates.invalid/", "reason": "x"})) == (
+        400,
+        "bad_url",
+    )
     operator.put(source, {"url": url, "reason": "Daily"})
 
     def fetch(text, status=200):
@@ -195,5 +199,6 @@ def test_a_fetch_loads_what_is_sound_and_asks_about_the_rest_once(venue, matured
         None,
         1,
     )
-    assert (venue.decide(who="operator").status_code, venue.decide().status_code) == (409, 200)
+    assert refusal_in(venue.decide(who="operator")) == (409, "own_intervention")
+    assert venue.decide().status_code == 200
     assert in_force(venue) == "3910.00"

@@ -15,7 +15,7 @@ from threading import Event
 import pytest
 
 from tests.stack.running import everything
-from tests.support import eventually
+from tests.support import eventually, refusal_in
 
 CONSUMER = Path(__file__).parents[2] / "docs/feed_consumer.py"
 
@@ -160,6 +160,7 @@ def test_a_body_is_read_whole_or_not_at_all(demo):
         trader.post(check, content=in_chunks(content.encode()), headers=form)
         for content in (f"{part}\r\n--x--\r\n", part, "x" * (6 * 2**20 + 1))
     ]
-    assert [answer.status_code for answer in answers] == [200, 400, 413]
+    assert answers[0].status_code == 200
+    assert [*map(refusal_in, answers[1:])] == [(400, "cut_off"), (413, "too_large")]
     assert trader.post("orders/cancel-all/", content=in_chunks(b"")).status_code == 200
     assert trader.get(f"orders/{resting['id']}/").json()["status"] == "cancelled"

@@ -3,7 +3,7 @@
 import json
 
 from tests.stack.day import CURVE, curve_at, events, finished_steps, order, send_quotes
-from tests.support import eventually, trimmed
+from tests.support import eventually, refusal_in, trimmed
 
 
 def test_celery_runs_a_whole_day(demo):
@@ -16,7 +16,7 @@ def test_celery_runs_a_whole_day(demo):
     order(demo, "ceib", "buy", "2")
     assert order(demo, "guad", "sell", "1").json()["trades"][0]["cleared"] is False
     risk = demo.api("ceib.risk")
-    assert risk.put("limits/spot/ROBL/", json={"amount": 1}).status_code == 409
+    assert refusal_in(risk.put("limits/spot/ROBL/", json={"amount": 1})) == (409, "limits_locked")
     assert risk.put("limits/spot/ROBL/", json={"amount": 1, "at_close": True}).status_code == 202
     assert risk.post("limits/cuts/", json={"counterparty": "GUAD"}).status_code == 201
     resting = order(demo, "ceib", "buy", "3").json()
@@ -27,7 +27,7 @@ def test_celery_runs_a_whole_day(demo):
     assert trimmed(curve_at(demo, "preliminary")["tenors"], CURVE) == CURVE
     demo.clock("13:00")
     assert trimmed(curve_at(demo, "final")["tenors"], CURVE) == CURVE
-    assert order(demo, "ceib", "buy", "4").status_code == 409
+    assert refusal_in(order(demo, "ceib", "buy", "4")) == (409, "market_closed")
     demo.clock("17:15")
     assert len(finished_steps(demo, today)) == len(events(demo, "step.done", today))
     assert risk.get(f"orders/{resting['id']}/").json()["status"] == "expired"

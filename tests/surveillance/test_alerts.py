@@ -17,7 +17,7 @@ from setfx.audit.models import Event
 from setfx.core import clock
 from setfx.core.words import Message
 from setfx.members.models import User
-from tests.support import refused, setfx
+from tests.support import refusal_in, refused, setfx
 from tests.surveillance.simulator import MAKERS, Day
 from tests.venue import MILLION, TODAY
 
@@ -85,7 +85,10 @@ def test_an_episode_that_goes_on_is_one_alert_that_comes_back(venue):
     assert annul(2) == []
     assert annul(1) == [(["CEIB"], 3, "open")]
     url = f"/api/v1/alerts/{Alert.objects.get().pk}/dismiss/"
-    assert venue.api("compliance").post(url, {"reason": " "}).status_code == 400
+    assert refusal_in(venue.api("compliance").post(url, {"reason": " "})) == (
+        400,
+        "reason_required",
+    )
     venue.api("compliance").post(url, {"reason": "A new trader"})
     assert annul(0) == [(["CEIB"], 3, "dismissed")]
     assert annul(1) == [(["CEIB"], 4, "open")]
@@ -114,7 +117,10 @@ def test_operators_set_thresholds_with_a_reason(venue):
     venue.register("GUAD", price="3740.00", client={"name": "Flores", "other_id": "1"})
     assert surveil(venue) == []
     url, operator = "/admin/thresholds/off_market_clients/", venue.browser("operator")
-    assert operator.post(url, {"off_market_clients": "0", "reason": "x"}).status_code == 400
+    assert refusal_in(operator.post(url, {"off_market_clients": "0", "reason": "x"})) == (
+        400,
+        "out_of_range",
+    )
     operator.post(url, {"off_market_clients": "1.00", "reason": "Margins fell"})
     assert [alert["figures"]["away"] for alert in surveil(venue)] == ["1.08"]
     event = Event.objects.get(kind="threshold.set")
