@@ -18,7 +18,7 @@ SILENCE = timedelta(seconds=30)
 def own_mailbox() -> MailboxAccount | None:
     """Give the mailbox that this venue reads, if any.
 
-    A rehearsal reads none, whatever its settings say.
+    A practice copy reads none, whatever its settings say.
     """
     return settings.MAILBOX if settings.MAILBOX and not is_practice_copy() else None
 

@@ -115,7 +115,7 @@ def create_admin(username: str, email: str, password_stdin: bool) -> None:
 @click.argument("time", metavar="HH:MM[:SS]")
 @click.option("--next-day", is_flag=True, help="Go to that time on the next business day.")
 def clock(time: str, next_day: bool) -> None:
-    """Move a demo's or a rehearsal's clock forward. It runs on from there."""
+    """Move the clock of a demo or a practice copy forward. It runs on from there."""
     with _connected():
         from setfx.circulars.kinds import time_of_day
         from setfx.demo import travel

@@ -18,7 +18,7 @@ from setfx.launcher.errors import LaunchError
 def restore(home: Home, path: Path, *, as_rehearsal: bool = False) -> Manifest:
     _require_empty(home)
     with archive.reading(path) as (file, manifest), _filling(home):
-        # With a key of its own, a rehearsal can sign nothing that the real venue would take.
+        # With a key of its own, a practice copy can sign nothing that the venue would take.
         for name in (n for n in manifest.secrets if not (as_rehearsal and n == SECRET_KEY)):
             home.write(name, file.read(archive.secret_entry(name)).decode())
         with _database(home):
