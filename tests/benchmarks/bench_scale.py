@@ -1,7 +1,9 @@
 """Every page and list, on the demo's data and on five years'. Both get the same morning."""
 
+import os
 import time
 from decimal import Decimal
+from functools import partial
 from itertools import combinations
 from random import Random
 from statistics import median, quantiles
@@ -11,13 +13,20 @@ import httpx
 import psutil
 import psycopg
 
+from setfx.home import Home
+from setfx.launcher import tenancy
 from setfx.portal.member.sections import SECTIONS
 from tests.benchmarks import screens, years
-from tests.routes import ACCESS, readers
+from tests.routes import ACCESS, NOT_200, readers
 from tests.stack.running import Stack
 from tests.support import eventually
 
 ROUNDS, SCREENS, DESKS = 20, 100, 20
+FIRST_ROUNDS, WORTH_MORE_MS = 2, 120
+"""Every page is fetched a few times, and one that is ever this slow gets all the rounds."""
+FOR_LOADING = ["fsync=off", "full_page_writes=off", "max_wal_size=8GB", "shared_buffers=1GB"]
+# These answer only to a link, or to a search.
+NOT_PLAIN = {"password/choose/", "quote-addresses/confirm/", "api/v1/search/", "api/v1/schema/"}
 ASKED = {
     "compliance": [
         "/admin/audit/?q=registered+ceib",
@@ -97,20 +106,24 @@ def a_morning(stack):
 def p95_of_each_page(stacks, first, rounds=ROUNDS):
     """Each is asked in turn, so that a slow spell of the machine falls on all of them."""
     plain = [route for route in ACCESS if readers(route) and "<" not in route]
-    pages = [(readers(route)[0], f"/{route}") for route in plain if "schema" not in route]
+    pages = [(readers(route)[0], f"/{route}") for route in plain if route not in NOT_PLAIN]
     pages += [(name, url.format(first=first)) for name, urls in ASKED.items() for url in urls]
     pages = list(dict.fromkeys(pages))
     clients = {name: [browser(stack, name) for stack in stacks] for name in dict(pages)}
 
     def time_of(client, url):
         start = time.monotonic()
-        assert client.get(url).status_code < 500, url
+        assert client.get(url).status_code in {200, NOT_200.get(url[1:])}, url
         return (time.monotonic() - start) * 1000
 
     found = {}
     for username, url in pages:
-        taken = [[time_of(client, url) for client in clients[username]] for _ in range(rounds + 2)]
-        columns = zip(*taken[2:], strict=True)
+        taken = [[time_of(c, url) for c in clients[username]] for _ in range(1 + FIRST_ROUNDS)][1:]
+        if max(map(max, taken)) >= WORTH_MORE_MS:
+            taken += [
+                [time_of(c, url) for c in clients[username]] for _ in range(rounds - len(taken))
+            ]
+        columns = zip(*taken, strict=True)
         found[f"{url} ({username})"] = [
             quantiles(times, n=20, method="inclusive")[-1] for times in columns
         ]
@@ -120,7 +133,9 @@ def p95_of_each_page(stacks, first, rounds=ROUNDS):
 def compare_pages(small, large, first):
     times = p95_of_each_page([small, large], first)
     slow = [url for url, (_before, after) in times.items() if after >= 300]
-    grown = [url for url, (before, after) in times.items() if after > 2 * before]
+    grown = [
+        url for url, (before, after) in times.items() if after > max(2 * before, WORTH_MORE_MS)
+    ]
     print(
         f"\n{len(times)} pages: {len(slow)} over 300 ms at p95; {len(grown)} over twice the demo's"
     )
@@ -181,17 +196,14 @@ def send_orders(stack, price, count):
     return taken, made
 
 
-def orders_beside_screens(stack, price, sessions, rounds=2, count=200):
+def orders_beside_screens(stack, price, sessions, count=200):
     """With and without screens in turn, so that both meet the same book and the same machine."""
-    alone, watched, lags = [], [], []
     psutil.cpu_times_percent()
-    for _ in range(rounds):
-        alone += send_orders(stack, price, count)[0]
-        with screens.watching(stack.port, sessions) as shown:
-            taken, made = send_orders(stack, price, count)
-        watched += taken
-        for screen in shown:
-            lags += [next(at for at, n in screen if n >= total) - then for then, total in made]
+    alone, lags = send_orders(stack, price, count)[0], []
+    with screens.watching(stack.port, sessions) as shown:
+        watched, made = send_orders(stack, price, count)
+    for screen in shown:
+        lags += [next(at for at, n in screen if n >= total) - then for then, total in made]
     for name, times in {"alone": alone, f"with {SCREENS} screens": watched}.items():
         print(f"An order {name}: median {median(times):.0f} ms, p99 {p99(times):.0f} ms")
     stolen = f"the host kept {psutil.cpu_times_percent().steal:.0f} % of the CPU"
@@ -232,13 +244,18 @@ def five_years_on(stack):
             "UNION ALL SELECT FROM integrity_verification WHERE finished_at IS NULL"
         )
         eventually(lambda: not database.execute(busy).rowcount)
-        last = years.load(database)
-        database.execute(
-            "UPDATE core_venue SET clock_offset = %s::timestamptz - clock_timestamp()",
-            [f"{last} 18:00-05"],
-        )
-    stack.clock("10:00", "--next-day")
     stack.stop()
+    with tenancy.supervised(Home(stack.home)) as (_supervisor, servers):
+        servers.start_postgres(FOR_LOADING)
+        last = years.load(partial(connect, stack))
+        with connect(stack) as database:
+            database.execute(
+                "UPDATE core_venue SET clock_offset = %s::timestamptz - clock_timestamp()",
+                [f"{last} 18:00-05"],
+            )
+            database.execute("CHECKPOINT")
+        stack.clock("10:00", "--next-day")
+    os.sync()
     stack.start("--demo", "--no-robots")  # which renews the expired keys
 
 

@@ -14,6 +14,8 @@ from random import Random
 from statistics import median, quantiles
 from uuid import uuid4
 
+import psutil
+
 from setfx.home import Home
 from setfx.launcher.up import programs
 from tests.stack.running import free_port
@@ -90,6 +92,22 @@ def load(port, tokens, price, batch=0, seconds=SECONDS):
     return len(latencies) * (batch or 1) / (time.monotonic() - start), latencies
 
 
+def idle_use(stack, seconds=30):
+    """The share of a core that the venue takes with nobody using it, and its memory in MB."""
+
+    def seconds_used():
+        return sum(sum(process.cpu_times()[:4]) for process in processes)
+
+    time.sleep(5)
+    processes = [psutil.Process(stack.launcher.pid), *stack.processes()]
+    before = seconds_used()
+    time.sleep(seconds)
+    processes = [psutil.Process(stack.launcher.pid), *stack.processes()]
+    # A page that several processes share is counted once between them.
+    memory = sum(process.memory_full_info().pss for process in processes)
+    return (seconds_used() - before) / seconds, memory / 2**20
+
+
 def allow_a_flood(stack):
     """From tomorrow, a lot is one dollar and a member may rest 100,000 orders."""
     script = """
@@ -112,6 +130,14 @@ publishing.publish_circular(circular=draft, actor=one)
         script,
     ]
     subprocess.run(shell, env={**os.environ, "SETFX_HOME": str(stack.home)}, check=True)
+
+
+def test_idle(demo):
+    print(
+        "\nAn idle venue in market hours: {:.1%} of a core, {:.0f} MB".format(
+            *idle_use(demo.start("--demo", "--no-robots"))
+        )
+    )
 
 
 def test_stack(stack, monkeypatch):

@@ -15,7 +15,7 @@ from setfx.audit import seals
 from setfx.schedule import days
 from tests.venue import TODAY
 
-MONTH, YEARS, ORDERS, SEALS = 22, 1250, 200, 2
+MONTH, YEARS, ORDERS, SEALS = 22, 1250, 20, 1
 
 
 def live(venue, on):

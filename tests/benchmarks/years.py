@@ -4,6 +4,7 @@ One trade in eleven is an NDF of a week to a year, so about 12,000 are open at t
 The rows have the right shape and number, but no journal gives them, so they don't verify.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from string import ascii_uppercase
 
@@ -101,10 +102,34 @@ INSERT INTO notices_notice (user_id, topic, at, texts, url, is_read)
 INSERT INTO notices_mail ("to", subject, body, attempts, error, sent_at)
     SELECT n || '@example.com', day, '', 1, '', now() FROM days, generate_series(1, 100) n
 """
+_LARGE_INDEXES = """
+SELECT indexrelid::regclass::text, pg_get_indexdef(indexrelid) FROM pg_index
+WHERE NOT indisunique AND indrelid::regclass::text IN ('matching_order', 'matching_journalentry',
+    'matching_trade', 'matching_tradeevent', 'limits_limituse', 'reports_feedmessage', 'audit_event')
+"""
 
 
-def load(database):
-    """Gives the last day that it filled."""
+def load(connect):
+    """Gives the last day that it filled. Nothing else may be using the database."""
+    with connect() as database:
+        # Building an index at the end is several times quicker than keeping it up row by row.
+        indexes = database.execute(_LARGE_INDEXES).fetchall()
+        for name, _definition in indexes:
+            database.execute(f"DROP INDEX {name}")
+        last = _fill(database)
+
+    def run(statement):
+        with connect() as own:
+            own.execute("SET maintenance_work_mem = '512MB'")
+            own.execute(statement)
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(run, [definition for _name, definition in indexes]))
+    run("VACUUM ANALYZE")
+    return last
+
+
+def _fill(database):
     database.execute("SET session_replication_role = replica; SET synchronous_commit = off")
     database.execute("SET TimeZone = UTC; SET work_mem = '512MB'")
     (known,) = database.execute("SELECT count(*) FROM members_member").fetchone()
@@ -117,7 +142,6 @@ def load(database):
         )
     database.execute(_STATEMENTS)
     _pretend_it_is_sealed(database)
-    database.execute("VACUUM ANALYZE")
     (last,) = database.execute("SELECT max(day) FROM days").fetchone()
     return last
 
