@@ -106,6 +106,8 @@ class _Dissolved(Loader):
     """Stands for a module whose every name has gone elsewhere."""
 
     def exec_module(self, module: ModuleType) -> None:
+        rows = (old.partition(":") for old in MOVED)
+        vars(module)["__all__"] = [name for home, _colon, name in rows if home == module.__name__]
         _answer_to_old_names(module)
 
 

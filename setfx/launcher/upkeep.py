@@ -27,8 +27,8 @@ class Upkeep:
         """Do one round of upkeep. `programs` has the id of each one's main process, by name."""
         if time.monotonic() < self._next_round:
             return
-        self._next_round = time.monotonic() + _ROUND_SECONDS
         self._replace_the_frozen(programs)
+        self._next_round = time.monotonic() + (0 if self._stopped_since else _ROUND_SECONDS)
         for name in programs:
             rotate(self._logs / f"{name}.log")
         self._watch_the_disk()

@@ -71,6 +71,7 @@ class PreviewPage(ActionPage):
     template_name = "web/import.html"
     submit = _("Apply all of them")
     most_rows_shown: ClassVar[int | None] = None
+    """Given for files that can be long. Their form then stands above the rows."""
 
     def preview(self) -> Preview:
         """Check the rows against the venue again, since it may have changed."""
