@@ -17,7 +17,7 @@ from setfx.schedule.models import Day, StepRun
 from setfx.servers import FROZEN_SECONDS
 
 END_STEP = "end_session"
-_IDLE_SECONDS = 1.0
+_IDLE_SECONDS = 2.0
 """The longest wait with no notice. It ends sooner if the clock brings something."""
 _BUSY_PACE = 0.03
 """Seconds between batches while commands come in together. Most of a batch's cost is fixed."""

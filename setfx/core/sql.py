@@ -12,6 +12,7 @@ from typing import Any
 
 import psycopg
 from django.db import DEFAULT_DB_ALIAS, InterfaceError, OperationalError, connections, models
+from psycopg.sql import quote
 
 Row = dict[str, Any]
 """By column. Every row of one call has the same keys."""
@@ -161,19 +162,21 @@ def have_rows(builds: tuple[Rows, ...], moment: datetime) -> tuple[bool, ...]:
 
 @lru_cache(8)
 def _asking_of(builds: tuple[Rows, ...]) -> tuple[str, list[Any]]:
+    """Word the statement with its constants written in, so that one plan serves for good."""
     worded = [build(_SOME_MOMENT).query.exists().sql_with_params() for build in builds]
     tests = ", ".join(f"EXISTS ({statement})" for statement, _values in worded)
-    return f"SELECT {tests}", [value for _statement, values in worded for value in values]
+    values = [value for _statement, own in worded for value in own]
+    written = ("%s" if _is_a_moment(value) else quote(value).replace("%", "%%") for value in values)
+    return f"SELECT {tests.replace('%%', '%%%%')}" % tuple(written), [*filter(_is_a_moment, values)]
+
+
+def _is_a_moment(value: object) -> bool:
+    return isinstance(value, datetime) and value.year == _SOME_MOMENT.year
 
 
 def _at(moment: datetime, values: Sequence[Any]) -> list[Any]:
     """Put a moment in the place of the one that a statement was worded with."""
-    return [
-        moment + (value - _SOME_MOMENT)
-        if isinstance(value, datetime) and value.year == 1
-        else value
-        for value in values
-    ]
+    return [moment + (value - _SOME_MOMENT) if _is_a_moment(value) else value for value in values]
 
 
 def is_outage(error: Exception) -> bool:

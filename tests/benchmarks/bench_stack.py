@@ -18,6 +18,7 @@ import psutil
 
 from setfx.home import Home
 from setfx.launcher.up import programs
+from tests.benchmarks.bench_scale import connect
 from tests.stack.running import free_port
 from tests.support import eventually
 
@@ -98,7 +99,9 @@ def idle_use(stack, seconds=30):
     def seconds_used():
         return sum(sum(process.cpu_times()[:4]) for process in processes)
 
-    time.sleep(5)
+    with connect(stack) as database:  # as PostgreSQL would, once, within a minute of the founding
+        database.execute("VACUUM ANALYZE")
+    time.sleep(3)
     processes = [psutil.Process(stack.launcher.pid), *stack.processes()]
     before = seconds_used()
     time.sleep(seconds)
