@@ -25,8 +25,9 @@ ROUNDS, SCREENS, DESKS = 20, 100, 20
 FIRST_ROUNDS, WORTH_MORE_MS = 2, 120
 """Every page is fetched a few times, and one that is ever this slow gets all the rounds."""
 FOR_LOADING = ["fsync=off", "full_page_writes=off", "max_wal_size=8GB", "shared_buffers=1GB"]
-# These answer only to a link or a search, or with a logo, which the demo lacks.
+# These answer only to a link or a search, or with a logo or a submission, which the demo lacks.
 NOT_PLAIN = {"password/choose/", "quote-addresses/confirm/", "api/v1/search/", "logo.png"}
+NOT_PLAIN.add("api/v1/curve-submissions/standing/")
 ASKED = {
     "compliance": [
         "/admin/audit/?q=registered+ceib",
@@ -111,12 +112,9 @@ def p95_of_each_page(stacks, first, rounds=ROUNDS):
     pages = list(dict.fromkeys(pages))
     clients = {name: [browser(stack, name) for stack in stacks] for name in dict(pages)}
 
-    unopened = set()
-
     def time_of(client, url):
         start = time.monotonic()
-        if (status := client.get(url).status_code) not in {200, NOT_200.get(url[1:])}:
-            unopened.add((url, status))
+        assert client.get(url).status_code in {200, NOT_200.get(url[1:])}, url
         return (time.monotonic() - start) * 1000
 
     found = {}
@@ -130,7 +128,6 @@ def p95_of_each_page(stacks, first, rounds=ROUNDS):
         found[f"{url} ({username})"] = [
             quantiles(times, n=20, method="inclusive")[-1] for times in columns
         ]
-    print(unopened)
     return found
 
 

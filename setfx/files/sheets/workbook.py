@@ -52,9 +52,7 @@ def _as_shown(value: object, styling: Styling, row: int, column: int) -> object:
     number = round(value, 9) + 0
     if styling.hides_zeros and not number:
         return number_formats.DASH
-    seen = (
-        styling.formats[row, column](number) if (row, column) in styling.formats else NumberFormat()
-    )
+    seen = styling.looks[row, column](number) if (row, column) in styling.looks else NumberFormat()
     if not isinstance(seen, NumberFormat):
         return _written(seen)
     return {"figure": number, "look": seen} if number_formats.changes(seen, number) else number

@@ -89,7 +89,7 @@ class _Reader:
         for place in product(rows, range(left, left + min(repeats, MOST_COLUMNS))):
             found.flaws += [(*place, flaw) for flaw, applies in checks.items() if applies]
             if "value" in about and paragraphs:
-                found.formats[place] = partial(by_text, text, self._shrinks)
+                found.looks[place] = partial(by_text, text, self._shrinks)
         return repeats
 
 

@@ -18,14 +18,14 @@ class Styling:
 
     flaws: list[tuple[int | None, int | None, Flaw]] = field(default_factory=list)
     """With no row or no column, the flaw is in them all."""
-    formats: dict[tuple[int, int], Callable[[float], Seen]] = field(default_factory=dict)
+    looks: dict[tuple[int, int], Callable[[float], Seen]] = field(default_factory=dict)
     merges: list[tuple[int, int, int, int]] = field(default_factory=list)
     """The top, left, bottom and right of each."""
     hides_zeros: bool = False
 
     def style(self, row: int, column: int, number_format: str, is_struck: bool) -> None:
         if number_format not in {"", "General"}:
-            self.formats[row, column] = partial(by_format, number_format)
+            self.looks[row, column] = partial(by_format, number_format)
         if is_struck:
             self.flaws.append((row, column, Flaw.STRUCK))
 
