@@ -261,3 +261,16 @@ def test_the_indicative_trm_counts_clients_of_three_kinds(venue):
     )
     assert venue.trade(listed)["client"]["kind"] == "supervised"
     assert TrmRow(date=TODAY, rate=3700, count=1, volume=1).between_members == 3700
+
+
+def test_a_misspelt_row_with_no_figure_is_not_left_out_in_silence(venue, forward):
+    files = {
+        "/trades/changes/": f"Código,Acción,Precio,Motivo\n{forward},Terminar,3705,x\nT2,Terminr,,x",
+        "/trades/import/": "Producto,Punta,Monto,Precio,Contraparte\n"
+        "Spot,Compra,1000,3700,ROBL\nSpott,Compr,,,GUAD",
+    }
+    for url, text in files.items():
+        file = SimpleUploadedFile("a.csv", text.encode())
+        page = venue.browser("ceib.trader").post(url, {"file": file})
+        (remark,) = page.context["remarks"]
+        assert (remark[:15], remark[-9:]) == ("Row 3, column A", "left out.")

@@ -17,6 +17,9 @@ from setfx.files.sheets.tables import Header, Row, Table, is_figure, is_nothing,
 
 NO_HEADER = Header(0, "", frozenset())
 _ONE_CELL = _("Only this cell of its row is filled, so the row is taken as a note and left out.")
+_NO_FIGURE = _(
+    "This row has no figure and no word that is known, so it is taken as a note and left out."
+)
 
 
 @dataclass
@@ -52,6 +55,10 @@ class Reading:
             if filled and not self.figures:
                 # With no figures to tell a row by, this may as well be one that was left half done.
                 self.table.remark(row.number, filled.pop(), Message(_ONE_CELL))
+            elif len(given := [h for h in filled & required if row[h] != ""]) > 1:
+                # A row with a misspelt word and no figure looks just like a footnote.
+                first = min(given, key=lambda header: header.index)
+                self.table.remark(row.number, first, Message(_NO_FIGURE))
 
     def of_type(self, *types: type[Column]) -> Iterator[tuple[Column, Header]]:
         found = ((self.kind.columns[name], header) for name, header in self.headers.items())
