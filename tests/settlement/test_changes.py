@@ -265,7 +265,7 @@ def test_the_indicative_trm_counts_clients_of_three_kinds(venue):
 
 def test_a_misspelt_row_with_no_figure_is_not_left_out_in_silence(venue, forward):
     files = {
-        "/trades/changes/": f"Código,Acción,Precio,Motivo\n{forward},Terminar,3705,x\nT2,Terminr,,x",
+        "/trades/changes/": f"Código,Acción,Precio,Motivo\n{forward},Terminar,3705,x\n2,Termin,,x",
         "/trades/import/": "Producto,Punta,Monto,Precio,Contraparte\n"
         "Spot,Compra,1000,3700,ROBL\nSpott,Compr,,,GUAD",
     }
