@@ -13,10 +13,10 @@ from setfx.audit.models import Event, tracked_models
 from setfx.circulars.regulation import Change
 from setfx.notices.announcements import announce
 from tests.routes import ACCESS, readers, status_for
-from tests.venue import MILLION
+from tests.venue import MILLION, TODAY
 
 IN_THE_FRAME = {"", "admin/", "trades/", "limits/", "parameters/"}
-OFFERS_AN_EXPORT = re.compile(rb'export=csv|name="export"')
+OFFERS_AN_EXPORT = re.compile(rb'export=csv|name="export" value="csv"')
 # Now and then, whatever the page, a session is saved and the real time is read.
 BY_CHANCE = re.compile("django_session|epoch FROM clock_timestamp|^SELECT 1$")
 
@@ -43,6 +43,8 @@ def grow(venue, turn):
         venue.ask("correct", venue.register("CEIB", counterparty="ROBL"), "CEIB", "ROBL", amount=5)
         venue.intervene(kind="annul_trades", trades=[venue.register("CEIB", counterparty="ROBL")])
         announce(text=n, actor=operator)
+        # The member that is searched for has an alert each time, since showing one is audited.
+        venue.register("CEIB", price="3990.00", client={"name": "Flores", "other_id": "1"})
         venue.alert()
         venue.enact([Change(str(int(n, 36)), "add", "Title", "Text", "Why")])
         save_client(identity=Identity(n, other_id=n), actor=trader)
@@ -58,7 +60,7 @@ def test_query_counts_do_not_grow_with_rows(venue, records, monkeypatch, bare_re
     routes = [route for route in ACCESS if readers(route) and "schema" not in route]
     client_of = cache(lambda name, is_api: (venue.api if is_api else venue.browser)(name))
 
-    def counts():
+    def counts(last_curve):
         found = {}
         for route in routes:
             for username in {readers(route)[0], *({"compliance"} & set(readers(route)))}:
@@ -67,7 +69,9 @@ def test_query_counts_do_not_grow_with_rows(venue, records, monkeypatch, bare_re
                 headers = {} if route in IN_THE_FRAME else {"Bare": "yes"}
                 for address in (addresses := [records(route, for_reading=True)]):
                     executed.clear()
-                    content = (answer := client.get(address, headers=headers)).getvalue()
+                    # An older curve can no longer be challenged.
+                    url = address.replace(f"{TODAY}/challenge/", f"{last_curve}/challenge/")
+                    content = (answer := client.get(url, headers=headers)).getvalue()
                     found[username, address] = sum(not BY_CHANCE.search(str(q)) for q in executed)
                     assert answer.status_code == status_for(route, username), (username, address)
                     if not (is_api or "?" in address) and OFFERS_AN_EXPORT.search(content):
@@ -85,10 +89,11 @@ def test_query_counts_do_not_grow_with_rows(venue, records, monkeypatch, bare_re
 
     venue.stop_engine()
     another_day(11, "A")
-    before = counts()
+    before = counts(last_curve=TODAY)
     another_day(12, "B")
     grow(venue, "C")
-    grown = {key: (before[key], now) for key, now in counts().items() if now > before[key]}
+    after = counts(last_curve=date(2026, 3, 11))
+    grown = {key: (before[key], now) for key, now in after.items() if now > before[key]}
     # The trail asks twice for each kind of record on its page; an export, for each 500 events.
     chunks = {"/admin/audit/": 1, "/api/v1/audit/history/": 1}
     chunks["/admin/audit/?export=csv"] = Event.objects.count() // 500 + 1

@@ -13,7 +13,6 @@ from pypdf import PdfReader
 from matching.lifecycle.mending import annul_trade
 from matching.models import Trade, TradeEvent
 from setfx.core.text import one_line
-from setfx.web.api.policy import Pages
 from setfx.web.api.views import ListEndpoint
 from tests.routes import ACCESS, USERS, readers
 from tests.support import refusal_in, refused
@@ -79,16 +78,19 @@ def test_a_stored_text_of_any_size_is_in_its_pdfs_whole(venue, reason):
 def test_a_cursor_that_no_list_gave_is_bad_input(venue, records):
     listed = [route for route in ACCESS if route.startswith("api/") and readers(route)]
     paged = 0
+    strict = {"api/v1/search/", "api/v1/members/<str:code>/dossier/"}  # take no unknown parameter
     for route in (route for route in listed if "schema" not in route):
         program, url = venue.api(readers(route)[0]), records(route, for_reading=True)
         view = resolve(url.partition("?")[0]).func.view_class
-        has_cursor = issubclass(view, ListEndpoint) and view.pagination_class is Pages
+        has_cursor = issubclass(view, ListEndpoint) and view.pagination_class is not None
         paged += has_cursor
         for position in (b"p=x", b"p=%00", b"p=2026-13-45", b"o=x"):
             cursor = urlencode({"cursor": base64.b64encode(position)})
             answer = program.get(f"{url}{'&' if '?' in url else '?'}{cursor}")
             if has_cursor:
                 assert refusal_in(answer) == (400, "bad_cursor"), (route, position)
+            elif route in strict:
+                assert refusal_in(answer) == (400, "invalid cursor"), route
             else:
                 assert answer.status_code == 200, route
     assert paged > 20
