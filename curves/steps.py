@@ -49,6 +49,7 @@ Step(
     due=parameters.preliminary_at,
     run=publishing.close_window,
     after=("open_window",),
+    awaits_requests=True,
 )
 Step(
     "final_curve",
@@ -56,6 +57,7 @@ Step(
     due=parameters.final_at,
     run=publishing.publish_final,
     after=("preliminary_curve",),
+    awaits_requests=True,
 )
 
 

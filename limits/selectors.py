@@ -11,6 +11,7 @@ from limits.models import BILATERAL, Cut, Limit, LimitQuerySet, LimitUse, Pool
 from limits.parameters import FORWARD_BASIS
 from setfx.circulars.law import values_on
 from setfx.core.periods import date_of, moment
+from setfx.core.sql import query
 from setfx.members.models import Member, Module, User
 from setfx.schedule.models import Day
 
@@ -65,7 +66,7 @@ def credit_at(
     """
     on, credit = date_of(at), limits.copy() if limits else limits_at(pool, at, of)
     if is_outstanding(pool, on):
-        for buyer, seller, total in providers.outstanding(at, of):
+        for buyer, seller, total in providers.outstanding(at, of, later_returns):
             credit.use(buyer, seller, total)
     else:
         _count_the_day(credit, pool, at, of, later_returns)
@@ -98,6 +99,12 @@ def _count_the_day(
     for used_pool, buyer, seller, total in totals:
         # Rows from before `earlier_day` existed can give back what their own day never used.
         credit.use(buyer, seller, max(0, total), cleared=used_pool == Pool.CLEARING)
+
+
+def who_may_deal() -> object:
+    """Give a mark that changes with each cut, and with each change to a member."""
+    cuts, members = "SELECT max(id) FROM limits_cut", "SELECT sum(version) FROM members_member"
+    return query(f"SELECT ({cuts}), ({members})")
 
 
 def is_cut(*pair: Member, pool: str, at: datetime) -> bool:

@@ -1,4 +1,4 @@
-"""Every change to a limit. Each waits for the engine's batch in flight, then reads the clock."""
+"""Every change to a limit. Each commits under the market's lock, between the engine's batches."""
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
@@ -14,6 +14,7 @@ from limits.selectors import lines_of
 from limits.signals import counterparty_cut
 from setfx.audit import services as audit
 from setfx.core import clock, locks
+from setfx.core.market_lock import at_the_lock, lock_last, relies_on
 from setfx.core.numbers import exact_amount
 from setfx.core.periods import time_of
 from setfx.core.refusals import BadInput, Fault, Refusal
@@ -32,7 +33,7 @@ class LimitSet(NamedTuple):
     is_waiting: bool
 
 
-@transaction.atomic
+@lock_last
 def set_limit(
     *,
     pool: str,
@@ -50,8 +51,7 @@ def set_limit(
     _authorise(actor, grantor, reason)
     _check_parties(pool, grantor, counterparty)
     amount = exact_amount(amount, field="amount")
-    locks.hold(locks.Lock.CREDIT)
-    now = clock.now()
+    now = _begin()
     day = current_day(now)
     close = day.market_closes_at if day.market_closes_at and now < day.market_closes_at else None
     same = Limit.objects.filter(pool=pool, grantor=grantor, counterparty=counterparty)
@@ -88,7 +88,7 @@ def check_file(*, data: bytes, actor: User) -> tuple[list[Grant], list[Fault]]:
     raise BadInput("no_change", _("The file's limits are the ones that you already have."))
 
 
-@transaction.atomic
+@lock_last
 def set_limits(*, grants: Iterable[Grant], actor: User, at_close: bool, reason: str = "") -> bool:
     """Set several of the actor's member's limits, or none. Says whether they are waiting."""
     grants, listed = list(grants), Listed()
@@ -109,17 +109,17 @@ def set_limits(*, grants: Iterable[Grant], actor: User, at_close: bool, reason: 
     return any(is_waiting for _limit, is_waiting in outcomes)
 
 
-@transaction.atomic
+@lock_last
 def import_limits(
     *, limits: Sequence[Limit], actor: User, reason: str, progress: Callable[[int], None]
 ) -> datetime | None:
     """Store many unsaved limits for their members. Give the close, if they have to wait for it.
 
-    Trading can't wait while thousands are written, so the lock is taken only at the end.
+    Members can't wait while thousands are written, so the limits' lock is taken only at the end.
     """
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
-    began = clock.now()
+    began, phase = clock.now(), _phase()
     close = close_to_wait_for(began)
     before = {limit.key: limit.amount for limit in Limit.objects.in_force(began)}
     for done, limit in enumerate(limits):
@@ -129,15 +129,37 @@ def import_limits(
         member = limit.grantor or limit.counterparty
         audit.save(kind, limit, actor=actor, member=member, reason=reason, **told)
         progress(done)
-    locks.hold(locks.Lock.CREDIT)
-    if close_to_wait_for(clock.now()) != close or Cut.objects.filter(at__gte=began).exists():
-        problem = _("The hours changed, or a member made a cut, while it ran. Import it again.")
-        raise Refusal("overtaken", problem)
+    locks.hold(locks.Lock.LIMITS)
+    at_the_lock(_require_same_phase, phase)
     keys, own = {limit.key for limit in limits}, {limit.pk for limit in limits}
     for earlier in Limit.objects.waiting(began).order_by("id"):
         if earlier.key in keys and earlier.pk not in own:
             _drop(earlier, Limit.Dropped.REPLACED, actor, reason)
     return close
+
+
+def _require_same_phase(phases: list[object]) -> None:
+    if set(phases) != {_phase()}:
+        problem = _("The hours changed, or a member made a cut, while it ran. Import it again.")
+        raise Refusal("overtaken", problem)
+
+
+def _begin() -> datetime:
+    """Take the limits' lock and give the time. If a cut or an hour comes first, it starts over."""
+    locks.hold(locks.Lock.LIMITS)
+    relies_on(_phase)
+    return clock.now()
+
+
+def _phase() -> object:
+    """Give a mark that changes with each cut, and at each hour that decides when a limit starts."""
+    day = current_day(now := clock.now())
+    hours = day.opens_at, day.market_opens_at, day.market_closes_at
+    return hours, sum(now >= hour for hour in hours if hour), _last_cut()
+
+
+def _last_cut() -> int | None:
+    return Cut.objects.values_list("pk", flat=True).first()
 
 
 def close_to_wait_for(now: datetime) -> datetime | None:
@@ -148,11 +170,10 @@ def close_to_wait_for(now: datetime) -> datetime | None:
     return hours.end if now in hours or Cut.objects.filter(date=day.date).exists() else None
 
 
-@transaction.atomic
+@lock_last
 def withdraw_change(*, limit: Limit, actor: User, reason: str = "") -> Limit:
     _authorise(actor, limit.grantor, reason)
-    locks.hold(locks.Lock.CREDIT)
-    waiting = Limit.objects.waiting(clock.now()).filter(pk=limit.pk).first()
+    waiting = Limit.objects.waiting(_begin()).filter(pk=limit.pk).first()
     if waiting is None:
         raise Refusal("not_waiting", _("This change has already taken effect, or been dropped."))
     _drop(waiting, Limit.Dropped.WITHDRAWN, actor, reason)
@@ -192,16 +213,19 @@ def _follow_the_close(
     """Date each waiting change at the new close."""
     if (close := day.market_closes_at) is None:
         return
-    # If the old close passes meanwhile, a change is not missed: the database refuses the extension.
+    relies_on(_last_cut)
     old = Limit.objects.waiting(extended_at).filter(effective_at__lt=close)
     for limit in old.order_by("id").select_related("grantor", "counterparty"):
         limit.effective_at, member = close, limit.grantor or limit.counterparty
-        audit.save("limit.postponed", limit, actor=actor, member=member, reason=reason)
+        audit.save_at_the_lock(
+            "limit.postponed", limit, "effective_at", actor=actor, member=member, reason=reason
+        )
 
 
+@lock_last
 def log_applied_changes(day: Day, actor: User) -> None:
     """Log the waiting changes that have taken effect. They do so by their date alone."""
-    locks.hold(locks.Lock.CREDIT)
+    _begin()
     applied = Limit.objects.filter(effective_at__in=[day.market_closes_at], dropped="")
     for limit in applied.order_by("id").select_related("grantor", "counterparty"):
         audit.record(
@@ -263,4 +287,6 @@ def _require_unlocked(
 def _drop(limit: Limit, how: str, actor: User, reason: str) -> None:
     limit.dropped = how
     member = limit.grantor or limit.counterparty
-    audit.save(f"limit.{how}", limit, actor=actor, member=member, reason=reason)
+    audit.save_at_the_lock(
+        f"limit.{how}", limit, "dropped", actor=actor, member=member, reason=reason
+    )

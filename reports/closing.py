@@ -5,6 +5,10 @@ from datetime import date, datetime, timedelta
 from matching.parameters import ANNULMENT_MINUTES
 from setfx.schedule import days
 from setfx.schedule.models import Day
+from setfx.schedule.selectors import books_are_closed
+
+ALLOWANCE = timedelta(minutes=5)
+"""How long the evening's steps may take between them. Each reads the whole day."""
 
 
 def last_annulment(day: Day) -> datetime:
@@ -16,4 +20,5 @@ def file_date(at: datetime) -> date:
     """Find the first day whose flat file can still take an event of this moment."""
     day = days.current_day(at)
     is_open = day.is_business_day and at < last_annulment(day)
+    is_open = is_open and not books_are_closed(day)
     return day.date if is_open else days.next_business_day(day.date).date

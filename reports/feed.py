@@ -1,6 +1,7 @@
 """Each member's numbered messages: one for every event of each of its trades."""
 
 from datetime import datetime
+from itertools import groupby
 from typing import Any
 
 from django.db.models import Exists, QuerySet
@@ -11,7 +12,8 @@ from matching.products import PRODUCTS
 from matching.signals import trades_changed
 from reports.closing import file_date
 from reports.models import FeedMessage
-from setfx.core import locks, sql
+from setfx.core import sql
+from setfx.core.market_lock import at_the_lock
 from setfx.core.models import Venue
 from setfx.core.periods import BOGOTA
 from setfx.members.models import Member
@@ -44,11 +46,15 @@ _NUMBER = """
 
 
 @receiver(trades_changed)
-def _number(event_ids: list[int], mended_at: datetime | None = None, **_signal: Any) -> None:
-    # Under this lock, numbers have no gaps and follow commit order. The sender holds it already,
-    # so that its events' ids are in that order too, but a gap must not depend on that.
-    locks.hold(locks.Lock.CREDIT)
-    sql.query(_NUMBER, event_ids, list(CLASSES), mended_at and file_date(mended_at))
+def _have_numbered(event_ids: list[int], mended_at: datetime | None = None, **_signal: Any) -> None:
+    at_the_lock(_number, *((event_id, mended_at) for event_id in event_ids))
+
+
+def _number(events: list[tuple[int, datetime | None]]) -> None:
+    """Number events. Under the market's lock, the numbers have no gaps and follow commit order."""
+    dates = {at: at and file_date(at) for at in {at for _event_id, at in events}}
+    for on, own in groupby(events, lambda event: dates[event[1]]):
+        sql.query(_NUMBER, [event_id for event_id, _at in own], list(CLASSES), on)
 
 
 def messages_of(member: Member) -> QuerySet[FeedMessage]:

@@ -12,6 +12,7 @@ from setfx.home import Home
 from setfx.launcher.embedded import Servers
 from setfx.launcher.supervisor import Supervisor
 
+OUT_OF_ORDER = "error:Lock out of order"
 SERVERS = pytest.StashKey[Servers]()
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
@@ -27,6 +28,9 @@ def pytest_load_initial_conftests(early_config):
     os.environ["SETFX_HOME"] = str(home.path)
     os.environ["DJANGO_SETTINGS_MODULE"] = "setfx.settings"
     os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "1"  # Playwright keeps an event loop in this thread
+    # In this process and in every venue that a test starts, a lock taken out of order fails.
+    os.environ["PYTHONWARNINGS"] = OUT_OF_ORDER
+    early_config.addinivalue_line("filterwarnings", OUT_OF_ORDER)
     supervisor = Supervisor(home, print)
     servers = early_config.stash[SERVERS] = Servers(home, supervisor)
     early_config.add_cleanup(lambda: shutil.rmtree(home.path))

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -13,10 +14,12 @@ from operator import itemgetter
 from pathlib import Path
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.utils.html import strip_tags
 
 from setfx.audit.origin import origin
+from setfx.core import clock, locks
+from setfx.core.connection import at_work
 from setfx.core.refusals import Refusal
 
 CASES = Path(__file__).parent / "cases"
@@ -89,6 +92,37 @@ def someone_waits_for_a_lock():
     with connection.cursor() as cursor:
         cursor.execute("SELECT count(*) FROM pg_locks WHERE NOT granted")
         return cursor.fetchone()[0]
+
+
+@contextmanager
+def holding(*held):
+    """Hold these locks on another connection, as slow work would."""
+    is_held, has_ended = threading.Event(), threading.Event()
+
+    def hold():
+        with transaction.atomic(), at_work():
+            for lock in held:
+                locks.hold(lock)
+            is_held.set()
+            has_ended.wait(120)
+
+    holder = in_thread(hold)
+    eventually(lambda: is_held.is_set() or holder.done())
+    try:
+        yield
+    finally:
+        has_ended.set()
+        holder.result()
+
+
+@contextmanager
+def having_waited(seconds):
+    """Make what is sent within a request that the venue received so long ago."""
+    token = clock.arrival.set(time.monotonic() - seconds)
+    try:
+        yield
+    finally:
+        clock.arrival.reset(token)
 
 
 def needs(tool, found):

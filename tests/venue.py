@@ -37,7 +37,7 @@ from setfx.core.roles import MEMBER_ROLES, STAFF_ROLES
 from setfx.demo.travel import set_clock
 from setfx.members.models import Member, Module, User
 from setfx.members.services import members, users
-from setfx.schedule import runner
+from setfx.schedule import follow_ups, runner
 from setfx.schedule.days import current_day
 
 TODAY = date(2026, 3, 10)
@@ -315,6 +315,13 @@ class Venue:
         """Do what the workers would: run the session, then each step that is due."""
         if not self._engine:
             self.drain()
+        self.run_steps()
+
+    def run_steps(self, at=None):
+        """Do what the workers would, but for the engine's."""
+        if at:
+            self.at(at)
+        follow_ups.settle_all()
         for _ in range(9):
             for run in runner.ready_steps(clock.now()):
                 runner.run_step(run.pk)

@@ -9,6 +9,7 @@ from curves.mailbox import intake, replies
 from curves.mailbox.models import Letter
 from curves.services import corrections
 from curves.services.crosses import cross_arrivals
+from curves.services.submissions import finished_late, is_too_late
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.periods import date_of
@@ -36,7 +37,7 @@ def next_step(letter: Letter, user: User) -> str | None:
     """Say what this person can do for a letter's quotes now: `confirm`, `correct` or nothing."""
     if not (letter.is_waiting and any(each.entries for each in letter.understood)):
         return None
-    day, now = Day.objects.get(date=date_of(letter.received_at)), clock.now()
+    day, now = Day.objects.get(date=date_of(letter.received_at)), clock.received()
     window, grace_ends = parameters.window(day), parameters.preliminary_at(day)
     if user.has_role(Role.OPERATOR):
         return "confirm" if grace_ends and now < grace_ends else "correct"
@@ -53,8 +54,7 @@ def confirm_letter(
     reason: str = "",
 ) -> Letter:
     """Enter its quotes, as received when the mail was. `reading` says which, if it has several."""
-    with transaction.atomic():
-        locks.hold(locks.Lock.CURVE, shared=True)
+    with clock.one_receipt(), transaction.atomic():
         letter = _waiting(letter, actor)
         reading, member = _chosen(letter, reading), _whose(letter, actor, member, reason)
         if next_step(letter, actor) != "confirm":
@@ -63,12 +63,18 @@ def confirm_letter(
                 "Now it takes a correction of the curve."
             )
             raise Refusal("too_late", problem, parameter=parameters.ENTRY_GRACE.name)
-        submission = intake.enter(letter, reading, member, actor)
-        letter.submission, letter.status = submission, _Status.CONFIRMED
+        now = locks.hold_and_stamp(locks.Lock.CURVE, shared=True)
+        day = Day.objects.get(date=date_of(letter.received_at))
+        if is_too_late(day, now):
+            letter.status = _Status.LATE
+        else:
+            letter.submission = intake.enter(letter, reading, member, actor)
+            letter.status = _Status.CONFIRMED
         audit.save("letter.confirmed", letter, actor=actor, member=member, reason=reason)
-        if letter.trader and letter.is_vouched_for and not letter.is_automatic:
-            replies.answer(letter)
-    cross_arrivals(submission.day)
+        replies.tell_of(letter)
+    if letter.status == _Status.LATE:  # only now, or the refusal would undo it
+        raise finished_late()
+    cross_arrivals(day)
     return letter
 
 

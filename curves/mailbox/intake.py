@@ -23,7 +23,7 @@ from curves.method.submission import as_json
 from curves.models import Submission
 from curves.selectors.submissions import review
 from curves.services.crosses import cross_arrivals
-from curves.services.submissions import Upload, enter_read_quotes, keep
+from curves.services.submissions import Upload, enter_read_quotes, is_too_late, keep
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.display import in_each_language
@@ -159,7 +159,6 @@ def _doubts_about_sender(letter: Letter) -> Iterator[Message]:
 @transaction.atomic
 def _store(letter: Letter, data: bytes, content: Content, day: Day | None, actor: User) -> None:
     """Store a message. `day` is the one in whose window it arrived, if it did."""
-    locks.hold(locks.Lock.CURVE, shared=True)
     letter.original = keep(Upload("message.eml", data))
     letter.readings = [
         {
@@ -174,14 +173,14 @@ def _store(letter: Letter, data: bytes, content: Content, day: Day | None, actor
     ]
     doubts = [*_doubts_about_sender(letter), *content.doubts]
     is_clear = not doubts and len(content.readings) == 1 and not content.readings[0].faults
-    grace_ends = day and parameters.preliminary_at(day)
-    if not grace_ends:
+    locks.hold(locks.Lock.CURVE, shared=True)
+    if not day:
         letter.status = _Status.OUTSIDE
         text = _("It arrived at %(at)s, outside the quote window.")
         doubts = [Message(text, at=letter.received_at)]
     elif not is_clear:
         letter.status = _Status.HELD
-    elif clock.now() >= grace_ends:
+    elif is_too_late(day, clock.now()):
         letter.status = _Status.LATE
         doubts = [Message(_("It arrived in time, but was read after the quotes had been used."))]
     else:

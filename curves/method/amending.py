@@ -60,6 +60,8 @@ def amend(evidence: Evidence, crosses: Sequence[Cross], edits: Edits) -> Evidenc
             }
         )
     changed: dict[str, Any] = {name: tuple(items) for name, items in parts.items()}
+    added = {trade.code for trade in edits.missing_trades}
+    changed["other_trades"] = tuple(t for t in before.other_trades if t.code not in added)
     changed["credit"] = before.credit | {
         grantor: rooms | before.credit.get(grantor, {})
         for grantor, rooms in (edits.credit or {}).items()

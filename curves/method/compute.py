@@ -1,6 +1,6 @@
 """The forward-points method, from a day's evidence to both of its curves."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import time
 from operator import attrgetter
 from typing import NamedTuple
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from curves.method import quotes as quoting
 from curves.method.evidence import Cross, Evidence, Quote, Receipt, Rules, Trade
 from curves.method.outcome import MissedCross, Outcome, Point, QuoteFate, Reasons, TradeFate
+from curves.method.quote_book import QuoteBook
 from curves.method.quotes import Standing
 from limits.credit import Credit
 from setfx.core.money import weighted_mean
@@ -60,26 +61,14 @@ def cross_on_receipt(evidence: Evidence) -> Crossed:
     if evidence.rules.crossing != "on_receipt":
         return Crossed([], {})
     running, traded = Credit(evidence.credit), traded_before_the_window(evidence)
-    books: dict[str, list[Standing]] = {}
-    by_receipt = []
+    book, by_receipt = QuoteBook(evidence.rules.tenors), []
     for receipt in _one_each(evidence) if evidence.receipts is None else evidence.receipts:
-        member, room = receipt.member, receipt.room
         # A room that is given is only with those who were eligible just then.
-        usable = [q for q in receipt.quotes if room is not None or not _quote_flaw(q, evidence)]
-        books[member] = [Standing(0, quote, quote.amount) for quote in usable]
-        credit = running if room is None else _between(member, room)
-        made: list[Cross] = []
-        for tenor in evidence.rules.tenors:
-            if tenor not in (traded if receipt.traded is None else receipt.traded):
-                own = [s for book in books.values() for s in book if s.quote.tenor == tenor]
-                made += quoting.cross(own, credit, receipt.unbooked or (), member)[0]
-        by_receipt.append(made)
-    used = {
-        (s.quote.member, s.quote.tenor, str(s.quote.side)): s.quote.amount - s.left
-        for book in books.values()
-        for s in book
-    }
-    return Crossed(by_receipt, used)
+        is_given = receipt.room is not None
+        usable = [q for q in receipt.quotes if is_given or not _quote_flaw(q, evidence)]
+        book.replace(receipt.member, usable)
+        by_receipt.append(book.cross(receipt, running, traded))
+    return Crossed(by_receipt, book.used())
 
 
 def _one_each(evidence: Evidence) -> list[Receipt]:
@@ -88,10 +77,6 @@ def _one_each(evidence: Evidence) -> list[Receipt]:
         Receipt(member=member, quotes=tuple(q for q in in_order if q.member == member))
         for member in dict.fromkeys(quote.member for quote in in_order)
     ]
-
-
-def _between(member: str, room: Mapping[str, int]) -> Credit:
-    return Credit({other: {member: amount} for other, amount in room.items()} | {member: room})
 
 
 def traded_before_the_window(evidence: Evidence) -> list[str]:

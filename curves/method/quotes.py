@@ -39,13 +39,15 @@ def cross(
     """
     crosses, missed = [], []
     passed_over = {(cross.tenor, cross.buyer, cross.seller) for cross in unbooked}
+    asks = best_first(quotes, "ask")
+    newcomers = [ask for ask in asks if ask.quote.member == newcomer]
     for bid in best_first(quotes, "bid"):
-        for ask in best_first(quotes, "ask"):
+        for ask in asks if newcomer in {None, bid.quote.member} else newcomers:
             if not bid.left or bid.quote.points < ask.quote.points:
                 break
             tenor, buyer, seller = bid.quote.tenor, bid.quote.member, ask.quote.member
-            must_wait = newcomer not in {buyer, seller} or bid.quote.points == ask.quote.points
-            if (tenor, buyer, seller) in passed_over or (newcomer and must_wait):
+            must_wait = newcomer and bid.quote.points == ask.quote.points
+            if must_wait or not ask.left or (tenor, buyer, seller) in passed_over:
                 continue
             amount, room = min(bid.left, ask.left), credit.room(buyer, seller)
             if room < amount:

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Min, Q
 
 from curves.method.evidence import (
+    SIDES,
     AnnulledCross,
     AnnulledPart,
     Evidence,
@@ -17,6 +18,7 @@ from curves.method.evidence import (
     Trade,
     UnreadQuote,
 )
+from curves.method.quote_book import QuoteBook
 from curves.models import Arrival, Submission
 from curves.parameters import curve_rules
 from curves.selectors.participation import attendance, last_month
@@ -74,6 +76,25 @@ def gather(day: Day, at: datetime) -> Evidence:
 def receipts_on(on: date) -> tuple[Receipt, ...]:
     stood = Arrival.objects.filter(submission__day=on, receipt__isnull=False)
     return tuple(validate(Receipt, receipt) for receipt in stood.values_list("receipt", flat=True))
+
+
+def quote_book(day: Day) -> QuoteBook:
+    """Give each member's last quotes to arrive, less what they have crossed since."""
+    stood = Arrival.objects.filter(submission__day=day, receipt__isnull=False)
+    last = stood.order_by("submission__member_id", "-id").distinct("submission__member_id")
+    book, since = QuoteBook(curve_rules(day).tenors), {}
+    for arrival, written in last.values_list("pk", "receipt"):
+        receipt = validate(Receipt, written)
+        book.replace(receipt.member, receipt.quotes)
+        since[receipt.member] = arrival
+    made_by = {code: pk for pk, codes in stood.values_list("pk", "crosses") for code in codes}
+    crosses = matching.Trade.objects.filter(day=day, origin=matching.Trade.Origin.CURVE)
+    terms = crosses.values_list("code", "tenor", "amount", "buyer__code", "seller__code")
+    for code, tenor, amount, *members in terms:
+        for member, side in zip(members, SIDES, strict=True):
+            if made_by[code] >= since[member]:
+                book.take_off(member, tenor, side, amount)
+    return book
 
 
 def as_receipt(submission: Submission) -> Receipt:

@@ -9,11 +9,11 @@ from typing import Any
 from django.db.models import Q
 
 from curves.method.amending import Edit, Edits, Part, amend, with_booked
-from curves.method.compute import compute, cross_counts
-from curves.method.evidence import Evidence
+from curves.method.compute import compute, cross_before, cross_counts
+from curves.method.evidence import BookedCross, Evidence
 from curves.method.evidence import Trade as CountedTrade
 from curves.models import Publication
-from curves.selectors.evidence import as_evidence, if_it_cannot_count
+from curves.selectors.evidence import as_evidence, if_it_cannot_count, with_trades
 from matching.lifecycle.replacement import Mend
 from matching.models import Trade
 from matching.models.trades import MEND_CAUSES, happened
@@ -36,13 +36,14 @@ def edits_for_mends(curve: Publication, proposed: Sequence[Mend] = ()) -> Edits 
     inputs = with_booked(curve.inputs, curve.result.crosses)
     due = moment(curve.day_id, inputs.rules.publication)
     own = [mend for mend in proposed if mend.trade.original.day_id == curve.day_id]
-    gone = _annulled_since(due, own)
+    in_time = with_trades(inputs, due)
+    gone = _annulled_since(due, own) + _annulments_missed(inputs, in_time)
     successors = [*_corrected_since(due, own), *(m.successor for m in own if m.successor)]
     listed = {trade.code for trade in inputs.trades}
     added = (_as_counted(t, inputs, due) for t in successors if not t.pk or t.code not in listed)
     edits = Edits(
         changes=(*_trade_edits(curve, gone), *_cross_edits(inputs, gone)),
-        missing_trades=tuple(filter(None, added)),
+        missing_trades=(*filter(None, added), *_confirmations_missed(inputs, in_time, gone)),
         spot=_mended_spot(curve, due, proposed),
     )
     return None if edits == Edits() else edits
@@ -69,6 +70,42 @@ def _annulled_since(due: datetime, proposed: Sequence[Mend]) -> Counter[str]:
     return gone
 
 
+def _annulments_missed(inputs: Evidence, in_time: Evidence) -> Counter[str]:
+    """Add up, by code, what was asked to end in time, and was finished after the publication."""
+    cutoff, gone = inputs.rules.publication, Counter[str]()
+
+    def left(trade: CountedTrade) -> int:
+        whole = trade.model_copy(update={"less": None})
+        return 0 if trade.annulled_at else whole.before(cutoff).amount
+
+    counted = {trade.code: left(trade) for trade in inputs.trades}
+    for trade in in_time.trades:
+        if trade.code in counted:
+            gone[trade.code or ""] = counted[trade.code] - left(trade)
+    uncorrected = [each.model_copy(update={"booked_crosses": ()}) for each in (inputs, in_time)]
+    for index, (cross, booked) in enumerate(_with_their_trades(inputs)):
+        before, after = (cross_before(cross, each, cutoff, index).amount for each in uncorrected)
+        gone[booked.code] = before - after
+    return gone
+
+
+def _confirmations_missed(
+    inputs: Evidence, in_time: Evidence, gone: Counter[str]
+) -> Iterator[CountedTrade]:
+    """Find the trades that were confirmed in time, and were finished after the publication."""
+    judged = {other.code for other in inputs.other_trades if other.reason != "unconfirmed"}
+    known = judged | {trade.code for trade in inputs.trades}
+    for trade in (trade for trade in in_time.trades if trade.code not in known):
+        left = trade.model_copy(update={"less": gone[trade.code or ""] or None})
+        if not trade.annulled_at and left.before(inputs.rules.publication).amount:
+            yield left
+
+
+def _with_their_trades(inputs: Evidence) -> Iterator[tuple[BookedCross, Trade]]:
+    booked = Trade.objects.filter(day=inputs.date, origin=Trade.Origin.CURVE).order_by("id")
+    return zip(inputs.booked_crosses or (), booked, strict=False)
+
+
 def _trade_edits(curve: Publication, gone: Counter[str]) -> Iterator[Edit]:
     for index, trade in enumerate(curve.inputs.trades):
         less, fate = gone[trade.code or ""], curve.reasons.trades[index]
@@ -77,9 +114,8 @@ def _trade_edits(curve: Publication, gone: Counter[str]) -> Iterator[Edit]:
 
 
 def _cross_edits(inputs: Evidence, gone: Counter[str]) -> Iterator[Edit]:
-    booked = Trade.objects.filter(day=inputs.date, origin=Trade.Origin.CURVE).order_by("id")
     cutoff = inputs.rules.publication
-    for index, (cross, trade) in enumerate(zip(inputs.booked_crosses or (), booked, strict=False)):
+    for index, (cross, trade) in enumerate(_with_their_trades(inputs)):
         less = gone[trade.code]
         if less > (cross.less or 0) and cross_counts(cross, inputs, cutoff, index):
             yield _taking_off(less, "booked_crosses", index, cross.amount)

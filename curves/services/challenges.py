@@ -35,7 +35,7 @@ def challengeable(on: date) -> Publication:
     if (publication := latest_publication(on)) is None:
         raise NotFound("no_curve", _("No curve is published for %(date)s."), date=on)
     publication.require_own()
-    if clock.now() >= (until := last_moment(publication)):
+    if clock.received() >= (until := last_moment(publication)):
         problem = _("This curve could be challenged until %(until)s. Write to the operators.")
         raise Refusal("too_late", problem, parameter=CHALLENGE_HOURS.name, until=until)
     return publication
@@ -49,8 +49,8 @@ def last_moment(publication: Publication) -> datetime:
 def challenge_tenor(*, on: date, tenor: str, grounds: str, actor: User) -> Challenge:
     """File a member's challenge of a tenor. The same one again, while it is open, is that one."""
     require_role(actor, *MEMBER_ROLES)
+    publication, now = challengeable(on), clock.received()
     member = Member.objects.select_for_update(no_key=True).get(pk=own_member(actor).pk)
-    publication, now = challengeable(on), clock.now()
     if tenor not in publication.points:
         problem = _("“%(text)s” is an unknown tenor. Use one of: %(tenors)s.")
         known = list(publication.points)

@@ -93,7 +93,7 @@ def propose(
 def propose_offered(*, offer: CorrectionOffer, actor: User, reason: str) -> Correction:
     """Propose the correction that has a day's curve follow its mended trades."""
     require_role(actor, Role.OPERATOR)
-    locks.hold(locks.Lock.CREDIT)
+    locks.hold(locks.Lock.PUBLICATIONS)
     base = final_curve(offer.day_id)
     if base is None or (edits := edits_for_mends(base)) is None:
         raise Refusal("no_change", _("The curve already agrees with its trades."))
@@ -181,7 +181,7 @@ def reject(*, correction: Correction, actor: User, reason: str) -> Correction:
 
 def _undecided(correction: Correction, actor: User) -> Correction:
     require_role(actor, Role.OPERATOR)
-    locks.hold(locks.Lock.CREDIT)  # which every publication takes
+    locks.hold(locks.Lock.PUBLICATIONS)
     correction = Correction.objects.get(pk=correction.pk)
     if correction.status != Correction.Status.PROPOSED:
         raise Refusal("already_decided", _("This correction has already been decided."))

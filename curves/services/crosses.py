@@ -13,17 +13,18 @@ from curves import parameters
 from curves.method.compute import compute, cross_on_receipt, traded_before_the_window
 from curves.method.evidence import Cross, Evidence
 from curves.models import Arrival, Publication, Submission
-from curves.selectors.evidence import as_receipt, receipts_on, with_trades
+from curves.selectors.evidence import as_receipt, quote_book, with_trades
 from curves.selectors.participation import attendance, last_month
 from curves.selectors.submissions import firmness_warning
 from limits.models import Pool
-from limits.selectors import credit_at
+from limits.selectors import credit_at, who_may_deal
 from matching.models import Trade
 from matching.parameters import tenor_calendar
 from matching.selectors.market import reference_price
 from matching.services.clients import POST_TRADE
 from matching.services.trades import book_trades, warn_of
 from setfx.core import clock, locks
+from setfx.core.market_lock import lock_last, relies_on
 from setfx.core.periods import moment
 from setfx.core.refusals import Refusal, cause_of
 from setfx.core.roles import Role
@@ -65,13 +66,10 @@ def book_crosses(
 def cross_arrivals(day: Day) -> None:
     """On a day that crosses on receipt, cross each submission that has yet to be.
 
-    Its sender calls this once it is stored, since the credit lock must be taken before the
-    window's. If that process dies, the tick or the window's close does it.
+    Its sender calls this once it is stored, since the window's lock must not be held meanwhile.
+    If that process dies, the tick or the window's close does it.
     """
-    if day.value(parameters.CROSSING) != "on_receipt" or not waiting_to_cross(day).exists():
-        return
-    with transaction.atomic():
-        locks.hold(locks.Lock.CREDIT)
+    if day.value(parameters.CROSSING) == "on_receipt":
         for submission in waiting_to_cross(day).order_by("id"):
             _arrive(day, submission)
 
@@ -81,22 +79,27 @@ def waiting_to_cross(day: Day) -> QuerySet[Submission]:
     return Submission.objects.filter(~is_closed, day=day, arrival=None)
 
 
+@lock_last
 def _arrive(day: Day, submission: Submission) -> None:
+    locks.hold(locks.Lock.ROOM)
+    if not waiting_to_cross(day).filter(pk=submission.pk).exists():
+        return  # another sender has crossed it, on the way to its own
     own = Submission.objects.filter(day=day, member=submission.member, arrival__isnull=False)
     if own.filter(received_at__gt=submission.received_at).exists():
         Arrival.objects.create(submission=submission)
         return
-    now, earlier = clock.now(), receipts_on(day.date)
+    relies_on(who_may_deal)
+    now, book = clock.now(), quote_book(day)
     at = min(now, moment(day.date, day.value(parameters.WINDOW).end))
     rules, system = parameters.curve_rules(day), User.objects.system()
     known = with_trades(Evidence(date=day.date, rules=rules, windows_last_month=0, quotes=()), at)
-    room = _room_now(day, submission.member, {receipt.member for receipt in earlier}, now)
+    room = _room_now(day, submission.member, book.members, now)
     traded = tuple(traded_before_the_window(known))
     receipt = as_receipt(submission).model_copy(update={"room": room, "traded": traded})
     spot = reference_price(at)
     while True:
-        played = known.model_copy(update={"receipts": (*earlier, receipt)})
-        crosses = cross_on_receipt(played).by_receipt[-1]
+        book.replace(receipt.member, receipt.quotes)
+        crosses = book.cross(receipt)
         try:
             if crosses and spot is None:  # by the window's end, an operator may have set one
                 raise _Unbookable(crosses[0], Message(""))
@@ -104,12 +107,12 @@ def _arrive(day: Day, submission: Submission) -> None:
             break
         except _Unbookable as failure:
             unbooked = (*(receipt.unbooked or ()), failure.cross)
-            receipt = receipt.model_copy(update={"unbooked": unbooked})
+            receipt, book = receipt.model_copy(update={"unbooked": unbooked}), quote_book(day)
     written = receipt.model_dump(mode="json", exclude_none=True)
     Arrival.objects.create(submission=submission, receipt=written, crosses=[t.code for t in trades])
     warn_of(trades, day)
     tell_of(trades)
-    if submission.quotes.exists() and (warning := firmness_warning(submission)):
+    if receipt.quotes and (warning := firmness_warning(submission)):
         told = people(submission.member, Role.TRADER)
         notify(told, warning, topic=f"firm {submission.pk}", url=reverse("quotes"))
 

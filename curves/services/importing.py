@@ -78,7 +78,7 @@ def import_participation(
 ) -> None:
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
-    locks.hold(locks.Lock.CURVE)
+    locks.hold(locks.Lock.PUBLICATIONS)
     now = clock.now()
     day = days.current_day(now)
     window = parameters.window(day)

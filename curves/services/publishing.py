@@ -5,21 +5,24 @@ from decimal import Decimal
 from django.utils.translation import gettext_noop as _
 
 from curves import parameters
+from curves.method.amending import with_booked
 from curves.method.bands import bands_of
 from curves.method.compute import compute
 from curves.method.evidence import Evidence
 from curves.method.submission import too_many_points
-from curves.models import ExcusedWindow, Participation, Publication
+from curves.models import ExcusedWindow, Participation, Publication, Submission
 from curves.selectors.evidence import gather, with_trades
 from curves.selectors.submissions import standing_submissions
 from curves.services import reminders
 from curves.services.crosses import book_crosses, cross_arrivals, tell_of
 from curves.services.offers import review_offer
+from limits.selectors import who_may_deal
 from matching.parameters import tenor_calendar
 from matching.selectors.market import reference_price
 from matching.services.trades import warn_of
 from setfx.audit import services as audit
 from setfx.core import clock, locks
+from setfx.core.market_lock import lock_last, relies_on
 from setfx.core.periods import moment
 from setfx.core.words import Message
 from setfx.fx.tenors import tenor_date
@@ -27,6 +30,7 @@ from setfx.members.models import Member, Module, User
 from setfx.schedule import leftovers, presence
 from setfx.schedule.leftovers import Part
 from setfx.schedule.models import Day
+from setfx.schedule.selectors import books_are_closed
 
 
 def open_window(day: Day, actor: User) -> None:
@@ -34,10 +38,14 @@ def open_window(day: Day, actor: User) -> None:
     reminders.remind(day)
 
 
+@lock_last
 def close_window(day: Day, actor: User) -> None:
     """Cross the quotes, book those trades, and publish the preliminary curve."""
-    locks.hold(locks.Lock.CREDIT)
-    locks.hold(locks.Lock.CURVE)  # whatever was received in time is now stored
+    locks.hold(locks.Lock.PUBLICATIONS)
+    locks.hold(locks.Lock.ROOM)
+    relies_on(who_may_deal)
+    relies_on(books_are_closed, day)
+    relies_on(Submission.objects.filter(day=day).count, under=locks.Lock.CURVE)
     if not Member.objects.filter(modules__contains=[Module.FORWARD]).exists():
         return  # a window that nobody could attend must not count against anyone next month
     cross_arrivals(day)
@@ -68,7 +76,7 @@ def _excuse_if_down(day: Day, actor: User) -> bool:
 
 
 def excuse_window(day: Day, actor: User, *, seconds_down: int = 0, reason: str = "") -> None:
-    """Have a window count only for those who took part. Hold the credit lock."""
+    """Have a window count only for those who took part. Hold the publications' lock."""
     excused = ExcusedWindow.objects.create(day=day, seconds_down=seconds_down)
     audit.record(
         "curve.excused", actor=actor, subject=str(excused), reason=reason, seconds_down=seconds_down
@@ -80,10 +88,13 @@ def publish_final(day: Day, actor: User) -> None:
 
     The quotes and credit are those that were crossed. Only the trades are read again.
     """
-    locks.hold(locks.Lock.CREDIT)  # whatever was confirmed in time is now stored
+    locks.hold(locks.Lock.PUBLICATIONS)
     if preliminary := Publication.objects.filter(day=day).first():
         due = moment(day.date, day.value(parameters.PUBLICATION))
         inputs, spot = with_trades(preliminary.inputs, due), reference_price(due)
+        crossed = preliminary.result.crosses
+        if inputs.booked_crosses is None and compute(inputs).crosses != crossed:
+            inputs = with_booked(inputs, crossed)  # a request was finished after they were made
         if spot in {None, inputs.spot_corrected_from}:  # a price found wrong is wrong still
             spot = preliminary.spot
         else:
@@ -120,7 +131,7 @@ def publish(
     *,
     corrects: Publication | None = None,
 ) -> Publication:
-    """Store the day's next version. Hold the credit lock."""
+    """Store the day's next version. Hold the publications' lock."""
     calendar, inputs = tenor_calendar(day), inputs.model_copy(update={"spot": spot})
     dates = {tenor: str(tenor_date(tenor, day.date, calendar)) for tenor in inputs.rules.tenors}
     outcome = compute(inputs)

@@ -22,7 +22,7 @@ from curves.quote_files.reader import read_quotes
 from curves.selectors.submissions import drafts_seen_by, standing_submission
 from curves.services.crosses import cross_arrivals
 from setfx.audit import services as audit
-from setfx.core import clock, locks
+from setfx.core import clock, in_hand, locks
 from setfx.core.connection import at_work
 from setfx.core.display import in_each_language
 from setfx.core.numbers import exact_amount
@@ -77,14 +77,10 @@ def _then_cross(service: Callable[P, Submission | Overdue]) -> Callable[P, Submi
 
     @wraps(service)
     def run(*args: P.args, **kwargs: P.kwargs) -> Submission:
-        with transaction.atomic():
+        with clock.one_receipt(), transaction.atomic():
             submission = service(*args, **kwargs)
         if isinstance(submission, Overdue):  # only now, or the refusal would undo it
-            problem = _(
-                "This was received in time, but the venue finished it after the window's grace. "
-                "The operators have been offered the correction that adds it."
-            )
-            raise Refusal("grace_over", problem, parameter=parameters.ENTRY_GRACE.name)
+            raise finished_late()
         cross_arrivals(submission.day)
         return submission
 
@@ -107,8 +103,8 @@ def submit_quotes(*, source: Source, via: str | Relay, actor: User) -> Submissio
 def _submit(
     source: Source, entries: list[Entry], received: datetime, via: str | Relay, actor: User
 ) -> Submission | Overdue:
-    particulars = _particulars(via, actor) | {"original": _keep_source(source, entries)}
-    return _take(particulars, entries, received)
+    original = _keep_source(source, entries)
+    return _take(_sending(via, actor) | {"original": original}, entries, received)
 
 
 @transaction.atomic
@@ -116,7 +112,7 @@ def prepare_draft(*, source: Source, via: str | Relay, actor: User) -> Draft:
     """Read quotes for their author to check. It works outside the window too."""
     draft = Draft(**_particulars(via, actor))
     if draft.received_at:
-        _require_in_time(draft.day, draft.received_at, draft.entered_at)
+        _require_in_time(draft.day, draft.received_at, clock.received())
     entries = read(source, draft.day)
     draft.original, draft.quotes = _keep_source(source, entries), rules.as_json(entries)
     for quote, entry in zip(draft.quotes, entries, strict=True):
@@ -151,7 +147,7 @@ def confirm_draft(*, draft: Draft, actor: User) -> Submission | Overdue:
 @_then_cross
 def withdraw_quotes(*, via: str | Relay, actor: User) -> Submission | Overdue:
     received = clock.received()
-    return _take(_particulars(via, actor), [], received)
+    return _take(_sending(via, actor), [], received)
 
 
 def enter_read_quotes(entries: list[Entry], **particulars: Any) -> Submission:
@@ -162,14 +158,16 @@ def enter_read_quotes(entries: list[Entry], **particulars: Any) -> Submission:
     particulars["member"] = require_module(particulars["member"], Module.FORWARD)
     usual = {"day": current_day(now := clock.now()), "entered_at": now, "channel": Channel.EMAIL}
     sent = Submission(kind=Submission.Kind.QUOTES, **usual | particulars)
-    _require_in_time(sent.day, sent.received_at, now)
+    _require_in_window(sent.day, sent.received_at, field="received_at")
+    if is_too_late(sent.day, now):
+        raise _grace_over(sent.day)
     return _store(sent, entries)
 
 
 @receiver(member_changed)
 def _cancel_if_barred(member: Member, actor: User, **_signal: Any) -> None:
     """Cancel a member's unused quotes if it is suspended, or loses the forward module."""
-    if Module.FORWARD in member.usable_modules:
+    if Module.FORWARD in member.usable_modules or member.version == 1:  # a new one has none
         return
     locks.hold(locks.Lock.CURVE)
     now, closed = clock.now(), Publication.objects.values("day")
@@ -188,9 +186,14 @@ def _cancel_if_barred(member: Member, actor: User, **_signal: Any) -> None:
             audit.record("curve.cancelled", actor=actor, subject=cancellation, member=member)
 
 
-def _particulars(via: str | Relay, actor: User) -> dict[str, Any]:
-    """Say who is sending, how and when. From here until the commit, the window can't close."""
+def _sending(via: str | Relay, actor: User) -> dict[str, Any]:
+    """Give the particulars of a submission. From here until the commit, the window can't close."""
     locks.hold(locks.Lock.CURVE, shared=True)
+    return _particulars(via, actor)
+
+
+def _particulars(via: str | Relay, actor: User) -> dict[str, Any]:
+    """Say who is sending, how and when."""
     now = clock.now()
     usual = {"day": current_day(now), "actor": actor, "entered_at": now}
     if isinstance(via, str):
@@ -213,21 +216,41 @@ def _take(
     particulars: dict[str, Any], entries: list[Entry], received: datetime
 ) -> Submission | Overdue:
     """Store quotes or, with none, a withdrawal. `received` is when this request was."""
-    day, now, is_overdue = particulars["day"], particulars["entered_at"], False
+    day, now = particulars["day"], particulars["entered_at"]
     if relayed_at := particulars["received_at"]:
-        _require_in_time(day, relayed_at, now)
+        _require_in_time(day, relayed_at, received)
     else:
-        is_overdue = now >= _require_in_window(day, received, field=None)
+        _require_in_window(day, received, field=None)
         particulars = particulars | {"received_at": received}
     if not (entries or standing_submission(day.date, particulars["member"])):
         raise Refusal("nothing_standing", _("There are no standing quotes to withdraw."))
-    if is_overdue:
+    if is_too_late(day, now, is_relayed=bool(relayed_at)):
         return _offer(Overdue.objects.create(quotes=rules.as_json(entries), **particulars))
     if entries:
         return _store(Submission(kind=Submission.Kind.QUOTES, **particulars), entries)
     sent = Submission.objects.create(kind=Submission.Kind.WITHDRAWAL, **particulars)
     audit.record("curve.withdrawn", actor=sent.actor, subject=sent, member=sent.member)
     return sent
+
+
+def is_too_late(day: Day, now: datetime, *, is_relayed: bool = False) -> bool:
+    """Say whether the window's close has stopped waiting for what was received in time.
+
+    It waits until the grace is over. Where that leaves no time, as for an operator who enters
+    something at the end of the grace, it waits a little more. Hold the window's lock.
+    """
+    ends = parameters.preliminary_at(day) or now
+    if is_relayed or not day.value(parameters.ENTRY_GRACE):
+        ends += in_hand.PATIENCE
+    return now >= ends or Publication.objects.filter(day=day).exists()
+
+
+def finished_late() -> Refusal:
+    problem = _(
+        "This was received in time, but the venue finished it after the window's grace. "
+        "The operators have been offered the correction that adds it."
+    )
+    return Refusal("grace_over", problem, parameter=parameters.ENTRY_GRACE.name)
 
 
 def _offer(overdue: Overdue) -> Overdue:
@@ -256,16 +279,19 @@ def _require_in_window(day: Day, received_at: datetime, field: str | None) -> da
     return grace_ends
 
 
-def _require_in_time(day: Day, received_at: datetime, now: datetime) -> None:
-    """Refuse what came by another channel unless it is being entered within the grace."""
+def _require_in_time(day: Day, received_at: datetime, entered: datetime) -> None:
+    """Refuse what came by another channel unless an operator entered it within the grace."""
     grace_ends = _require_in_window(day, received_at, field="received_at")
-    if received_at > now:
+    if received_at > entered:
         raise BadInput("bad_time", _("That time has not come yet."), field="received_at")
-    if now >= grace_ends:
-        problem = _("Operators had until %(end)s. Now it takes a correction of the curve.")
-        raise Refusal(
-            "grace_over", problem, parameter=parameters.ENTRY_GRACE.name, end=time_of(grace_ends)
-        )
+    if entered >= grace_ends:
+        raise _grace_over(day)
+
+
+def _grace_over(day: Day) -> Refusal:
+    problem = _("Operators had until %(end)s. Now it takes a correction of the curve.")
+    end = (grace_ends := parameters.preliminary_at(day)) and time_of(grace_ends)
+    return Refusal("grace_over", problem, parameter=parameters.ENTRY_GRACE.name, end=end)
 
 
 def _keep_source(source: Source, entries: list[Entry]) -> Original:

@@ -141,6 +141,7 @@ def by_kind(requests: Iterable[Consent]) -> dict[str, list[Consent]]:
 
 class TerminationSerializer(serializers.ModelSerializer):
     owed_to_buyer = PriceField(help_text="In pesos. A negative sum is the buyer's to pay.")
+    pays_on = serializers.DateField(source="due_on", label="Paid on")
 
     class Meta:
         model = Termination

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.db import transaction
 from django.db.models import Q
 from django.dispatch import receiver
 from django.utils.translation import gettext as _
@@ -15,9 +14,14 @@ from matching.lifecycle.deadlines import end_of_registration
 from matching.lifecycle.terms import in_words
 from matching.models import Consent, Trade
 from matching.selectors.business import trades_seen_by
-from matching.services.registration import locked_trade, tell_counterparty
+from matching.services.registration import (
+    lock_trades,
+    locked_trade,
+    tell_counterparty,
+)
 from setfx.audit import services as audit
 from setfx.core import clock
+from setfx.core.market_lock import lock_last, relies_on
 from setfx.core.refusals import Refusal
 from setfx.members import second_person
 from setfx.members.access import own_member
@@ -64,7 +68,7 @@ def ask(trade: Trade, request: Consent, actor: User, *, is_late: bool = False) -
 def open_request(trade: Trade, kind: str) -> Consent | None:
     """Find what has been asked of this kind, unless it has lapsed."""
     asked = trade.consents.filter(kind=kind, status=Consent.Status.ASKED)
-    return asked.filter(Q(lapses_at__gt=clock.VenueNow()) | Q(agreed_at__isnull=False)).first()
+    return asked.filter(Q(lapses_at__gt=clock.received()) | Q(agreed_at__isnull=False)).first()
 
 
 def end_of_next_business_day(now: datetime) -> datetime:
@@ -75,7 +79,7 @@ def end_of_next_business_day(now: datetime) -> datetime:
     return days.next_business_day(now.date()).ends_at
 
 
-@transaction.atomic
+@lock_last
 def drop_request(*, trade: Trade, kind: str, actor: User, reason: str = "") -> Trade:
     """End a request. The member that asked takes it back, or the other says no."""
     trade = locked_trade(trade, actor, Trade.State.STANDING)
@@ -104,8 +108,11 @@ def set_status(request: Consent, status: str, actor: User, reason: str = "") -> 
 @receiver(day_extended)
 def _follow_registration_hours(day: Day, actor: User, reason: str, **_signal: Any) -> None:
     until = end_of_registration(day)
-    asked = Consent.objects.filter(trade__day=day, status=Consent.Status.ASKED)
-    for request in asked.filter(kind=Consent.Kind.CLEAR, lapses_at__lt=until):
+    to_clear = Consent.objects.filter(trade__day=day, kind=Consent.Kind.CLEAR)
+    relies_on(to_clear.count)
+    early = to_clear.filter(status=Consent.Status.ASKED, lapses_at__lt=until)
+    lock_trades(Trade.objects.filter(pk__in=early.values("trade")))
+    for request in early:
         request.lapses_at = until
         audit.save("request.postponed", request, actor=actor, reason=reason)
 
@@ -115,7 +122,7 @@ def _same_request(trade: Trade, request: Consent, actor: User) -> Consent | None
     earlier = trade.consents.filter(kind=request.kind, status=Consent.Status.ASKED).first()
     if earlier is None:
         return None
-    if earlier.waits_for_an_operator or clock.now() < earlier.lapses_at:
+    if earlier.waits_for_an_operator or clock.received() < earlier.lapses_at:
         if (sorted(earlier.amounts), earlier.terms) == (sorted(request.amounts), request.terms):
             return earlier
         if earlier.member != actor.member:
@@ -133,7 +140,7 @@ def _differs_from(earlier: Consent) -> Refusal:
 
 
 def _file(trade: Trade, request: Consent, actor: User) -> Consent:
-    request.trade, request.member, request.asked_at = trade, own_member(actor), clock.now()
+    request.trade, request.member, request.asked_at = trade, own_member(actor), clock.received()
     set_status(request, Consent.Status.ASKED, actor, request.reason)
     text = gettext_noop("%(member)s asks for your consent on trade %(code)s: %(kind)s.")
     tell_counterparty(text, trade, actor, kind=Consent.Kind(request.kind).label)

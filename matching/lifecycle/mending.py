@@ -3,7 +3,6 @@
 from datetime import datetime
 from typing import Any
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from limits.selectors import is_cut
@@ -16,9 +15,11 @@ from matching.models import Consent, Trade, TradeEvent
 from matching.parameters import ANNULMENT_MINUTES
 from matching.questions import about_trade
 from matching.selectors.business import trades_seen_by
-from matching.services.registration import locked_trade
+from matching.services.registration import locked_trade, next_moment
+from matching.services.trades import hold_room
 from setfx.core import clock
 from setfx.core.display import show
+from setfx.core.market_lock import lock_last
 from setfx.core.refusals import Refusal
 from setfx.core.validation import require_reason
 from setfx.core.words import Message
@@ -26,13 +27,13 @@ from setfx.members.access import own_member
 from setfx.members.models import User
 
 
-@transaction.atomic
+@lock_last
 def annul_trade(*, trade: Trade, actor: User, reason: str, late: bool = False) -> Outcome:
     """Ask for a trade's annulment.
 
     With `late`, a request past the time allowed goes on to the operators.
     """
-    trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.now()
+    trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.received()
     require_reason(reason)
     until = last_moment_to_mend(trade)
     is_late = now >= until
@@ -46,7 +47,7 @@ def annul_trade(*, trade: Trade, actor: User, reason: str, late: bool = False) -
     request = Consent(kind=Consent.Kind.ANNUL, lapses_at=lapses_at, reason=reason)
     if not consents.ask(trade, request, actor, is_late=is_late):
         return Outcome(trade, is_waiting=True)
-    annul_trades([trade], actor=actor, at=now, reason=reason)
+    annul_trades([trade], actor=actor, at=next_moment(trade), reason=reason)
     return consents.outcome_for(trade, actor)
 
 
@@ -58,20 +59,20 @@ def questions_about(trade: Trade, changes: Changes, actor: User) -> list[Message
 def _terms(trade: Trade, changes: Changes, actor: User) -> dict[str, Any]:
     if bar := bar_to_correcting(trade):
         raise Refusal("cannot_correct", bar)
-    return new_terms(trade, changes, own_member(actor), clock.now())
+    return new_terms(trade, changes, own_member(actor), clock.received())
 
 
-@transaction.atomic
+@lock_last
 def correct_trade(*, trade: Trade, changes: Changes, actor: User, reason: str) -> Outcome:
     """Ask for a trade's correction. Whether it is late goes by when the last party asks."""
-    trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.now()
+    trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.received()
     require_reason(reason)
     terms, lapses_at = _terms(trade, changes, actor), consents.end_of_next_business_day(now)
     refuse_new_exposure(trade, corrected(trade, terms), now)
     request = Consent(kind=Consent.Kind.CORRECT, lapses_at=lapses_at, reason=reason, terms=terms)
     if not consents.ask(trade, request, actor, is_late=now >= last_moment_to_mend(trade)):
         return Outcome(trade, is_waiting=True)
-    _correct(trade, request, actor, now)
+    _correct(trade, request, actor, next_moment(trade))
     return consents.outcome_for(trade, actor)
 
 
@@ -82,7 +83,7 @@ def check_late_request(mend: Mend) -> None:
 
 
 def grant_late_request(request: Consent, operator: User) -> None:
-    """Carry out what the parties agreed on, now that it is approved. Hold the credit lock."""
+    """Carry out what the parties agreed on, now that it is approved. Lock its trade first."""
     trade, now = trades_seen_by(operator).get(pk=request.trade_id), clock.now()
     consents.set_status(request, Consent.Status.AGREED, operator)
     if request.kind == Consent.Kind.CORRECT:
@@ -93,6 +94,8 @@ def grant_late_request(request: Consent, operator: User) -> None:
 
 
 def _correct(trade: Trade, request: Consent, actor: User, now: datetime) -> None:
+    hold_room(trade, corrected(trade, request.terms))
+    # Whether it stays in clearing depends on the room, so it is made again now that this is held.
     successor, cause = corrected(trade, request.terms), TradeEvent.Cause.CORRECTION
     refuse_new_exposure(trade, successor, now)
     replace_trade(trade, [successor], actor=actor, at=now, cause=cause, reason=request.reason)

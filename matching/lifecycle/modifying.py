@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
 
-from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
 from matching.lifecycle import consents
@@ -15,12 +14,22 @@ from matching.lifecycle.mending import refuse_new_exposure
 from matching.lifecycle.replacement import replace_trade
 from matching.lifecycle.terms import as_stored, remainder
 from matching.models import Consent, Termination, Trade, TradeEvent
+from matching.services.clients import POST_TRADE
 from matching.services.deals import refuse_slip, require_known_year
-from matching.services.registration import locked_trade, registration_day
+from matching.services.registration import (
+    lock_trades,
+    locked_trade,
+    next_moment,
+    registration_day,
+    require_open_books,
+)
+from matching.signals import trade_agreed
 from setfx.core import clock
+from setfx.core.market_lock import lock_last
 from setfx.core.periods import date_of, moment
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.validation import Listed, require_reason
+from setfx.members.access import require_role
 from setfx.members.models import User
 from setfx.schedule import days
 
@@ -66,29 +75,34 @@ def check_change(trade: Trade, change: Change, now: datetime) -> Consent:
     )
 
 
-@transaction.atomic
+@lock_last
 def change_trade(*, trade: Trade, change: Change, actor: User) -> Outcome:
     """Ask for a change. Once both parties have, the trade is annulled, and what remains is made."""
-    trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.now()
+    trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.received()
     request = check_change(trade, change, now)
     if not consents.ask(trade, request, actor):
         return Outcome(trade, is_waiting=True)
+    require_open_books(today := registration_day(now))
+    now = next_moment(trade)
     if left := remainder(trade, change.kind, request.terms):
-        left.day, left.executed_at = registration_day(now), now
+        left.day, left.executed_at = today, now
     if change.kind == Consent.Kind.TERMINATE:
         pays_on = days.calendar().business_day_after(date_of(now))
         Termination.objects.create(trade=trade, at=now, pays_on=pays_on, **request.terms)
     told = {"cause": CAUSES[change.kind], "reason": change.reason}
     replace_trade(trade, [left] if left else [], actor=actor, at=now, **told)
+    trade_agreed.send(Trade, trade=trade, at=now, actor=actor)
     return consents.outcome_for(trade, actor)
 
 
-@transaction.atomic
+@lock_last
 def change_trades(*, changes: Sequence[tuple[Trade, Change]], actor: User) -> list[Outcome]:
     """Ask for all of them, or none."""
     listed = Listed()
     for trade, _change in changes:
         listed.once(trade.pk, "code")
+    require_role(actor, *POST_TRADE)
+    lock_trades(Trade.objects.filter(pk__in=[trade.pk for trade, _change in changes]))
     return [change_trade(trade=trade, change=change, actor=actor) for trade, change in changes]
 
 

@@ -1,4 +1,4 @@
-"""Ends trades, and creates whatever takes their place, in one step. Hold the credit lock.
+"""Ends trades, and creates whatever takes their place, in one step. Lock the trades first.
 
 Programs that read the feed see an annulment and then new trades, whatever the cause.
 """
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from matching import signals
 from matching.lifecycle.consents import drop_moot_requests
 from matching.models import Trade, TradeEvent
-from matching.services.trades import add_events, use_limits
+from matching.services.trades import add_events, give_limits_back, use_limits
 from setfx.audit import services as audit
 from setfx.members.models import User
 
@@ -60,8 +60,7 @@ def annul_trades(
     trades: Sequence[Trade], *, actor: User, at: datetime, reason: str, cause: str = ""
 ) -> None:
     """End standing trades with nothing in their place, and give their limit back."""
-    for trade in trades:
-        use_limits(trade, actor=actor, at=at, give_back=True)
+    give_limits_back(trades, actor=actor, at=at)
     _end(trades, TradeEvent.Kind.ANNULLED, actor, at, reason, cause)
     signals.trades_annulled.send(Trade, trades=trades, actor=actor)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from matching.lifecycle.consents import Outcome, ask, outcome_for
@@ -10,17 +9,23 @@ from matching.lifecycle.deadlines import deadline
 from matching.lifecycle.replacement import replace_trade
 from matching.lifecycle.terms import copy_of
 from matching.models import Consent, Trade
-from matching.services.registration import locked_trade, registration_day
+from matching.services.registration import (
+    locked_trade,
+    next_moment,
+    registration_day,
+    require_open_books,
+)
 from setfx.core import clock
+from setfx.core.market_lock import lock_last
 from setfx.core.refusals import BadInput, Refusal
 from setfx.members.models import User
 
 MOST_FRACTIONS = 100
 
 
-@transaction.atomic
+@lock_last
 def split_trade(*, trade: Trade, amounts: Sequence[int], actor: User) -> Outcome:
-    trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.now()
+    trade, now = locked_trade(trade, actor, Trade.State.STANDING), clock.received()
     until, today = deadline(trade, Consent.Kind.SPLIT), registration_day(now)
     if until is None or now >= until:
         raise Refusal(
@@ -38,6 +43,8 @@ def split_trade(*, trade: Trade, amounts: Sequence[int], actor: User) -> Outcome
     request = Consent(kind=Consent.Kind.SPLIT, lapses_at=until, amounts=list(amounts))
     if not ask(trade, request, actor):
         return Outcome(trade, is_waiting=True)
+    require_open_books(today)
+    now = next_moment(trade)
     born = {"day": today, "executed_at": now, "origin": Trade.Origin.SPLIT, "parent": trade}
     fractions = [copy_of(trade, amount=amount, **born) for amount in amounts]
     replace_trade(trade, fractions, actor=actor, at=now)

@@ -28,6 +28,7 @@ class Command(models.Model):
         db_default=False, help_text="A cut, halt or change of member: run before anything else."
     )
     received_at = models.DateTimeField()
+    # Despite its name, it is when its request was received, and its staleness counts from then.
     stored_at = models.DateTimeField(
         db_default=Now(), help_text="Real time: moving a demo's clock makes nothing stale."
     )

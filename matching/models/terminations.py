@@ -1,3 +1,4 @@
+from datetime import date
 from decimal import Decimal
 
 from django.db import models
@@ -6,6 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from matching.models.trades import Trade, TradeEvent
 from setfx.core import triggers
 from setfx.core.models import PriceField
+from setfx.core.periods import date_of
+from setfx.schedule import days
 
 
 class Termination(models.Model):
@@ -15,6 +18,7 @@ class Termination(models.Model):
     at = models.DateTimeField(_("time"))
     price = PriceField(_("termination price"))
     amount = models.PositiveBigIntegerField(_("amount terminated (USD)"))
+    # As the calendar had it then. A later closure moves the payment, so read `due_on`.
     pays_on = models.DateField(_("paid on"), db_index=True)
 
     written_on = "at"
@@ -24,6 +28,11 @@ class Termination(models.Model):
 
     def __str__(self) -> str:
         return str(self.trade)
+
+    @property
+    def due_on(self) -> date:
+        """Give the day on which it pays, by the calendar as it now is."""
+        return days.calendar().business_day_after(date_of(self.at))
 
     @property
     def owed_to_buyer(self) -> Decimal:

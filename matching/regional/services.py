@@ -111,6 +111,7 @@ def take_answer(*, headers: Mapping[str, str], body: bytes) -> QuoteRequest:
     ):
         problem = _("Refuse, or give a bid, an offer or both, the bid lower. Decimals: %(places)s.")
         raise BadInput("bad_answer", problem, places=places)
+    now = clock.received()
     with transaction.atomic():
         asked = QuoteRequest.objects.select_for_update(of=["self"]).filter(to__partner=partner)
         if (request := asked.filter(uuid=answer.id).first()) is None:
@@ -119,7 +120,7 @@ def take_answer(*, headers: Mapping[str, str], body: bytes) -> QuoteRequest:
             if (request.bid, request.offer) != (answer.bid, answer.offer):
                 raise Refusal("already_answered", _("The request has already been answered."))
             return request
-        if (now := clock.now()) >= request.lapses_at:
+        if now >= request.lapses_at:
             raise Refusal("lapsed", _("The request has lapsed."), parameter=parameters.SECONDS.name)
         request.status = QuoteRequest.Status.QUOTED if rates else QuoteRequest.Status.REFUSED
         request.bid, request.offer, request.answered_at, request.error = (

@@ -9,7 +9,7 @@ from django.db.models import F, Max, Min, Q, QuerySet
 
 from matching.models import Consent, Order, Trade
 from matching.models.trades import STATE_COLUMNS, TradeQuerySet
-from setfx.core import sql
+from setfx.core import clock, sql
 from setfx.members.access import own_member
 from setfx.members.models import Member, User
 
@@ -47,8 +47,10 @@ def of_day(rows: QuerySet[Any], on: date) -> Any:
 def awaiting_confirmation(viewer: User, today: date) -> QuerySet[Trade]:
     """Give what others have registered with the viewer's member, and it has yet to answer."""
     registered: Any = trades_seen_by(viewer).filter(day=today, origin=Trade.Origin.REGISTERED)
-    unconfirmed = registered.filter(state=Trade.State.UNCONFIRMED).select_related("day")
-    return unconfirmed.exclude(registrant=viewer.member)
+    # One that has lapsed since this request was received can still be answered by it.
+    unanswered = registered.filter(state__in=[Trade.State.UNCONFIRMED, Trade.State.LAPSED])
+    in_time = unanswered.filter(day__ends_at__gt=clock.received()).select_related("day")
+    return in_time.exclude(registrant=viewer.member)
 
 
 def awaiting_consent(viewer: User, now: datetime) -> QuerySet[Consent]:

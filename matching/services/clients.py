@@ -56,7 +56,7 @@ def save_client(
 ) -> Client:
     """Add one, or change the one given."""
     require_role(actor, *POST_TRADE, of=client.member if client else None)
-    locks.hold(locks.Lock.ACCOUNTS)
+    locks.hold(locks.Lock.REGISTRATIONS, of=own_member(actor).pk)
     client = Client.objects.get(pk=client.pk) if client else Client(member=own_member(actor))
     client.require_version(version)
     kind = identity.kind or client.kind
@@ -69,7 +69,7 @@ def save_client(
 
 def remember(identity: Identity, actor: User) -> None:
     """Put a trade's client on the list, unless its id is already there."""
-    locks.hold(locks.Lock.ACCOUNTS)
+    locks.hold(locks.Lock.REGISTRATIONS, of=own_member(actor).pk)
     if not _listed(identity, own_member(actor)).exists():
         save_client(identity=identity, actor=actor)
 

@@ -23,7 +23,7 @@ from setfx.members.models import User
 def check_trades(*, data: bytes, actor: User) -> tuple[list[Deal], list[Fault]]:
     """Give a file's deals and its remarks, or refuse it with every fault."""
     require_role(actor, Role.TRADER)
-    now, listed = clock.now(), Listed()
+    now, listed = clock.received(), Listed()
     registration_day(now)
     table, deals, headers = read_deals(data, now.date(), stored_nits(actor))
     for row, deal in deals.items():
@@ -39,7 +39,7 @@ def check_trades(*, data: bytes, actor: User) -> tuple[list[Deal], list[Fault]]:
 def check_changes(*, data: bytes, actor: User) -> tuple[list[tuple[str, Change]], list[Fault]]:
     """Give each trade's code with its change, and the file's remarks; or refuse it likewise."""
     require_role(actor, *POST_TRADE)
-    now, listed, changes = clock.now(), Listed(), []
+    now, listed, changes = clock.received(), Listed(), []
     registration_day(now)
     reading, rows = read_changes(data, now.date())
     for record, code, change in rows:

@@ -4,20 +4,23 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from limits.models import Cut
+from limits.selectors import who_may_deal
 from matching.models import Trade, TradeEvent
 from matching.selectors.business import trades_seen_by
 from matching.services import clients
 from matching.services.clients import POST_TRADE
 from matching.services.deals import Deal, as_trade, describes
-from matching.services.trades import add_events, has_clearing_room, use_limits
+from matching.services.trades import add_events, has_clearing_room, hold_room, use_limits
+from matching.signals import trade_agreed
 from setfx.audit import services as audit
 from setfx.core import clock, locks
+from setfx.core.market_lock import lock_last, relies_on
 from setfx.core.periods import date_of
 from setfx.core.refusals import Refusal, nothing_here
 from setfx.core.roles import Role
@@ -30,6 +33,7 @@ from setfx.notices.services import notify, people, settle
 from setfx.schedule import days
 from setfx.schedule.models import Day
 from setfx.schedule.parameters import REGISTRATION_HOURS
+from setfx.schedule.selectors import books_are_closed
 
 
 class Registration(NamedTuple):
@@ -61,14 +65,17 @@ def check_row(deal: Deal, actor: User, now: datetime) -> Trade:
     return trade
 
 
-@transaction.atomic
+@lock_last
 def register_trade(*, deal: Deal, actor: User) -> Registration:
     """Register a deal. With a member, it then waits for that member to confirm it."""
-    locks.hold(locks.Lock.CREDIT)
-    now = clock.now()
+    require_role(actor, Role.TRADER)
+    locks.hold(locks.Lock.REGISTRATIONS, of=own_member(actor).pk)
+    relies_on(who_may_deal)
+    now = clock.received()
     trade = check_deal(deal, actor, now)
     if trade.pk:
         return Registration(trade, is_new=False)
+    require_open_books(trade.day)
     trade.save()
     if deal.client:
         add_events([trade], TradeEvent.Kind.MADE, actor=actor, at=now)
@@ -83,7 +90,7 @@ def register_trade(*, deal: Deal, actor: User) -> Registration:
     return Registration(trades_seen_by(actor).get(pk=trade.pk), is_new=True)
 
 
-@transaction.atomic
+@lock_last
 def register_trades(*, deals: Sequence[Deal], actor: User) -> list[Trade]:
     """Register all of these deals, or none."""
     trades, listed = [], Listed()
@@ -91,33 +98,35 @@ def register_trades(*, deals: Sequence[Deal], actor: User) -> list[Trade]:
         if deal.reference:
             listed.once(deal.reference, "reference")
         trade, is_new = register_trade(deal=deal, actor=actor)
-        trades.append(trade if is_new else check_row(deal, actor, clock.now()))
+        trades.append(trade if is_new else check_row(deal, actor, clock.received()))
     return trades
 
 
-@transaction.atomic
+@lock_last
 def confirm_trade(*, trade: Trade, actor: User) -> Trade:
     trade = locked_trade(trade, actor, Trade.State.UNCONFIRMED)
     if trade.registrant == actor.member:
         raise Refusal("own_registration", _("It is the other member who has to confirm it."))
     second_person.require(actor, trade, "trade.registered")
-    now = clock.now()
-    registration_day(now)
+    require_open_books(registration_day(clock.received()))
     _require_allowed(trade, actor)
+    now = next_moment(trade)
+    hold_room(trade)
     trade.cleared = has_clearing_room(trade, now)
     add_events([trade], TradeEvent.Kind.MADE, actor=actor, at=now)
     use_limits(trade, actor=actor, at=now)
     audit.record("trade.confirmed", actor=actor, subject=trade)
     _settle_the_notice(trade, actor)
+    trade_agreed.send(Trade, trade=trade, at=now, actor=actor)
     return trades_seen_by(actor).get(pk=trade.pk)
 
 
-@transaction.atomic
+@lock_last
 def decline_trade(*, trade: Trade, actor: User, reason: str) -> Trade:
     """Decline a registered trade. Either member can, until it is confirmed."""
     trade = locked_trade(trade, actor, Trade.State.UNCONFIRMED)
     require_reason(reason)
-    add_events([trade], TradeEvent.Kind.DECLINED, actor=actor, at=clock.now(), reason=reason)
+    add_events([trade], TradeEvent.Kind.DECLINED, actor=actor, at=next_moment(trade), reason=reason)
     audit.record("trade.declined", actor=actor, subject=trade, reason=reason)
     _settle_the_notice(trade, actor)
     tell_counterparty(gettext_noop("%(member)s declined trade %(code)s."), trade, actor)
@@ -129,16 +138,41 @@ def _settle_the_notice(trade: Trade, actor: User) -> None:
 
 
 def locked_trade(trade: Trade, actor: User, state: Trade.State) -> Trade:
-    """Take the credit lock, and give the trade as it now stands. It must be in this state."""
+    """Lock a trade, and give it as it now stands. It must be in this state."""
     require_role(actor, *POST_TRADE)
-    locks.hold(locks.Lock.CREDIT)
+    lock_trades(Trade.objects.filter(pk=trade.pk))
     found = trades_seen_by(actor).filter(pk=trade.pk).first()
     if found is None:
         raise nothing_here()
+    if found.state == Trade.State.LAPSED and clock.received() < found.day.ends_at:
+        found.state = Trade.State.UNCONFIRMED
     if found.state != state:
         problem = _("That is not possible for a trade in this state: %(state)s.")
         raise Refusal(f"not_{state}", problem, state=Trade.State(found.state).label)
     return found
+
+
+def lock_trades(trades: QuerySet[Trade]) -> None:
+    """Keep anything else from happening to these trades, or their requests, until the commit."""
+    list(trades.select_for_update(no_key=True).order_by("id").values_list("pk"))
+    relies_on(who_may_deal)
+
+
+def next_moment(trade: Trade) -> datetime:
+    """Give the time that the present request's event on a trade bears: that of its receipt.
+
+    It is never before the trade's last event, nor in a day whose books have closed meanwhile.
+    """
+    at = max(clock.received(), trade.events.latest("at").at)
+    return clock.now() if books_are_closed(days.current_day(at)) else at
+
+
+def require_open_books(day: Day) -> None:
+    """Refuse new business that was held up until after its day's reports were stored."""
+    relies_on(books_are_closed, day)
+    if books_are_closed(day):
+        problem = _("The venue could not finish this before it closed the day. Nothing was done.")
+        raise Refusal("registration_closed", problem)
 
 
 def tell_counterparty(text: str, trade: Trade, actor: User, **values: object) -> None:

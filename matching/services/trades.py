@@ -1,4 +1,7 @@
-"""Writes trades' events and their use of limits. Every caller holds the credit lock."""
+"""Writes trades' events and their use of limits.
+
+A caller holds the market's lock, or works under `lock_last`.
+"""
 
 from collections.abc import Sequence
 from datetime import datetime, time
@@ -11,7 +14,7 @@ from limits.warnings import Use, warn_of_use
 from matching.models import Trade, TradeEvent
 from matching.session import controls
 from matching.signals import trades_changed
-from setfx.core import clock, sql
+from setfx.core import clock, locks, sql
 from setfx.core.periods import date_of, moment
 from setfx.members.models import Module, User
 from setfx.schedule.days import current_day
@@ -42,32 +45,56 @@ def add_events(
     ]
     if stored := sql.insert(TradeEvent, rows, "RETURNING id"):
         ids = [event_id for (event_id,) in stored]
-        trades_changed.send(TradeEvent, event_ids=ids, mended_at=at if cause else None)
+        is_mend = cause or kind == TradeEvent.Kind.ANNULLED
+        trades_changed.send(TradeEvent, event_ids=ids, mended_at=at if is_mend else None)
+
+
+def hold_room(*trades: Trade) -> None:
+    """Keep the room of these trades' pools as it is, until the transaction ends.
+
+    The engine uses Spot's room too, so that takes the market's lock. Those who want it for this
+    queue up first, so that the engine never waits for more than one of them.
+    """
+    locks.hold(locks.Lock.ROOM)
+    if any(trade.rules.pool == Pool.SPOT and not trade.client_name for trade in trades):
+        locks.hold(locks.Lock.CREDIT)
 
 
 def use_limits(trade: Trade, *, actor: User, at: datetime, give_back: bool = False) -> None:
-    """Count a trade outside the engine, on its present route, and let the engine know."""
-    if trade.client_name or trade.original.origin == Trade.Origin.IMPORTED:
-        return  # an imported one never used a day's limit
-    # A split or a modification moves no limit, so it was used on the original's day.
-    used_on = trade.original.day_id
-    earlier_day = used_on if used_on < date_of(at) else None
-    row = _use(trade, -trade.amount if give_back else trade.amount, at)
-    sql.insert(LimitUse, [row | {"earlier_day": earlier_day}])
-    if trade.rules.pool == Pool.SPOT and not earlier_day:
-        parties = {"buyer": str(trade.buyer), "seller": str(trade.seller), "trade": trade.code}
-        use = {
-            "type": "release" if give_back else "use",
-            "amount": trade.amount,
-            "cleared": trade.cleared,
-        }
-        controls.post(use | parties, actor)
-    if give_back:
+    """Count a trade outside the engine, on its present route, and let the engine know.
+
+    To use limit, and not give it back, call `hold_room` first.
+    """
+    if not _move_limits([trade], actor, at, give_back) or give_back:
         return
-    if not earlier_day:
+    if trade.original.day_id >= date_of(at):
         warn_of([trade], trade.day)
     elif is_outstanding(trade.rules.pool, date_of(at)) and trade.value_date > date_of(at):
         warn_of([trade], current_day(at))
+
+
+def give_limits_back(trades: Sequence[Trade], *, actor: User, at: datetime) -> None:
+    _move_limits(trades, actor, at, give_back=True)
+
+
+def _move_limits(trades: Sequence[Trade], actor: User, at: datetime, give_back: bool) -> bool:
+    """Store some trades' use of limits, or its return. Say whether any of them has one."""
+    rows, lines = [], []
+    for trade in trades:
+        if trade.client_name or trade.original.origin == Trade.Origin.IMPORTED:
+            continue  # an imported one never used a day's limit
+        # A split or a modification moves no limit, so it was used on the original's day.
+        used_on = trade.original.day_id
+        earlier_day = used_on if used_on < date_of(at) else None
+        row = _use(trade, -trade.amount if give_back else trade.amount, at)
+        rows.append(row | {"earlier_day": earlier_day})
+        if trade.rules.pool == Pool.SPOT and not earlier_day:
+            parties = {"buyer": str(trade.buyer), "seller": str(trade.seller), "trade": trade.code}
+            use = {"amount": trade.amount, "cleared": trade.cleared}
+            lines.append({"type": "release" if give_back else "use"} | use | parties)
+    sql.insert(LimitUse, rows)
+    controls.leave(lines, actor)
+    return bool(rows)
 
 
 def has_clearing_room(trade: Trade, now: datetime) -> bool:
@@ -76,14 +103,18 @@ def has_clearing_room(trade: Trade, now: datetime) -> bool:
         return False
     if not all(Module.CLEARING in member.usable_modules for member in members):
         return False
-    return credit_at(Pool.SPOT, now, members[0]).clearing_room(*map(str, members)) >= trade.amount
+    # A request that was held up must see what has been used since it was received.
+    credit = credit_at(Pool.SPOT, min(clock.now(), moment(date_of(now), time.max)), members[0])
+    return credit.clearing_room(*map(str, members)) >= trade.amount
 
 
 def warn_of(trades: Sequence[Trade], day: Day) -> None:
     """Warn the members whose limits these trades, all of one pool, have nearly used."""
     if trades:
         pool = trades[0].rules.pool
-        credit = credit_at(pool, min(clock.now(), moment(day.date, time.max)))
+        in_all = set.intersection(*(set(trade.members) for trade in trades))
+        at = min(clock.now(), moment(day.date, time.max))
+        credit = credit_at(pool, at, next(iter(in_all), None))
         warn_of_use(
             pool,
             credit,

@@ -3,30 +3,34 @@
 import json
 import time
 from collections.abc import Callable, Mapping, Sequence
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from typing import TypeVar
 
 from django.db import connection
 
 from matching.engine.journal import Line
 from matching.models import Command, Order
-from setfx.core import locks, sql
+from setfx.core import clock, locks, sql
 from setfx.members.models import User
 from setfx.schedule.models import Day
+from setfx.web import lanes
 
 T = TypeVar("T")
 
 POSTED = "setfx_posted"
 PATIENCE = 3.0
 """Seconds that a request waits for the engine, before it answers that the command is stored."""
+_LONGEST_PAUSE = 0.1
 _POST_ORDERS = f"""
     WITH stored AS (
         {{insertion}} ON CONFLICT (member_id, client_id) DO NOTHING
         RETURNING id, client_id, day_id, received_at, user_id, credential_id
     ), posted AS (
-        INSERT INTO matching_command (order_id, day_id, received_at, actor_id, credential_id, line)
+        INSERT INTO matching_command (
+            order_id, day_id, received_at, actor_id, credential_id, line, stored_at)
         SELECT id, day_id, received_at, user_id, credential_id,
-            (%s::jsonb -> client_id) || jsonb_build_object('id', id::text)
+            (%s::jsonb -> client_id) || jsonb_build_object('id', id::text),
+            statement_timestamp() - %s::interval
         FROM stored ORDER BY id RETURNING pg_notify('{POSTED}', '')
     )
     SELECT client_id, id FROM stored
@@ -46,6 +50,7 @@ def post(
     """Store commands, and give their ids. A line with an `id` enters the order of that id."""
     usual = {"day_id": day.date, "received_at": now, "actor_id": actor.pk, "is_control": is_control}
     usual["credential_id"] = actor.named_credential and actor.named_credential.pk
+    usual["stored_at"] = datetime.fromtimestamp(clock.real_seconds() - clock.waited(), UTC)
     rows = [usual | {"line": line, "order_id": line.get("id")} for line in lines]
     stored = sql.insert(Command, rows, f"RETURNING id, pg_notify('{POSTED}', '')")
     return [command_id for command_id, _notice in stored]
@@ -59,7 +64,8 @@ def post_orders(rows: Sequence[sql.Row], lines: Mapping[str, Line]) -> dict[str,
     if not rows:
         return {}
     insertion, values = sql.insertion(Order, rows)
-    return dict(sql.query(_POST_ORDERS.format(insertion=insertion), values, json.dumps(lines)))
+    statement, waited = _POST_ORDERS.format(insertion=insertion), timedelta(seconds=clock.waited())
+    return dict(sql.query(statement, values, json.dumps(lines), waited))
 
 
 def wait_until(look: Callable[[], T | None]) -> T | None:
@@ -72,10 +78,11 @@ def wait_until(look: Callable[[], T | None]) -> T | None:
         # The more there are waiting, the busier the engine, and the less use an early look is.
         deadline, pause = time.monotonic() + PATIENCE, min(0.005 * len(_waiters), 0.04)
         while time.monotonic() < deadline:
-            time.sleep(pause)
+            # A slow engine must not fill a lane with requests that only wait for it.
+            (lanes.stand_aside if pause == _LONGEST_PAUSE else time.sleep)(pause)
             if (seen := look()) is not None:
                 return seen
-            pause = min(pause * 1.5, 0.1)
+            pause = min(pause * 1.5, _LONGEST_PAUSE)
         return None
     finally:
         _waiters.remove(waiter)

@@ -58,4 +58,5 @@ def _run(session: Session, should_stop: Callable[[], bool]) -> None:
             time.sleep(max(0, start + _BUSY_PACE - time.monotonic()))
         if time.monotonic() >= next_pulse:
             health.pulse(health.ENGINE)
+            health.store_peaks()
             next_pulse = time.monotonic() + 2

@@ -57,7 +57,7 @@ class _ChangePage(AnswerPage):
         return super().get_context_data(**kwargs) | {"before_the_form": requests_on(self.subject)}
 
     def perform(self, **data: Any) -> object:
-        trade, change, now = self.subject, Change(self.kind, **data), clock.now()
+        trade, change, now = self.subject, Change(self.kind, **data), clock.received()
         if trade.state == Trade.State.STANDING:
             modifying.check_change(trade, change, now)
             self.form.ask_again(about_change(trade, change.price, now))

@@ -32,7 +32,7 @@ class AnswerPage(OfOneTrade, ActionPage):
 
     @cached_property
     def is_late(self) -> bool:
-        return clock.now() >= last_moment_to_mend(self.subject)
+        return clock.received() >= last_moment_to_mend(self.subject)
 
     def get_success_url(self) -> str:
         return reverse("trade", args=[self.subject.code])

@@ -140,7 +140,7 @@ class Register(ActionPage):
         client = [listed.name, listed.nit, listed.other_id] if listed else typed
         data["counterparty"] = str(data["counterparty"] or "")
         deal = Deal(client=replace(Identity(*client), kind=kind) if any(client) else None, **data)
-        if not (draft := registration.check_deal(deal, self.user, clock.now())).pk:
+        if not (draft := registration.check_deal(deal, self.user, clock.received())).pk:
             doubt = deal.client and doubt_about_kind(deal.client, own_member(self.user))
             self.form.ask_again([*about_trade(draft), *filter(None, [doubt])])
         trade, is_new = registration.register_trade(deal=deal, actor=self.user)
@@ -191,7 +191,7 @@ class ApplyImport(CarriedPreview[Deal]):
     row_type, rows_field = Deal, "deals"
 
     def preview(self) -> Preview:
-        now = clock.now()
+        now = clock.received()
         trades = [registration.check_row(deal, self.user, now) for deal in self.rows]
         shown = [
             *columns.own_trade(own_member(self.user))[1:-1],

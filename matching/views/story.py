@@ -34,7 +34,8 @@ def trade_tables(trade: Trade, viewer: User) -> list[Table]:
 
 def termination_terms() -> list[Column]:
     owed = Column(_("Owed to the buyer (COP)"), attrgetter("owed_to_buyer"), numeric=True)
-    return resolve(Termination, ["price", "amount", owed, "pays_on"])
+    due = Column(_("Paid on"), attrgetter("due_on"))
+    return resolve(Termination, ["price", "amount", owed, due])
 
 
 def _compared(rows: list[Difference], title: object) -> Table:

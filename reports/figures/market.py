@@ -67,9 +67,10 @@ def bulletin(day: Day, business: list[Trade]) -> list[BulletinRow]:
     Clients' trades stand apart: their prices carry a margin, and would blur the market's.
     """
 
+    order = {product: place for place, product in enumerate(Trade.Product.values)}
+
     def segment(trade: Trade) -> tuple[bool, int, bool]:
-        product = Trade.Product.values.index(trade.product)
-        return trade.is_from_an_earlier_day, product, bool(trade.client_name)
+        return trade.is_from_an_earlier_day, order[trade.product], bool(trade.client_name)
 
     rows = []
     for (late, _order, with_clients), group in groupby(sorted(business, key=segment), segment):

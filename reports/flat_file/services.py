@@ -14,9 +14,10 @@ from django.utils.translation import gettext_noop
 
 from reports import feed
 from reports.flat_file import layout
-from reports.models import FlatFile, FlatFileFormat
+from reports.models import FeedMessage, FlatFile, FlatFileFormat
 from setfx.audit import services as audit
 from setfx.core import clock
+from setfx.core.market_lock import lock_last, relies_on
 from setfx.core.refusals import NotFound
 from setfx.core.roles import Role
 from setfx.core.words import Message
@@ -57,8 +58,11 @@ def open_file(member: Member, on: date) -> Built:
     return _build(member, on, layout.load())
 
 
+@lock_last
 def seal_files(day: Day, actor: User) -> None:
     """Seal each member's file that is not sealed yet. One that can't be written is set aside."""
+    everyones = FeedMessage.objects.filter(member__in=Member.objects.all(), date=day.date)
+    relies_on(everyones.count)
     shape, sealed = layout.load(), FlatFile.objects.filter(day=day).values("member")
     remedy = gettext_noop(
         "If a value doesn't fit its field, widen that in SETFX_FLAT_FILE_LAYOUT. Then retry."

@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 
 from django.utils.translation import gettext_lazy as _
 
-from reports.closing import last_annulment
+from reports.closing import ALLOWANCE, last_annulment
 from reports.integrity import services, tasks
 from reports.integrity.models import Verification
 from setfx.core import broker, locks
@@ -36,6 +36,7 @@ Step(
     _close,
     ("end_session", "final_curve", "preliminary_curve", "build_reports", "seal_files", "surveil"),
     patience=timedelta(minutes=29),  # so that it is done within 30
+    allowance=ALLOWANCE,
 )
 # Planned only by a seal that had to go ahead without some steps.
 Step(

@@ -7,5 +7,5 @@ class SettlementConfig(AppConfig):
     verbose_name = _("Payments")
 
     def ready(self) -> None:
-        from reports.settlement import checks  # noqa: F401 - it registers itself
+        from reports.settlement import checks, closures  # noqa: F401 - they register themselves
         from reports.settlement.views import payments  # noqa: F401 - fills a provider

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -15,7 +15,8 @@ from matching.models.trades import OFF_THE_SPOT_BOOK, TradeQuerySet, happened, s
 from matching.products import PRODUCTS
 from matching.selectors.fractions import struck_parts
 from reports.settlement.rates import fixing_date, latest_rows, ndf_pays, standing_ndfs
-from setfx.fx.business_days import ONE_DAY
+from setfx.core.periods import date_of, moment
+from setfx.fx.business_days import ONE_DAY, Calendar
 from setfx.fx.nits import written
 from setfx.members.models import Member
 from setfx.schedule import days
@@ -47,6 +48,8 @@ class Due(NamedTuple):
     """The price, the fixing or the termination's price."""
     pesos_before: Decimal | None = None
     """What an earlier fixing gave."""
+    carried_from: date | None = None
+    """Its own date, on which nothing ran, if this lists it again on the next business day."""
 
 
 @dataclass(frozen=True)
@@ -71,18 +74,37 @@ class Sum:
     codes: set[str] = field(default_factory=set)
     unfixed: int = 0
     is_restated: bool = False
+    carried_from: date | None = None
 
     def net(self, currency: str) -> Decimal:
         return self.received[currency] - self.paid[currency]
 
 
-def falling_due(since: date, until: date, which: Q) -> list[Due]:
-    """Find what the trades that match `which` pay on these dates, both included."""
+def falling_due(
+    since: date,
+    until: date,
+    which: Q,
+    *,
+    with_carried: bool = False,
+    calendar: Calendar | None = None,
+) -> list[Due]:
+    """Find what the trades that match `which` pay on these dates, both included.
+
+    A delivery keeps its date even if nothing runs then. `with_carried` also lists it on the next
+    business day. `calendar` is another than the venue's present one.
+    """
+    calendar = calendar or days.calendar()
+    last_open = calendar.business_day_after(since, -ONE_DAY)
+    first = last_open + ONE_DAY if with_carried else since
+    delivered = [
+        *_deliveries(first, until, which),
+        *near_legs(Trade.objects.filter(which, near_date__range=(first, until))),
+    ]
     found = [
-        *_deliveries(since, until, which),
-        *near_legs(Trade.objects.filter(which, near_date__range=(since, until))),
-        *_fixings(since, until, which),
-        *_terminations(since, until, which),
+        *(due for due in delivered if due.date >= since),
+        *(_carried(delivered, until, calendar) if with_carried else ()),
+        *_fixings(last_open, until, which, calendar),
+        *_terminations(last_open, until, which, calendar),
     ]
     members = Member.objects.in_bulk()
     for trade in (due.trade for due in found):  # a join would build two members for each trade
@@ -94,8 +116,10 @@ def of_member(member: Member) -> Q:
     return Q(buyer=member) | Q(seller=member)
 
 
-def payments_of(member: Member, since: date, until: date) -> list[Payment]:
-    dues = falling_due(since, until, of_member(member))
+def payments_of(
+    member: Member, since: date, until: date, *, with_carried: bool = False
+) -> list[Payment]:
+    dues = falling_due(since, until, of_member(member), with_carried=with_carried)
     return [payment for due in dues for payment in as_seen_by(member, due)]
 
 
@@ -119,11 +143,16 @@ def counterparty_name(trade: Trade, member: Member) -> str:
 
 
 def sums_of(payments: Iterable[Payment]) -> list[Sum]:
-    """Add up by date and counterparty. Clearing settles net, and the rest gross."""
-    sums: dict[tuple[date, bool, str], Sum] = {}
+    """Add up by date and counterparty. Clearing settles net, and the rest gross.
+
+    What is carried over stands apart, since it is also listed on its own date.
+    """
+    sums: dict[tuple[date, date, bool, str], Sum] = {}
     for payment in payments:
         on, other, amount = payment.due.date, payment.counterparty, payment.amount
-        total = sums.setdefault((on, other != CLEARING, other), Sum(on, other))
+        carried_from = payment.due.carried_from
+        key = on, carried_from or on, other != CLEARING, other
+        total = sums.setdefault(key, Sum(on, other, carried_from=carried_from))
         total.codes.add(payment.due.trade.code)
         total.is_restated |= payment.restated_from is not None
         if amount is None:
@@ -160,9 +189,14 @@ def _deliveries(since: date, until: date, which: Q) -> Iterator[Due]:
             yield Due(trade, trade.value_date, cause, trade.amount, pesos, trade.price)
 
 
-def _fixings(since: date, until: date, which: Q) -> Iterator[Due]:
-    calendar = days.calendar()
-    earliest = calendar.business_day_after(since, -ONE_DAY)
+def _carried(delivered: list[Due], until: date, calendar: Calendar) -> Iterator[Due]:
+    for due in (due for due in delivered if not calendar.is_business_day(due.date)):
+        if (next_open := calendar.business_day_after(due.date)) <= until:
+            yield due._replace(date=next_open, carried_from=due.date)
+
+
+def _fixings(earliest: date, until: date, which: Q, calendar: Calendar) -> Iterator[Due]:
+    """Find the fixings of the NDFs that mature from `earliest` on, and pay by `until`."""
     ndfs = list(standing_ndfs().filter(which, value_date__gte=earliest, value_date__lt=until))
     fixings = latest_rows(fixing_date(ndf.value_date) for ndf in ndfs)
     for ndf in ndfs:
@@ -173,7 +207,10 @@ def _fixings(since: date, until: date, which: Q) -> Iterator[Due]:
             yield Due(ndf, pays_on, Cause.FIXING, 0, pesos, rate, earlier)
 
 
-def _terminations(since: date, until: date, which: Q) -> Iterator[Due]:
-    ended = Termination.objects.filter(pays_on__range=(since, until))
+def _terminations(earliest: date, until: date, which: Q, calendar: Calendar) -> Iterator[Due]:
+    """Find the terminations that were made from `earliest` on, and pay by `until`."""
+    made = moment(earliest, time.min), moment(until, time.min)
+    ended = Termination.objects.filter(pays_on__gt=earliest, at__range=made)  # the first is indexed
     for each in ended.filter(trade__in=Trade.objects.filter(which)).select_related("trade"):
-        yield Due(each.trade, each.pays_on, Cause.TERMINATION, 0, each.owed_to_buyer, each.price)
+        if (pays_on := calendar.business_day_after(date_of(each.at))) <= until:
+            yield Due(each.trade, pays_on, Cause.TERMINATION, 0, each.owed_to_buyer, each.price)

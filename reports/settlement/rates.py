@@ -16,6 +16,7 @@ from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.periods import date_of
 from setfx.core.roles import Role
+from setfx.core.text import some_of
 from setfx.core.words import Message
 from setfx.fx.business_days import ONE_DAY
 from setfx.members.models import User
@@ -103,10 +104,9 @@ def _tell_of_the_new_fixing(row: OfficialRate) -> None:
     )
     for member, own in codes.items():
         pays_on = days.calendar().business_day_after(row.date - ONE_DAY)
-        listed = own if len(own) <= 5 else [*own[:3], f"… ({len(own)})"]
         notify(
             people(member, Role.BACKOFFICE, Role.TRADER),
-            Message(text, date=row.date, rate=row.rate, before=row.before, codes=listed),
+            Message(text, date=row.date, rate=row.rate, before=row.before, codes=some_of(own)),
             topic=f"fixing {row.pk}",
             url=reverse("payment-rows", query={"since": str(pays_on), "until": str(pays_on)}),
         )

@@ -2,7 +2,7 @@ from datetime import datetime, timedelta
 
 from django.utils.translation import gettext_lazy as _
 
-from reports.closing import last_annulment
+from reports.closing import ALLOWANCE, last_annulment
 from reports.steps import PATIENCE
 from reports.surveillance import services, tasks
 from reports.surveillance.selectors import days_mended_for
@@ -34,4 +34,5 @@ Step(
     ("end_session", "final_curve", "preliminary_curve", "build_reports"),
     patience=PATIENCE,
     is_repeatable=True,
+    allowance=ALLOWANCE,
 )

@@ -1,13 +1,11 @@
 """Limits how often anyone may ask. The count is in the broker, so every web process shares it."""
 
-import logging
-import time
 from contextlib import suppress
+from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
 from django.db import Error
-from redis import RedisError
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
@@ -16,32 +14,19 @@ from setfx.core import broker
 from setfx.core.refusals import TooOften
 from setfx.schedule import health
 
-logger = logging.getLogger(__name__)
-
-_RESPITE = 5
-_away_until = 0.0
-
 
 def count(kind: str, who: object) -> None:
     """Count a request. Trading matters more, so with the broker away everything is let through."""
-    global _away_until
-    if time.monotonic() < _away_until:
-        return
-    try:
-        seconds_left = _count(f"setfx:rate:{kind}:{who}", settings.RATES[kind])
-    except RedisError as error:
-        _away_until = time.monotonic() + _RESPITE
-        logger.error("Requests can't be counted, so the rate limits are off: %r", error)
+    key, most = f"setfx:rate:{kind}:{who}", settings.RATES[kind]
+    if (seconds_left := broker.ask(lambda counter: _count(counter, key, most))) is None:
         with suppress(Error):
-            health.pulse(health.COUNTER_FAILED)
-        return
-    if seconds_left:
-        raise TooOften(settings.RATES[kind], seconds_left)
+            health.is_time_for(health.COUNTER_FAILED, timedelta(seconds=5))  # which notes it
+    elif seconds_left:
+        raise TooOften(most, seconds_left)
 
 
-def _count(key: str, most: int) -> int:
+def _count(counter: Any, key: str, most: int) -> int:
     """Give the seconds left of the key's minute, if it is over its limit. The broker times that."""
-    counter: Any = broker.client()
     seen = counter.incr(key)
     left = counter.ttl(key) if seen > most else 0
     if seen == 1 or left < 0:  # the first request's process may have died just here

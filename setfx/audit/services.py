@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 from functools import cache
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
@@ -14,8 +15,9 @@ from simple_history.signals import post_create_historical_record
 from setfx.audit.models import Event, Tracked
 from setfx.audit.origin import origin
 from setfx.audit.vocabulary import DETAILS, KINDS
-from setfx.core import clock
+from setfx.core import clock, sql
 from setfx.core.display import in_each_language, in_this_language, show
+from setfx.core.market_lock import at_the_lock
 from setfx.core.roles import user_of
 from setfx.core.words import Message, excerpt, tokens
 
@@ -105,6 +107,37 @@ def save(
         del subject._history_user, subject._change_reason
     state = vars(subject).pop("_last_state")
     record(kind, actor=actor, subject=subject, member=member, reason=reason, state=state, **details)
+
+
+def save_at_the_lock(
+    kind: str,
+    subject: Tracked,
+    field: str,
+    *,
+    actor: "User",
+    member: "Member | None" = None,
+    reason: str = "",
+) -> None:
+    """Do as `save` for one changed field, but write the row only under the market's lock.
+
+    This is for a row that a cut may change, since slow work must not keep that locked.
+    """
+    subject.version += 1
+    (state,) = type(subject).history.bulk_history_create(
+        [subject],
+        update=True,
+        default_user=actor,
+        default_change_reason=reason or kind,
+        default_date=clock.now(),
+    )
+    record(kind, actor=actor, subject=subject, member=member, reason=reason, state=state)
+    row = {"id": subject.pk, "version": subject.version, field: getattr(subject, field)}
+    at_the_lock(_update, (type(subject), row))
+
+
+def _update(changes: list[tuple[type[Tracked], sql.Row]]) -> None:
+    for (model, _columns), alike in groupby(changes, lambda each: (each[0], each[1].keys())):
+        sql.update(model, [row for _model, row in alike])
 
 
 @receiver(post_create_historical_record)

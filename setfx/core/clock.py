@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date, datetime, timedelta
 
@@ -17,6 +19,7 @@ _read_at, _reading = -math.inf, 0.0
 
 arrival: ContextVar[float | None] = ContextVar("arrival", default=None)
 """When the web process had all of the present request, by its monotonic clock."""
+_receipt: ContextVar[datetime | None] = ContextVar("receipt", default=None)
 
 
 class VenueNow(models.Func):
@@ -29,10 +32,27 @@ def now() -> datetime:
 
 
 def received() -> datetime:
-    """Give the moment when the present request was received, however long it has waited since."""
+    """Give the moment when the present request was received, however long it has waited since.
+
+    Every deadline goes by this, and not by `now`.
+    """
+    return _receipt.get() or now() - timedelta(seconds=waited())
+
+
+def waited() -> float:
+    """Give the seconds since the present request was received."""
     arrived = arrival.get()
-    waited = 0 if arrived is None else time.monotonic() - arrived
-    return now() - timedelta(seconds=waited)
+    return 0 if arrived is None else time.monotonic() - arrived
+
+
+@contextmanager
+def one_receipt() -> Iterator[None]:
+    """Have `received` give one answer throughout. With no web request, that is the present."""
+    token = _receipt.set(received())
+    try:
+        yield
+    finally:
+        _receipt.reset(token)
 
 
 def today() -> date:

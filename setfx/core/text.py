@@ -1,6 +1,7 @@
 """A person's text, such as a name, an id or a reason, as the venue stores it."""
 
 import unicodedata
+from collections.abc import Sequence
 
 from setfx.core.refusals import BadInput
 from setfx.core.words import noop as _
@@ -22,3 +23,8 @@ def one_line(text: str, most: int, field: str | None = None) -> str:
         problem = _("It can have at most %(most)s characters, and written out it takes %(count)s.")
         raise BadInput("too_long", problem, field=field, most=most, count=len(line))
     return line
+
+
+def some_of(codes: Sequence[str]) -> list[str]:
+    """Shorten a long list to its first few and its length."""
+    return [*codes] if len(codes) <= 5 else [*codes[:3], f"… ({len(codes)})"]

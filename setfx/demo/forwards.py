@@ -49,6 +49,8 @@ def _deal(yesterday: date, today: date) -> None:
     _register("forward", "CEIB", "GUAD", 1, today)
     _register("swap", "ROBL", "GUAD", 4, after(2))
     _register("forward", "GUAD", "CEIB", 6, after(150))
+    sunday = today + timedelta(days=6 - today.weekday())  # so that Monday has it carried over
+    _register("forward", "ROBL", "CEIB", 2, sunday)
     _register("ndf", "CEIB", "ROBL", 10, after(20), reference="rolled")
     _register("ndf", "CEIB", "", 2, after(270), client=Identity(*cast.CLIENTS[-1]))
 

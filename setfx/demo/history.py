@@ -11,8 +11,8 @@ from setfx.core import clock
 from setfx.core.periods import moment
 from setfx.demo import robots
 from setfx.demo.travel import set_clock
-from setfx.schedule import days, runner
-from setfx.schedule.models import Day, StepRun
+from setfx.schedule import days, follow_ups, runner
+from setfx.schedule.models import Day, Owed, StepRun
 
 Scene = tuple[datetime, Callable[[], object]]
 
@@ -60,6 +60,8 @@ def _trading(day: Day) -> list[Scene]:
 
 
 def _run_steps() -> None:
+    if Owed.objects.exists():
+        follow_ups.settle_all()
     while ready := runner.ready_steps(clock.now()):
         runner.run_step(ready[0].pk)
         if (run := StepRun.objects.get(pk=ready[0].pk)).status != StepRun.Status.DONE:

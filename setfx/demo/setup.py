@@ -15,7 +15,7 @@ from curves.services.subscribers import save_subscriber
 from limits import services as limits
 from limits.models import BILATERAL, Pool
 from matching.services.prices import set_reference_price
-from setfx.core import clock
+from setfx.core import clock, locks
 from setfx.core.connection import at_work
 from setfx.core.models import Venue
 from setfx.core.money import from_cents
@@ -46,6 +46,7 @@ _MILLION = 1_000_000
 
 
 @transaction.atomic
+@locks.in_any_order()
 @at_work()
 def found(*, robots: bool, tell: Callable[[str], object] = str, on: date | None = None) -> None:
     """Found the demo, all or nothing, so that a first start that is cut short starts over.

@@ -1,7 +1,7 @@
 """Which days the markets open, and date arithmetic over them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache
 
@@ -61,9 +61,15 @@ class Calendar:
 
     def business_day_after(self, day: date, step: timedelta = ONE_DAY) -> date:
         """Give the next day on which anything runs, and so pesos can be paid."""
-        while self.opening(day := day + step) == Opening(spot=False, next_day=False):
+        while not self.is_business_day(day := day + step):
             pass
         return day
+
+    def is_business_day(self, day: date) -> bool:
+        return self.opening(day) != Opening(spot=False, next_day=False)
+
+    def with_opening(self, day: date, opening: Opening) -> "Calendar":
+        return replace(self, overrides={**self.overrides, day: opening})
 
     def last_spot_day(self, month_of: date) -> date:
         return self.roll(month_of + relativedelta(day=31), -ONE_DAY)

@@ -13,6 +13,7 @@ from setfx.circulars.models import File
 from setfx.core import broker, clock, locks
 from setfx.core.connection import at_work
 from setfx.core.display import in_each_language
+from setfx.core.market_lock import lock_last
 from setfx.core.refusals import Refusal, cause_of, nothing_here
 from setfx.core.roles import Role
 from setfx.core.sql import is_outage
@@ -52,7 +53,7 @@ def read_again(job: Import, actor: User) -> Importer:
     return IMPORTERS[job.kind](bytes(job.file.content), actor)
 
 
-@transaction.atomic
+@lock_last
 def run_import(*, job: Import, actor: User) -> Import:
     """Import it now. It is read again first, since the venue may have changed."""
     job = _own(job, actor)

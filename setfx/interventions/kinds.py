@@ -18,12 +18,16 @@ from matching.lifecycle.mending import check_late_request, grant_late_request
 from matching.lifecycle.replacement import Mend, annul_trades
 from matching.lifecycle.terms import corrected, differences
 from matching.models import Consent, Order, Trade, TradeEvent
+from matching.models.trades import TradeQuerySet
+from matching.services.registration import lock_trades
 from matching.session import controls
 from reports.settlement.rates import store_rates
 from reports.settlement.review import review
-from setfx.core import clock
+from setfx.core import clock, locks
+from setfx.core.market_lock import relies_on
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import DESK, Role
+from setfx.core.text import some_of
 from setfx.core.words import Message, excerpt
 from setfx.interventions import effects
 from setfx.interventions.effects import Effect
@@ -34,7 +38,7 @@ from setfx.notices.services import notify, people
 from setfx.schedule import extensions
 
 MOST_TRADES = 1000
-"""They are annulled in one transaction, which the engine has to wait for."""
+"""They are annulled in one transaction, and the engine runs all their releases before any order."""
 
 
 class Plan(ABC):
@@ -57,7 +61,10 @@ class Plan(ABC):
 
     @abstractmethod
     def carry_out(self, actor: User) -> None:
-        """Do it, and tell the members whom it affects. The credit lock is held."""
+        """Do it, and tell the members whom it affects. It is called under `lock_last`."""
+
+    def lock(self) -> None:  # noqa: B027 - some need no more
+        """Keep what it would change as it is, while it is decided."""
 
     def turn_down(self, actor: User, reason: str) -> None:  # noqa: B027 - most have nothing to undo
         """Close whatever was waiting on it."""
@@ -73,12 +80,21 @@ class AnnulTrades(Plan):
             return Message(_("Annul %(count)s trades"), count=len(it.trades))
         return Message(_("Annul %(codes)s"), codes=it.trades)
 
+    @property
+    def _trades(self) -> TradeQuerySet:
+        order, codes = self.intervention.order_id, self.intervention.trades
+        which = Q(buy_order=order) | Q(sell_order=order) if order else Q(code__in=codes)
+        return Trade.objects.filter(which)
+
+    def lock(self) -> None:
+        if self.intervention.order_id:  # which the engine may fill further meanwhile
+            relies_on(self._trades.count)
+        lock_trades(self._trades)
+
     @cached_property
     def named(self) -> list[Trade]:
         """Give the trades that it names by code, or all that its order has made up to now."""
-        order, codes = self.intervention.order_id, self.intervention.trades
-        which = Q(buy_order=order) | Q(sell_order=order) if order else Q(code__in=codes)
-        found = Trade.objects.with_state().filter(which).select_related("buyer", "seller", "day")
+        found = self._trades.with_state().select_related("buyer", "seller", "day")
         return list(found.order_by("id"))
 
     @property
@@ -117,7 +133,7 @@ class AnnulTrades(Plan):
         it, cause = self.intervention, TradeEvent.Cause.INTERVENTION
         if (order := it.order) and order.status in Order.LIVE:  # or it would go on trading
             line = {"type": "kill", "member": order.member.code, "orders": [str(order)]}
-            controls.post(line | {"why": "intervention"}, actor)
+            controls.leave([line | {"why": "intervention"}], actor)
         annul_trades(self.standing, actor=actor, at=clock.now(), reason=it.reason, cause=cause)
         text = _("The venue annulled these trades of yours: %(codes)s. Its reason: %(reason)s")
         _tell_parties(it, self.standing, text, it.reason)
@@ -136,6 +152,9 @@ class LateRequest(Plan):
     def summary(self) -> Message:
         it = self.intervention
         return Message("%(kind)s: %(codes)s", kind=it.Kind(it.kind).label, codes=it.trades)
+
+    def lock(self) -> None:
+        lock_trades(Trade.objects.filter(pk=self.request.trade_id))
 
     def check(self) -> None:
         check_late_request(self.mend)
@@ -189,6 +208,9 @@ class VoidWindow(Plan):
 
     def summary(self) -> Message:
         return Message(_("Void the quote window of %(date)s"), date=self.intervention.day_id)
+
+    def lock(self) -> None:
+        locks.hold(locks.Lock.PUBLICATIONS)
 
     def check(self) -> None:
         is_to_come = self.day.next_day and self.day.date == clock.today()
@@ -265,11 +287,10 @@ def _tell_parties(it: Intervention, trades: Sequence[Trade], text: str, reason: 
         for member in trade.members:
             own[member].append(trade.code)
     for member, codes in own.items():
-        listed = codes if len(codes) <= 5 else [*codes[:3], f"… ({len(codes)})"]
         url = (
             reverse("trade", args=codes)
             if len(codes) == 1
             else reverse("trades", query={"state": "annulled"})
         )
-        news = Message(text, codes=listed, reason=reason)
+        news = Message(text, codes=some_of(codes), reason=reason)
         notify(people(member, *DESK), news, topic=f"intervention {it.pk} done", url=url)

@@ -9,6 +9,7 @@ from reports.settlement.rate_files import check_rate
 from reports.settlement.rates import Rates, store_rates
 from reports.settlement.review import Reviewed, review
 from setfx.core import locks
+from setfx.core.market_lock import lock_last
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
 from setfx.interventions import services
@@ -23,14 +24,14 @@ class Loaded(NamedTuple):
     waiting: Intervention | None
 
 
-@transaction.atomic
+@lock_last
 def load_rates(*, rates: Rates, actor: User, reason: str) -> Loaded:
     """Load all of them or, if any is in doubt, none yet. A second operator's same ones approve."""
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
     for on, rate in rates.items():
         check_rate(on, rate)
-    locks.hold(locks.Lock.CREDIT)
+    locks.hold(locks.Lock.INTERVENTIONS)
     news = review(rates)
     if not any(each.doubt for each in news):
         store_rates({each.date: each.rate for each in news}, actor=actor, reason=reason)
@@ -47,7 +48,7 @@ def load_rates(*, rates: Rates, actor: User, reason: str) -> Loaded:
 def take_fetched(rates: Rates, *, set_by: User, reason: str) -> Loaded:
     """Load the sound ones, and propose the rest once, in the name of whoever set their address."""
     system = User.objects.system()
-    locks.hold(locks.Lock.CREDIT)
+    locks.hold(locks.Lock.INTERVENTIONS)
     news = review(rates)
     sound = {each.date: each.rate for each in news if not (each.doubt or each.question)}
     store_rates(sound, actor=system, reason=reason)

@@ -16,6 +16,7 @@ from matching.signals import late_request_agreed, request_dropped
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.display import in_each_language
+from setfx.core.market_lock import lock_last
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
@@ -71,7 +72,7 @@ def propose(*, draft: Intervention, actor: User, reason: str) -> Intervention:
     """
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
-    locks.hold(locks.Lock.CREDIT)
+    locks.hold(locks.Lock.INTERVENTIONS)
     plan_of(draft).check()
     terms = (
         "kind",
@@ -97,7 +98,7 @@ def approval_refusal(intervention: Intervention, actor: User) -> Refusal | None:
     return refusal
 
 
-@transaction.atomic
+@lock_last
 def approve(
     *, intervention: Intervention, actor: User, trades_seen: int | None = None
 ) -> Intervention:
@@ -117,7 +118,7 @@ def approve(
     return intervention
 
 
-@transaction.atomic
+@lock_last
 def reject(*, intervention: Intervention, actor: User, reason: str = "") -> Intervention:
     intervention = _undecided(intervention, actor)
     if intervention.proposed_by_id == actor.pk:
@@ -126,7 +127,7 @@ def reject(*, intervention: Intervention, actor: User, reason: str = "") -> Inte
     return intervention
 
 
-@transaction.atomic
+@lock_last
 def withdraw(*, intervention: Intervention, actor: User) -> Intervention:
     intervention = _undecided(intervention, actor)
     if intervention.proposed_by_id != actor.pk:
@@ -141,11 +142,14 @@ def lapse_what_is_impossible() -> None:
     """Close each proposal that the clock, or what has happened to its trades, has overtaken."""
     for waiting in Intervention.objects.filter(status=_Status.PROPOSED):
         if obstacle(plan_of(waiting)):
-            with transaction.atomic():
-                locks.hold(locks.Lock.CREDIT)
-                waiting.refresh_from_db()
-                if waiting.status == _Status.PROPOSED and (why := obstacle(plan_of(waiting))):
-                    _turn_down(waiting, _Status.LAPSED, User.objects.system(), why.message)
+            _lapse_if_impossible(waiting)
+
+
+@lock_last
+def _lapse_if_impossible(intervention: Intervention) -> None:
+    waiting = _locked(intervention)
+    if waiting.status == _Status.PROPOSED and (why := obstacle(plan_of(waiting))):
+        _turn_down(waiting, _Status.LAPSED, User.objects.system(), why.message)
 
 
 def obstacle(plan: Plan) -> Refusal | None:
@@ -192,12 +196,18 @@ def who_can_approve(refusal_for: Callable[[User], Refusal | None]) -> QuerySet[U
 
 def _undecided(intervention: Intervention, actor: User) -> Intervention:
     require_role(actor, Role.OPERATOR)
-    locks.hold(locks.Lock.CREDIT)
-    intervention = Intervention.objects.get(pk=intervention.pk)
+    intervention = _locked(intervention)
     if intervention.status != _Status.PROPOSED:
         problem = _("This is no longer waiting. Its state is: %(state)s.")
         raise Refusal("already_decided", problem, state=intervention.get_status_display())
     return intervention
+
+
+def _locked(intervention: Intervention) -> Intervention:
+    """Give it as it now stands, with what it would change locked too."""
+    locks.hold(locks.Lock.INTERVENTIONS)
+    plan_of(intervention).lock()
+    return Intervention.objects.get(pk=intervention.pk)
 
 
 def _turn_down(intervention: Intervention, status: str, actor: User, why: object) -> None:

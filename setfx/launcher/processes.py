@@ -22,7 +22,7 @@ def command(name: str, host: str, port: int) -> list[str]:
     )
     commands = {
         "web": f"granian --interface wsgi --host {host} --port {port} --no-ws --workers 2"
-        " --blocking-threads 128 --backpressure 512 --respawn-failed-workers"
+        " --blocking-threads 320 --backpressure 512 --respawn-failed-workers"
         " --blocking-threads-idle-timeout 600 --workers-kill-timeout 4 setfx.wsgi:application",
         "beat": "celery -A setfx.celery -q beat",
         "worker": f"{worker} -Q steps --concurrency 3",

@@ -12,8 +12,8 @@ from setfx.core.words import noop as _
 from setfx.notices import delivery
 from setfx.notices.services import notify, people
 from setfx.notices.tasks import deliver_mail
-from setfx.schedule.models import LATE_AFTER, Leftover, StepRun
-from setfx.schedule.registry import whenever
+from setfx.schedule.models import Leftover, StepRun
+from setfx.schedule.registry import LATE_AFTER, whenever
 from setfx.schedule.signals import part_set_aside, step_troubled
 
 
@@ -24,7 +24,8 @@ def _overdue_steps(now: datetime) -> QuerySet[StepRun]:
 @whenever(_overdue_steps)
 def notice_overdue_steps(now: datetime) -> None:
     for run in _overdue_steps(now):
-        tell_operators(run)
+        if run.is_overdue(now):
+            tell_operators(run)
 
 
 @receiver(step_troubled)

@@ -21,12 +21,12 @@ from matching.models import Command
 from reports.integrity.models import Verification
 from reports.settlement.rates import missing_fixings
 from setfx.audit.models import Seal
-from setfx.core import broker, clock, locks
+from setfx.core import broker, clock, locks, peaks
 from setfx.core.periods import moment
 from setfx.core.roles import STAFF_ROLES
 from setfx.notices.models import Mail
 from setfx.schedule import health
-from setfx.schedule.models import Leftover, StepRun
+from setfx.schedule.models import Leftover, Owed, StepRun
 from setfx.web.api.views import Endpoint
 
 _QUEUES = ("steps", "engine", "outbound")
@@ -42,7 +42,8 @@ def _gauge(name: str, meaning: str, values: Any, label: str = "") -> GaugeMetric
 class _Venue(Collector):
     def collect(self) -> Iterator[GaugeMetricFamily]:
         now = clock.now()
-        well = {name: state in {"ok", "idle"} for name, state in health.check().items()}
+        health.store_peaks()
+        well = {name: state in health.WELL for name, state in health.check().items()}
         yield _gauge("up", "Whether a process is alive, or rightly idle.", well, "process")
 
         inbox = Command.objects.filter(is_waiting=True, day=now.date(), day__opens_at__lte=now)
@@ -51,6 +52,7 @@ class _Venue(Collector):
         yield _gauge("engine_lag_seconds", "How long the oldest command has waited.", lag)
 
         depths = {"inbox": waiting["count"], "mail": Mail.objects.waiting().count()}
+        depths["follow_ups"] = Owed.objects.count()
         with suppress(RedisError):
             depths |= {queue: broker.client().llen(queue) for queue in _QUEUES}
         yield _gauge("queue_depth", "Commands, e-mails or tasks that are waiting.", depths, "queue")
@@ -63,6 +65,10 @@ class _Venue(Collector):
         blocker = locks.blocker()
         blocking = {blocker.process.partition("@")[0]: blocker.seconds or 0} if blocker else {}
         yield _gauge("blocked_seconds", meaning, blocking, "process")
+        meaning = "The longest hold of the market's lock, in the last five minutes."
+        yield _gauge("lock_hold_seconds", meaning, health.longest(peaks.LOCK_HELD))
+        meaning = "The longest that a request waited for its turn, in the last five minutes."
+        yield _gauge("turn_wait_seconds", meaning, health.longest(peaks.TURN_AWAITED))
 
         undone = StepRun.objects.exclude(status=StepRun.Status.DONE).filter(due_at__lte=now)
         runs = [*StepRun.objects.filter(day=now.date(), status=StepRun.Status.DONE), *undone]

@@ -55,12 +55,15 @@ _PROCESSES = {
     "worker": _("Worker"),
     "outbound": _("Outbound worker"),
     "engine": _("Matching engine"),
+    "web": _("Web server"),
 }
 _STATES = {
     "ok": Badge(_("Running"), "good"),
     "down": Badge(_("Down"), "bad"),
     "idle": Badge(_("Outside its hours")),
     "blocked": Badge(_("Kept waiting"), "bad"),
+    "slow": Badge(_("Requests are waiting"), "bad"),
+    "busy": Badge(_("Reports are waiting"), "warn"),
     "unknown": Badge(_("Unknown"), "warn"),
 }
 

@@ -11,11 +11,11 @@ from rest_framework.response import Response
 from setfx.core import clock
 from setfx.core.refusals import nothing_here
 from setfx.core.roles import EVERYONE, OPERATORS, SUPERVISORS
-from setfx.fx.business_days import FIRST_YEAR, LAST_YEAR
-from setfx.schedule import leftovers, runner, selectors, services
+from setfx.fx.business_days import FIRST_YEAR, LAST_YEAR, Opening
+from setfx.schedule import leftovers, providers, runner, selectors, services
 from setfx.schedule.models import Halt, Leftover, Market, StepRun
 from setfx.web.api.fields import LineField, OnDate, Reason, one_page
-from setfx.web.api.views import Endpoint, ListEndpoint
+from setfx.web.api.views import Endpoint, ListEndpoint, with_warnings
 
 
 class CalendarDaySerializer(serializers.Serializer):
@@ -43,18 +43,23 @@ class Calendar(Endpoint):
 class Override(Reason):
     spot = serializers.BooleanField()
     next_day = serializers.BooleanField()
+    dry_run = serializers.BooleanField(default=False, help_text="Only give its `warnings`.")
 
 
 class CalendarDate(Endpoint):
-    """Add or lift a closure, for a date that has not opened yet."""
+    """Add or lift a closure, for a date that has not opened yet. `warnings` has what falls due."""
 
     writers = OPERATORS
     serializer_class = CalendarDaySerializer
 
-    @extend_schema(request=Override)
+    @extend_schema(request=Override, responses=with_warnings(CalendarDaySerializer))
     def put(self, request: Request, date: dt.date) -> Response:
-        override = services.override_calendar(date=date, actor=self.user, **self.read(Override))
-        return self.answer(override)
+        asked = self.read(Override)
+        services.require_still_to_open(date)
+        bearing = providers.bearing(request, date, Opening(asked["spot"], asked["next_day"]))
+        if not asked.pop("dry_run"):
+            services.override_calendar(date=date, actor=self.user, **asked)
+        return self.answer_with_warnings(asked | {"date": date}, 200, *bearing.questions)
 
 
 class HaltSerializer(serializers.ModelSerializer):

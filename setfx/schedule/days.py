@@ -24,7 +24,7 @@ def current_day(now: datetime) -> Day:
     for day in sql.fetch([Day], "schedule_day WHERE date = %s", date_of(now)):
         return day
     with transaction.atomic():
-        locks.hold(locks.Lock.CALENDAR)
+        locks.hold(locks.Lock.NEW_DAY)
         return Day.objects.filter(date=date_of(now)).first() or store(plan(date_of(now)))
 
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from setfx.audit import services as audit
 from setfx.circulars.registry import CHECKS, Parameter
 from setfx.core import clock, locks
+from setfx.core.market_lock import lock_last, relies_on
 from setfx.core.periods import Hours, moment, short_time, time_of
 from setfx.core.refusals import BadInput, Refusal
 from setfx.members.models import User
@@ -74,12 +75,15 @@ def moved_steps(day: Day) -> list[tuple[StepRun, datetime]]:
     return [(run, due) for run in runs if (due := STEPS[run.name].due(day)) and due != run.due_at]
 
 
+@lock_last
 def extend_day(on: date, what: str, until: time, *, actor: User, reason: str) -> Day:
     """Put one of today's hours later.
 
-    The caller holds the credit lock, so the engine and the limits see the old day or the new.
+    It commits under the market's lock, so the engine and the limits see the old day or the new.
     """
     locks.hold(locks.Lock.CALENDAR)
+    locks.hold(locks.Lock.LIMITS)
+    relies_on(_has_come, DEADLINES[what].on(Day.objects.get(date=on)))
     now, day = clock.now(), extended(on, what, until)
     pending = StepRun.objects.filter(status=StepRun.Status.PENDING)
     for run, due in moved_steps(day):
@@ -92,6 +96,10 @@ def extend_day(on: date, what: str, until: time, *, actor: User, reason: str) ->
     audit.record("day.extended", actor=actor, subject=str(day), reason=reason, value=told)
     day_extended.send(Day, day=day, extended_at=now, actor=actor, reason=reason)
     return day
+
+
+def _has_come(at: datetime) -> bool:
+    return clock.now() >= at
 
 
 def _has_passed(at: datetime) -> Refusal:

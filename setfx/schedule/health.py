@@ -9,23 +9,34 @@ from django.db.models.functions import Now
 from redis import TimeoutError as RedisTimeout
 
 from setfx.celery import app
-from setfx.core import clock, locks
+from setfx.core import clock, locks, peaks
 from setfx.core.broker import client
 from setfx.core.sql import query
 from setfx.schedule import days
-from setfx.schedule.models import Heartbeat
+from setfx.schedule.models import Heartbeat, Peak
 
 SCHEDULER, WORKER, ENGINE, OUTBOUND = "scheduler", "worker", "engine", "outbound"
 COUNTER_FAILED = "counter failed"
+WEB = "web"
 SILENCE = timedelta(seconds=8)
+PEAK_MINUTES = 5
+_STORE_PEAK = f"""
+    INSERT INTO schedule_peak AS last (slot, name, minute, seconds)
+    SELECT name || mod(extract(minute FROM now())::int, {PEAK_MINUTES}), name,
+        date_trunc('minute', now()), %s
+    FROM CAST(%s AS text) AS name
+    ON CONFLICT (slot) DO UPDATE SET minute = excluded.minute, seconds = excluded.seconds
+    WHERE (last.minute, last.seconds) < (excluded.minute, excluded.seconds)
+"""
 
-State = Literal["ok", "down", "idle", "unknown", "blocked"]
+State = Literal["ok", "down", "idle", "unknown", "blocked", "slow", "busy"]
+WELL = {"ok", "idle", "busy"}
 
 
 def pulse(process: str) -> None:
     query(
-        "INSERT INTO schedule_heartbeat VALUES (%s, now()) ON CONFLICT (process) "
-        "DO UPDATE SET seen_at = now()",
+        "INSERT INTO schedule_heartbeat (process, seen_at) VALUES (%s, now()) "
+        "ON CONFLICT (process) DO UPDATE SET seen_at = now()",
         process,
     )
 
@@ -34,12 +45,28 @@ def is_time_for(chore: str, every: timedelta) -> bool:
     """Say yes to one caller in each period, however many ticks ask."""
     return bool(
         query(
-            "INSERT INTO schedule_heartbeat AS last VALUES (%s, now()) ON CONFLICT (process) "
-            "DO UPDATE SET seen_at = now() WHERE last.seen_at <= now() - %s::interval RETURNING 1",
+            "INSERT INTO schedule_heartbeat AS last (process, seen_at) VALUES (%s, now()) "
+            "ON CONFLICT (process) DO UPDATE SET seen_at = now() "
+            "WHERE last.seen_at <= now() - %s::interval RETURNING 1",
             chore,
             every,
         )
     )
+
+
+def store_peaks() -> None:
+    """Store the longest hold and wait that this process has seen since it last did so."""
+    for name, seconds in peaks.take().items():
+        if name in {peaks.TOO_SLOW, peaks.TOO_BUSY}:
+            pulse(name)
+        else:
+            query(_STORE_PEAK, seconds, name)
+
+
+def longest(name: str) -> float:
+    """Give the longest that any process has stored in the last few minutes, in seconds."""
+    lately = Peak.objects.filter(name=name, minute__gt=Now() - timedelta(minutes=PEAK_MINUTES))
+    return max(lately.values_list("seconds", flat=True), default=0)
 
 
 def forget_pulses() -> None:
@@ -71,6 +98,7 @@ def check() -> dict[str, State]:
         WORKER: "ok" if WORKER in alive else silent,
         OUTBOUND: "ok" if OUTBOUND in alive else silent if WORKER in alive else "unknown",
         ENGINE: engine,
+        WEB: "slow" if peaks.TOO_SLOW in alive else "busy" if peaks.TOO_BUSY in alive else "ok",
     }
 
 
@@ -81,7 +109,7 @@ def counter_fails() -> bool:
 
 
 def is_well(states: dict[str, State]) -> bool:
-    return set(states.values()) <= {"ok", "idle"}
+    return set(states.values()) <= WELL
 
 
 def broker_error() -> Exception | None:

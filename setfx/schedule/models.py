@@ -1,4 +1,4 @@
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import TypeVar
 
 import pgtrigger
@@ -11,12 +11,11 @@ from setfx.circulars.registry import Parameter
 from setfx.core import triggers
 from setfx.core.display import in_this_language
 from setfx.core.periods import Span
+from setfx.members.models import User
 from setfx.schedule import parameters
 from setfx.schedule.registry import STEPS, step_choices
 
 T = TypeVar("T")
-
-LATE_AFTER = timedelta(seconds=10)
 
 
 class Market(models.TextChoices):
@@ -144,6 +143,9 @@ class StepRun(models.Model):
     def __str__(self) -> str:
         return f"{self.get_name_display()} ({self.day_id})"
 
+    def is_overdue(self, now: datetime) -> bool:
+        return now - self.due_at > STEPS[self.name].allowance
+
 
 class Leftover(Tracked):
     """A quote, cross, file or row that a step could not handle, and went on without."""
@@ -214,6 +216,30 @@ class Halt(Tracked):
 
     def __str__(self) -> str:
         return str(Market(self.market).label)
+
+
+class Owed(models.Model):
+    """Work that follows from a change, and has yet to be done. Its row then goes."""
+
+    name = models.CharField(max_length=20)
+    day = models.ForeignKey(Day, models.PROTECT, related_name="+", db_index=False)
+    key = models.CharField(max_length=20, help_text="Which part of that day's work.")
+    actor = models.ForeignKey(User, models.PROTECT, related_name="+", db_index=False)
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.day_id} {self.key}"
+
+
+class Peak(models.Model):
+    """The longest that something took in one minute. Each of a few rows is used again in turn."""
+
+    slot = models.CharField(primary_key=True, max_length=30)
+    name = models.CharField(max_length=20)
+    minute = models.DateTimeField()
+    seconds = models.FloatField()
+
+    def __str__(self) -> str:
+        return self.slot
 
 
 class Heartbeat(models.Model):

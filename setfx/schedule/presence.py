@@ -10,6 +10,7 @@ from django.db import Error, connection, transaction
 from setfx.core import clock
 from setfx.core.periods import Span
 from setfx.core.sql import query
+from setfx.schedule import health
 from setfx.schedule.models import Outage, Presence
 
 logger = logging.getLogger(__name__)
@@ -48,6 +49,7 @@ def note_the_web_from_now_on() -> None:
         while True:
             try:
                 note(WEB)
+                health.store_peaks()
             except Error as error:
                 logger.warning("The web's presence was not recorded: %s", error)
                 connection.close()

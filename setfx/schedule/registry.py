@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from setfx.members.models import User
     from setfx.schedule.models import Day
 
+LATE_AFTER = timedelta(seconds=10)
 STEPS: dict[str, "Step"] = {}
 Duty = Callable[[datetime], None]
 DUTIES: list[Duty] = []
@@ -39,6 +40,10 @@ class Step:
     """Whether running it again does just what it had set aside."""
     closes_the_books: bool = False
     """Whether it stores the day's business as final, so that no trade may be added after it."""
+    awaits_requests: bool = False
+    """Whether it waits a little for the requests that were received before it was due."""
+    allowance: timedelta = LATE_AFTER
+    """How long after it is due it may finish, and not be late."""
 
     def __post_init__(self) -> None:
         STEPS[self.name] = self

@@ -7,17 +7,18 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from setfx.audit import services as audit
-from setfx.core import clock
+from setfx.core import clock, in_hand
 from setfx.core.connection import at_work
 from setfx.core.display import show
+from setfx.core.market_lock import Overtaken
 from setfx.core.refusals import Refusal, cause_of
 from setfx.core.roles import Role
 from setfx.core.sql import is_outage
 from setfx.members.access import require_role
 from setfx.members.models import User
 from setfx.schedule import presence
-from setfx.schedule.models import LATE_AFTER, StepRun
-from setfx.schedule.registry import STEPS, NotYet
+from setfx.schedule.models import StepRun
+from setfx.schedule.registry import LATE_AFTER, STEPS, NotYet
 from setfx.schedule.signals import step_troubled
 
 logger = logging.getLogger(__name__)
@@ -59,15 +60,16 @@ def _is_stalled(run: StepRun, now: datetime) -> bool:
 @transaction.atomic
 def run_step(step_id: int) -> None:
     pending = StepRun.objects.filter(pk=step_id, status=StepRun.Status.PENDING)
-    pending = pending.filter(due_at__lte=clock.now())  # it may have been put later since the tick
+    began = clock.now()
+    pending = pending.filter(due_at__lte=began)  # it may have been put later since the tick
     run = pending.select_for_update(skip_locked=True).first()
-    if run is None:
+    if run is None or (STEPS[run.name].awaits_requests and in_hand.any_from_before(run.due_at)):
         return
     system = User.objects.system()
     try:
         with at_work(), transaction.atomic():
             STEPS[run.name].run(run.day, system)
-    except NotYet:
+    except (NotYet, Overtaken):
         return
     except Exception as error:
         if is_outage(error):
@@ -75,7 +77,7 @@ def run_step(step_id: int) -> None:
         logger.exception("Step %s failed", run)
         _fail(run, error, system)
     else:
-        _finish(run, system)
+        _finish(run, began, system)
     run.save()
 
 
@@ -91,9 +93,13 @@ def retry_step(*, run: StepRun, actor: User) -> StepRun:
     return run
 
 
-def _finish(run: StepRun, system: User) -> None:
+def _finish(run: StepRun, began: datetime, system: User) -> None:
     run.status, run.finished_at, run.error = StepRun.Status.DONE, clock.now(), ""
-    run.late = run.finished_at - run.due_at > LATE_AFTER
+    step = STEPS[run.name]
+    # Waiting for a step that was itself on time makes no other late.
+    earlier = StepRun.objects.filter(day=run.day_id, name__in=step.after, late=False)
+    ready = max(filter(None, [run.due_at, *earlier.values_list("finished_at", flat=True)]))
+    run.late = began - ready > LATE_AFTER or run.finished_at - run.due_at > step.allowance
     audit.record("step.done", actor=system, subject=run, late=run.late)
     if run.late:
         step_troubled.send(StepRun, run=run)

@@ -16,7 +16,7 @@ from setfx.members.models import User
 from setfx.members.selectors import naming_words
 from setfx.schedule import days
 from setfx.schedule.models import CalendarOverride, Day, Halt, Market
-from setfx.schedule.signals import halt_changed
+from setfx.schedule.signals import calendar_changed, halt_changed
 
 
 @transaction.atomic
@@ -26,19 +26,27 @@ def override_calendar(
     """Add or lift a closure, for a date that has not opened yet."""
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
+    locks.hold(locks.Lock.CALENDAR)
+    require_still_to_open(date)
+    before = days.calendar()
+    override = CalendarOverride.objects.filter(date=date).first() or CalendarOverride(date=date)
+    override.spot, override.next_day, override.reason = spot, next_day, reason
+    audit.save("calendar.changed", override, actor=actor, reason=reason)
+    calendar_changed.send(CalendarOverride, override=override, before=before)
+    locks.hold(locks.Lock.NEW_DAY)
+    if Day.objects.filter(date=date).exists():
+        days.store(days.plan(date))
+    return override
+
+
+def require_still_to_open(date: date) -> None:
+    """Refuse a date whose calendar can't be changed."""
     if date.year > LAST_YEAR:
         raise BadInput("too_far", _("The calendar does not reach that far."), field="date")
-    locks.hold(locks.Lock.CALENDAR)
     now = clock.now()
     if date < now.date() or (date == now.date() and days.current_day(now).opens_at <= now):
         problem = _("%(date)s has already begun. To stop trading today, halt the market.")
         raise Refusal("day_has_opened", problem, field="date", date=date)
-    override = CalendarOverride.objects.filter(date=date).first() or CalendarOverride(date=date)
-    override.spot, override.next_day, override.reason = spot, next_day, reason
-    audit.save("calendar.changed", override, actor=actor, reason=reason)
-    if Day.objects.filter(date=date).exists():
-        days.store(days.plan(date))
-    return override
 
 
 @transaction.atomic

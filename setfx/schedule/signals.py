@@ -1,7 +1,9 @@
 from django.dispatch import Signal
 
 halt_changed = Signal()
-"""Sent with `halt`, `actor` and a `text` for members, under the credit lock, as it is made."""
+"""Sent with `halt`, `actor` and a `text` for members, under the market's lock, as it is made."""
+calendar_changed = Signal()
+"""Sent with the `override` once it is stored, and the calendar as it was `before`."""
 step_troubled = Signal()
 """With the `run` that has failed, or is late."""
 
@@ -11,4 +13,4 @@ part_set_aside = Signal()
 
 
 day_extended = Signal()
-"""Sent with the `day` as it now is, `extended_at`, `actor` and `reason`, under the credit lock."""
+"""Sent with the `day` as it now is, `extended_at`, `actor` and `reason`, under `lock_last`."""

@@ -2,9 +2,10 @@ from datetime import datetime, timedelta
 
 from setfx.circulars.services.publishing import due
 from setfx.circulars.tasks import publish_due
-from setfx.core import broker
+from setfx.core import broker, locks
 from setfx.schedule import runner, tasks
-from setfx.schedule.models import StepRun
+from setfx.schedule.follow_ups import FOLLOW_UPS
+from setfx.schedule.models import Owed, StepRun
 from setfx.schedule.registry import every, whenever
 
 
@@ -12,6 +13,13 @@ from setfx.schedule.registry import every, whenever
 def start_steps(now: datetime) -> None:
     for run in runner.ready_steps(now):
         broker.offer(tasks.run_step, run.pk)
+
+
+@whenever(lambda now: Owed.objects.all())
+def start_follow_ups(now: datetime) -> None:
+    for name in set(Owed.objects.values_list("name", flat=True)):
+        if not locks.is_held(FOLLOW_UPS[name].lock):
+            broker.offer(tasks.follow_up, name)
 
 
 @whenever(due)

@@ -1,14 +1,18 @@
 import logging
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import cache
 
+from celery.signals import task_postrun
+from django.db import Error
 from django.db.models.functions import Now
 
 from setfx.celery import app
 from setfx.core import clock
 from setfx.core.sql import Rows, have_rows, is_outage
 from setfx.schedule import days, health, presence, runner
+from setfx.schedule.follow_ups import FOLLOW_UPS
 from setfx.schedule.models import Heartbeat
 from setfx.schedule.registry import DUTIES, PERIOD_OF, WORK_FOR, Duty
 
@@ -31,6 +35,12 @@ def tick() -> None:
     health.pulse(health.WORKER)
 
 
+@task_postrun.connect
+def _store_peaks(**_signal: object) -> None:
+    with suppress(Error):
+        health.store_peaks()
+
+
 def _duties_at(now: datetime) -> Iterator[Duty]:
     found = iter(have_rows((*WORK_FOR.values(), *map(_done_within, PERIOD_OF.values())), now))
     idle = {duty for duty in WORK_FOR if not next(found)}
@@ -49,6 +59,11 @@ def _done_within(period: tuple[str, timedelta]) -> Rows:
 @app.task
 def run_step(step_id: int) -> None:
     runner.run_step(step_id)
+
+
+@app.task
+def follow_up(name: str) -> None:
+    FOLLOW_UPS[name].settle()
 
 
 @app.task(queue="outbound")

@@ -1,5 +1,6 @@
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
 from itertools import groupby
@@ -7,6 +8,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db import Error
 from django.http import HttpRequest, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
@@ -17,10 +19,10 @@ from django.views.decorators.http import require_safe
 from setfx.core import clock, locks
 from setfx.core.refusals import nothing_here
 from setfx.core.roles import EVERYONE, OPERATORS
-from setfx.core.tables import Badge, Button
-from setfx.fx.business_days import FIRST_YEAR, LAST_YEAR
-from setfx.schedule import health, leftovers, runner, selectors, services
-from setfx.schedule.models import LATE_AFTER, Leftover, Market, StepRun
+from setfx.core.tables import Badge, Button, Table
+from setfx.fx.business_days import FIRST_YEAR, LAST_YEAR, Opening
+from setfx.schedule import health, leftovers, providers, runner, selectors, services
+from setfx.schedule.models import Leftover, Market, StepRun
 from setfx.web.forms import DateField, LineField, ReasonForm
 from setfx.web.views import ActionPage, Page
 
@@ -30,6 +32,8 @@ logger = logging.getLogger(__name__)
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
+    with suppress(Error):
+        health.store_peaks()
     states = health.check()
     blocker = locks.blocker() if states[health.ENGINE] == "blocked" else None
     if blocker:
@@ -46,7 +50,7 @@ def step_badge(run: StepRun, now: datetime) -> Badge:
         return Badge(_("Failed"), "bad")
     if run.status == StepRun.Status.DONE:
         return Badge(_("Done late"), "warn") if run.late else Badge(_("Done"), "good")
-    return Badge(_("Overdue"), "bad") if now - run.due_at > LATE_AFTER else Badge(_("Pending"))
+    return Badge(_("Overdue"), "bad") if run.is_overdue(now) else Badge(_("Pending"))
 
 
 class Calendar(Page):
@@ -91,8 +95,17 @@ class OverrideCalendar(ActionPage):
     intro = _("Tick what runs on that date. Trades already made keep their value dates.")
     form_class = OverrideForm
     success_url = reverse_lazy("admin:schedule_calendaroverride_changelist")
+    falling_due: Table | None = None
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(table=self.falling_due, **kwargs)
 
     def perform(self, **data: Any) -> object:
+        services.require_still_to_open(data["date"])
+        opening = Opening(data["spot"], data["next_day"])
+        questions, payments = providers.bearing(self.request, data["date"], opening)
+        self.falling_due = payments if questions else None
+        self.form.ask_again(questions)
         services.override_calendar(actor=self.user, **data)
         return _("The calendar is changed.")
 

@@ -99,6 +99,8 @@ def _cell(value: object) -> writing.Cell:
     match value:
         case None | "" | []:
             return None
+        case str():
+            return value
         case Badge() | Link():
             return _cell(value.text)
         case Meter():

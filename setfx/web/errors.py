@@ -7,8 +7,10 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template import loader
 from django.urls import reverse
+from django.utils import translation
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from setfx.core.display import on_page, show
 from setfx.core.refusals import (
@@ -19,6 +21,8 @@ from setfx.core.refusals import (
     nothing_here,
     wrong_role,
 )
+
+_RETRY_AFTER = 10
 
 given: ContextVar[list[Refusal]] = ContextVar("given")
 """The refusals that this request has been answered with, for the audit trail."""
@@ -92,6 +96,15 @@ def server_error(request: HttpRequest) -> HttpResponse:
 def unavailable(request: HttpRequest) -> HttpResponse:
     text = _("The venue can't reach its database. Try again in a moment.")
     return bare(request, Refusal("unavailable", text), 503)
+
+
+def full(request: HttpRequest) -> HttpResponse:
+    """Answer a read that found no turn. It has passed through no middleware."""
+    text = gettext_noop("The venue is busy with other reports. Try again in %(seconds)s s.")
+    refusal = Refusal("busy", text, seconds=_RETRY_AFTER)
+    refusal.headers = {"Retry-After": str(_RETRY_AFTER)}
+    with translation.override(translation.get_language_from_request(request)):
+        return bare(request, refusal, 503)
 
 
 def bare(request: HttpRequest, refusal: Refusal, status: int) -> HttpResponse:

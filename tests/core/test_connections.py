@@ -16,7 +16,6 @@ import pytest
 from django.db import Error, connection, transaction
 
 from setfx import servers
-from setfx.access import throttling
 from setfx.audit import seals
 from setfx.celery import app
 from setfx.core import broker, locks
@@ -121,7 +120,7 @@ def test_a_tls_broker_is_verified_unless_its_address_says_not_to(monkeypatch, op
 
 def test_a_counter_that_fails_shows_in_the_log_and_the_metrics(venue, caplog, monkeypatch):
     assert metrics(venue)[("setfx_rate_limits_off",)] == 0
-    monkeypatch.setattr(throttling, "_away_until", 0.0)  # so that the respite ends with the test
+    monkeypatch.setattr(broker, "_away_until", 0.0)  # so that the respite ends with the test
     broker.client().config_set("maxmemory", 1)
     try:
         assert refusal_in(venue.browser().post("/login/")) == (400, "invalid username password")

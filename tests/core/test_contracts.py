@@ -16,12 +16,10 @@ from setfx.core.providers import Provider
 from setfx.files.sheets import readers
 from setfx.files.sheets.reading import read_sheets
 from setfx.launcher import schema, snapshot
-from setfx.web.lanes import Busy, Lanes
 from setfx.web.records import RecordPages
 from tests.moving_in import files
 from tests.released.checkout import ROOT
 from tests.schemas import heading_for
-from tests.support import in_thread
 
 
 def test_a_trade_read_without_its_state_still_knows_its_route(venue):
@@ -44,23 +42,6 @@ def test_the_reader_of_workbooks_is_kept_and_replaced_when_it_dies():
     assert (read_sheets(book), readers._idle[-1]) == (first, server)
     os.kill(server.pid, signal.SIGKILL)
     assert read_sheets(book) == first
-
-
-def test_a_screen_s_poll_gives_way_and_never_takes_an_order_s_turn(venue):
-    lanes = Lanes()
-
-    def turn(method, path, query=""):
-        return lanes.turn_for({"REQUEST_METHOD": method, "PATH_INFO": path, "QUERY_STRING": query})
-
-    def while_a_screen_is_drawn():
-        with turn("GET", "/trading/spot/", "seen=1"):
-            for path, query in (("/admin/books/", "seen="), ("/clock/", "")):
-                with pytest.raises(Busy), turn("GET", path, query):
-                    pass
-            with turn("POST", "/api/v1/orders/"), turn("GET", "/trading/spot/"):
-                return True
-
-    assert in_thread(while_a_screen_is_drawn).result()
 
 
 def test_every_product_has_its_row_and_fits_the_flat_file():

@@ -1,23 +1,13 @@
 """A request is received when the venue has all of it, however long it then waits."""
 
-import time
-from contextlib import contextmanager
-
 import pytest
 
 from curves.models import Correction, Submission
 from curves.services.corrections import approve
-from setfx.core import clock
 from setfx.core.periods import to_the_second
+from tests.support import having_waited
 
 QUOTES = {"quotes": [{"tenor": "1M", "side": "bid", "points": "19.00", "amount": 5_000_000}]}
-
-
-@contextmanager
-def having_waited(seconds):
-    token = clock.arrival.set(time.monotonic() - seconds)
-    yield
-    clock.arrival.reset(token)
 
 
 @pytest.mark.parametrize(("waited", "status"), [(40, 201), (20, 409)])

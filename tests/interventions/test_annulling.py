@@ -164,7 +164,7 @@ def test_verification_finds_a_mend_or_an_extension_that_nobody_approved(venue, s
         annul_trades(
             [trade], actor=venue.user("operator"), at=clock.now(), reason="x", cause="late"
         )
-        extend_day(TODAY, "spot", time(14), actor=venue.user("operator"), reason="x")
+    extend_day(TODAY, "spot", time(14), actor=venue.user("operator"), reason="x")
     assert venue.faults() == [
         f"Trade {trade} was mended with no approval.",
         "The hours of 2026-03-10 are not those that were approved.",

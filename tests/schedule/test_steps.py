@@ -1,16 +1,22 @@
 from datetime import date
 from decimal import Decimal
 
+import pytest
 from django.db import connection
 
 from curves.models import Publication
 from matching.models import Trade
 from matching.services.prices import set_reference_price
 from setfx.audit.models import Event
+from setfx.core import clock
+from setfx.core.locks import Lock
+from setfx.notices.steps import notice_overdue_steps
 from setfx.schedule import health, runner
 from setfx.schedule.models import StepRun
-from tests.support import eventually, in_thread, refusal_in
+from tests.support import eventually, holding, in_thread, refusal_in, someone_waits_for_a_lock
 from tests.venue import TODAY
+
+EVENING = {"build_reports", "seal_files", "surveil", "seal_day"}
 
 
 def step(name):
@@ -105,3 +111,19 @@ def test_health_needs_the_engine_only_in_its_hours(venue):
     eventually(lambda: status() == 200)
     venue.stop_engine()
     eventually(lambda: status() == 503)
+
+
+@pytest.mark.parametrize(("began", "late"), [("17:15:01", set()), ("17:15:20", EVENING)])
+def test_the_evening_s_steps_are_not_late_for_waiting_on_each_other(venue, began, late):
+    venue.run_until("17:14")
+    venue.at(began)
+    told = venue.notices("operator")
+    with holding(Lock.REPORTS):
+        building = in_thread(lambda: runner.run_step(step("build_reports").pk))
+        eventually(someone_waits_for_a_lock)
+        venue.at("17:16:30")
+        notice_overdue_steps(clock.now())
+    building.result()
+    venue.catch_up()
+    assert {name for name in EVENING if step(name).late} == late
+    assert len(venue.notices("operator")) == len(told) + len(late)

@@ -44,7 +44,7 @@ def _counterparty(name: str) -> object:
 
 def _found(request: HttpRequest, member: Member, since: date, until: date) -> list[Payment]:
     asking.check_dates(since, until)
-    found = payments.payments_of(member, since, until)
+    found = payments.payments_of(member, since, until, with_carried=True)
     asking.look_at(request, (payment.due.trade for payment in found))
     return found
 
@@ -57,6 +57,8 @@ def sums_table(request: HttpRequest, member: Member, since: date, until: date) -
         return Link(_counterparty(total.counterparty), url)
 
     def note(total: Sum) -> Badge | None:
+        if total.carried_from:
+            return _carried_over(total.carried_from)
         if total.unfixed:
             return Badge(Message(_("NDFs yet to fix: %(count)s"), count=total.unfixed), "warn")
         return Badge(_("Restated"), "warn") if total.is_restated else None
@@ -75,7 +77,13 @@ def sums_table(request: HttpRequest, member: Member, since: date, until: date) -
     return Table(columns, sums, _NOTHING, _("What falls due"))
 
 
+def _carried_over(own_date: date) -> Badge:
+    return Badge(Message(_("Carried over from %(date)s"), date=own_date), "warn")
+
+
 def _state(due: payments.Due) -> Badge | None:
+    if due.carried_from:
+        return _carried_over(due.carried_from)
     if due.pesos is None:
         text = _("Waiting for its fixing: the TRM in force on %(date)s")
         return Badge(Message(text, date=fixing_date(due.trade.value_date)), "warn")

@@ -89,7 +89,8 @@ def discard_draft(*, circular: Circular, actor: User, reason: str) -> Circular:
 @transaction.atomic
 def publish_circular(*, circular: Circular, actor: User, at: datetime | None = None) -> Circular:
     """Publish it, with its bulletin: now, or at a time to come."""
-    circular, now = locked(circular, actor, _Stage.APPROVED), clock.now()
+    circular = locked(circular, actor, _Stage.APPROVED)
+    now = locks.hold_and_stamp(locks.Lock.NEW_DAY)
     if at is None:
         return _publish(circular, actor, now)
     if at <= now:
@@ -112,7 +113,7 @@ def publish_due(*, actor: User) -> None:
     One that can no longer go out, say after downtime ate its notice, waits for an operator.
     """
     locks.hold(locks.Lock.CALENDAR)
-    now = clock.now()
+    now = locks.hold_and_stamp(locks.Lock.NEW_DAY)
     for circular in due(now):
         try:
             with transaction.atomic():
@@ -139,7 +140,7 @@ def _ready(circular: Circular, on: date) -> list[Circular]:
 def _publish(circular: Circular, actor: User, now: datetime) -> Circular:
     """Number and publish a circular.
 
-    The caller holds the lock, so numbers have no gaps and no day is planned without it.
+    The caller holds both locks, so numbers have no gaps and no day is planned without it.
     """
     for each in _ready(circular, now.date()):
         each.stage, each.number = _Stage.PUBLISHED, vetting.next_number(each.kind)

@@ -21,8 +21,8 @@ LONGEST_COMMENT = 5000
 def comment_on(*, circular: Circular, text: str, actor: User) -> Comment:
     require_role(actor, *MEMBER_ROLES)
     _require_text(text, "text")
+    now = clock.received()
     locks.hold(locks.Lock.CALENDAR)
-    now = clock.now()
     still_open = Circular.objects.filter(stage=Circular.Stage.DRAFT, comments_until__gte=now.date())
     if not still_open.filter(pk=circular.pk).exists():
         raise Refusal("comments_closed", _("It is not open for comments."))

@@ -5,14 +5,14 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
 from setfx.core.sql import query
-from setfx.schedule.models import Heartbeat
+from setfx.schedule.models import Heartbeat, Peak
 
 _OURS = """
     relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
     AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = pg_class.oid AND deptype = 'e')
 """
 _MIGRATIONS = MigrationRecorder.Migration._meta.db_table
-_LEFT_OUT = [_MIGRATIONS, Session._meta.db_table, Heartbeat._meta.db_table]
+_LEFT_OUT = [_MIGRATIONS, *(model._meta.db_table for model in (Session, Heartbeat, Peak))]
 
 
 def is_empty() -> bool:

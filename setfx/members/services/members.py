@@ -8,6 +8,7 @@ from stdnum.co import nit as nits
 
 from setfx.audit import services as audit
 from setfx.core import locks
+from setfx.core.market_lock import lock_last
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import as_bad_input, require_reason
@@ -16,7 +17,7 @@ from setfx.members.models import Member, User
 from setfx.members.signals import member_changed
 
 
-@transaction.atomic
+@lock_last
 def create_member(
     *,
     code: str,
@@ -27,7 +28,8 @@ def create_member(
     actor: User,
     reason: str = "",
 ) -> Member:
-    _begin(actor)
+    require_role(actor, Role.OPERATOR)
+    locks.hold(locks.Lock.ACCOUNTS)
     member = Member(code=code.upper(), name=name, nit=nit, kind=kind, modules=list(modules))
     return _save("member.created", member, actor, reason)
 
