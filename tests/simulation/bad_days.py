@@ -23,6 +23,7 @@ from setfx.interventions.models import Intervention
 from setfx.interventions.rates import load_rates
 from setfx.notices import announcements
 from setfx.schedule.extensions import DEADLINES
+from setfx.schedule.services import override_calendar
 from tests.simulation.requests import (
     MENDS,
     PRODUCTS,
@@ -34,7 +35,7 @@ from tests.simulation.requests import (
     text,
     usually,
 )
-from tests.venue import CODES, MILLION
+from tests.venue import CODES, MILLION, TODAY
 
 PARAMETERS = {
     "curve_crossing": ["at_end", "on_receipt"],
@@ -183,6 +184,19 @@ def load_a_fixing(sim):
     rates = {sim.day.date + timedelta(usually(sim, 1, 0, chance=0.4)): price_near(sim)}
     load_rates(rates=rates, actor=sim.venue.user("operator"), reason="Certified")
     sim.later(decide)
+
+
+@planned("session", 1.5)
+def change_the_calendar(sim):
+    """It closes, or opens again, the day after those played or one on which a forward matures."""
+    after = TODAY + timedelta(days=3)
+    maturities = Trade.objects.filter(value_date__gt=after).order_by("id")
+    on = sim.dice.choice([after, *maturities.values_list("value_date", flat=True)[:2]])
+    spot, next_day = usually(sim, (False, False), (True, True), (False, True), chance=0.3)
+    operator = sim.venue.user("operator")
+    override_calendar(
+        date=on, spot=spot, next_day=next_day, actor=operator, reason=text(sim, "Strike")
+    )
 
 
 MENDS.extend([annul_late, correct_a_trade, intervene, change_a_forward])

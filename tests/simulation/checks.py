@@ -7,7 +7,7 @@ import csv
 import io
 import json
 from collections import Counter
-from datetime import time, timedelta
+from datetime import date, time, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 from importlib.util import find_spec
 
@@ -24,6 +24,7 @@ from reports.models import FeedMessage
 from setfx.core import clock
 from setfx.core.display import show
 from setfx.core.periods import date_of, moment
+from setfx.schedule import days
 from setfx.schedule.models import Day
 from tests.venue import CODES, TODAY
 
@@ -32,7 +33,8 @@ SIGNS = {5: 1, 42: 0, 50: -1, 52: -1}
 
 def of_the_day(sim, on):
     day = Day.objects.get(date=on)
-    of_its_figures = totals, statistics, limits, earlier_days, rehearsal, curve, payments
+    of_its_figures = totals, statistics, limits, earlier_days, rehearsal, payments
+    of_its_figures += (curve,) * (on not in sim.curves_to_correct)
     for check in (steps, record, files, *of_its_figures):
         try:
             sim.faults += [f"{on} {check.__name__}: {fault}" for fault in check(sim.venue, day)]
@@ -188,12 +190,11 @@ def use_of(on, code):
     if is_outstanding(on):
         used = Counter({key: amount for key, amount in used.items() if key[0] != "Forward"})
         end = moment(on, time.max)
-        for trade in (t for t in made() if t.rules.has_points and t.value_date > on):
-            stood = happened(trade, "made", end) and not any(
-                happened(trade, k, end) for k in ("split", "annulled")
-            )
+        # A correction's trade has the day of the one that it replaces, so it counts from then.
+        for trade in (t for t in made() if t.rules.has_points and t.day_id <= on < t.value_date):
+            stood = not any(happened(trade, kind, end) for kind in ("split", "annulled"))
             if stood and not trade.client_name and code in (pair := set(trade.parties)):
-                used["Forward", *pair - {code}] += trade.amount
+                used["Forward", *pair - {code}] += standing(trade, as_limit=True)
     return +used
 
 
@@ -207,14 +208,19 @@ def payments(venue, day):
     if not find_spec("reports.settlement"):
         return
     totals, dollars, trades = Counter(), Counter(), {trade.code: trade for trade in made()}
-    for code in CODES:
-        for since in (day.date + timedelta(days) for days in range(-40, 600, 90)):
-            url = f"/api/v1/payments/?date={since}&until={since + timedelta(89)}"
-            for row in json.loads(fetch(venue.api(f"{code}.backoffice"), url))["results"]:
-                if not trades[row["code"]].client_name:
-                    totals[row["date"], row["currency"]] += Decimal(row["amount"] or 0)
-                if row["currency"] == "USD" and row["cause"] != "near_leg":
-                    dollars[row["code"]] += max(0, Decimal(row["amount"]))
+    rows = [
+        row | {"member": code}
+        for code in CODES
+        for since in (day.date + timedelta(n) for n in range(-40, 600, 90))
+        for url in [f"/api/v1/payments/?date={since}&until={since + timedelta(89)}"]
+        for row in json.loads(fetch(venue.api(f"{code}.backoffice"), url))["results"]
+    ]
+    for row in rows:
+        if not trades[row["code"]].client_name:
+            totals[row["date"], row["currency"]] += Decimal(row["amount"] or 0)
+        if row["currency"] == "USD" and row["cause"] != "near_leg":
+            dollars[row["code"]] += max(0, Decimal(row["amount"]))
+    yield from moved_by_closures(rows, trades.values())
     yield from (f"{key} sums to {total}" for key, total in totals.items() if total)
     for code, trade in trades.items():
         stands = not (happened(trade, "split") or happened(trade, "annulled"))
@@ -222,6 +228,18 @@ def payments(venue, day):
             owed = trade.amount if stands and trade.product != "ndf" else 0
             if dollars[code] != owed:
                 yield f"{code} delivers {dollars[code]}, and not {owed}"
+
+
+def moved_by_closures(rows, trades):
+    """No fixing or termination pays on a closed day, and each termination pays once."""
+    calendar = days.calendar()
+    for row in (row for row in rows if row["cause"] in {"fixing", "termination"}):
+        if not calendar.is_business_day(date.fromisoformat(row["date"])):
+            yield f"{row['code']} pays its {row['cause']} on a closed day"
+    paid = Counter((r["code"], r["member"]) for r in rows if r["cause"] == "termination")
+    ended = [trade for trade in trades if hasattr(trade, "termination")]
+    if paid != Counter((trade.code, party) for trade in ended for party in trade.parties):
+        yield "a termination is not paid just once"
 
 
 def limits(venue, day):
@@ -265,7 +283,10 @@ def rehearsal(venue, day):
 
 def curve(venue, day):
     """The first final curve, which no correction has touched."""
-    final = Publication.objects.get(day=day, stage="final", is_correction=False)
+    return curve_of(day, Publication.objects.get(day=day, stage="final", is_correction=False))
+
+
+def curve_of(day, final):
     due = moment(day.date, final.inputs.rules.publication)
     band, least = Decimal(day.parameters["price_band"]), int(day.parameters["curve_min_trade"])
     forwards = [

@@ -1,6 +1,6 @@
 """Plays whole days through the services. A seed gives the same requests at the same times.
 
-But for `bad_days`, it uses only released names, so that it also runs on the released code.
+But for `bad_days` and `held_up`, it uses only released names, so that it runs on the released code.
 """
 
 import heapq
@@ -35,7 +35,7 @@ PARAMETERS = {
     "price_band": ["3.00", "3.00", "100"],
 }
 if find_spec("setfx.interventions"):
-    from tests.simulation import bad_days
+    from tests.simulation import bad_days, held_up  # noqa: F401 - it plans its requests
 
     PARAMETERS |= bad_days.PARAMETERS
 
@@ -44,6 +44,8 @@ class Simulation:
     def __init__(self, venue, seed):
         self.venue, self.dice = venue, Random(seed)
         self.faults, self.done = [], Counter()
+        self.curves_to_correct = set()
+        """The dates whose first final curve missed a request that had come in time."""
         self._agenda, self._turns, self._session = [], count(), None
 
     def run(self):
@@ -63,7 +65,7 @@ class Simulation:
     def later(self, act, *arguments, minutes=(0, 6)):
         """Have something follow from what was just done."""
         pause = timedelta(seconds=self.dice.randrange(minutes[0] * 60 + 5, minutes[1] * 60))
-        self._at(self.now + pause, act, *arguments)
+        self.at(self.now + pause, act, *arguments)
 
     def waiting_for_the_engine(self, service, **arguments):
         answer = in_thread(partial(service, **arguments))
@@ -97,12 +99,12 @@ class Simulation:
         for request, (period, times) in requests.PLANNED.items():
             whole, chance = divmod(times, 1)
             for _ in range(int(whole) + (dice.random() < chance)):
-                self._at(between(*periods[period]), request)
+                self.at(between(*periods[period]), request)
         for due in (window[0], window[1] + timedelta(minutes=2), day.market_closes_at):
-            self._at(due, _wait)
-        self._at(last_annulment(day) + timedelta(minutes=1), _check_once_closed, on)
+            self.at(due, _wait)
+        self.at(last_annulment(day) + timedelta(minutes=1), _check_once_closed, on)
 
-    def _at(self, when, act, *arguments):
+    def at(self, when, act, *arguments):
         heapq.heappush(self._agenda, (when, next(self._turns), partial(act, self, *arguments)))
 
     def _try(self, act):
