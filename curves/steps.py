@@ -8,7 +8,7 @@ from curves.models import Publication
 from curves.services import challenges, publishing
 from curves.services.crosses import waiting_to_cross
 from curves.tasks import cross_waiting, mail_curves
-from setfx.core import broker
+from setfx.core import broker, locks
 from setfx.fx.business_days import ONE_DAY
 from setfx.schedule.days import current_day
 from setfx.schedule.extensions import Deadline
@@ -28,7 +28,8 @@ def mail_new_curves(now: datetime) -> None:
 )
 def cross_what_a_crash_left(now: datetime) -> None:
     day = current_day(now)
-    if day.value(parameters.CROSSING) == "on_receipt" and waiting_to_cross(day).exists():
+    is_left = day.value(parameters.CROSSING) == "on_receipt" and waiting_to_cross(day).exists()
+    if is_left and not locks.is_held(locks.Lock.ROOM):  # or their senders are at it
         broker.offer(cross_waiting)
 
 

@@ -1,4 +1,4 @@
 from django.dispatch import Signal
 
 counterparty_cut = Signal()
-"""Sent with `cut` and `actor`, under the credit lock, in the cut's own transaction."""
+"""Sent with `cut` and `actor`, under the market's lock, in the cut's own transaction."""

@@ -1,4 +1,4 @@
 """What can happen to a trade once it stands: clearing, a split, a mend, or a change of its terms.
 
-All of it runs under the credit lock, so of two requests that race, the second sees the first.
+Each request locks its trade, so of two requests that race, the second sees the first.
 """

@@ -78,7 +78,7 @@ def fixings_warning(now: datetime) -> Message | None:
 
 
 def store_rates(rates: Rates, *, actor: User, reason: str) -> int:
-    """Store those that are news, and count them. Hold the credit lock, and review them first."""
+    """Store those that are news, and count them. Hold the interventions' lock."""
     stored, now = rates_in_force(rates), clock.now()
     rows = OfficialRate.objects.bulk_create(
         OfficialRate(date=on, rate=rate, before=stored.get(on), loaded_at=now, loaded_by=actor)

@@ -1,7 +1,7 @@
 from django.dispatch import Signal
 
 member_changed = Signal()
-"""Sent with `member` and `actor`, under the credit lock, in the change's own transaction."""
+"""Sent with `member` and `actor`, in its transaction. A change holds the market's lock."""
 user_invited = Signal()
 """With the `user`."""
 
