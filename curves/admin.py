@@ -108,7 +108,9 @@ class CorrectionPages(TrackedPages):
 
 class CorrectionOfferPages(TrackedPages):
     model = CorrectionOffer
-    empty = _("When a trade that fed a final curve is mended, its correction is offered here.")
+    empty = _(
+        "When a final curve's trades change after it has gone out, its correction is offered here."
+    )
     columns = ("day", "at", "status")
     related = ("day",)
     filter_fields = ("status",)

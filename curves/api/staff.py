@@ -135,7 +135,7 @@ class OfferSerializer(serializers.ModelSerializer):
 
 
 class Offers(ListEndpoint):
-    """The final curves that no longer agreed with their trades, since one was mended."""
+    """The final curves that no longer agreed with their trades: one was mended, or done late."""
 
     readers = SUPERVISORS
     queryset = CorrectionOffer.objects.all()

@@ -41,7 +41,10 @@ def review_offer(on: date, actor: User, *, is_news: bool = True) -> None:
     elif is_needed and is_news and not offer:
         offer = CorrectionOffer(day_id=on, at=clock.now())
         audit.save("correction.offered", offer, actor=User.objects.system())
-        text = _("A trade that bears on the %(date)s curve was mended. See the correction.")
+        text = _(
+            "A trade that bears on the %(date)s curve was mended, or finished late. "
+            "See the correction."
+        )
         url = reverse("admin:curves_correctionoffer_change", args=[offer.pk])
         notify(
             people(None, Role.OPERATOR), Message(text, date=on), topic=f"offer {offer.pk}", url=url

@@ -101,7 +101,9 @@ def _offers() -> Iterator[Item]:
         yield Item(
             kind="curve_offer",
             id=offer.pk,
-            what=Message(_("A mended trade bears on the curve of %(date)s"), date=offer.day_id),
+            what=Message(
+                _("The curve of %(date)s no longer agrees with its trades"), date=offer.day_id
+            ),
             since=offer.at,
             asked_by=None,
             url=reverse("admin:curves_correctionoffer_change", args=[offer.pk]),
