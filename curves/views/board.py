@@ -35,7 +35,8 @@ from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
-from setfx.web.views import ActionPage, Page
+from setfx.web.actions import ActionPage
+from setfx.web.views import Page
 
 
 class Board(Page):

@@ -18,8 +18,9 @@ from setfx.audit.views import history_table
 from setfx.core.display import show
 from setfx.core.roles import MEMBER_ROLES, OPERATORS, SUPERVISORS, Roles
 from setfx.core.tables import Badge, Button, Column, Link, Tone, resolve
+from setfx.web.actions import ActionPage
 from setfx.web.forms import Form, LineField
-from setfx.web.views import ActionPage, ListPage, Page
+from setfx.web.views import ListPage, Page
 
 READERS: Roles = (*MEMBER_ROLES, *SUPERVISORS)
 _TONES: dict[str, Tone] = {"open": "warn", "correcting": "warn", "corrected": "good"}

@@ -25,8 +25,8 @@ from setfx.core.roles import OPERATORS
 from setfx.core.tables import Badge, Column, Table
 from setfx.core.words import Message
 from setfx.members.forms import MemberField
+from setfx.web.actions import ActionPage
 from setfx.web.forms import AmountField, PriceField, ReasonForm, TimeField
-from setfx.web.views import ActionPage
 
 _PARTS: tuple[Part, ...] = ("trades", "booked_crosses", "quotes")
 

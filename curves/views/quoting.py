@@ -28,7 +28,8 @@ from setfx.fx.tenors import TENORS
 from setfx.members.access import own_member
 from setfx.schedule.days import current_day
 from setfx.web import downloads
-from setfx.web.views import ActionPage, ListPage, Page
+from setfx.web.actions import ActionPage
+from setfx.web.views import ListPage, Page
 
 QUOTE_COLUMNS = resolve(Quote, ["tenor", "side", "points", "amount"])
 RECEIPT_COLUMNS: Columns = (

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from curves.models import Subscriber
 from curves.services.subscribers import save_subscriber
 from setfx.core.roles import OPERATORS
+from setfx.web.actions import ActionPage
 from setfx.web.forms import EditForm, Form, LineField
-from setfx.web.views import ActionPage
 
 
 class SubscriberForm(Form):

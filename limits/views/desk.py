@@ -20,8 +20,9 @@ from setfx.core.roles import DESK, OPERATORS, Role, Roles
 from setfx.core.tables import Badge, Button, Column, Meter
 from setfx.members.access import own_member
 from setfx.schedule.days import current_day
+from setfx.web.actions import ActionPage
 from setfx.web.forms import Form
-from setfx.web.views import ActionPage, ComputedListPage, ListPage
+from setfx.web.views import ComputedListPage, ListPage
 
 OUTSTANDING_NOTE = _(
     "A forward limit doesn't start each day unused: each forward and swap uses it until it "

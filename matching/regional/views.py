@@ -12,8 +12,8 @@ from matching.regional.models import Partner, PartnerUser, QuoteRequest
 from setfx.core import clock
 from setfx.core.roles import OPERATORS, Role
 from setfx.core.tables import Badge, Column, Columns, Countdown, Table, Tone, resolve
+from setfx.web.actions import ActionPage, SecretPage
 from setfx.web.forms import AmountField, EditForm, Form, LineField, ReasonForm
-from setfx.web.views import ActionPage, SecretPage
 
 _TONES: dict[str, Tone] = {
     "quoted": "good",

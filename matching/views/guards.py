@@ -14,8 +14,9 @@ from setfx.core.roles import DESK, Role
 from setfx.core.tables import Badge, Button, Column, Table, resolve
 from setfx.members.access import own_member
 from setfx.members.models import User
+from setfx.web.actions import ActionPage
 from setfx.web.forms import AmountField, Form, PriceField, ReasonField
-from setfx.web.views import ActionPage, ComputedListPage
+from setfx.web.views import ComputedListPage
 
 SWITCH = Column(
     _("Kill switch"),

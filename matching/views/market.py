@@ -21,9 +21,10 @@ from setfx.core.tables import Table, resolve
 from setfx.members.access import own_member
 from setfx.members.models import User
 from setfx.schedule.days import current_day
+from setfx.web.actions import ActionPage
 from setfx.web.downloads import download
 from setfx.web.forms import DateField, Form, PriceField, ReasonForm
-from setfx.web.views import ActionPage, ListPage
+from setfx.web.views import ListPage
 
 
 def figures(now: datetime, book: str) -> dict[str, Any]:

@@ -23,8 +23,8 @@ from setfx.core import clock
 from setfx.core.display import on_page, show
 from setfx.core.refusals import nothing_here
 from setfx.members.access import own_member
+from setfx.web.actions import ActionPage, BulkPage
 from setfx.web.forms import AmountField, Form, ReasonForm
-from setfx.web.views import ActionPage, BulkPage
 
 
 class AnswerPage(OfOneTrade, ActionPage):

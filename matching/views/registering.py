@@ -41,6 +41,7 @@ from setfx.members.forms import MemberField
 from setfx.members.views.columns import NIT, by_nit
 from setfx.schedule import days
 from setfx.web import downloads
+from setfx.web.actions import ActionPage
 from setfx.web.forms import (
     AmountField,
     DateField,
@@ -50,7 +51,7 @@ from setfx.web.forms import (
     PriceField,
 )
 from setfx.web.importing import CarriedPreview, Preview, ReadPage
-from setfx.web.views import ActionPage, ListPage, Page
+from setfx.web.views import ListPage, Page
 
 
 class DealForm(Form):

@@ -21,8 +21,9 @@ from setfx.core.periods import to_the_second
 from setfx.core.refusals import Refusal, nothing_here
 from setfx.core.roles import Role
 from setfx.schedule.days import current_day
+from setfx.web.actions import ActionPage
 from setfx.web.forms import AmountField, Form, PriceField
-from setfx.web.views import ActionPage, Page
+from setfx.web.views import Page
 
 STORED = _("It is stored, and runs as soon as the engine is back.")
 

@@ -16,8 +16,8 @@ from matching.services import changes
 from matching.views.tickets import STORED, OfOneBook, blank_ticket
 from setfx.core import clock
 from setfx.core.roles import OPERATORS, SUPERVISORS, Role, Roles
+from setfx.web.actions import ActionPage
 from setfx.web.forms import ReasonForm
-from setfx.web.views import ActionPage
 
 
 class _Screen(OfOneBook):

@@ -13,8 +13,8 @@ from setfx.core.roles import SUPERVISORS, Role
 from setfx.core.tables import Badge, Column, Meter, Table, resolve
 from setfx.core.words import Message
 from setfx.notices.services import people
+from setfx.web.actions import ActionPage
 from setfx.web.forms import Form
-from setfx.web.views import ActionPage
 
 
 def result(run: Verification) -> object:

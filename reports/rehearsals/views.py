@@ -39,8 +39,9 @@ from setfx.fx.tenors import rough_days
 from setfx.members.models import User
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Market
+from setfx.web.actions import ActionPage
 from setfx.web.forms import DateField, Form
-from setfx.web.views import ActionPage, Page
+from setfx.web.views import Page
 
 CAVEAT = _(
     "Members would have behaved differently under other rules. This only runs what they really "

@@ -24,9 +24,10 @@ from setfx.core.search import by_date
 from setfx.core.tables import Button, Column, Link
 from setfx.members.access import own_member
 from setfx.members.models import Member
+from setfx.web.actions import ActionPage
 from setfx.web.downloads import download
 from setfx.web.forms import Form
-from setfx.web.views import ActionPage, ListPage, Page
+from setfx.web.views import ListPage, Page
 
 BACK_OFFICE = (Role.BACKOFFICE,)
 

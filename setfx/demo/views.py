@@ -13,8 +13,8 @@ from setfx.core.refusals import Forbidden, nothing_here
 from setfx.core.roles import OPERATORS
 from setfx.demo import cast, letters, travel
 from setfx.members.models import User
+from setfx.web.actions import ActionPage
 from setfx.web.forms import Form
-from setfx.web.views import ActionPage
 
 
 class _DemoPage(ActionPage):

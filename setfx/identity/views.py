@@ -9,8 +9,9 @@ from setfx.core.letterhead import letterhead
 from setfx.core.refusals import nothing_here
 from setfx.identity import services
 from setfx.identity.models import DETAILS, Identity
+from setfx.web.actions import ActionPage
 from setfx.web.forms import ReasonForm
-from setfx.web.views import ActionPage, Page
+from setfx.web.views import Page
 
 
 class IdentityForm(ReasonForm):

@@ -25,8 +25,9 @@ from setfx.interventions import services, waiting
 from setfx.interventions.kinds import Plan, plan_of
 from setfx.interventions.models import Intervention, deadline_choices
 from setfx.members.models import User
+from setfx.web.actions import ActionPage
 from setfx.web.forms import DateField, Form, LineField, ReasonField, ReasonForm, TimeField, digest
-from setfx.web.views import ActionPage, ComputedListPage
+from setfx.web.views import ComputedListPage
 
 _TRADES_SHOWN = 100
 _EFFECTS = [

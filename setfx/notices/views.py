@@ -16,8 +16,9 @@ from setfx.core.tables import Badge, Button, Column, Link
 from setfx.members.models import Member
 from setfx.notices import announcements, delivery, services
 from setfx.notices.models import Announcement, Mail, Notice
+from setfx.web.actions import ActionPage
 from setfx.web.forms import Form, LineField, ReasonForm
-from setfx.web.views import ActionPage, ListPage
+from setfx.web.views import ListPage
 
 
 class Notices(ListPage):

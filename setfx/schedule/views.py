@@ -23,8 +23,9 @@ from setfx.core.tables import Badge, Button, Table
 from setfx.fx.business_days import FIRST_YEAR, LAST_YEAR, Opening
 from setfx.schedule import health, leftovers, providers, runner, selectors, services
 from setfx.schedule.models import Leftover, Market, StepRun
+from setfx.web.actions import ActionPage
 from setfx.web.forms import DateField, LineField, ReasonForm
-from setfx.web.views import ActionPage, Page
+from setfx.web.views import Page
 
 logger = logging.getLogger(__name__)
 

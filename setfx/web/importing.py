@@ -21,9 +21,9 @@ from setfx.core.refusals import Fault, Refusal
 from setfx.core.tables import Button, Column, Table
 from setfx.core.words import Message
 from setfx.web import downloads
+from setfx.web.actions import ActionPage
 from setfx.web.errors import explain
 from setfx.web.forms import Form, unsign
-from setfx.web.views import ActionPage
 
 Row = TypeVar("Row")
 

@@ -19,8 +19,9 @@ from setfx.members.access import own_member
 from setfx.members.models import User
 from setfx.members.services.users import unsent_warning
 from setfx.notices.services import people
+from setfx.web.actions import ActionPage
 from setfx.web.forms import Form
-from setfx.web.views import ActionPage, ListPage
+from setfx.web.views import ListPage
 
 
 def _state(address: Address) -> Badge:

@@ -27,9 +27,10 @@ from setfx.core.words import Message
 from setfx.members.forms import MemberField
 from setfx.members.models import User
 from setfx.schedule.models import Day
+from setfx.web.actions import ActionPage
 from setfx.web.downloads import download
 from setfx.web.forms import DateTimeField, Form, ReasonField
-from setfx.web.views import ActionPage, ListPage, Page
+from setfx.web.views import ListPage, Page
 
 READERS: Roles = (*DESK, *SUPERVISORS)
 _TONES: dict[str, Tone] = {"stood": "good", "confirmed": "good", "held": "warn", "late": "bad"}

@@ -24,9 +24,10 @@ from setfx.core.search import by_date
 from setfx.core.tables import Badge, Button, Column, Link, Tone, resolve
 from setfx.members.models import User
 from setfx.notices.services import people
+from setfx.web.actions import ActionPage, BulkPage
 from setfx.web.filters import DateFilter
 from setfx.web.forms import Form, LineField, ReasonForm
-from setfx.web.views import ActionPage, BulkPage, ListPage, Page
+from setfx.web.views import ListPage, Page
 
 _TONES: dict[str, Tone] = {"open": "warn", "dismissed": "plain", "escalated": "bad"}
 STATE = Column(_("State"), lambda alert: Badge(alert.get_status_display(), _TONES[alert.status]))

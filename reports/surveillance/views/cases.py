@@ -19,8 +19,9 @@ from setfx.core.roles import COMPLIANCE
 from setfx.core.search import by_number
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
 from setfx.members.models import Member
+from setfx.web.actions import ActionPage
 from setfx.web.forms import LineField, ReasonForm
-from setfx.web.views import ActionPage, ListPage, Page
+from setfx.web.views import ListPage, Page
 
 STATE = Column(
     _("State"),

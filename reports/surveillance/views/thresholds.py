@@ -11,8 +11,9 @@ from reports.surveillance.models import detector_of
 from setfx.core.refusals import nothing_here
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.core.tables import Button, Column
+from setfx.web.actions import ActionPage
 from setfx.web.forms import AmountField, PriceField, ReasonForm
-from setfx.web.views import ActionPage, ComputedListPage
+from setfx.web.views import ComputedListPage
 
 _FIELDS = {field.name: field for field in fields(Thresholds)}
 

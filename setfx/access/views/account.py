@@ -22,8 +22,9 @@ from setfx.members.models import User
 from setfx.members.selectors import users_managed_by, users_seen_by
 from setfx.members.services import users
 from setfx.members.views.users import OneUserPage
+from setfx.web.actions import ActionPage, BulkPage
 from setfx.web.forms import Form, ReasonForm
-from setfx.web.views import ActionPage, BulkPage, Page
+from setfx.web.views import Page
 
 
 def _unless_unsent(page: ActionPage, success: object) -> object:

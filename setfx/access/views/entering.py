@@ -20,8 +20,8 @@ from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.letterhead import letterhead
 from setfx.members.models import User
+from setfx.web.actions import ActionPage
 from setfx.web.forms import Form
-from setfx.web.views import ActionPage
 
 _HALFWAY, _SECRET = "halfway", "new_secret"
 _PATIENCE = 600

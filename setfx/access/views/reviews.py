@@ -18,8 +18,9 @@ from setfx.core.roles import COMPLIANCE, MANAGERS, Role
 from setfx.core.tables import Badge, Button, Column, Link, resolve
 from setfx.members.models import User
 from setfx.members.selectors import by_member, users_managed_by
+from setfx.web.actions import ActionPage, BulkPage
 from setfx.web.forms import ReasonForm
-from setfx.web.views import ActionPage, BulkPage, ListPage, Page
+from setfx.web.views import ListPage, Page
 
 _FACTOR = Column(
     _("Second factor"), lambda row: Badge(row.has_factor, "good" if row.has_factor else "warn")

@@ -23,8 +23,9 @@ from setfx.circulars.views.library import OfOneCircular
 from setfx.core.roles import OPERATORS
 from setfx.files import markup
 from setfx.files.word import read_document
+from setfx.web.actions import ActionPage
 from setfx.web.forms import DateField, Form, LineField, digest
-from setfx.web.views import ActionPage, Page
+from setfx.web.views import Page
 
 LONGEST_TEXT = 200_000
 

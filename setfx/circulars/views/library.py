@@ -25,9 +25,10 @@ from setfx.core.roles import EVERYONE, MEMBER_ROLES, OPERATORS, SUPERVISORS
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
 from setfx.members.models import User
 from setfx.web import errors
+from setfx.web.actions import ActionPage
 from setfx.web.downloads import download
 from setfx.web.forms import Form
-from setfx.web.views import ActionPage, ListPage, Page
+from setfx.web.views import ListPage, Page
 
 
 class CircularFilter(django_filters.FilterSet):

@@ -14,8 +14,8 @@ from setfx.circulars.views.drafting import DraftPage
 from setfx.circulars.views.library import OfOneCircular
 from setfx.core.roles import OPERATORS
 from setfx.core.tables import resolve
+from setfx.web.actions import ActionPage
 from setfx.web.forms import DateField, DateTimeField, Form, ReasonForm
-from setfx.web.views import ActionPage
 
 
 class _Step(OfOneCircular, ActionPage):

@@ -24,9 +24,10 @@ from setfx.core.words import Message
 from setfx.imports import fetching
 from setfx.imports.models import RateFetch, RateSource
 from setfx.interventions.rates import load_rates
+from setfx.web.actions import ActionPage
 from setfx.web.filters import DateFilter
 from setfx.web.forms import DateField, PriceField, ReasonForm
-from setfx.web.views import ActionPage, ListPage
+from setfx.web.views import ListPage
 
 
 class RateFilter(django_filters.FilterSet):

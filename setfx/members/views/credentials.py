@@ -18,7 +18,8 @@ from setfx.core.tables import Badge, Button, Column, resolve
 from setfx.members import selectors
 from setfx.members.models import Credential
 from setfx.members.services import credentials as services
-from setfx.web.views import ActionPage, ListPage
+from setfx.web.actions import ActionPage
+from setfx.web.views import ListPage
 
 _STATES = {
     "waiting": Badge(_("To be accepted"), "warn"),

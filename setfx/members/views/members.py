@@ -13,8 +13,8 @@ from setfx.fx.nits import written
 from setfx.members import forms
 from setfx.members.models import Member
 from setfx.members.services import members as services
+from setfx.web.actions import ActionPage
 from setfx.web.forms import Form, ReasonForm
-from setfx.web.views import ActionPage
 
 
 class AddMember(ActionPage):

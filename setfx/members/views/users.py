@@ -16,8 +16,9 @@ from setfx.core.tables import Button, Column
 from setfx.members import forms, selectors
 from setfx.members.models import ApiKey, User
 from setfx.members.services import users as services
+from setfx.web.actions import ActionPage, SecretPage
 from setfx.web.forms import ReasonForm
-from setfx.web.views import ActionPage, ListPage, SecretPage
+from setfx.web.views import ListPage
 
 _NOT_YET = _(
     "The password does nothing until its owner, or an administrator of their member, accepts it. "
