@@ -80,10 +80,15 @@ def _result(correction: Correction) -> Link | None:
     return Link(str(correction.result), url)
 
 
+_STATE = Column(
+    _("State"), lambda it: _("Lapsed") if it.has_lapsed else it.get_status_display(), field="status"
+)
+
+
 class CorrectionPages(TrackedPages):
     model = Correction
     empty = _("To correct a curve, open its publication and choose “Propose a correction”.")
-    columns = ("base", "status", "reason", "proposed_by", "decided_by")
+    columns = ("base", _STATE, "reason", "proposed_by", "decided_by")
     more_columns = (Column(_("Published as"), _result),)
     related = ("base", "proposed_by", "decided_by", "result")
     filter_fields = ("status",)

@@ -20,7 +20,7 @@ from setfx.core.documents import validate
 from setfx.core.models import TAKEN, PriceField
 from setfx.core.refusals import Refusal
 from setfx.fx.tenors import TENORS, rough_days
-from setfx.members.models import Member, User
+from setfx.members.models import SYSTEM, Member, User
 from setfx.schedule.models import Day
 
 
@@ -352,6 +352,11 @@ class Correction(Tracked):
 
     def __str__(self) -> str:
         return str(self.base)
+
+    @property
+    def has_lapsed(self) -> bool:
+        """Say whether the venue itself rejected it, because a newer version overtook it."""
+        return self.decided_by is not None and self.decided_by.username == SYSTEM
 
 
 class CorrectionOffer(Tracked):

@@ -5,11 +5,12 @@ from django.utils.translation import gettext_lazy as _
 
 from curves import parameters
 from curves.models import Publication
-from curves.services import challenges, publishing
+from curves.services import challenges, corrections, publishing
 from curves.services.crosses import waiting_to_cross
 from curves.tasks import cross_waiting, mail_curves
 from setfx.core import broker, locks
 from setfx.fx.business_days import ONE_DAY
+from setfx.members.models import User
 from setfx.schedule.days import current_day
 from setfx.schedule.extensions import Deadline
 from setfx.schedule.models import Day
@@ -38,6 +39,17 @@ def chase_challenges(now: datetime) -> None:
     challenges.remind_of_overdue(now)
 
 
+@whenever(lambda now: corrections.overtaken())
+def lapse_corrections(now: datetime) -> None:
+    if not locks.is_held(locks.Lock.PUBLICATIONS):
+        corrections.lapse_the_overtaken()
+
+
+def _publish_final(day: Day, actor: User) -> None:
+    publishing.publish_final(day, actor)
+    corrections.lapse_the_overtaken()
+
+
 Step(
     "open_window",
     _("The quote window opens"),
@@ -56,7 +68,7 @@ Step(
     "final_curve",
     _("The final curve is published"),
     due=parameters.final_at,
-    run=publishing.publish_final,
+    run=_publish_final,
     after=("preliminary_curve",),
     awaits_requests=True,
 )

@@ -11,13 +11,14 @@ from rest_framework.response import Response
 from limits import selectors, services
 from limits.looks import look_at_lines
 from limits.models import Cut, Limit, Pool
+from limits.questions import about_limits
 from setfx.core import clock
 from setfx.core.refusals import BadInput, nothing_here
 from setfx.core.roles import DESK, SUPERVISORS, Role
 from setfx.members.access import own_member
 from setfx.members.selectors import member_by_code
 from setfx.web.api.fields import AmountField, Input, ReasonField, one_page
-from setfx.web.api.views import Endpoint, ListEndpoint
+from setfx.web.api.views import Endpoint, ListEndpoint, with_warnings
 
 _WRITERS = (Role.RISK, Role.OPERATOR)
 
@@ -78,18 +79,21 @@ class OneLimit(Endpoint):
     writers = _WRITERS
     serializer_class = LimitSerializer
 
-    @extend_schema(request=NewLimit, responses={200: LimitSerializer, 202: LimitSerializer})
+    @extend_schema(
+        request=NewLimit, responses=dict.fromkeys([200, 202], with_warnings(LimitSerializer))
+    )
     def put(self, request: Request, pool: str, counterparty: str) -> Response:
         if pool not in Pool.values:
             raise nothing_here()
-        limit, waiting = services.set_limit(
-            pool=pool,
-            grantor=None if pool == Pool.CLEARING else own_member(self.user),
-            counterparty=member_by_code(counterparty),
-            actor=self.user,
-            **self.read(NewLimit),
+        grantor = None if pool == Pool.CLEARING else own_member(self.user)
+        other, terms = member_by_code(counterparty), self.read(NewLimit)
+        questions = about_limits(
+            {(str(grantor or ""), other.code, pool): terms["amount"]}, clock.now()
         )
-        return self.answer(limit, 202 if waiting else 200)
+        limit, waiting = services.set_limit(
+            pool=pool, grantor=grantor, counterparty=other, actor=self.user, **terms
+        )
+        return self.answer_with_warnings(limit, 202 if waiting else 200, *questions)
 
 
 class WaitingChanges(ListEndpoint):

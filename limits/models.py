@@ -26,6 +26,9 @@ class Cut(Tracked):
     )
     date = models.DateField(_("date"), db_index=True)
     at = models.DateTimeField(_("time"))
+    received_at = models.DateTimeField(
+        _("received"), null=True, help_text="A deal made after this can't be registered."
+    )
 
     class Meta:
         verbose_name = _("cut")

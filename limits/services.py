@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
+from uuid import uuid4
 
 from django.db import transaction
 from django.dispatch import receiver
+from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from limits.files import POOLS, Grant, read_limits_file
 from limits.models import BILATERAL, Cut, Limit, Pool
@@ -20,9 +23,11 @@ from setfx.core.periods import time_of
 from setfx.core.refusals import BadInput, Fault, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import Listed, require_reason
+from setfx.core.words import Message
 from setfx.members.access import own_member, require_role
 from setfx.members.models import Member, Module, User
 from setfx.members.selectors import member_by_code
+from setfx.notices.services import notify, people
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
 from setfx.schedule.signals import day_extended
@@ -73,7 +78,15 @@ def set_limit(
         before=_replaced(limit, now),
         amount=amount,
     )
+    _tell_if_by_staff(actor, grantor)
     return LimitSet(limit, is_waiting=start > now)
+
+
+def require_unlocked(grantor: Member | None, counterparty: Member) -> None:
+    """Refuse a change with effect now as `set_limit` would, so that a page need not question it."""
+    day = current_day(now := clock.now())
+    if day.market_closes_at and now < day.market_closes_at:
+        _require_unlocked(day, grantor, counterparty, now)
 
 
 def check_file(*, data: bytes, actor: User) -> tuple[list[Grant], list[Fault]]:
@@ -131,6 +144,8 @@ def import_limits(
         progress(done)
     locks.hold(locks.Lock.LIMITS)
     at_the_lock(_require_same_phase, phase)
+    for member in {limit.grantor for limit in limits}:
+        _tell_if_by_staff(actor, member)
     keys, own = {limit.key for limit in limits}, {limit.pk for limit in limits}
     for earlier in Limit.objects.waiting(began).order_by("id"):
         if earlier.key in keys and earlier.pk not in own:
@@ -177,6 +192,7 @@ def withdraw_change(*, limit: Limit, actor: User, reason: str = "") -> Limit:
     if waiting is None:
         raise Refusal("not_waiting", _("This change has already taken effect, or been dropped."))
     _drop(waiting, Limit.Dropped.WITHDRAWN, actor, reason)
+    _tell_if_by_staff(actor, waiting.grantor)
     return waiting
 
 
@@ -185,9 +201,11 @@ def cut_counterparty(*, member: Member, counterparty: Member, actor: User, reaso
     """Set both limits to zero, and stop all matching with the counterparty for today."""
     _authorise(actor, member, reason)
     _check_parties(Pool.SPOT, member, counterparty)
+    received = clock.received()
     locks.hold(locks.Lock.CREDIT)  # a batch in flight finishes first; the next one sees this cut
     now = clock.now()
     cut = Cut(member=member, counterparty=counterparty, date=current_day(now).date, at=now)
+    cut.received_at = received
     audit.save("limit.cut", cut, actor=actor, member=member, reason=reason)
     for change in Limit.objects.filter(grantor=member, counterparty=counterparty).waiting(now):
         _drop(change, Limit.Dropped.VOIDED, actor, reason)
@@ -203,6 +221,7 @@ def cut_counterparty(*, member: Member, counterparty: Member, actor: User, reaso
         before = _replaced(zero, now)
         audit.save("limit.zeroed", zero, actor=actor, member=member, reason=reason, before=before)
     counterparty_cut.send(Cut, cut=cut, actor=actor)
+    _tell_if_by_staff(actor, member)
     return cut
 
 
@@ -245,6 +264,15 @@ def _replaced(limit: Limit, at: datetime) -> int:
         pool=limit.pool, grantor=limit.grantor, counterparty=limit.counterparty
     )
     return same.in_force(at).values_list("amount", flat=True).first() or 0
+
+
+def _tell_if_by_staff(actor: User, member: Member | None) -> None:
+    if member and actor.member is None:
+        news = Message(
+            gettext_noop("An operator changed your member's limits. Their history says how.")
+        )
+        topic, url = f"staff limits {uuid4()}", reverse("limit-history")
+        notify(people(member, Role.RISK), news, topic=topic, url=url)
 
 
 def _authorise(actor: User, grantor: Member | None, reason: str) -> None:

@@ -47,6 +47,13 @@ AMOUNT_WARNING = Parameter(
     _("An order for more than this, in USD, is questioned."),
     title=_("Amount that is questioned"),
 )
+REGISTRATION_WARNING = Parameter(
+    "registration_warning",
+    "100000000",
+    kinds.whole(1, 10**12),
+    _("A registration for more than this, in USD, is questioned."),
+    title=_("Registered amount that is questioned"),
+)
 PRICE_ALARM = Parameter(
     "price_alarm",
     "1.00",

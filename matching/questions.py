@@ -4,22 +4,32 @@ A page puts each question to its user before it goes on. The API goes on, and an
 """
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext_noop as _
 
 from matching import providers
 from matching.models import Trade
-from matching.parameters import AMOUNT_WARNING, PRICE_BAND, PRICE_WARNING, is_outside_the_band
+from matching.parameters import (
+    AMOUNT_WARNING,
+    PRICE_BAND,
+    PRICE_WARNING,
+    REGISTRATION_WARNING,
+    is_outside_the_band,
+)
 from matching.selectors.books import Book, BookView, Preview, best_prices
 from matching.selectors.market import reference_price
 from setfx.core.money import is_further, is_half_or_twice, percent_away
+from setfx.core.periods import date_of
 from setfx.core.words import Message
 from setfx.members.models import User
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
+
+_MANY_YEARS = 5
 
 
 class LastPoints(NamedTuple):
@@ -95,7 +105,23 @@ class OrderQuestions:
 
 
 def about_trade(trade: Trade) -> list[Message]:
-    """Question a registration, its confirmation or a correction, by the market of its execution."""
+    """Question a registration, its confirmation or a correction."""
+    questions = _about_its_price(trade)
+    if trade.amount > (usual := trade.day.value(REGISTRATION_WARNING)):
+        text = _("This trade is for USD %(amount)s, which is more than USD %(usual)s.")
+        questions.append(Message(text, amount=trade.amount, usual=usual))
+    return questions + _about_maturity(trade.value_date, date_of(trade.executed_at))
+
+
+def _about_maturity(maturity: date, known: date) -> list[Message]:
+    """Question a maturity that is years past the nearest date that is known."""
+    years = relativedelta(maturity, known).years
+    text = _("It would mature on %(maturity)s, which is %(years)s years after %(known)s.")
+    return [Message(text, maturity=maturity, years=years, known=known)] * (years >= _MANY_YEARS)
+
+
+def _about_its_price(trade: Trade) -> list[Message]:
+    """Judge a trade's price and points by the market of its execution."""
     reference, most = reference_price(trade.executed_at), trade.day.value(PRICE_WARNING)
     last = providers.last_points(trade) if trade.rules.has_points else None
     questions = []
@@ -129,20 +155,27 @@ def about_trade(trade: Trade) -> list[Message]:
     return questions
 
 
-def about_change(trade: Trade, price: Decimal | None, now: datetime) -> list[Message]:
-    """Question a new price, or a termination's, that neither the trade nor the market explains."""
-    reference, day = reference_price(now), current_day(now)
-    known = sorted(filter(None, [trade.price, reference]))
-    if price is None or known[0] <= price <= known[-1]:
-        return []
-    if not all(is_outside_the_band(price, each, day) for each in known):
-        return []
+def about_change(
+    trade: Trade, price: Decimal | None, now: datetime, maturity: date | None = None
+) -> list[Message]:
+    """Question a new maturity, or a price that neither the trade nor the market explains."""
+    questions = _about_maturity(maturity, trade.value_date) if maturity else []
+    reference, most = reference_price(now), current_day(now).value(PRICE_WARNING)
+    known = [trade.price, *([reference] if reference else [])]
+    # The market's price for what is left of its life, or of its new one.
+    left = Trade(day=current_day(now), executed_at=now, value_date=maturity or trade.value_date)
+    if reference and (last := providers.last_points(left)):
+        known += [reference + last.points + each for each in (-last.tolerance, last.tolerance)]
+    if price is None or min(known) <= price <= max(known):
+        return questions
+    if not all(is_further(price, each, most) for each in known):
+        return questions
     text = _(
         "%(price)s is %(away)s %% from the price of %(code)s, %(old)s, and far from the "
         "reference price too."
     )
     away = percent_away(price, trade.price)
-    return [Message(text, price=price, away=away, code=trade.code, old=trade.price)]
+    return [Message(text, price=price, away=away, code=trade.code, old=trade.price), *questions]
 
 
 def about_reference_price(price: Decimal, day: Day, now: datetime) -> list[Message]:

@@ -7,7 +7,9 @@ from operator import attrgetter
 from django.utils.translation import gettext_lazy as _
 
 from matching import alarm
+from matching.lifecycle import consents
 from matching.models import JournalEntry
+from matching.services.registration import tell_of_lapsed
 from matching.session.server import END_STEP, unfinished_days
 from matching.tasks import run_session
 from setfx.audit import services as audit
@@ -55,6 +57,17 @@ def _close(market: Market, day: Day, actor: User) -> None:
     audit.record("market.closed", actor=actor, subject=str(market.label))
 
 
+def _end(day: Day, actor: User) -> None:
+    _await_line(day, "end")
+    tell_of_lapsed(day, actor)
+
+
+@whenever(consents.lapsed)
+def lapse_requests(now: datetime) -> None:
+    for request in consents.lapsed(now)[:100]:
+        consents.lapse(request)
+
+
 Step(
     "open_session",
     _("The engine session opens"),
@@ -89,6 +102,7 @@ Step(
     END_STEP,
     _("The engine session ends"),
     due=lambda day: day.ends_at,
-    run=lambda day, actor: _await_line(day, "end"),
+    run=_end,
+    awaits_requests=True,
     after=("close_spot", "close_next_day"),
 )

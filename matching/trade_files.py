@@ -16,7 +16,9 @@ from setfx.files.rows.pipeline import read_file, records_of
 from setfx.files.sheets.tables import Header, Table
 
 MOST_ROWS = 100
-"""They are registered in one transaction, which the engine has to wait for."""
+"""They are registered in one transaction, and a person checks each on the preview."""
+OWN_REFERENCE = "^[0-9a-f]{32}-[0-9]+$"
+"""What a row with no reference is given: the hash of its file, and its number."""
 
 # Each field's headers. The template uses the first.
 HEADERS = {

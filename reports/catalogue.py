@@ -297,7 +297,8 @@ REPORTS = {
         _("Statement"),
         _(
             "Of the trades made in these dates, whenever they settle. For what falls due on a day, "
-            "from trades of any date, see Payments."
+            "from trades of any date, see Payments. What was modified or terminated on the day of "
+            "its execution is left out, though it may use limit."
         ),
         (*DESK, *SUPERVISORS),
         _statement,

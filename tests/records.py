@@ -13,7 +13,7 @@ from curves.services.submissions import Relay, Upload, prepare_draft, submit_quo
 from curves.services.subscribers import save_subscriber
 from limits.models import Limit
 from matching.lifecycle.mending import annul_trade
-from matching.models import Order, Trade
+from matching.models import Command, Order, Trade
 from matching.regional.services import ask_quote
 from matching.services.clients import Identity, save_client
 from matching.services.guards import set_caps
@@ -113,6 +113,7 @@ def recorded(venue):
     ids |= {"announcement": Announcement.objects.get().pk, "curve-offer": ids["correctionoffer"]}
     ids |= dict.fromkeys(["challenge", "curve-challenge"], challenge.pk)
     ids |= {"letter": letter["id"], "quote-addresse": address.pk, "rehearsal": rehearsal.pk}
+    ids["outcome"] = Command.objects.filter(actor=trader).first().pk
     ids["import"] = Import.objects.get().pk
     ids |= {"request": asked.uuid, "credential": key.credential.pk}
     ids |= {"draft": draft.pk, "notice": 1, "call": 1, "curve-correction": ids["correction"]}

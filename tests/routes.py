@@ -81,6 +81,7 @@ PORTAL = {
     "trading/": ("tx", ""),
     "trading/<slug:book>/": ("tx", ""),
     "orders/": (DESK, ""),
+    "orders/outcome/<int:pk>/": ("t", ""),
     "trading/<slug:book>/order/": ("tx", "tx"),
     "trading/<slug:book>/hit/<int:ref>/": ("tx", "tx"),
     "trading/<slug:book>/sweep/": ("tx", "tx"),

@@ -91,4 +91,5 @@ def test_compliance_changes_nothing_but_its_own_work_through_any_route(
     assert changed - {"integrity_verification", "django_session"} == own | {
         "audit_event",
         "access_signoff",
+        "notices_notice",  # signing a review clears its reminder
     }

@@ -12,6 +12,7 @@ from matching.services.clients import Identity, save_client
 from setfx.audit.models import Event, tracked_models
 from setfx.circulars.regulation import Change
 from setfx.notices.announcements import announce
+from setfx.schedule import follow_ups
 from tests.routes import ACCESS, readers, status_for
 from tests.venue import MILLION, TODAY
 
@@ -92,6 +93,7 @@ def test_query_counts_do_not_grow_with_rows(venue, records, monkeypatch, bare_re
     before = counts(last_curve=TODAY)
     another_day(12, "B")
     grow(venue, "C")
+    follow_ups.settle_all()  # or the first reader of a report would do it
     after = counts(last_curve=date(2026, 3, 11))
     grown = {key: (before[key], now) for key, now in after.items() if now > before[key]}
     # The trail asks twice for each kind of record on its page; an export, for each 500 events.

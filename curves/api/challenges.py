@@ -64,6 +64,9 @@ class Challenges(ListEndpoint):
 
 class ChallengeAnswer(Input):
     answer = LineField(max_length=challenges.LONGEST_TEXT)
+    names_nobody = serializers.BooleanField(
+        default=False, help_text="Send it though a word of it is in another member's name."
+    )
 
 
 class Uphold(Endpoint):

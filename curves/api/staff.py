@@ -19,7 +19,7 @@ from setfx.audit.services import record_look
 from setfx.core.documents import validate
 from setfx.core.roles import OPERATORS, SUPERVISORS
 from setfx.web.api.fields import Input, LineField, PriceField, Reason, one_page
-from setfx.web.api.views import Endpoint, ListEndpoint
+from setfx.web.api.views import Endpoint, ListEndpoint, with_warnings
 
 
 class CurveEvidence(OfOneCurve):
@@ -55,6 +55,7 @@ class NewCorrection(Reason):
         required=False, min_value=1, max_value=2**62, help_text="The challenge that it answers."
     )
     answer = LineField(max_length=LONGEST_TEXT, default="", help_text="For that member to read.")
+    names_nobody = serializers.BooleanField(default=False, help_text="As when upholding.")
 
 
 class CorrectionSerializer(serializers.ModelSerializer):
@@ -79,7 +80,9 @@ class Corrections(OfOneCurve):
         return self.answer_all(Correction.objects.filter(base__day=date))
 
     @extend_schema(
-        parameters=[OfVersion], request=NewCorrection, responses={201: CorrectionSerializer}
+        parameters=[OfVersion],
+        request=NewCorrection,
+        responses={201: with_warnings(CorrectionSerializer)},
     )
     def post(self, request: Request, date: dt.date) -> Response:
         base, data = self.publication(date), self.read(NewCorrection)
@@ -94,8 +97,9 @@ class Corrections(OfOneCurve):
             reason=reason,
             challenge=challenge,
             answer=data["answer"],
+            names_nobody=data["names_nobody"],
         )
-        return self.answer(proposed, 201)
+        return self.answer_with_warnings(proposed, 201, *corrections.questions_about(base, edits))
 
 
 class Approve(Endpoint):

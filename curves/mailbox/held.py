@@ -1,22 +1,31 @@
 """What people do with a message that did not stand: confirm it, discard it or have it added."""
 
+from typing import Any
+
 from django.db import transaction
 from django.db.models import QuerySet
+from django.dispatch import receiver
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from curves import parameters
 from curves.mailbox import intake, replies
 from curves.mailbox.models import Letter
+from curves.models import Correction
+from curves.selectors.submissions import what_is_lost
 from curves.services import corrections
 from curves.services.crosses import cross_arrivals
 from curves.services.submissions import finished_late, is_too_late
+from curves.signals import correction_dropped
 from setfx.audit import services as audit
 from setfx.core import clock, locks
 from setfx.core.periods import date_of
 from setfx.core.refusals import BadInput, Refusal, wrong_role
 from setfx.core.roles import Role
+from setfx.core.words import Message
 from setfx.members.access import require_role
 from setfx.members.models import Member, User
+from setfx.notices.services import clear, notify
 from setfx.schedule.models import Day
 
 _Status = Letter.Status
@@ -43,6 +52,20 @@ def next_step(letter: Letter, user: User) -> str | None:
         return "confirm" if grace_ends and now < grace_ends else "correct"
     is_own = user == letter.trader and letter.is_vouched_for and user.has_role(Role.TRADER)
     return "confirm" if is_own and window and now in window else None
+
+
+def questions_about(letter: Letter, reading: int | None, member: Member | None) -> list[Message]:
+    """Question entering quotes from a sender who is not vouched for, or that would drop others."""
+    sound = [n for n, each in enumerate(letter.understood) if each.entries and reading in {None, n}]
+    if not (sound and (member := member or letter.member)):
+        return []
+    doubt = gettext_noop(
+        "The mail server did not vouch for this sender, so it may be forged. Its quotes would be "
+        "firm in the name of %(member)s, whose traders will be told."
+    )
+    lost = what_is_lost(member, letter.received_at, letter.understood[sound[0]].entries)
+    forged = None if letter.is_vouched_for else Message(doubt, member=member)
+    return list(filter(None, [forged, lost]))
 
 
 def confirm_letter(
@@ -83,6 +106,10 @@ def discard_letter(*, letter: Letter, actor: User, reason: str = "") -> Letter:
     letter = _waiting(letter, actor)
     letter.status = _Status.DISCARDED
     audit.save("letter.discarded", letter, actor=actor, reason=reason)
+    if letter.is_vouched_for and letter.trader not in {None, actor}:
+        text = gettext_noop("An operator discarded your e-mail with quotes of %(at)s.")
+        told, url = User.objects.filter(pk=letter.trader_id or 0), letter.get_absolute_url()
+        notify(told, Message(text, at=letter.received_at), topic=f"discard {letter.pk}", url=url)
     return letter
 
 
@@ -108,6 +135,13 @@ def propose_adding(
     return letter
 
 
+@receiver(correction_dropped)
+def _wait_again(correction: Correction, actor: User, **_signal: Any) -> None:
+    for letter in Letter.objects.filter(correction=correction, status=_Status.PROPOSED):
+        letter.status = _Status.LATE
+        audit.save("letter.reopened", letter, actor=actor)
+
+
 def _waiting(letter: Letter, actor: User) -> Letter:
     require_role(actor, Role.TRADER, Role.OPERATOR)
     letter = Letter.objects.select_for_update().get(pk=letter.pk)
@@ -116,6 +150,7 @@ def _waiting(letter: Letter, actor: User) -> Letter:
     if not letter.is_waiting:
         problem = _("This is no longer waiting. Its state is: %(state)s.")
         raise Refusal("already_decided", problem, state=letter.get_status_display())
+    clear(f"letter {letter.pk}")
     return letter
 
 

@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.db.models import Q, QuerySet
@@ -11,6 +11,7 @@ from curves.parameters import CROSSING, curve_rules
 from curves.selectors.published import is_far, last_points
 from matching.models import Trade
 from setfx.core.display import show
+from setfx.core.periods import date_of, to_the_second
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 from setfx.members.models import Member, User
@@ -53,6 +54,32 @@ def standing_submission(on: date, member: Member) -> Submission | None:
     return next(iter(standing_submissions(on, member)), None)
 
 
+def later_one(sent: Submission) -> Message | None:
+    """Say so, if its member has sent something that was received later, and stands in its place."""
+    own = submissions().filter(day=sent.day_id, member=sent.member)
+    last = own.order_by("received_at", "id").last()
+    text = _("It is on record, but doesn't count: what the member sent at %(at)s stands instead.")
+    return Message(text, at=to_the_second(last.received_at)) if last and last != sent else None
+
+
+def what_is_lost(member: Member, received_at: datetime, entries: Iterable[Entry]) -> Message | None:
+    """Say which standing quotes these would drop, since a submission replaces another whole."""
+    standing = standing_submission(date_of(received_at), member)
+    if standing is None or standing.received_at > received_at:
+        return None
+    kept = {(entry.tenor, entry.side) for entry in entries}
+    lost = [
+        Message("%(tenor)s %(side)s", tenor=quote.tenor, side=Quote.Side(quote.side).label)
+        for quote in standing.quotes.all()
+        if (quote.tenor, quote.side) not in kept
+    ]
+    text = _(
+        "This replaces all that %(member)s sent at %(at)s. These quotes are dropped: %(lost)s."
+    )
+    at = to_the_second(standing.received_at)
+    return Message(text, member=member, at=at, lost=lost) if lost else None
+
+
 def crosses_of(submission: Submission) -> list[str]:
     """Give the codes of the trades that it made as it arrived."""
     made = Arrival.objects.filter(submission=submission).values_list("crosses", flat=True)
@@ -83,6 +110,28 @@ def fates_of(submission: Submission) -> dict[tuple[str, str], str]:
         return {}
     told = zip(publication.inputs.quotes, publication.reasons.quotes, strict=True)
     return {(q.tenor, q.side): fate for q, fate in told if q.member == submission.member.code}
+
+
+def corrections_to(submission: Submission) -> list[Message]:
+    """Say how the curve's latest version differs from a submission that stood."""
+    publication = Publication.objects.filter(day=submission.day_id).first()
+    if not (publication and fates_of(submission) and publication.inputs.booked_crosses is not None):
+        return []
+    own = (q for q in publication.inputs.quotes if q.member == submission.member.code)
+    used = {(str(q.tenor), str(q.side)): q.points for q in own if not q.excluded}
+    sent = {(q.tenor, q.side): q.points for q in submission.quotes.all()}
+    text = _("A correction of the curve changed %(tenor)s %(side)s: %(sent)s → %(used)s.")
+    return [
+        Message(
+            text,
+            tenor=key[0],
+            side=Quote.Side(key[1]).label,
+            sent=sent.get(key),
+            used=used.get(key),
+        )
+        for key in sent | used
+        if sent.get(key) != used.get(key)
+    ]
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from setfx.core.words import Message, excerpt
 from setfx.members.access import own_member, require_role
 from setfx.members.models import Member, User
 from setfx.members.selectors import naming_words
-from setfx.notices.services import notify, people
+from setfx.notices.services import clear, notify, people
 
 LONGEST_TEXT, MOST_A_DAY = 2000, 20
 _Status = Challenge.Status
@@ -39,6 +39,11 @@ def challengeable(on: date) -> Publication:
         problem = _("This curve could be challenged until %(until)s. Write to the operators.")
         raise Refusal("too_late", problem, parameter=CHALLENGE_HOURS.name, until=until)
     return publication
+
+
+def is_challengeable(on: date) -> bool:
+    latest = latest_publication(on)
+    return latest is not None and clock.now() < last_moment(latest)
 
 
 def last_moment(publication: Publication) -> datetime:
@@ -73,19 +78,26 @@ def challenge_tenor(*, on: date, tenor: str, grounds: str, actor: User) -> Chall
 
 
 @transaction.atomic
-def uphold(*, challenge: Challenge, answer: str, actor: User) -> Challenge:
+def uphold(
+    *, challenge: Challenge, answer: str, actor: User, names_nobody: bool = False
+) -> Challenge:
     """Answer that the published figure stands."""
-    challenge = _answered(challenge, answer, actor)
+    challenge = _answered(challenge, answer, actor, names_nobody)
     news = _("Your challenge of %(challenge)s has been answered: the figure stands.")
     return _move(challenge, _Status.UPHELD, actor, news)
 
 
 @transaction.atomic
 def answer_with(
-    *, challenge: Challenge, correction: Correction, answer: str, actor: User
+    *,
+    challenge: Challenge,
+    correction: Correction,
+    answer: str,
+    actor: User,
+    names_nobody: bool = False,
 ) -> Challenge:
     """Answer with a correction that has been proposed. The challenge then follows its fate."""
-    challenge = _answered(challenge, answer, actor)
+    challenge = _answered(challenge, answer, actor, names_nobody)
     if correction.base.day_id != challenge.publication.day_id:
         problem = _("That challenge is of another day's curve.")
         raise BadInput("other_curve", problem, field="challenge")
@@ -102,7 +114,7 @@ def follow_correction(correction: Correction, actor: User) -> None:
             _move(challenge, _Status.CORRECTED, actor, news)
         else:
             challenge.correction, challenge.answer = None, ""
-            news = _("The correction for %(challenge)s was rejected. Your challenge is open again.")
+            news = _("The correction for %(challenge)s was not made. Your challenge is open again.")
             _move(challenge, _Status.OPEN, actor, news)
             text = _("The challenge of %(challenge)s is open again. Answer by %(due)s.")
             _tell_staff(challenge, text, f"reopened {challenge.version}")
@@ -120,18 +132,24 @@ def remind_of_overdue(now: datetime) -> None:
         _tell_staff(challenge, text, "overdue")
 
 
-def _answered(challenge: Challenge, answer: str, actor: User) -> Challenge:
+def questions_about_answer(challenge: Challenge, answer: str) -> list[Message]:
+    text = _(
+        "The member will read this, and must not learn who quoted. “%(words)s” may name "
+        "another member."
+    )
+    names = naming_words(answer, but=challenge.member)
+    return [Message(text, words=names)] if names else []
+
+
+def _answered(challenge: Challenge, answer: str, actor: User, names_nobody: bool) -> Challenge:
     require_role(actor, Role.OPERATOR)
     challenge = Challenge.objects.select_for_update().get(pk=challenge.pk)
     if challenge.status != _Status.OPEN:
         raise Refusal("already_decided", _("This challenge has already been answered."))
     challenge.answer = _required(answer, "answer")
-    if names := naming_words(challenge.answer, but=challenge.member):
-        problem = _(
-            "The member will read this, and must not learn who quoted. “%(words)s” may name "
-            "another member: say it in other words."
-        )
-        raise BadInput("names_a_member", problem, field="answer", words=names)
+    for doubt in () if names_nobody else questions_about_answer(challenge, challenge.answer):
+        problem = _("%(doubt)s Say it in other words, or send it with “names_nobody”.")
+        raise BadInput("names_a_member", problem, field="answer", doubt=doubt)
     return challenge
 
 
@@ -143,6 +161,8 @@ def _required(text: str, field: str) -> str:
 
 def _move(challenge: Challenge, status: str, actor: User, news: str) -> Challenge:
     challenge.status = status
+    earlier = ("filed", "overdue", f"reopened {challenge.version}")
+    clear(*(f"challenge {challenge.pk} {occasion}" for occasion in earlier))
     kind = "challenge.reopened" if status == _Status.OPEN else f"challenge.{status}"
     audit.save(kind, challenge, actor=actor, member=challenge.member)
     told = people(challenge.member, *MEMBER_ROLES).filter(

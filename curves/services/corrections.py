@@ -5,11 +5,13 @@ from datetime import datetime
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from curves.method.amending import Edit, Edits, amend, with_booked
+from curves.method.compute import compute
 from curves.method.evidence import MOST_POINTS, Evidence, Quote
 from curves.method.submission import Entry, faults_in, too_many_points
 from curves.models import (
@@ -22,14 +24,18 @@ from curves.models import (
 )
 from curves.selectors.evidence import rooms
 from curves.selectors.mends import edits_for_mends, final_curve
+from curves.selectors.published import is_far, last_points
 from curves.selectors.submissions import submissions
 from curves.services import challenges
 from curves.services.offers import review_offer
 from curves.services.publishing import publish
+from curves.signals import correction_dropped
+from matching.parameters import PRICE_WARNING
 from setfx.audit import services as audit
 from setfx.audit.selectors import as_it_stood
 from setfx.core import locks
 from setfx.core.documents import validate
+from setfx.core.money import is_further, percent_away
 from setfx.core.periods import date_of, moment, time_of
 from setfx.core.refusals import BadInput, Fault, Refusal
 from setfx.core.roles import Role
@@ -39,7 +45,8 @@ from setfx.members import second_person
 from setfx.members.access import require_role
 from setfx.members.models import Member, Module, User
 from setfx.members.selectors import member_by_code
-from setfx.notices.services import notify, people
+from setfx.notices.requests import End, Request
+from setfx.notices.services import clear, people
 
 
 def corrected_inputs(correction: Correction) -> Evidence:
@@ -57,6 +64,7 @@ def propose(
     reason: str,
     challenge: Challenge | None = None,
     answer: str = "",
+    names_nobody: bool = False,
 ) -> Correction:
     """Propose a correction of a curve.
 
@@ -64,6 +72,7 @@ def propose(
     """
     require_role(actor, Role.OPERATOR)
     require_reason(reason)
+    locks.hold(locks.Lock.PUBLICATIONS)
     _require_latest(base)
     if edits.spot is not None and edits.spot <= 0:
         raise BadInput("bad_price", _("The price must be above zero."), field="spot")
@@ -75,18 +84,42 @@ def propose(
     _require_sound_points(base, corrected_inputs(correction))
     audit.save("correction.proposed", correction, actor=actor, reason=reason)
     if challenge:
+        _require_moves(correction, challenge.tenor)
         challenges.answer_with(
-            challenge=challenge, correction=correction, answer=answer, actor=actor
+            challenge=challenge,
+            correction=correction,
+            answer=answer,
+            actor=actor,
+            names_nobody=names_nobody,
         )
-    notify(
-        people(None, Role.OPERATOR).exclude(pk=actor.pk),
-        Message(
-            gettext_noop("A correction of the %(date)s curve needs approval."), date=base.day_id
-        ),
-        topic=f"correction {correction.pk}",
-        url=reverse("admin:curves_correction_change", args=[correction.pk]),
-    )
+    text = gettext_noop("A correction of the %(date)s curve needs approval.")
+    _request(correction).ask(Message(text, date=base.day_id))
     return correction
+
+
+def questions_about(base: Publication, edits: Edits) -> list[Message]:
+    """Question a spot leg or points that are far from those that were published."""
+    questions = []
+    if (
+        edits.spot
+        and base.spot
+        and is_further(edits.spot, base.spot, base.day.value(PRICE_WARNING))
+    ):
+        text = _("The spot leg, %(spot)s, is %(away)s %% from the one published, %(old)s.")
+        away = percent_away(edits.spot, base.spot)
+        questions.append(Message(text, spot=edits.spot, away=away, old=base.spot))
+    inputs = with_booked(base.inputs, base.result.crosses)
+    written: list[tuple[str, Any]] = [(quote.tenor, quote.points) for quote in edits.missing_quotes]
+    written += [(trade.tenor, trade.points) for trade in edits.missing_trades]
+    for edit in (edit for edit in edits.changes if edit.points is not None and not edit.excluded):
+        written += [(it.tenor, edit.points) for it in getattr(inputs, edit.part)[edit.index :][:1]]
+    last = last_points(base.day_id)
+    for tenor, points in written:
+        known = [each for each in (base.points_at(tenor), last.get(tenor)) if each is not None]
+        if known and all(is_far(points, each, base.day) for each in known):
+            text = _("The points at %(tenor)s, %(points)s, are far from the curve's, %(old)s.")
+            questions.append(Message(text, tenor=tenor, points=points, old=known[0]))
+    return questions
 
 
 @transaction.atomic
@@ -134,14 +167,22 @@ def propose_replacing(
 
 @transaction.atomic
 def propose_overdue(*, overdue: Overdue, actor: User, reason: str) -> Correction:
-    audit.record("curve.overdue_proposed", actor=actor, subject=overdue, reason=reason)
-    return propose_replacing(
+    correction = propose_replacing(
         member=overdue.member,
         entries=overdue.entries,
         received_at=overdue.received_at,
         actor=actor,
         reason=reason,
     )
+    audit.record(
+        "curve.overdue_proposed",
+        actor=actor,
+        subject=overdue,
+        reason=reason,
+        correction=correction.pk,
+    )
+    clear(f"overdue {overdue.pk}")
+    return correction
 
 
 def approval_refusal(correction: Correction, actor: User) -> Refusal | None:
@@ -163,8 +204,10 @@ def approve(*, correction: Correction, actor: User) -> Correction:
         Participation.objects.get_or_create(day=base.day, member=member_by_code(code))
     correction.status, correction.decided_by = Correction.Status.APPROVED, actor
     audit.save("correction.approved", correction, actor=actor, reason=correction.reason)
+    _request(correction).end(End.AGREED, actor)
     review_offer(base.day_id, actor, is_news=False)
     challenges.follow_correction(correction, actor)
+    lapse_the_overtaken()
     return correction
 
 
@@ -173,25 +216,79 @@ def reject(*, correction: Correction, actor: User, reason: str) -> Correction:
     """Reject a proposed correction. Its own author can, too."""
     correction = _undecided(correction, actor)
     require_reason(reason)
-    correction.status, correction.decided_by = Correction.Status.REJECTED, actor
-    audit.save("correction.rejected", correction, actor=actor, reason=reason)
-    challenges.follow_correction(correction, actor)
+    if correction.has_lapsed:
+        return correction
+    is_own = correction.proposed_by_id == actor.pk
+    _drop(correction, End.WITHDRAWN if is_own else End.DECLINED, actor, reason)
     return correction
+
+
+def overtaken() -> QuerySet[Correction]:
+    """Find the proposals that a newer version of their curve has made impossible."""
+    newer = Publication.objects.filter(
+        day=OuterRef("base__day"), version__gt=OuterRef("base__version")
+    )
+    return Correction.objects.filter(Exists(newer), status=Correction.Status.PROPOSED)
+
+
+@transaction.atomic
+def lapse_the_overtaken() -> None:
+    locks.hold(locks.Lock.PUBLICATIONS)
+    for correction in overtaken():
+        _drop(correction, End.LAPSED, User.objects.system(), _superseded().message)
+
+
+def _drop(correction: Correction, how: End, actor: User, why: str | Message) -> None:
+    """End a proposal with no new version. Whatever it was to settle then waits again."""
+    correction.status, correction.decided_by = Correction.Status.REJECTED, actor
+    kind = "correction.lapsed" if how is End.LAPSED else "correction.rejected"
+    audit.save(kind, correction, actor=actor, reason=why)
+    _request(correction).end(how, actor, why)
+    challenges.follow_correction(correction, actor)
+    correction_dropped.send(Correction, correction=correction, actor=actor)
+
+
+def _request(correction: Correction) -> Request:
+    text = gettext_noop("the correction of the %(date)s curve")
+    return Request(
+        topic=f"correction {correction.pk}",
+        what=Message(text, date=correction.base.day_id),
+        url=reverse("admin:curves_correction_change", args=[correction.pk]),
+        askers=User.objects.filter(pk=correction.proposed_by_id),
+        asked=people(None, Role.OPERATOR).exclude(pk=correction.proposed_by_id),
+    )
+
+
+def _require_moves(correction: Correction, tenor: str) -> None:
+    """Refuse to answer a challenge with a correction that leaves its tenor as it is."""
+    base, after = correction.base, corrected_inputs(correction)
+    if after.spot == base.spot and getattr(compute(after), base.stage)[tenor] == base.points[tenor]:
+        problem = _(
+            "This correction leaves %(tenor)s as it is, so it doesn't answer that challenge. "
+            "Uphold the figure, and propose the correction by itself."
+        )
+        raise BadInput("other_tenor", problem, field="challenge", tenor=tenor)
 
 
 def _undecided(correction: Correction, actor: User) -> Correction:
     require_role(actor, Role.OPERATOR)
     locks.hold(locks.Lock.PUBLICATIONS)
     correction = Correction.objects.get(pk=correction.pk)
-    if correction.status != Correction.Status.PROPOSED:
+    if correction.status != Correction.Status.PROPOSED and not correction.has_lapsed:
         raise Refusal("already_decided", _("This correction has already been decided."))
     return correction
 
 
 def _require_latest(base: Publication) -> None:
     if Publication.objects.filter(day=base.day_id, version__gt=base.version).exists():
-        problem = _("A newer version has been published. Propose the correction on that one.")
-        raise Refusal("superseded", problem)
+        raise _superseded()
+
+
+def _superseded() -> Refusal:
+    problem = gettext_noop(
+        "A newer version has been published. Propose the correction on that one."
+    )
+    return Refusal("superseded", problem)
 
 
 def _require_could_have_stood(quote: Quote, base: Publication) -> None:

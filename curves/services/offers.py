@@ -22,7 +22,7 @@ from setfx.core.validation import require_reason
 from setfx.core.words import Message
 from setfx.members.access import require_role
 from setfx.members.models import User
-from setfx.notices.services import notify, people
+from setfx.notices.services import clear, notify, people
 from setfx.schedule import leftovers
 from setfx.schedule.follow_ups import FollowUp
 from setfx.schedule.leftovers import Part
@@ -38,6 +38,7 @@ def review_offer(on: date, actor: User, *, is_news: bool = True) -> None:
     if offer and not is_needed:
         offer.status = CorrectionOffer.Status.SETTLED
         audit.save("correction.settled", offer, actor=actor)
+        clear(f"offer {offer.pk}")
     elif is_needed and is_news and not offer:
         offer = CorrectionOffer(day_id=on, at=clock.now())
         audit.save("correction.offered", offer, actor=User.objects.system())
@@ -61,6 +62,7 @@ def decline_offer(*, offer: CorrectionOffer, actor: User, reason: str) -> Correc
         raise Refusal("already_decided", _("This correction has already been decided."))
     offer.status = CorrectionOffer.Status.DECLINED
     audit.save("correction.declined", offer, actor=actor, reason=reason)
+    clear(f"offer {offer.pk}")
     return offer
 
 

@@ -31,7 +31,7 @@ def remind(day: Day) -> None:
             member__modules__contains=[Module.FORWARD],
         )
         message = Message(_("The quote window is open until %(end)s."), end=time_of(window.end))
-        notify(traders, message, topic=f"window {day}", url=reverse("quotes"))
+        notify(traders, message, topic=f"window {day}", url=reverse("quotes"), until=window.end)
 
 
 def warn_the_absent(day: Day, present: list[Member]) -> None:

@@ -230,6 +230,7 @@ def _take(
         return _store(Submission(kind=Submission.Kind.QUOTES, **particulars), entries)
     sent = Submission.objects.create(kind=Submission.Kind.WITHDRAWAL, **particulars)
     audit.record("curve.withdrawn", actor=sent.actor, subject=sent, member=sent.member)
+    _tell_if_by_staff(sent)
     return sent
 
 
@@ -321,4 +322,17 @@ def _store(submission: Submission, entries: list[Entry]) -> Submission:
         quotes=len(entries),
         sha256=submission.sha256,
     )
+    _tell_if_by_staff(submission)
     return submission
+
+
+def _tell_if_by_staff(sent: Submission) -> None:
+    if sent.actor.member is None:
+        text = gettext_noop("An operator entered quotes in your member's name, received at %(at)s.")
+        if sent.kind == Submission.Kind.WITHDRAWAL:
+            text = gettext_noop("An operator entered your member's withdrawal, received at %(at)s.")
+        news, url = (
+            Message(text, at=to_the_second(sent.received_at)),
+            reverse("receipt", args=[sent.pk]),
+        )
+        notify(people(sent.member, Role.TRADER), news, topic=f"relayed {sent.pk}", url=url)

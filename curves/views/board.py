@@ -24,7 +24,7 @@ from curves.selectors.published import is_far
 from curves.selectors.submissions import standing_submissions
 from curves.services import submissions as services
 from curves.views.participation import ELIGIBLE
-from curves.views.quoting import window_context
+from curves.views.quoting import as_it_stands, window_context
 from curves.views.wording import FATES
 from matching.models import Trade
 from matching.views.columns import PARTIES, STAFF_CODE
@@ -181,5 +181,5 @@ class RelayWithdrawal(ActionPage):
     success_url = reverse_lazy("board")
 
     def perform(self, **data: Any) -> object:
-        services.withdraw_quotes(via=self.form.relay(), actor=self.user)
-        return _("The withdrawal is entered.")
+        sent = services.withdraw_quotes(via=self.form.relay(), actor=self.user)
+        return as_it_stands(sent, _("The withdrawal is entered."))

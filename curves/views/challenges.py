@@ -155,5 +155,6 @@ class Uphold(_OfOneChallenge, ActionPage):
         return self.subject.get_absolute_url()
 
     def perform(self, **data: Any) -> object:
-        challenges.uphold(challenge=self.subject, actor=self.user, **data)
+        self.form.ask_again(challenges.questions_about_answer(self.subject, data["answer"]))
+        challenges.uphold(challenge=self.subject, actor=self.user, names_nobody=True, **data)
         return _("The member has been told of your answer.")

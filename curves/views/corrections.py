@@ -15,9 +15,11 @@ from curves.method.evidence import Quote as EvidenceQuote
 from curves.models import Challenge, Correction, CorrectionOffer, Overdue, Quote
 from curves.selectors.mends import edits_for_mends, final_curve
 from curves.services import corrections
+from curves.services.challenges import questions_about_answer
 from curves.services.offers import decline_offer
 from curves.views.challenges import answer_field
 from curves.views.explanation import OfOneTenor
+from setfx.audit.services import record_look
 from setfx.core.display import show
 from setfx.core.documents import validate
 from setfx.core.refusals import BadInput
@@ -25,7 +27,7 @@ from setfx.core.roles import OPERATORS
 from setfx.core.tables import Badge, Column, Table
 from setfx.core.words import Message
 from setfx.members.forms import MemberField
-from setfx.web.actions import ActionPage
+from setfx.web.actions import ActionPage, Caveat
 from setfx.web.forms import AmountField, PriceField, ReasonForm, TimeField
 
 _PARTS: tuple[Part, ...] = ("trades", "booked_crosses", "quotes")
@@ -162,13 +164,17 @@ class Propose(OfOneTenor, ActionPage):
         return get_object_or_404(Challenge, pk=number[:18]) if number.isdecimal() else None
 
     def perform(self, **data: Any) -> object:
+        edits, answer = self.form.edits(), data.get("answer", "")
+        about_it = questions_about_answer(self.challenge, answer) if self.challenge else []
+        self.form.ask_again([*corrections.questions_about(self.subject, edits), *about_it])
         correction = corrections.propose(
             base=self.subject,
-            edits=self.form.edits(),
+            edits=edits,
             actor=self.user,
             reason=data["reason"],
             challenge=self.challenge,
-            answer=data.get("answer", ""),
+            answer=answer,
+            names_nobody=True,
         )
         messages.success(self.request, _("The other operators have been asked to approve it."))
         return redirect("admin:curves_correction_change", correction.pk)
@@ -189,7 +195,13 @@ class Approve(_Decision):
     title = submit = _("Approve and publish")
     intro = _("The corrected curve goes out at once as a new version. The old one stays on record.")
 
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        record_look(self.request, self.subject)
+        return super().get_context_data(before_the_form=comparison(self.subject), **kwargs)
+
     def perform(self, **data: Any) -> object:
+        edits = validate(Edits, self.subject.edits)
+        self.form.ask_again(corrections.questions_about(self.subject.base, edits))
         corrections.approve(correction=self.subject, actor=self.user)
         return _("The corrected curve is published.")
 
@@ -200,7 +212,8 @@ class Reject(_Decision):
     danger = True
 
     def perform(self, **data: Any) -> object:
-        corrections.reject(correction=self.subject, actor=self.user, **data)
+        if corrections.reject(correction=self.subject, actor=self.user, **data).has_lapsed:
+            return Caveat(_("Curve correction lapsed"))
         return _("The correction is rejected.")
 
 

@@ -13,17 +13,35 @@ from django.utils.translation import gettext_lazy as _
 from curves import files, methodology
 from curves.models import Publication
 from curves.selectors import published
+from curves.services.challenges import is_challengeable
 from setfx.core import clock
-from setfx.core.display import on_page
+from setfx.core.display import on_page, show
 from setfx.core.refusals import NotFound, nothing_here
 from setfx.core.roles import SUPERVISORS
 from setfx.core.tables import Button, Column, Link
+from setfx.core.words import Message
 from setfx.fx.tenors import TENORS, Tenor
 from setfx.schedule.days import current_day
 from setfx.web.downloads import COLOMBIAN_CSV, download, kinds
 from setfx.web.views import ListPage, Page
 
 CHART_DAYS = 260
+
+
+def _what_it_corrects(publication: Publication) -> Message | None:
+    """Say which version a correction replaces, and which of its figures it changes."""
+    if not publication.is_correction:
+        return None
+    before = published.versions().get(day=publication.day_id, version=publication.version - 1)
+    figures = {t: (before.points_at(t), publication.points_at(t)) for t in publication.points}
+    figures[str(_("Reference price"))] = before.spot, publication.spot
+    changes = [
+        f"{name}: {show(old)} → {show(new)}" for name, (old, new) in figures.items() if old != new
+    ]
+    text = _("This corrects version %(version)s. What changes: %(changes)s.")
+    return Message(
+        text, version=before.version, changes="; ".join(changes) or _("no published figure")
+    )
 
 
 class Curve(Page):
@@ -49,12 +67,19 @@ class Curve(Page):
         ]
         if self.publication is None or self.publication.is_imported:
             return buttons
-        if self.user.is_authenticated and self.user.member:
+        if (
+            self.user.is_authenticated
+            and self.user.member
+            and is_challengeable(self.publication.day_id)
+        ):
             url = reverse("challenge-new", args=[self.publication.day_id])
             buttons.append(Button(_("Challenge a tenor"), url))
         if self.user.is_authenticated and self.user.has_role(*SUPERVISORS):
             url = reverse("admin:curves_publication_explain", args=[self.publication.pk])
             buttons.append(Button(_("Explain each tenor"), url))
+            buttons.append(
+                Button(_("Publications"), reverse("admin:curves_publication_changelist"))
+            )
         return buttons
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -74,6 +99,7 @@ class Curve(Page):
             heading=files.title(publication),
             table=files.curve_table(publication),
             method=files.METHOD,
+            corrected=_what_it_corrects(publication),
             chart={"labels": tenors, "days": published.days_of(publication), "lines": lines},
             versions=published.versions().filter(day=on).defer("outcome").reverse(),
             previous=previous,

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from django.db.models import QuerySet
+from django.contrib import messages
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
@@ -21,14 +22,15 @@ from matching.models import Trade
 from matching.selectors.business import trades_seen_by
 from matching.views.columns import own_trade
 from setfx.core import clock
-from setfx.core.display import show
+from setfx.core.display import on_page
 from setfx.core.roles import DESK, Role
 from setfx.core.tables import Badge, Button, Column, Columns, Link, Table, resolve
+from setfx.core.words import Message
 from setfx.fx.tenors import TENORS
 from setfx.members.access import own_member
 from setfx.schedule.days import current_day
 from setfx.web import downloads
-from setfx.web.actions import ActionPage
+from setfx.web.actions import ActionPage, Caveat
 from setfx.web.views import ListPage, Page
 
 QUOTE_COLUMNS = resolve(Quote, ["tenor", "side", "points", "amount"])
@@ -66,6 +68,7 @@ def quotes_table(submission: Submission, title: object = "") -> Table:
 
 
 class Quotes(ActionPage):
+    minds_changes = False
     roles = (Role.TRADER,)
     template_name = "curves/quotes.html"
     live_template = "curves/countdown.html"
@@ -127,14 +130,28 @@ class ReviewDraft(ActionPage):
         return reverse("quotes" if self.user.member else "admin:curves_submission_add")
 
     def perform(self, **data: Any) -> object:
+        if self.subject.received_at:
+            self.form.ask_again(list(filter(None, [self._lost()])))
         submission = services.confirm_draft(draft=self.subject, actor=self.user)
+        if later := selectors.later_one(submission):
+            messages.warning(self.request, on_page(later))
         return redirect(
             "receipt" if self.user.member else "admin:curves_submission_change", submission.pk
         )
 
+    def _lost(self) -> Message | None:
+        draft = self.subject
+        return selectors.what_is_lost(draft.member, draft.received_at or clock.now(), draft.entries)
+
+    def _can_confirm(self) -> bool:
+        """Say whether its time has yet to end. One that is made early waits for the window."""
+        draft, window = self.subject, parameters.window(self.subject.day)
+        ends = parameters.preliminary_at(draft.day) if draft.received_at else window and window.end
+        return bool(ends and clock.now() < ends)
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         if self.is_refresh:
-            return window_context()
+            return window_context() | {"can_confirm": self._can_confirm(), "is_draft": True}
         reviews = selectors.review(self.subject.entries, self.subject.day)
         columns = [
             *(column.within("quote") for column in QUOTE_COLUMNS),
@@ -149,6 +166,8 @@ class ReviewDraft(ActionPage):
             warnings=sum(bool(review.warning) for review in reviews),
             firmness=selectors.firmness_warning(self.subject),
             crosses_at_once=self.subject.day.value(parameters.CROSSING) == "on_receipt",
+            can_confirm=self._can_confirm(),
+            lost=self._lost(),
             is_old=self.subject.day_id != clock.today(),
             unquoted=[tenor for tenor in TENORS if tenor not in quoted],
             **window_context(),
@@ -157,10 +176,19 @@ class ReviewDraft(ActionPage):
 
 
 def standing_badge(submission: Submission) -> Badge | None:
+    return _badge(submission, not selectors.later_one(submission))
+
+
+def _badge(submission: Submission, is_last: bool) -> Badge | None:
     if submission.kind != Submission.Kind.QUOTES:
         return None
-    stands = selectors.standing_submission(submission.day_id, submission.member) == submission
-    return Badge(_("Standing"), "good") if stands else Badge(_("Replaced or withdrawn"), "warn")
+    return Badge(_("Standing"), "good") if is_last else Badge(_("Replaced or withdrawn"), "warn")
+
+
+def as_it_stands(submission: Submission, if_it_does: object) -> object:
+    """Say what became of something that was just entered."""
+    later = selectors.later_one(submission)
+    return Caveat(on_page(later)) if later else if_it_does
 
 
 class Receipt(Page):
@@ -175,10 +203,11 @@ class Receipt(Page):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         receipt = get_object_or_404(selectors.submissions_seen_by(self.user), pk=self.kwargs["pk"])
+        notes = [selectors.firmness_warning(receipt), *selectors.corrections_to(receipt)]
         return super().get_context_data(
             record=receipt,
             columns=resolve(Submission, [*RECEIPT_COLUMNS, Column(_("State"), standing_badge)]),
-            notes=[show(note) for note in [selectors.firmness_warning(receipt)] if note],
+            notes=[on_page(note) for note in notes if note],
             tables=[quotes_table(receipt), *self._crosses(receipt)],
         )
 
@@ -197,12 +226,15 @@ class Sent(ListPage):
     columns = (
         Column(_("Received"), lambda s: Link(s.received_at, reverse("receipt", args=[s.pk]))),
         *RECEIPT_COLUMNS[2:-1],
+        Column(_("State"), lambda sent: _badge(sent, sent.is_last)),
     )
     search_fields = ("day__date", "original__name", "original__sha256", "actor__username")
     filter_fields = ("kind", "channel")
 
     def rows(self) -> QuerySet[Submission]:
-        return selectors.submissions_seen_by(self.user)
+        own = Submission.objects.filter(day=OuterRef("day"), member=OuterRef("member"))
+        last = own.order_by("-received_at", "-id").values("pk")[:1]
+        return selectors.submissions_seen_by(self.user).annotate(is_last=Q(pk=Subquery(last)))
 
 
 class WithdrawQuotes(ActionPage):
@@ -212,9 +244,13 @@ class WithdrawQuotes(ActionPage):
     success_url = reverse_lazy("quotes")
     danger = True
 
+    def facts(self) -> dict[object, object]:
+        standing = selectors.standing_submission(clock.today(), own_member(self.user))
+        return {_("Our standing quotes"): standing and standing.received_at}
+
     def perform(self, **data: Any) -> object:
-        services.withdraw_quotes(via=Channel.PORTAL, actor=self.user)
-        return _("The quotes are withdrawn.")
+        sent = services.withdraw_quotes(via=Channel.PORTAL, actor=self.user)
+        return as_it_stands(sent, _("The quotes are withdrawn."))
 
 
 class QuoteTemplate(Page):

@@ -11,13 +11,14 @@ from django.utils.translation import gettext_lazy as _
 from limits import forms, selectors, services
 from limits.looks import look_at_lines
 from limits.models import Limit, Pool
+from limits.questions import about_limits
 from limits.selectors import Line, is_outstanding
 from setfx.audit.vocabulary import KINDS
 from setfx.core import clock
 from setfx.core.display import show
 from setfx.core.periods import time_of
 from setfx.core.roles import DESK, OPERATORS, Role, Roles
-from setfx.core.tables import Badge, Button, Column, Meter
+from setfx.core.tables import Badge, Button, Column, Meter, Table
 from setfx.members.access import own_member
 from setfx.schedule.days import current_day
 from setfx.web.actions import ActionPage
@@ -149,13 +150,42 @@ class SetLimit(_LimitAction):
     title = _("Set a limit")
     form_class: type[Form] = forms.LimitForm
 
+    @cached_property
+    def _lines(self) -> list[Line]:
+        """Give the member's limits that this form could change, as they now are."""
+        asked = self.request.GET
+        lines = look_at_lines(self.request, self.user.member) if self.user.member else []
+        own = (line for line in lines if line.pool != Pool.CLEARING)
+        return [
+            line
+            for line in own
+            if asked.get("counterparty") in {None, line.counterparty.code}
+            if asked.get("pool") in {None, line.pool}
+        ]
+
+    def facts(self) -> dict[object, object]:
+        return {f"{line.counterparty} · {_pool(line)}": line.coming for line in self._lines}
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        present = Table(LINE_COLUMNS, self._lines, title=_("As it stands"))
+        is_one = len(self._lines) == 1
+        tables = {"before_the_form": [present]} if is_one else {"table": self._lines and present}
+        return super().get_context_data(**tables, **kwargs)
+
     def perform(self, **data: Any) -> object:
-        usual = {"grantor": self.user.member, "pool": Pool.CLEARING}
-        limit, waiting = services.set_limit(actor=self.user, **usual | data)
-        if waiting:
-            text = _("The change is filed. It takes effect at %(close)s.")
-            return text % {"close": show(time_of(limit.effective_at))}
-        return _("The limit is in force.")
+        data = {"grantor": self.user.member, "pool": Pool.CLEARING} | data
+        key = str(data["grantor"] or ""), data["counterparty"].code, str(data["pool"])
+        if not data.get("at_close"):
+            services.require_unlocked(data["grantor"], data["counterparty"])
+        self.form.ask_again(about_limits({key: data["amount"]}, now := clock.now()))
+        was = selectors.coming_limits(now).get(key, 0)
+        limit, waiting = services.set_limit(actor=self.user, **data)
+        change = f"{limit.counterparty}: USD {show(was)} → {show(limit.amount)}."
+        said = _("The change is filed. It takes effect at %(close)s.") % {
+            "close": show(time_of(limit.effective_at))
+        }
+        said = said if waiting else str(_("The limit is in force."))
+        return f"{change} {said}"
 
 
 class SetClearingLimit(SetLimit):
@@ -165,6 +195,7 @@ class SetClearingLimit(SetLimit):
 
 
 class CutCounterparty(_LimitAction):
+    minds_changes = False
     title = submit = _("Cut a counterparty")
     intro = _(
         "Both limits go to zero at once, and any waiting change to them is voided. The pair "

@@ -1,5 +1,6 @@
 """Limits from a spreadsheet: read it, show what would change, then apply all of it or none."""
 
+from functools import cached_property
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -10,6 +11,7 @@ from limits import selectors, services
 from limits.files import POOLS, TEMPLATE_HEADER, Grant
 from limits.forms import AT_CLOSE, ReasonIfAnyForm
 from limits.models import Pool
+from limits.questions import about_limits
 from setfx.core import clock
 from setfx.core.roles import DESK, Role
 from setfx.core.tables import Column
@@ -68,15 +70,28 @@ class ApplyImport(CarriedPreview[Grant]):
     row_type, rows_field = Grant, "grants"
     form_class = ApplyForm
 
+    @cached_property
+    def _before(self) -> dict[tuple[str, str], int]:
+        return {key: line.coming for key, line in _lines(self.user).items()}
+
+    def facts(self) -> dict[object, object]:
+        keys = ((grant.counterparty, grant.pool) for grant in self.rows)
+        return {
+            f"{code} · {Pool(pool).label}": self._before.get((code, pool)) for code, pool in keys
+        }
+
     def preview(self) -> Preview:
-        before = {key: line.coming for key, line in _lines(self.user).items()}
+        before, own = self._before, own_member(self.user).code
+        new = {(own, grant.counterparty, grant.pool): grant.amount for grant in self.rows}
         columns = [
             Column(_("Counterparty"), lambda grant: grant.counterparty),
             Column(_("Pool"), lambda grant: Pool(grant.pool).label),
             Column(_("Before"), lambda g: before.get((g.counterparty, g.pool)), numeric=True),
             Column(_("After"), lambda grant: grant.amount, numeric=True),
         ]
-        return Preview(columns, self.rows, title=_("What would change"))
+        return Preview(
+            columns, self.rows, about_limits(new, clock.now()), title=_("What would change")
+        )
 
     def apply(self, **answers: Any) -> object:
         if services.set_limits(grants=self.rows, actor=self.user, **answers):

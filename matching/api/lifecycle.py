@@ -101,7 +101,7 @@ class _Changing(_Asking):
     def ask(self, code: str, kind: str, terms: type[Reason]) -> Response:
         trade, change = self.trade(code), modifying.Change(kind, **self.read(terms))
         trade, is_waiting = modifying.change_trade(trade=trade, change=change, actor=self.user)
-        questions = about_change(trade, change.price, clock.now())
+        questions = about_change(trade, change.price, clock.now(), change.maturity)
         return self.answer_with_warnings(trade, 202 if is_waiting else 200, *questions)
 
 

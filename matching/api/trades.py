@@ -31,7 +31,7 @@ from matching.services import registration
 from matching.services.clients import (
     POST_TRADE,
     Identity,
-    doubt_about_kind,
+    doubts_about,
     save_client,
     stored_nits,
 )
@@ -85,13 +85,15 @@ class Trades(ListEndpoint):
         request=NewTrade, responses=dict.fromkeys([200, 201], with_warnings(TradeSerializer))
     )
     def post(self, request: Request) -> Response:
-        data, doubt = self.read(NewTrade), None
+        data, doubts = self.read(NewTrade), []
         if "client" in data:
             data["client"] = Identity(**data["client"])
-            doubt = doubt_about(data["client"].nit, stored_nits(self.user))
-            doubt = doubt or doubt_about_kind(data["client"], own_member(self.user))
+            doubts = [doubt_about(data["client"].nit, stored_nits(self.user))]
+            doubts += doubts_about(data["client"], own_member(self.user))
         trade, is_new = registration.register_trade(deal=Deal(**data), actor=self.user)
-        return self.answer_with_warnings(trade, 201 if is_new else 200, doubt, *about_trade(trade))
+        return self.answer_with_warnings(
+            trade, 201 if is_new else 200, *doubts, *about_trade(trade)
+        )
 
 
 class OneTrade(OfOneTrade):

@@ -91,8 +91,18 @@ class Exchange:
             if book in {None, order.side.book.name}:
                 self._end(order, "cancelled", "request")
 
-    def amend(self, account: Account, order_id: str, price: int | None, amount: int | None) -> None:
+    def amend(
+        self,
+        account: Account,
+        order_id: str,
+        price: int | None,
+        amount: int | None,
+        was: int | None = None,
+    ) -> None:
+        """Give an order a new price or open amount. With `was`, that much must still be open."""
         order = self._in_main_book(account, order_id)
+        if was not in {None, order.remaining}:
+            raise self.rules.refusal("order_changed")
         price = order.price if price is None else price
         amount = order.remaining if amount is None else amount
         self._check(order, price, amount)

@@ -172,7 +172,8 @@ def _amend(exchange: Exchange, fields: _Fields) -> None:
         raise MalformedLine("missing field 'price' or 'amount'")
     price = fields.price() if fields.has("price") else None
     amount = fields.amount() if fields.has("amount") else None
-    exchange.amend(fields.member(), fields.id("order"), price, amount)
+    was = fields.amount("was") if fields.has("was") else None
+    exchange.amend(fields.member(), fields.id("order"), price, amount, was)
 
 
 def _hit(exchange: Exchange, fields: _Fields) -> None:

@@ -43,6 +43,10 @@ REFUSALS: dict[str, tuple[type[Refusal], str]] = {
     "no_access": (Forbidden, _("The member is suspended, or has no access to this market.")),
     "duplicate_id": (Refusal, _("An order with this id already exists.")),
     "unknown_order": (Refusal, _("The order is no longer in the book.")),
+    "order_changed": (
+        Refusal,
+        _("The order has traded or been amended since you looked, so it was left as it is."),
+    ),
     "unknown_call": (Refusal, _("The call has ended.")),
     "call_order": (Refusal, _("An order in a call can be cancelled, but not amended or hit.")),
     "not_first": (Refusal, _("You can only hit the first order that you are able to deal with.")),
@@ -54,7 +58,7 @@ REFUSALS: dict[str, tuple[type[Refusal], str]] = {
     ),
     "stale": (
         Refusal,
-        _("The order waited too long for the engine, so it was not entered. Send it again."),
+        _("It waited too long for the engine, so it was not carried out. Send it again."),
     ),
     "kill_switch": (
         Refusal,

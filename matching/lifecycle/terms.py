@@ -40,6 +40,8 @@ class Changes:
     tenor: str | None = None
     near_date: date | None = None
     near_price: Decimal | None = None
+    has_no_points: bool = False
+    """Whether the points that it has should go."""
 
 
 class _Terms(Document):
@@ -176,6 +178,8 @@ def _as_deal(trade: Trade, changes: Changes, member: Member) -> Deal:
     elif rules.has_points and changes.near_price is None:
         kept["points"] = trade.points
     given = {name: value for name, value in vars(changes).items() if value is not None}
+    if given.pop("has_no_points"):
+        kept.pop("points", None)
     return Deal(**kept | given | {"product": product})
 
 

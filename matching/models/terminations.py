@@ -21,6 +21,7 @@ class Termination(models.Model):
     # As the calendar had it then. A later closure moves the payment, so read `due_on`.
     pays_on = models.DateField(_("paid on"), db_index=True)
 
+    known_by = "trade__code"
     written_on = "at"
 
     class Meta:

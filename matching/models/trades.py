@@ -73,7 +73,14 @@ class _ReplacedBy(models.Func):
     output_field = models.CharField()
 
 
-_FACTS = {"cleared": _IsCleared, "state": _State, "replaced_by": _ReplacedBy}
+class _Ending(models.Func):
+    template = """(
+        SELECT cause FROM matching_tradeevent WHERE trade_id = %(expressions)s AND kind = 'annulled'
+    )"""
+    output_field = models.CharField()
+
+
+_FACTS = {"cleared": _IsCleared, "state": _State, "replaced_by": _ReplacedBy, "ending": _Ending}
 STATE_COLUMNS = {
     name: fact.template % {"expressions": "matching_trade.id"} for name, fact in _FACTS.items()
 }
@@ -221,6 +228,7 @@ class Trade(models.Model):
     client_kind = kind_field(_("kind of client"))
 
     objects = TradeQuerySet.as_manager()
+    known_by = "code"
     # A correction keeps its trade's day, and is written when that trade is annulled. An import
     # may come in the evening, and bears its true time too.
     written_on = """coalesce(
@@ -231,6 +239,8 @@ class Trade(models.Model):
 
     state: str
     """Only on a row read `with_state`, which also sets `cleared` and `replaced_by` at no cost."""
+    ending: str | None
+    """Likewise: the cause of its annulment, if it has been annulled."""
     _was_read = False
 
     class Meta:
@@ -397,6 +407,7 @@ class TradeEvent(models.Model):
         help_text="The trade that takes this one's place, or whose place it takes.",
     )
 
+    known_by = "trade__code"
     written_on = "at"
 
     class Meta:
@@ -472,6 +483,12 @@ class Consent(Tracked):
         _("sent to the operators"),
         null=True,
         help_text="When the parties agreed on something late. It then waits for an operator.",
+    )
+    has_lapsed = models.BooleanField(
+        _("lapsed"),
+        default=False,
+        db_default=False,
+        help_text="It was dropped because its time ran out.",
     )
 
     class Meta:

@@ -165,6 +165,11 @@ class BookView:
             amount, available, max(prices), weighted_mean(fills), min(prices), len(fills)
         )
 
+    def can_take(self, row: Order, amount: int) -> bool:
+        """Say whether the viewer could trade with a row for this amount, were it the only one."""
+        own = [order for order in self._book.sides[row.side] if order.id == row.pk]
+        return bool(self._trial(own, row.price, amount))
+
     def dealable_down_to(self, row: Order) -> int:
         above = [o for o in self._book.sides[row.side] if _priority(o) <= _priority(row)]
         return sum(fill.amount for fill in self._trial(above, row.price, MAX_AMOUNT))

@@ -25,11 +25,17 @@ from setfx.schedule.selectors import require_hours
 
 
 def amend_order(
-    *, order: Order, actor: User, price: Decimal | None = None, amount: int | None = None
+    *,
+    order: Order,
+    actor: User,
+    price: Decimal | None = None,
+    amount: int | None = None,
+    was: int | None = None,
 ) -> bool:
     """Amend a resting order.
 
     `amount` is the new open amount. Only a smaller one, at the same price, keeps the place.
+    With `was`, it is refused unless just that much is still open.
 
     The order is brought up to date in memory, and its `warnings` are then the amendment's.
     """
@@ -41,7 +47,7 @@ def amend_order(
     with transaction.atomic():
         gate = Gate(actor, inbox.stamp())
         questions = _check_amendment(order, price, amount, gate)
-        changes = {"price": price and str(price), "amount": amount}
+        changes = {"price": price and str(price), "amount": amount, "was": was}
         given = {key: value for key, value in changes.items() if value}
         line = {"type": "amend", "member": order.member.code, "order": str(order.pk), **given}
         (command,) = inbox.post(gate.day, gate.now, actor, [line])

@@ -14,7 +14,7 @@ from setfx.core.refusals import BadInput
 from setfx.core.roles import Role, Roles
 from setfx.core.text import one_line
 from setfx.core.validation import as_bad_input
-from setfx.core.words import Message
+from setfx.core.words import Message, tokens
 from setfx.members.access import own_member, require_role
 from setfx.members.models import Member, User, validate_nit
 
@@ -83,6 +83,21 @@ def stored_nits(actor: User) -> set[str]:
 def kind_of(identity: Identity, member: Member) -> str:
     listed = _listed(identity, member).values_list("kind", flat=True)
     return identity.kind or listed.first() or ClientKind.OTHER
+
+
+def doubts_about(identity: Identity | None, member: Member) -> list[Message]:
+    """Doubt a trade that gives a listed client's id with another name, or another kind."""
+    if identity is None or (listed := _listed(identity, member).first()) is None:
+        return []
+    doubts = list(filter(None, [doubt_about_kind(identity, member)]))
+    if tokens(listed.name) != tokens(identity.name):
+        text = _(
+            "Your list has this id for “%(listed)s”, of the kind “%(kind)s”, "
+            "and not for “%(given)s”."
+        )
+        kind = ClientKind(listed.kind).label
+        doubts.append(Message(text, listed=listed.name, kind=kind, given=identity.name))
+    return doubts
 
 
 def doubt_about_kind(identity: Identity, member: Member) -> Message | None:

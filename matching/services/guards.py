@@ -18,7 +18,7 @@ from setfx.core.roles import Role
 from setfx.core.words import Message
 from setfx.members.access import own_member, require_role
 from setfx.members.models import User
-from setfx.notices.services import notify, people
+from setfx.notices.services import clear, notify, people
 
 _CANCELLATIONS = ("cancel", "cancel_all")
 
@@ -112,4 +112,5 @@ def _tell(guard: OrderGuard, actor: User, text: str) -> None:
     if guard.trader:
         everyone = everyone.filter(Q(pk=guard.trader.pk) | Q(roles__contains=[Role.RISK]))
     news, topic = Message(text, user=actor, whom=guard), f"guard {guard.pk} {guard.version}"
+    clear(*(f"guard {guard.pk} {version}" for version in range(guard.version)))
     notify(everyone, news, topic=topic, url=reverse("home"))

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db import transaction
+from django.utils.translation import gettext_lazy as _
 
 from matching.engine.journal import Line
 from matching.models import Order
 from matching.parameters import engine_rules
+from matching.selectors.books import Book, BookView
 from matching.services.gate import Gate
 from matching.services.tickets import AnyTicket
 from matching.session import inbox
@@ -55,11 +57,24 @@ def place_orders(*, tickets: Sequence[AnyTicket], actor: User) -> list[Receipt |
     if pending := {order.pk: order for order in orders if order.status == "pending"}:
         inbox.wait_until(lambda: _catch_up(pending))
     return [
-        engine_rules(outcome.order.day).refusal(outcome.order.why)
+        refusal_of(outcome.order)
         if isinstance(outcome, Receipt) and outcome.is_new and outcome.order.status == "refused"
         else outcome
         for outcome in outcomes
     ]
+
+
+def refusal_of(order: Order) -> Refusal:
+    """Say why the engine refused an order. For a hit, the book says which of its rules it broke."""
+    if order.why == "not_first" and (row := order.target) and row.status == Order.Status.OPEN:
+        view = BookView(order.user, Book(row.book, order.day, clock.now()))
+        if row.all_or_none and order.amount < row.remaining:
+            problem = _("That order is all or none, so a hit must take all of USD %(amount)s.")
+            return Refusal(order.why, problem, field="amount", amount=row.remaining)
+        if not view.can_take(row, order.amount):
+            problem = _("You have no room for that amount with that order. Try a smaller one.")
+            return Refusal(order.why, problem, field="amount")
+    return engine_rules(order.day).refusal(order.why)
 
 
 @transaction.atomic

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -29,7 +29,8 @@ from setfx.core.words import Message
 from setfx.members import second_person
 from setfx.members.access import own_member, require_module, require_role
 from setfx.members.models import Member, User
-from setfx.notices.services import notify, people, settle
+from setfx.notices.requests import End, Request
+from setfx.notices.services import notify, people
 from setfx.schedule import days
 from setfx.schedule.models import Day
 from setfx.schedule.parameters import REGISTRATION_HOURS
@@ -83,7 +84,8 @@ def register_trade(*, deal: Deal, actor: User) -> Registration:
     else:
         add_events([trade], TradeEvent.Kind.REGISTERED, actor=actor, at=now)
         text = gettext_noop("%(member)s registered trade %(code)s with you. Confirm or decline it.")
-        tell_counterparty(text, trade, actor)
+        news = Message(text, member=actor.member, code=trade.code)
+        _confirmation_of(trade).ask(news, until=trade.day.ends_at)
     audit.record(
         "trade.registered", actor=actor, subject=trade, amount=trade.amount, late=trade.late
     )
@@ -116,7 +118,7 @@ def confirm_trade(*, trade: Trade, actor: User) -> Trade:
     add_events([trade], TradeEvent.Kind.MADE, actor=actor, at=now)
     use_limits(trade, actor=actor, at=now)
     audit.record("trade.confirmed", actor=actor, subject=trade)
-    _settle_the_notice(trade, actor)
+    _confirmation_of(trade, _registrant_of(trade)).end(End.AGREED, actor)
     trade_agreed.send(Trade, trade=trade, at=now, actor=actor)
     return trades_seen_by(actor).get(pk=trade.pk)
 
@@ -128,13 +130,38 @@ def decline_trade(*, trade: Trade, actor: User, reason: str) -> Trade:
     require_reason(reason)
     add_events([trade], TradeEvent.Kind.DECLINED, actor=actor, at=next_moment(trade), reason=reason)
     audit.record("trade.declined", actor=actor, subject=trade, reason=reason)
-    _settle_the_notice(trade, actor)
-    tell_counterparty(gettext_noop("%(member)s declined trade %(code)s."), trade, actor)
+    how = End.WITHDRAWN if actor.member == trade.registrant else End.DECLINED
+    _confirmation_of(trade).end(how, actor, reason)
     return trades_seen_by(actor).get(pk=trade.pk)
 
 
-def _settle_the_notice(trade: Trade, actor: User) -> None:
-    settle(own_member(actor), url=reverse("trade", args=[trade.code]), since=trade.day.opens_at)
+def tell_of_lapsed(day: Day, actor: User) -> None:
+    """Tell each member of its registrations that nobody confirmed by the day's end."""
+    asked = Trade.objects.with_state().filter(day=day).in_state(Trade.State.LAPSED)
+    for trade in asked.select_related("buyer", "seller", "registrant"):
+        _confirmation_of(trade).end(End.LAPSED, actor)
+
+
+def _confirmation_of(trade: Trade, asker: User | None = None) -> Request:
+    what = Message(gettext_noop("the registration of trade %(code)s"), code=trade.code)
+    return request_on(trade, trade.registrant or trade.members[0], f"confirm {trade}", what, asker)
+
+
+def _registrant_of(trade: Trade) -> User:
+    return trade.events.get(kind=TradeEvent.Kind.REGISTERED).actor
+
+
+def request_on(
+    trade: Trade, member: Member, topic: str, what: Message, asker: User | None = None
+) -> Request:
+    """Describe what a member asks of a trade's other party.
+
+    The end is told to all who handle that member's trades or, if it is good news, to its `asker`.
+    """
+    other = trade.counterparty_of(member)
+    askers = User.objects.filter(pk=asker.pk) if asker else people(member, *POST_TRADE)
+    asked = people(other, *POST_TRADE) if other else User.objects.none()
+    return Request(topic, what, reverse("trade", args=[trade.code]), askers, asked)
 
 
 def locked_trade(trade: Trade, actor: User, state: Trade.State) -> Trade:
@@ -205,7 +232,8 @@ def _require_allowed(trade: Trade, actor: User) -> None:
         problem = _("%(member)s can't deal in this product at present.")
         raise Refusal("counterparty_unavailable", problem, field="counterparty", member=other)
     cuts = Cut.objects.filter(member__in=trade.members, counterparty__in=trade.members)
-    if cuts.filter(date=date_of(trade.executed_at), at__lte=trade.executed_at).exists():
+    earlier = Q(at__lte=trade.executed_at) | Q(received_at__lte=trade.executed_at)
+    if cuts.filter(earlier, date=date_of(trade.executed_at)).exists():
         problem = _(
             "The pair was cut before this deal. Only a deal made earlier can be registered."
         )

@@ -5,6 +5,9 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import NamedTuple
 
+from django.urls import reverse
+from django.utils.translation import gettext_noop
+
 from limits.credit import Credit
 from limits.models import Pool
 from limits.warnings import Use, warn_of_use
@@ -16,7 +19,9 @@ from matching.services.trades import book_trades
 from matching.session.agenda import Sender
 from setfx.core import sql
 from setfx.core.money import from_cents
+from setfx.core.words import Message
 from setfx.members.models import Member, User
+from setfx.notices.services import notify
 from setfx.schedule import days
 from setfx.schedule.models import Day
 
@@ -76,12 +81,23 @@ class Batch:
         sql.update(Order, [{"id": pk, "status": "refused", "why": why} for pk, why in refused])
         answers = [{"id": c.id, "is_waiting": False, "refusal": why} for c, why in self._answers]
         sql.update(Command, answers)
+        self._tell_of_the_stale()
         book_trades([self._trade(*made) for made in self._fills], actor=self._directory.system)
         uses = [
             Use(f.maker.account.code, f.taker.account.code, f.amount, f.cleared)
             for _, f in self._fills
         ]
         warn_of_use(Pool.SPOT, credit, uses, day)
+
+    def _tell_of_the_stale(self) -> None:
+        """Tell those whose requests were answered while these commands still waited."""
+        if stale := [command for command, why in self._answers if why == "stale"]:
+            text = gettext_noop(
+                "Orders or amendments of yours waited too long for the engine, and were not "
+                "carried out. Check your orders."
+            )
+            told = User.objects.filter(pk__in={command.actor_id for command in stale})
+            notify(told, Message(text), topic=f"stale {stale[0].id}", url=reverse("orders"))
 
     def _trade(self, entry: Entry, fill: book.Fill) -> Trade:
         directory, market_book = self._directory, fill.maker.side.book

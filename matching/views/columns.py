@@ -7,7 +7,7 @@ from django.db.models import QuerySet, Sum
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from matching.models import Order, Side, Trade
+from matching.models import Order, Side, Trade, TradeEvent
 from setfx.audit.selectors import who
 from setfx.core.periods import to_the_second
 from setfx.core.tables import Badge, Column, Columns, Link, Tone, resolve
@@ -24,7 +24,7 @@ WHY = {
     "stale": _("it waited too long for the engine"),
     "market_halted": _("the market was halted"),
     "market_closed": _("the market was closed"),
-    "not_first": _("it was not the first dealable order"),
+    "not_first": _("it was not the first order dealable for that amount"),
     "unknown_order": _("the order hit was gone"),
     "unknown_call": _("the call had ended"),
     "too_many_peaks": _("too many peaks"),
@@ -37,7 +37,9 @@ WHY = {
 
 def order_state(order: Order) -> Badge:
     why = f" ({WHY[order.why]})" if order.why in WHY else ""
-    return Badge(f"{order.get_status_display()}{why}", _TONES.get(order.status, "plain"))
+    is_partly = order.filled and order.status == Order.Status.CANCELLED
+    state = _("Partly traded, the rest cancelled") if is_partly else order.get_status_display()
+    return Badge(f"{state}{why}", _TONES.get(order.status, "plain"))
 
 
 ORDER: Columns = (
@@ -73,7 +75,16 @@ TIME = Column(_("Time"), lambda trade: to_the_second(trade.executed_at))
 ROUTE = Column(_("Route"), lambda trade: _("Clearing") if trade.cleared else _("Bilateral"))
 
 
-def _standing_as(trade: Trade) -> object:
+_ENDINGS: dict[str | None, object] = {
+    TradeEvent.Cause.CORRECTION: _("Replaced by a correction"),
+    TradeEvent.Cause.MODIFICATION: _("Modified"),
+    TradeEvent.Cause.TERMINATION: _("Terminated early"),
+}
+
+
+def trade_state(trade: Trade) -> object:
+    if trade.state != Trade.State.STANDING:
+        return _ENDINGS.get(trade.ending) or Trade.State(trade.state).label
     if trade.origin == Trade.Origin.IMPORTED:
         return _("Standing, imported")
     return _("Standing, cleared") if trade.cleared else Trade.State.STANDING.label
@@ -81,22 +92,13 @@ def _standing_as(trade: Trade) -> object:
 
 _STATE_TONES: dict[str, Tone] = {"unconfirmed": "warn", "standing": "good"}
 STATE = Column(
-    _("State"),
-    lambda trade: Badge(
-        _standing_as(trade) if trade.state == "standing" else Trade.State(trade.state).label,
-        _STATE_TONES.get(trade.state, "plain"),
-    ),
+    _("State"), lambda trade: Badge(trade_state(trade), _STATE_TONES.get(trade.state, "plain"))
 )
 STAFF_TERMS: Columns = ("executed_at", PRODUCT, *PARTIES, "price", "amount", STATE)
+CLIENT_ID = Column(_("Client's id"), lambda t: written(t.client_nit) or t.client_other_id)
 MORE_TERMS: Columns = (
-    "points",
-    "near_date",
-    "near_price",
-    "parent",
-    "origin",
-    "registrant",
-    "late",
-    Column(_("Client's id"), lambda trade: written(trade.client_nit) or trade.client_other_id),
+    *("points", "near_date", "near_price", "parent", "origin", "registrant", "late"),
+    CLIENT_ID,
 )
 CLIENT_KIND = Column(_("Kind of client"), lambda t: t.client_name and t.get_client_kind_display())
 

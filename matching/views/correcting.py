@@ -11,6 +11,7 @@ from matching.lifecycle.consents import open_request
 from matching.lifecycle.deadlines import bar_to_correcting
 from matching.lifecycle.terms import Changes, corrected
 from matching.models import Consent, Side, Trade
+from matching.products import PRODUCTS
 from matching.views.post_trade import AnswerPage
 from matching.views.trades import LATE_TITLES, lateness
 from setfx.core.refusals import Refusal
@@ -31,6 +32,7 @@ class CorrectionForm(ReasonForm):
 
 class Correct(AnswerPage):
     template_name = "matching/correct.html"
+    kind = Consent.Kind.CORRECT
     title = submit = Consent.Kind.CORRECT.label
     intro = _(
         "The trade is annulled, and one with the right terms takes its place, on the same day and "
@@ -71,7 +73,13 @@ class Correct(AnswerPage):
 
     def perform(self, **data: Any) -> object:
         reason, trade, old = data.pop("reason"), self.subject, self._values(self.subject)
-        changes = Changes(**{name: value for name, value in data.items() if value != old[name]})
+        given = {name: value for name, value in data.items() if value != old[name]}
+        rules = PRODUCTS[data["product"]]
+        if "product" in given and data["product"] != Trade.Product.SPOT:
+            given["maturity"] = data["maturity"]  # as the form shows it, changed or not
+        if "points" in given and data["points"] is None and rules.has_points:
+            given["has_no_points"] = True
+        changes = Changes(**given)
         self.form.ask_again(mending.questions_about(trade, changes, self.user))
         outcome = mending.correct_trade(
             trade=trade, changes=changes, actor=self.user, reason=reason

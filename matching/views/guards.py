@@ -14,7 +14,7 @@ from setfx.core.roles import DESK, Role
 from setfx.core.tables import Badge, Button, Column, Table, resolve
 from setfx.members.access import own_member
 from setfx.members.models import User
-from setfx.web.actions import ActionPage
+from setfx.web.actions import ActionPage, Caveat
 from setfx.web.forms import AmountField, Form, PriceField, ReasonField
 from setfx.web.views import ComputedListPage
 
@@ -56,6 +56,7 @@ class Guards(ComputedListPage):
     title = _("Caps and kill switches")
     intro = _("Your risk users set them. A trader is bound by the member's and by their own.")
     columns = COLUMNS
+    live_template = "web/table.html"
 
     def items(self) -> list[OrderGuard]:
         return guards_of(own_member(self.user))
@@ -101,6 +102,7 @@ class SetCaps(_OnGuard):
 
 
 class Stop(_OnGuard):
+    minds_changes = False
     title = submit = _("Stop all orders")
     intro = _(
         "The kill switch cancels resting orders, and refuses new ones until you lift it. "
@@ -118,5 +120,7 @@ class Lift(_OnGuard):
     intro = _("New orders are taken again. Those that were cancelled don't come back.")
 
     def perform(self, **data: Any) -> object:
+        if not self.subject.stopped_at:
+            return Caveat(_("The kill switch was not on."))
         guards.lift_stop(actor=self.user, trader=self.subject.trader, **data)
         return _("Kill switch lifted")

@@ -1,5 +1,6 @@
 """Asking to modify or terminate trades, one by one or from a file."""
 
+from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,7 @@ from matching.lifecycle import modifying
 from matching.lifecycle.consents import open_request
 from matching.lifecycle.modifying import Change
 from matching.lifecycle.terms import in_words
-from matching.models import Consent, Trade
+from matching.models import Consent, Termination, Trade
 from matching.questions import about_change
 from matching.services import files
 from matching.services.clients import POST_TRADE
@@ -21,6 +22,8 @@ from matching.views.post_trade import AnswerPage
 from matching.views.story import requests_on
 from setfx.core import clock
 from setfx.core.tables import Column
+from setfx.core.words import Message
+from setfx.members.models import User
 from setfx.web import downloads
 from setfx.web.forms import AmountField, DateField, PriceField, ReasonForm
 from setfx.web.importing import CarriedPreview, Preview, ReadPage
@@ -37,9 +40,28 @@ class TerminationForm(ReasonForm):
     amount = AmountField(label=_("Amount to terminate (USD)"))
 
 
-class _ChangePage(AnswerPage):
-    kind: str
+def _questions(request: Consent, change: Change, user: User, now: datetime) -> list[Message]:
+    """Question a change's terms, and show what a termination pays before it binds."""
+    trade = request.trade
+    questions = about_change(trade, change.price, now, change.maturity)
+    if change.kind != Consent.Kind.TERMINATE or change.price is None:
+        return questions
+    end = Termination(trade=trade, at=now, price=change.price, amount=request.terms["amount"])
+    ours = end.owed_to_buyer if trade.buyer == user.member else -end.owed_to_buyer
+    text = _(
+        "Ending USD %(amount)s of %(code)s, you receive COP %(pesos)s on %(date)s. "
+        "It can't be undone."
+    )
+    if ours < 0:
+        text = _(
+            "Ending USD %(amount)s of %(code)s, you pay COP %(pesos)s on %(date)s. "
+            "It can't be undone."
+        )
+    told = {"amount": end.amount, "code": trade.code, "pesos": abs(ours), "date": end.due_on}
+    return [*questions, Message(text, **told)]
 
+
+class _ChangePage(AnswerPage):
     def get_initial(self) -> dict[str, Any]:
         """Start from what has been asked for, if anything has."""
         trade, asked = self.subject, open_request(self.subject, self.kind)
@@ -59,8 +81,8 @@ class _ChangePage(AnswerPage):
     def perform(self, **data: Any) -> object:
         trade, change, now = self.subject, Change(self.kind, **data), clock.received()
         if trade.state == Trade.State.STANDING:
-            modifying.check_change(trade, change, now)
-            self.form.ask_again(about_change(trade, change.price, now))
+            request = modifying.check_change(trade, change, now)
+            self.form.ask_again(_questions(request, change, self.user, now))
         outcome = modifying.change_trade(trade=trade, change=change, actor=self.user)
         done = _("It is done. %(code)s is what remains.") % {"code": outcome.trade.replaced_by}
         return self.said(outcome, done if outcome.trade.replaced_by else _("It is terminated."))
@@ -116,7 +138,7 @@ class ApplyImport(CarriedPreview[tuple[str, Change]]):
         return [(files.standing_trade(code, self.user), change) for code, change in self.rows]
 
     def preview(self) -> Preview:
-        now = clock.now()
+        now = clock.received()
         columns = [
             Column(_("Code"), lambda request: request.trade.code),
             Column(_("Request"), lambda request: request.get_kind_display()),
@@ -124,7 +146,8 @@ class ApplyImport(CarriedPreview[tuple[str, Change]]):
             Column(_("Reason"), lambda request: request.reason),
         ]
         requests = [modifying.check_change(trade, change, now) for trade, change in self.changes]
-        questions = [q for t, change in self.changes for q in about_change(t, change.price, now)]
+        asked = zip(requests, self.changes, strict=True)
+        questions = [q for r, (_t, change) in asked for q in _questions(r, change, self.user, now)]
         return Preview(columns, requests, questions)
 
     def apply(self, **answers: Any) -> object:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from matching.lifecycle import clearing, consents, mending, splitting
 from matching.lifecycle.deadlines import last_moment_to_mend
+from matching.lifecycle.terms import in_words
 from matching.models import Consent, Trade
 from matching.questions import about_trade
 from matching.selectors.business import awaiting_confirmation
@@ -29,6 +30,16 @@ from setfx.web.forms import AmountField, Form, ReasonForm
 
 class AnswerPage(OfOneTrade, ActionPage):
     roles = POST_TRADE
+    kind = ""
+    """The kind of request that it makes or agrees to, if any."""
+
+    def facts(self) -> dict[object, object]:
+        """Give the other side's request, since sending the form agrees to it while it stands."""
+        asked = consents.open_request(self.subject, self.kind) if self.kind else None
+        if asked is None or asked.member == self.user.member:
+            return {}
+        terms = in_words(asked) if asked.terms else asked.amounts or asked.get_kind_display()
+        return {_("Asked for by %(member)s") % {"member": asked.member}: terms}
 
     @cached_property
     def is_late(self) -> bool:
@@ -99,6 +110,7 @@ class Decline(AnswerPage):
 
 
 class Clear(AnswerPage):
+    kind = Consent.Kind.CLEAR
     title = submit = Consent.Kind.CLEAR.label
     intro = _("Once you both ask, it uses your clearing limits and gives back the bilateral one.")
 
@@ -114,6 +126,7 @@ class AnnulForm(ReasonForm):
 
 
 class Annul(AnswerPage):
+    kind = Consent.Kind.ANNUL
     title = submit = Consent.Kind.ANNUL.label
     intro = _("Between members, you both have to ask in time. Its limit comes back.")
     form_class = AnnulForm
@@ -148,6 +161,7 @@ class SplitForm(Form):
 
 
 class Split(AnswerPage):
+    kind = Consent.Kind.SPLIT
     title = submit = Consent.Kind.SPLIT.label
     intro = _(
         "The trade is annulled, and fractions with the same terms, dated today, take its place."

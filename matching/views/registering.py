@@ -22,7 +22,7 @@ from matching.services import files, registration
 from matching.services.clients import (
     POST_TRADE,
     Identity,
-    doubt_about_kind,
+    doubts_about,
     save_client,
     stored_nits,
 )
@@ -41,7 +41,7 @@ from setfx.members.forms import MemberField
 from setfx.members.views.columns import NIT, by_nit
 from setfx.schedule import days
 from setfx.web import downloads
-from setfx.web.actions import ActionPage
+from setfx.web.actions import ActionPage, Caveat
 from setfx.web.forms import (
     AmountField,
     DateField,
@@ -142,8 +142,8 @@ class Register(ActionPage):
         data["counterparty"] = str(data["counterparty"] or "")
         deal = Deal(client=replace(Identity(*client), kind=kind) if any(client) else None, **data)
         if not (draft := registration.check_deal(deal, self.user, clock.received())).pk:
-            doubt = deal.client and doubt_about_kind(deal.client, own_member(self.user))
-            self.form.ask_again([*about_trade(draft), *filter(None, [doubt])])
+            doubts = doubts_about(deal.client, own_member(self.user))
+            self.form.ask_again([*about_trade(draft), *doubts])
         trade, is_new = registration.register_trade(deal=deal, actor=self.user)
         if not (is_new or describes(deal, trade)):
             problem = _(
@@ -168,7 +168,10 @@ class Template(Page):
 
 def _standing(trade: Trade) -> Badge:
     if trade.pk:
-        return Badge(Message(_("Already registered: %(code)s"), code=trade.code))
+        if trade.state in {Trade.State.STANDING, Trade.State.UNCONFIRMED}:
+            return Badge(Message(_("Already registered: %(code)s"), code=trade.code))
+        text = _("Not registered again. It was %(code)s, which is now: %(state)s")
+        return Badge(Message(text, code=trade.code, state=columns.trade_state(trade)), "bad")
     return Badge(_("Late"), "warn") if trade.late else Badge(_("New"), "good")
 
 
@@ -176,7 +179,9 @@ class Import(ReadPage):
     roles = Register.roles
     title = _("Register from a file")
     intro = _(
-        "One row per trade, up to 100. You see them first, and then all are registered or none."
+        "One row per trade, up to 100. You see them first, and then all are registered or none. "
+        "A row with no reference, and the terms of one in an earlier file of today's, is taken for "
+        "that one. To register it as another deal, give it a reference."
     )
     file_label = _("File of trades")
     template_route = "trade-template"
@@ -197,22 +202,33 @@ class ApplyImport(CarriedPreview[Deal]):
         shown = [
             *columns.own_trade(own_member(self.user))[1:-1],
             "points",
+            *([columns.CLIENT_ID, columns.CLIENT_KIND] * any(t.client_name for t in trades)),
             Column(_("State"), _standing),
         ]
         warning = columns.warning(days.calendar())
         shown += [warning] if any(map(warning.read, trades)) else []
         questions = [
             Message(_("Trade %(number)s of the file: %(question)s"), number=number, question=asked)
-            for number, trade in enumerate(trades, start=1)
-            for asked in ([] if trade.pk else about_trade(trade))
+            for number, (deal, trade) in enumerate(zip(self.rows, trades, strict=True), start=1)
+            for asked in ([] if trade.pk else self._questions(deal, trade))
         ]
         return Preview(resolve(Trade, shown), trades, questions)
+
+    def _questions(self, deal: Deal, trade: Trade) -> list[Message]:
+        questions = [*about_trade(trade), *doubts_about(deal.client, own_member(self.user))]
+        if twin := files.twin_of(deal, trade, self.user):
+            text = _("It has the same terms as %(code)s, which you have registered already.")
+            questions.append(Message(text, code=twin.code))
+        return questions
 
     def apply(self, **answers: Any) -> object:
         own = Trade.objects.filter(registrant=self.user.member)
         known = own.filter(reference__in=[deal.reference for deal in self.rows]).count()
-        trades = registration.register_trades(deals=self.rows, actor=self.user)
-        return _("Trades registered: %(count)s.") % {"count": len(trades) - known}
+        new = len(registration.register_trades(deals=self.rows, actor=self.user)) - known
+        said = _("Trades registered: %(count)s.") % {"count": new}
+        if known:
+            said += " " + _("Rows that had been registered before: %(count)s.") % {"count": known}
+        return said if new else Caveat(said)
 
 
 class Clients(ListPage):

@@ -143,6 +143,8 @@ class Replay(Page):
             if form.is_valid():
                 book, suspects = form.cleaned_data["book"], form.cleaned_data["suspects"]
                 entry = _locate(form.cleaned_data)
+                if code := form.cleaned_data["trade"]:  # a registered one has no line of its own
+                    book = book or Trade.objects.get(code=code.upper()).book or "spot"
                 context = self._moment(entry, book, suspects)
                 form = WhereForm(initial={"at": entry.at, "book": book, "suspects": suspects})
         except BadInput as refusal:

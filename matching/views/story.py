@@ -84,6 +84,8 @@ def story(trade: Trade, viewer: User) -> Table:
                 _("%(kind)s: sent to the operators") % {"kind": step.get_kind_display()},
                 "",
             )
+        elif step.has_lapsed:
+            what = f"{step.get_kind_display()}: {_('Lapsed')}"
         elif step.status == Consent.Status.DROPPED and step.history_user.member_id is None:
             said = step.history_change_reason.removeprefix("request.dropped")
         rows.append((step.history_date, what, who(step.history_user), said))

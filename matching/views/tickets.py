@@ -14,18 +14,17 @@ from matching.models import Order, Side
 from matching.selectors.books import Book, BookView, open_calls, resting_at
 from matching.selectors.business import orders_seen_by
 from matching.services import changes, orders, tickets
-from matching.views import columns
+from matching.views import outcomes
+from matching.views.outcomes import Said
 from setfx.core import clock
 from setfx.core.display import show
-from setfx.core.periods import to_the_second
 from setfx.core.refusals import Refusal, nothing_here
 from setfx.core.roles import Role
 from setfx.schedule.days import current_day
-from setfx.web.actions import ActionPage
+from setfx.web.actions import ActionPage, changed_since_shown
+from setfx.web.errors import explain
 from setfx.web.forms import AmountField, Form, PriceField
 from setfx.web.views import Page
-
-STORED = _("It is stored, and runs as soon as the engine is back.")
 
 
 class OfOneBook(Page):
@@ -60,9 +59,13 @@ class OrderForm(_Entry, _Terms):
     all_or_none = forms.BooleanField(label=_("All or none"), required=False)
 
 
-class SweepForm(_Entry, _Terms):
+class _SweepTerms(_Terms):
     price = PriceField(label=_("Limit price"))
     min_amount = AmountField(label=_("Least amount accepted"), required=False)
+
+
+class SweepForm(_Entry, _SweepTerms):
+    pass
 
 
 class CallForm(_Entry, _Terms):
@@ -85,11 +88,14 @@ class AmendForm(Form):
 
 
 class _Ticket(OfOneBook, ActionPage):
+    minds_changes = False
     roles = (Role.TRADER,)
     live_template = "matching/ticket.html"
     submit = _("Send")
+    mode = ""
+    """Which of the buttons above the ticket is marked, if any."""
 
-    def act(self, **data: Any) -> object:
+    def act(self, **data: Any) -> Said:
         raise NotImplementedError
 
     def get_success_url(self) -> str:
@@ -98,14 +104,15 @@ class _Ticket(OfOneBook, ActionPage):
     def perform(self, **data: Any) -> object:
         said = self.act(**data)
         if not self.is_refresh:
-            return said
-        return render(self.request, self.live_template, blank_ticket(self.book) | {"done": said})
+            return said.on_a_page
+        return render(self.request, self.live_template, blank_ticket(self.book) | {"said": said})
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         ticket = {"book": self.book, "ticket_title": self.title, "action": self.request.path}
+        ticket["mode"] = self.mode
         return super().get_context_data(**ticket | kwargs)
 
-    def send(self, ticket: tickets.AnyTicket) -> str:
+    def send(self, ticket: tickets.AnyTicket) -> Said:
         self.form.ask_again(orders.questions_about(ticket, self.user))
         receipt = orders.place_order(ticket=ticket, actor=self.user)
         order = receipt.order
@@ -115,17 +122,8 @@ class _Ticket(OfOneBook, ActionPage):
                 "Send it again to enter another order."
             )
             raise Refusal("form_spent", problem, id=str(order))
-        if order.status in Order.LIVE:  # what it has traded so far would soon be untrue
-            entered = _(
-                "Order %(id)s was entered at %(time)s. Your orders and fills show the rest."
-            )
-            said = entered % {"id": order.pk, "time": to_the_second(order.received_at)}
-            return f"{said} {STORED}" if order.status == Order.Status.PENDING else said
-        return _("Order %(id)s: %(state)s. Traded: USD %(traded)s.") % {
-            "id": order.pk,
-            "state": columns.order_state(order).text,
-            "traded": show(order.filled),
-        }
+        is_waiting = order.status == Order.Status.PENDING
+        return outcomes.of_what_waits(self.user) if is_waiting else outcomes.of_entry(order)
 
     @cached_property
     def row(self) -> Order | None:
@@ -138,28 +136,29 @@ class _Ticket(OfOneBook, ActionPage):
 
 def blank_ticket(book: str) -> dict[str, Any]:
     action = reverse("ticket-order", args=[book])
-    return {"form": OrderForm(), "book": book, "ticket_title": NewOrder.title, "action": action}
+    told = {"ticket_title": NewOrder.title, "mode": NewOrder.mode, "action": action}
+    return {"form": OrderForm(), "book": book, **told}
 
 
 class NewOrder(_Ticket):
-    title = _("New order")
+    title, mode = _("New order"), "order"
     form_class = OrderForm
 
-    def act(self, **data: Any) -> str:
+    def act(self, **data: Any) -> Said:
         return self.send(tickets.Ticket(book=self.book, **data))
 
 
 class NewCall(_Ticket):
-    title = _("Convene a call")
+    title, mode = _("Convene a call"), "call"
     intro = _("Others can join on either side, at your price only. Your name is not shown.")
     form_class = CallForm
 
-    def act(self, **data: Any) -> str:
+    def act(self, **data: Any) -> Said:
         return self.send(tickets.Convening(book=self.book, **data))
 
 
 class NewSweep(_Ticket):
-    title = _("Sweep")
+    title, mode = _("Sweep"), "sweep"
     form_class = SweepForm
 
     def get_initial(self) -> dict[str, Any]:
@@ -175,7 +174,7 @@ class NewSweep(_Ticket):
             preview_url=reverse("sweep-preview", args=[self.book]), **kwargs
         )
 
-    def act(self, **data: Any) -> str:
+    def act(self, **data: Any) -> Said:
         return self.send(tickets.Sweep(book=self.book, ref=self.kwargs.get("ref"), **data))
 
 
@@ -184,11 +183,13 @@ class SweepPreview(OfOneBook):
     template_name = "matching/preview.html"
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        terms, now = _Terms(self.request.GET), clock.now()
+        terms, now = _SweepTerms(self.request.GET), clock.now()
         if not terms.is_valid():
             return {}
         view = BookView(self.user, Book(self.book, current_day(now), now))
-        return {"preview": view.preview(**terms.cleaned_data)}
+        least = terms.cleaned_data.pop("min_amount") or 0
+        preview = view.preview(**terms.cleaned_data)
+        return {"preview": preview, "is_short": preview.available < least}
 
 
 class NewHit(_Ticket):
@@ -213,7 +214,7 @@ class NewHit(_Ticket):
             **kwargs,
         )
 
-    def act(self, **data: Any) -> str:
+    def act(self, **data: Any) -> Said:
         return self.send(tickets.Hit(ref=self.kwargs["ref"], **data))
 
 
@@ -231,7 +232,7 @@ class JoinCall(_Ticket):
         )
         return super().get_context_data(intro=intro, **kwargs)
 
-    def act(self, **data: Any) -> str:
+    def act(self, **data: Any) -> Said:
         return self.send(tickets.Joining(call=self.kwargs["call"], **data))
 
 
@@ -250,26 +251,49 @@ class Amend(_OfOwnOrder):
         order = self.subject
         return {"price": order.price, "amount": order.remaining, "shown_amount": order.remaining}
 
-    def act(self, **data: Any) -> object:
+    def act(self, **data: Any) -> Said:
+        order, price, shown = self.subject, data["price"], data["shown_amount"]
         # An amount left as it was must not top up an order that has traded in the meantime.
-        amount = None if data["amount"] == data["shown_amount"] else data["amount"]
-        order, price = self.subject, data["price"]
+        amount = None if data["amount"] == shown else data["amount"]
+        if amount and order.status in Order.LIVE and order.remaining != shown:
+            self.form.data = {**self.form.data.dict(), "shown_amount": order.remaining}
+            change = f"{_('Open amount')}: {show(shown)} → {show(order.remaining)}"
+            raise changed_since_shown([change])
         self.form.ask_again(changes.questions_about_amendment(order, self.user, price, amount))
-        done = changes.amend_order(order=order, actor=self.user, price=price, amount=amount)
-        return _("The order is amended.") if done else STORED
+        terms = {"price": price, "amount": amount, "was": amount and shown}
+        if changes.amend_order(order=order, actor=self.user, **terms):
+            return outcomes.of_amendment(order)
+        return outcomes.of_what_waits(self.user)
 
 
-class Cancel(_OfOwnOrder):
+class _Cancellation(_Ticket):
+    """Its button stands beside the orders, so its answer leaves the ticket as it is."""
+
+    def perform(self, **data: Any) -> object:
+        if not self.is_refresh:
+            return super().perform(**data)
+        try:
+            said, status = self.act(), 200
+        except Refusal as refusal:
+            said, status = Said(explain(refusal)[0], "bad"), 409
+        return render(self.request, "matching/said.html", {"said": said}, status=status)
+
+    def said(self, is_done: bool, order: Order | None) -> Said:
+        if is_done:
+            return outcomes.of_cancellation(order)
+        return outcomes.of_what_waits(self.user, can_lapse=False)
+
+
+class Cancel(_OfOwnOrder, _Cancellation):
     title = _("Cancel the order")
 
-    def act(self, **data: Any) -> object:
-        done = changes.cancel_order(order=self.subject, actor=self.user)
-        return _("The order is cancelled.") if done else STORED
+    def act(self, **data: Any) -> Said:
+        return self.said(changes.cancel_order(order=self.subject, actor=self.user), self.subject)
 
 
-class CancelAll(_Ticket):
+class CancelAll(_Cancellation):
     title = _("Cancel all")
     intro = _("Every resting order of your member, in every book and call.")
 
-    def act(self, **data: Any) -> object:
-        return _("All orders are cancelled.") if changes.cancel_all(actor=self.user) else STORED
+    def act(self, **data: Any) -> Said:
+        return self.said(changes.cancel_all(actor=self.user), None)

@@ -13,7 +13,8 @@ from matching.models import BookName, Order
 from matching.screens.latest import LATEST, Answer
 from matching.selectors.business import orders_seen_by, trades_seen_by
 from matching.services import changes
-from matching.views.tickets import STORED, OfOneBook, blank_ticket
+from matching.views import outcomes
+from matching.views.tickets import OfOneBook, blank_ticket
 from setfx.core import clock
 from setfx.core.roles import OPERATORS, SUPERVISORS, Role, Roles
 from setfx.web.actions import ActionPage
@@ -60,6 +61,7 @@ class StaffBook(_Screen):
 
 
 class CancelForMember(ActionPage):
+    minds_changes = False
     roles = OPERATORS
     title = submit = _("Cancel on the member's behalf")
     intro = _("The member's traders are told, with your reason.")
@@ -74,5 +76,6 @@ class CancelForMember(ActionPage):
         return reverse("books", args=[self.subject.book])
 
     def perform(self, **data: Any) -> object:
-        done = changes.cancel_order(order=self.subject, actor=self.user, **data)
-        return _("The order is cancelled.") if done else STORED
+        if changes.cancel_order(order=self.subject, actor=self.user, **data):
+            return outcomes.of_cancellation(self.subject).on_a_page
+        return outcomes.of_what_waits(self.user, can_lapse=False).on_a_page

@@ -14,6 +14,7 @@ from django.utils.translation import gettext_lazy as _
 
 from reports.settlement import asking
 from reports.settlement.payments import Cause, Due, falling_due
+from setfx.core.display import on_page
 from setfx.core.roles import Role
 from setfx.core.tables import Column, Table
 from setfx.core.text import some_of
@@ -82,11 +83,15 @@ def _bearing(request: HttpRequest, on: date, opening: Opening) -> providers.Bear
         Column(_("Buyer"), lambda due: due.trade.buyer or due.trade.client_name),
         Column(_("Seller"), lambda due: due.trade.seller or due.trade.client_name),
         Column(_("To the buyer (USD)"), attrgetter("dollars"), numeric=True),
-        Column(_("To the buyer (COP)"), attrgetter("pesos"), numeric=True),
+        Column(
+            _("To the buyer (COP)"),
+            lambda due: _("Yet to fix") if due.pesos is None else due.pesos,
+            numeric=True,
+        ),
     ]
     shown = change.dues[:_MOST_ROWS]
     text = _("Falling due on %(date)s: %(shown)s of %(count)s")
-    title = Message(text, date=on, shown=len(shown), count=len(change.dues))
+    title = on_page(Message(text, date=on, shown=len(shown), count=len(change.dues)))
     return providers.Bearing(list(change.news(change.dues)), Table(columns, shown, title=title))
 
 

@@ -35,6 +35,10 @@ class Cause(TextChoices):
     TERMINATION = "termination", _("Early termination")
 
 
+_Date = date
+"""For the classes below, in which a field of that name hides the type."""
+
+
 class Due(NamedTuple):
     """What a trade gives its buyer on one day. Its seller gets the opposite."""
 
@@ -48,7 +52,7 @@ class Due(NamedTuple):
     """The price, the fixing or the termination's price."""
     pesos_before: Decimal | None = None
     """What an earlier fixing gave."""
-    carried_from: date | None = None
+    carried_from: _Date | None = None
     """Its own date, on which nothing ran, if this lists it again on the next business day."""
 
 
@@ -74,7 +78,7 @@ class Sum:
     codes: set[str] = field(default_factory=set)
     unfixed: int = 0
     is_restated: bool = False
-    carried_from: date | None = None
+    carried_from: _Date | None = None
 
     def net(self, currency: str) -> Decimal:
         return self.received[currency] - self.paid[currency]

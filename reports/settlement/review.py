@@ -9,11 +9,12 @@ from django.utils.translation import gettext_noop as _
 from matching.parameters import is_outside_the_band
 from matching.selectors.market import reference_prices
 from reports.figures.store import rows_of
+from reports.parameters import TRM_HOURS
 from reports.settlement.rates import Rates, rates_in_force
 from setfx.core import clock
 from setfx.core.models import Venue
 from setfx.core.money import is_half_or_twice, percent_away
-from setfx.core.periods import date_of, moment
+from setfx.core.periods import date_of, moment, time_of
 from setfx.core.words import Message
 from setfx.fx.business_days import ONE_DAY
 from setfx.schedule import days
@@ -31,7 +32,7 @@ class Reviewed(NamedTuple):
 
 def review(rates: Rates) -> list[Reviewed]:
     """Judge each rate that is not stored just so, oldest first."""
-    stored, today = rates_in_force(rates), clock.today()
+    stored, today = rates_in_force(rates), date_of(now := clock.now())
     news = {on: rate for on, rate in sorted(rates.items()) if stored.get(on) != rate}
     calendar, founded = days.calendar(), date_of(Venue.objects.get().founded_at)
     formed = {on: calendar.roll(on - ONE_DAY, -ONE_DAY) for on in news if on > founded}
@@ -40,7 +41,7 @@ def review(rates: Rates) -> list[Reviewed]:
         [rows] = rows_of(["trm"], min(formed.values()), max(formed.values()))
         ours = {row.date: row.rate for row in rows}
     closes = {on: moment(day, time.max) for on, day in formed.items() if day not in ours}
-    references, day = reference_prices(closes.values()), days.current_day(clock.now())
+    references, day = reference_prices(closes.values()), days.current_day(now)
 
     def judge(on: date, rate: Decimal) -> Reviewed:
         doubt = question = None
@@ -57,6 +58,9 @@ def review(rates: Rates) -> list[Reviewed]:
             doubt, question = (far, None) if is_half_or_twice(rate, reference) else (None, far)
         if formed.get(on, today) > today:
             question = Message(_("It will not be formed until %(date)s."), date=formed[on])
+        elif formed.get(on) == today and now < (ends := day.value(TRM_HOURS).on(today).end):
+            text = _("It is formed today, and can't be known before %(time)s.")
+            question = Message(text, time=time_of(ends))
         return Reviewed(on, rate, stored.get(on), doubt, question)
 
     return [judge(on, rate) for on, rate in news.items()]

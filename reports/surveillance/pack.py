@@ -12,7 +12,7 @@ from reportlab.platypus import KeepTogether
 from curves.models import Publication
 from matching.models import Trade
 from matching.selectors.market import journal_lines
-from matching.views.columns import PARTIES, STAFF_CODE
+from matching.views.columns import PARTIES, STAFF_CODE, STATE
 from reports.surveillance.detectors.catalogue import DETECTORS
 from reports.surveillance.models import Alert, Case, Note
 from reports.surveillance.selectors import chart_of, trades_of
@@ -30,7 +30,9 @@ def notes_table(on: Alert | Case) -> Table:
 
 
 def trades_table(alert: Alert) -> Table:
-    columns = resolve(Trade, [STAFF_CODE, "executed_at", "product", *PARTIES, "price", "amount"])
+    columns = resolve(
+        Trade, [STAFF_CODE, "executed_at", "product", *PARTIES, "price", "amount", STATE]
+    )
     return Table(columns, trades_of(alert), title=_("Trades"))
 
 

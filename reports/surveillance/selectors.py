@@ -94,7 +94,7 @@ def trades_of(alert: Alert) -> QuerySet[Trade]:
         which = during & (bought | sold) & Q(book=alert.topic)
     else:
         which = Q(code__in=[label for label, _line, _bar in alert.chart])
-    trades = Trade.objects.filter(which, day=alert.day_id, parent=None)
+    trades = Trade.objects.with_state().filter(which, day=alert.day_id, parent=None)
     return trades.select_related("buyer", "seller").order_by("executed_at", "id")
 
 

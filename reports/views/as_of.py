@@ -41,6 +41,11 @@ class MomentForm(Form):
         Member.objects.all(), label=_("Member"), required=False, empty_label=_("All")
     )
 
+    def clean_at(self) -> datetime | None:
+        if (at := self.cleaned_data["at"]) and at > clock.now():
+            raise forms.ValidationError(_("That time has not come yet."))
+        return at
+
 
 class AsOf(Page):
     roles = COMPLIANCE

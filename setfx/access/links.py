@@ -49,7 +49,9 @@ def ask_for_reset(*, name: str) -> None:
     for user in User.objects.filter(Q(username=name.lower()) | Q(email__iexact=name)):
         own = events_about(user)
         recent = own.filter(kind="user.reset_asked", at__gt=clock.now() - _NO_MORE_OFTEN)
-        if user.email and user.can_log_in and user.has_usable_password() and not recent.exists():
+        # One who was never invited acts only through keys, and must not gain a password so.
+        may_have_one = user.has_usable_password() or own.filter(kind="user.invited").exists()
+        if user.email and user.can_log_in and may_have_one and not recent.exists():
             audit.record("user.reset_asked", actor=None, subject=user, member=user.member)
             text = _(
                 "Choose a new password for %(user)s within 24 hours. "

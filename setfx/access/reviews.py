@@ -15,7 +15,7 @@ from setfx.core.words import Message
 from setfx.members.access import require_manager, require_role
 from setfx.members.models import User
 from setfx.members.services.users import change_user
-from setfx.notices.services import notify
+from setfx.notices.services import clear, notify
 
 
 @transaction.atomic
@@ -71,6 +71,7 @@ def sign_off(*, review: Review, actor: User, reason: str) -> SignOff:
     locks.hold(locks.Lock.ACCOUNTS)
     _require_unsigned(review)
     audit.record("review.signed", actor=actor, subject=review, reason=reason)
+    clear(f"review {review.pk}")
     return SignOff.objects.create(review=review, at=clock.now(), actor=actor, conclusion=reason)
 
 

@@ -6,13 +6,14 @@ from django.contrib.postgres.expressions import ArraySubquery
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 
 from setfx.access.models import Account, Review, SecondFactor, SignOff
-from setfx.audit.models import SealPart
+from setfx.audit.models import Event, SealPart
 from setfx.core import clock
 from setfx.core.roles import MANAGERS, Role, Roles
 from setfx.members.models import ApiKey, User
 from setfx.members.selectors import users_seen_by
 
 READERS: Roles = (*MANAGERS, Role.COMPLIANCE)
+_OF_ACCESS = ("user.created", "user.changed", "key.issued")
 
 
 def with_access(users: QuerySet[User]) -> QuerySet[Any]:
@@ -31,6 +32,14 @@ def access_seen_by(viewer: User) -> QuerySet[Any]:
 def accounts_seen_by(viewer: User, review: Review) -> QuerySet[Account]:
     accounts = review.accounts.filter(user__in=users_seen_by(viewer))
     return accounts.select_related("user__member", "decision__actor")
+
+
+def changes_during(viewer: User, review: Review) -> QuerySet[Event]:
+    """List what gave anyone access, or changed it, between a review's opening and its sign-off."""
+    until = review.sign_off.at if review.is_signed else clock.now()
+    events = Event.objects.filter(kind__in=_OF_ACCESS, at__range=(review.at, until))
+    seen = {code or "" for code in users_seen_by(viewer).values_list("member__code", flat=True)}
+    return events.filter(member__in=seen).select_related("actor").order_by("id")
 
 
 def reviews_seen_by(viewer: User) -> QuerySet[Any]:

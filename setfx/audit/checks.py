@@ -110,8 +110,18 @@ def table(model: Any, stretch: Stretch = EVERYTHING, closings: Closings | None =
         yield from dates.check(row_id, stamped, math.inf, sealed_until)
     for (row_id,) in query(f"SELECT {key} FROM {name} WHERE {key} <= 0"):
         yield Message(
-            _("%(table)s, row %(row)s: inserted among sealed rows."), table=name, row=str(row_id)
+            _("%(table)s, row %(row)s: inserted among sealed rows."),
+            table=name,
+            row=_named(model, row_id),
         )
+
+
+def _named(model: Any, row_id: int) -> str:
+    """Give a row's id, and the code by which people know it, if its model is `known_by` one."""
+    if not hasattr(model, "known_by"):
+        return str(row_id)
+    code = model.objects.filter(pk=row_id).values_list(model.known_by, flat=True).first()
+    return f"{row_id} ({code})" if code else str(row_id)
 
 
 def _parts(table: str, stretch: Stretch, after: int, last: int) -> QuerySet[SealPart]:
@@ -139,7 +149,7 @@ def _compare(
             if row_id not in sealed:
                 yield Message(
                     _("%(table)s, row %(row)s: inserted among sealed rows."),
-                    row=str(row_id),
+                    row=_named(model, row_id),
                     **where,
                 )
             elif (then := sealed.pop(row_id)) != entry and then != seals.entry_with_escapes(
@@ -147,7 +157,7 @@ def _compare(
             ):
                 yield Message(
                     _("%(table)s, row %(row)s: altered after seal %(seal)s, of %(at)s."),
-                    row=str(row_id),
+                    row=_named(model, row_id),
                     **where,
                 )
             else:
@@ -156,7 +166,7 @@ def _compare(
         for row_id in sealed:
             yield Message(
                 _("%(table)s, row %(row)s: deleted after seal %(seal)s, of %(at)s."),
-                row=str(row_id),
+                row=_named(model, row_id),
                 **where,
             )
 
@@ -170,7 +180,7 @@ class _Dates:
     """
 
     def __init__(self, model: Any, closings: Closings) -> None:
-        self._table, self._is_prompt = model._meta.db_table, hasattr(model, "written_at")
+        self._model, self._is_prompt = model, hasattr(model, "written_at")
         self._closings = closings
 
     def check(
@@ -187,7 +197,9 @@ class _Dates:
             is_late &= seal > self._closings.get(stamp, seal)
         if is_late:
             problem = _("%(table)s, row %(row)s: inserted after its date, %(at)s, had been sealed.")
-            yield Message(problem, table=self._table, row=str(row_id), at=stamp)
+            yield Message(
+                problem, table=self._model._meta.db_table, row=_named(self._model, row_id), at=stamp
+            )
 
 
 def closing_seals() -> Closings:
@@ -226,4 +238,4 @@ def against_history(model: type[Tracked]) -> Faults:
     """
     for (row_id,) in query(differing):
         problem = _("%(table)s, row %(row)s: it is not as its history says.")
-        yield Message(problem, table=name, row=str(row_id))
+        yield Message(problem, table=name, row=_named(model, row_id))

@@ -24,6 +24,8 @@ from setfx.core.search import Rare, starting_words
 from setfx.core.tables import label_of
 from setfx.core.words import Message, excerpt, tokens
 
+_GROUPED = re.compile(r"(?<![\d.,])\d{1,3}([.,])\d{3}(\1\d{3})*(?!\d|\1\d)")
+"""A figure with its thousands marked, as pages show it. The trail stores it bare."""
 _A_MOMENT = re.compile(r"[0-9-]{10}( [0-9:]{8})?")
 
 
@@ -93,6 +95,7 @@ def history_keys(model: str = "", record_id: int | None = None) -> QuerySet[Any]
 
 def matching(events: QuerySet[Event], text: str) -> QuerySet[Event]:
     """Keep the events that have a word starting with each of these."""
+    text = _GROUPED.sub(lambda figure: re.sub("[.,]", "", figure[0]), text)
     found = Rare(SearchVectorExact(WORDS, starting_words(text)))
     return events.filter(found.in_table(Event)) if tokens(text) else events
 

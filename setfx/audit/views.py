@@ -23,6 +23,7 @@ from setfx.audit.vocabulary import DETAILS, KINDS
 from setfx.core.display import on_page, show
 from setfx.core.roles import COMPLIANCE
 from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
+from setfx.web import shown
 from setfx.web.filters import MomentFilter
 from setfx.web.records import REGISTRY
 from setfx.web.views import ListPage, Page
@@ -48,6 +49,13 @@ def history_table(record: Tracked) -> Table:
     ]
     keys = selectors.history_keys(record._meta.label_lower, record.pk)
     return Table(columns, selectors.changes(keys), title=_("History"))
+
+
+@shown.changes_since.fill
+def _changes_since(record: Tracked, version: int) -> list[str]:
+    keys = selectors.history_keys(record._meta.label_lower, record.pk)
+    latest = selectors.changes(keys[: max(0, record.version - version)])
+    return [str(field) for change in reversed(latest) for field in change.fields]
 
 
 def _details(event: Event) -> list[str]:
@@ -115,6 +123,8 @@ WHO = Column(capfirst(_("who")), lambda event: selectors.who(event.actor, event.
 _SENT_WITH = ["key", "key_issuer", "holders"]
 ABOUT = Column(capfirst(_("about")), attrgetter("about"))
 DETAILS_IN_WORDS = Column(_("Details"), lambda event: "; ".join(_details(event)))
+BEFORE_AND_AFTER = Column(_("Change"), lambda row: "; ".join(map(str, row.fields)))
+"""For events that were read `with_changes`."""
 WHY = Column(_("Reason"), attrgetter("why"))
 
 
@@ -143,6 +153,9 @@ class Trail(ListPage):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         record_look(request)
         return super().get(request)
+
+    def buttons(self) -> list[Button]:
+        return [Button(_("As things stood"), reverse("as-of"))]
 
     def rows(self) -> QuerySet[Event]:
         events = Event.objects.select_related("actor").defer("words")

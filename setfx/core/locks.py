@@ -115,7 +115,10 @@ def hold_and_stamp(lock: Lock, *, shared: bool = False, of: int = 0) -> datetime
         raise RuntimeError("A lock taken outside a transaction protects nothing.")
     _warn_if_out_of_order(lock)
     asking = "SELECT CASE WHEN wait_for_lock(%s, %s, %s) THEN venue_now() END"
+    since = time.monotonic()
     while (now := query(asking, _NAMESPACE, lock.value + of * _KINDS, shared)[0][0]) is None:
+        if lock is Lock.CREDIT:  # its holder may be a program that reports nothing itself
+            peaks.note(peaks.LOCK_HELD, time.monotonic() - since)
         drop_frozen_holders()
     _remember(_Held(lock, of, shared))
     return now.astimezone(BOGOTA)

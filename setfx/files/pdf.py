@@ -1,6 +1,7 @@
 """Builds PDFs from texts, tables and charts. Whatever is passed in is shown as text."""
 
 import io
+import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
@@ -41,7 +42,8 @@ _FACES = {
 for _name, _code in _FACES.items():
     pdfmetrics.registerFont(TTFont(_name, io.BytesIO(pymupdf_fonts.myfont(_code))))
 pdfmetrics.registerFontFamily(FONT, *_FACES)
-_LACKING = str.maketrans({"→": "->", "↔": "<->", "≤": "<="})
+_DRAWABLE = pdfmetrics.getFont(FONT).face.charToGlyph
+_SPELT = {"→": "->", "←": "<-", "↔": "<->", "≤": "<=", "≥": ">=", "≠": "!=", "≈": "~"}
 
 BODY = ParagraphStyle(
     "body",
@@ -133,7 +135,18 @@ def rule() -> Any:
 def _plain(value: object) -> str:
     if isinstance(value, Meter):
         return f"{value.percent} %"
-    return show(value.text if isinstance(value, Badge | Link) else value).translate(_LACKING)
+    return drawable(show(value.text if isinstance(value, Badge | Link) else value))
+
+
+def drawable(text: str) -> str:
+    """Spell out each character that the font lacks, so that none is dropped unseen."""
+
+    def spelt(found: re.Match[str]) -> str:
+        if ord(letter := found[0]) in _DRAWABLE:
+            return letter
+        return _SPELT.get(letter) or f"[U+{ord(letter):04X}]"
+
+    return re.sub(r"[^\x00-\xff]", spelt, text)
 
 
 def wide_table(source: Table) -> Any:

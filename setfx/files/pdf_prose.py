@@ -53,7 +53,7 @@ def _inline(node: SyntaxTreeNode) -> str:
     if node.type in {"softbreak", "hardbreak"}:
         return "<br/>"
     if not node.children:
-        return escape(node.content if node.token else "").replace("\n", "<br/>")
+        return escape(pdf.drawable(node.content if node.token else "")).replace("\n", "<br/>")
     inner = "".join(map(_inline, node.children))
     if node.type == "link" and (address := escape(str(node.attrs["href"]))) != inner:
         return f"{inner} ({address})"

@@ -26,13 +26,20 @@ _MOST_PIXELS, _LOGO_SIZE = 25_000_000, (900, 300)
 
 @transaction.atomic
 def set_identity(
-    *, actor: User, reason: str, logo: bytes | None = None, has_logo: bool = True, **details: str
+    *,
+    actor: User,
+    reason: str,
+    logo: bytes | None = None,
+    has_logo: bool = True,
+    version: int | None = None,
+    **details: str,
 ) -> Identity:
     """Change the details that are given. With no new `logo`, the old one stays if `has_logo`."""
     require_role(actor, *EDITORS)
     require_reason(reason)
     locks.hold(locks.Lock.ACCOUNTS)
     identity = Identity.objects.first() or Identity()
+    identity.require_version(version)
     nits.require_check_digit(details.get("nit", ""), {identity.nit})
     for name in (name for name in DETAILS if name in details):
         setattr(identity, name, one_line(details[name], 120, name))

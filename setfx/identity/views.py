@@ -17,6 +17,7 @@ from setfx.web.views import Page
 class IdentityForm(ReasonForm):
     logo = forms.FileField(label=_("Logo (PNG or JPEG)"), required=False)
     has_logo = forms.BooleanField(label=_("Keep the present logo"), required=False)
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -36,10 +37,9 @@ class EditIdentity(ActionPage):
     success_url = reverse_lazy("identity")
 
     def get_initial(self) -> dict[str, Any]:
-        own = letterhead()
-        return (
-            {n: getattr(own, n) for n in DETAILS} | {"has_logo": bool(own.logo)} if own.nit else {}
-        )
+        own, stored = letterhead(), Identity.objects.first()
+        details = {name: getattr(own, name) if stored else "" for name in DETAILS}
+        return details | {"has_logo": bool(own.logo), "version": stored.version if stored else 0}
 
     def perform(self, **data: Any) -> object:
         logo = data.pop("logo")

@@ -1,6 +1,7 @@
 """One operator proposes an intervention, or members ask late. Another operator decides."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date, time
 from functools import partial
 from typing import Any
@@ -11,6 +12,7 @@ from django.db.models import QuerySet
 from django.dispatch import receiver
 from django.utils.translation import gettext_noop as _
 
+from matching.lifecycle.consents import asker_of
 from matching.models import Consent, Order
 from matching.signals import late_request_agreed, request_dropped
 from setfx.audit import services as audit
@@ -26,11 +28,18 @@ from setfx.interventions.models import Intervention
 from setfx.members import second_person
 from setfx.members.access import require_role
 from setfx.members.models import User
-from setfx.notices.services import notify, people
+from setfx.notices.requests import End, Request
+from setfx.notices.services import people
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Day
 
 _Status = Intervention.Status
+_ENDS: dict[str, End] = {
+    _Status.APPROVED: End.AGREED,
+    _Status.REJECTED: End.DECLINED,
+    _Status.WITHDRAWN: End.WITHDRAWN,
+    _Status.LAPSED: End.LAPSED,
+}
 
 
 def annulment_of(*, trades: Sequence[str] = (), order: int | None = None) -> Intervention:
@@ -165,8 +174,7 @@ def _refer(request: Consent, actor: User, **_signal: Any) -> None:
     is_correction = request.kind == Consent.Kind.CORRECT
     kind = Intervention.Kind.LATE_CORRECTION if is_correction else Intervention.Kind.LATE_ANNULMENT
     draft = Intervention(kind=kind, request=request, trades=[request.trade.code])
-    asker = Consent.history.filter(id=request.pk).earliest("history_id").history_user
-    file_proposal(draft, actor, request.reason, asker)
+    file_proposal(draft, actor, request.reason, asker_of(request))
 
 
 @receiver(request_dropped)
@@ -184,9 +192,18 @@ def file_proposal(
     draft.proposed_by, draft.proposed_at, draft.reason = asker or actor, clock.now(), reason
     audit.save("intervention.proposed", draft, actor=actor, reason=reason)
     news = Message(_("This needs an operator's approval: %(what)s"), what=plan_of(draft).summary())
-    approvers = who_can_approve(partial(approval_refusal, draft))
-    notify(approvers, news, topic=f"intervention {draft.pk}", url=draft.get_absolute_url())
+    _request(draft).ask(news)
     return draft
+
+
+def _request(it: Intervention) -> Request:
+    """Describe it as a request. Members who asked late are told by its plan, as parties."""
+    what = Message(
+        _("intervention %(number)s (%(what)s)"), number=str(it.pk), what=plan_of(it).summary()
+    )
+    proposer = User.objects.filter(pk=it.proposed_by_id, member=None)
+    approvers = who_can_approve(partial(approval_refusal, it))
+    return Request(f"intervention {it.pk}", what, it.get_absolute_url(), proposer, approvers)
 
 
 def who_can_approve(refusal_for: Callable[[User], Refusal | None]) -> QuerySet[User]:
@@ -213,18 +230,16 @@ def _locked(intervention: Intervention) -> Intervention:
 def _turn_down(intervention: Intervention, status: str, actor: User, why: object) -> None:
     plan, intervention.notes = plan_of(intervention), in_each_language(why)
     reason = intervention.notes[settings.LANGUAGE_CODE]
-    _decide(plan, status, actor, reason)
+    _decide(plan, status, actor, reason, why)
     plan.turn_down(actor, reason)
 
 
-def _decide(plan: Plan, status: str, actor: User, reason: str) -> None:
+def _decide(plan: Plan, status: str, actor: User, reason: str, why: object = "") -> None:
     """Record the decision, and tell the proposer. Compliance is told of each that is approved."""
     it = plan.intervention
     it.status, it.decided_by, it.decided_at = status, actor, clock.now()
     audit.save(f"intervention.{status}", it, actor=actor, reason=reason)
-    told = User.objects.filter(pk=it.proposed_by_id, member=None).exclude(pk=actor.pk)
+    request = _request(it)
     if status == _Status.APPROVED:
-        told |= people(None, Role.COMPLIANCE)
-    text = _("Intervention %(number)s: %(state)s. %(what)s")
-    news = Message(text, number=str(it.pk), state=_Status(status).label, what=plan.summary())
-    notify(told, news, topic=f"intervention {it.pk} decided", url=it.get_absolute_url())
+        request = replace(request, askers=request.askers | people(None, Role.COMPLIANCE))
+    request.end(_ENDS[status], actor, why)

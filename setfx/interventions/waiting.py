@@ -112,7 +112,10 @@ def _offers() -> Iterator[Item]:
 
 
 def _overdue() -> Iterator[Item]:
+    dropped = Correction.objects.filter(status=Correction.Status.REJECTED, base__day=clock.today())
     proposed = Event.objects.filter(kind="curve.overdue_proposed")
+    for number in dropped.values_list("pk", flat=True):  # what it was to add then waits again
+        proposed = proposed.exclude(details__contains={"correction": number})
     today = Overdue.objects.filter(day=clock.today())
     for sent in today.exclude(pk__in=proposed.values(n=Cast("subject_id", BigIntegerField()))):
         yield Item(

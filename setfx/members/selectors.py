@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 from typing import Any
 
@@ -40,11 +41,28 @@ def by_member(*fields: str) -> Finder:
     return find
 
 
+_OF_THE_TRADE = frozenset(
+    re.findall(
+        r"\w+",
+        """
+        banco bancos bancaria bank banking corporacion corporation compania company sociedad grupo
+        group financiera financiero financieros financial financiamiento comisionista comisionistas
+        corredores corredora broker brokers bolsa valores securities mercado mercados market markets
+        capital capitales inversion inversiones investment cambio cambios divisas exchange credito
+        credit comercial comercio servicios services nacional internacional international global
+        colombia colombiana colombiano para general central
+        """,
+    )
+)
+"""Words that many firms' names have, and that tell nobody which is meant."""
+
+
 def naming_words(text: str, *, but: Member | None = None) -> list[str]:
-    """Find in a text each member's code, and each word that only one member's name has."""
+    """Find in a text each member's code, and each distinctive word of one member's name."""
     members = list(Member.objects.values_list("code", "name"))
     in_names = Counter(word for _code, name in members for word in set(tokens(name)))
     telling = {word for word, count in in_names.items() if count == 1 and len(word) > 3}
+    telling -= _OF_THE_TRADE
     telling |= {code.lower() for code, _name in members}
     return sorted(set(tokens(text)) & telling - set(tokens(but.title) if but else ()))
 

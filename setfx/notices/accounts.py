@@ -10,8 +10,9 @@ from django.utils.translation import gettext_noop as _
 from setfx.audit.selectors import who
 from setfx.core.roles import Role
 from setfx.core.words import Message
-from setfx.members.models import User
-from setfx.members.signals import account_changed
+from setfx.members.models import Credential, User
+from setfx.members.signals import account_changed, credential_decided
+from setfx.notices.requests import End, Request
 from setfx.notices.services import mail, notify, people
 
 
@@ -27,3 +28,13 @@ def _tell(user: User, actor: User, change: Message, address: str, **_signal: Any
     news = Message(text, actor=who(actor, actor.holders), user=user, change=change)
     notify(told, news, topic=f"account {uuid4()}", url=reverse("credentials"), unmailed=user)
     mail([User(email=address)], news, url=reverse("credentials"))
+
+
+@receiver(credential_decided)
+def _tell_its_issuer(
+    credential: Credential, actor: User, is_accepted: bool, **_signal: Any
+) -> None:
+    what = Message(_("the credential that you made for %(user)s"), user=credential.user)
+    issuer, url = User.objects.filter(username=credential.issuer), reverse("credentials")
+    request = Request(f"credential {credential.pk}", what, url, issuer, User.objects.none())
+    request.end(End.AGREED if is_accepted else End.DECLINED, actor)

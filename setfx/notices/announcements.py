@@ -14,7 +14,7 @@ from django.utils.translation import gettext_noop as _
 from setfx.audit import services as audit
 from setfx.core import clock
 from setfx.core.display import in_each_language
-from setfx.core.refusals import BadInput
+from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.text import one_line
 from setfx.core.words import Message
@@ -57,12 +57,21 @@ def withdraw_announcement(*, announcement: Announcement, actor: User) -> Announc
     """Take it off every page, and mail those who got it. Withdrawing again is no error."""
     require_role(actor, Role.OPERATOR)
     announcement = Announcement.objects.select_for_update().get(pk=announcement.pk)
+    if is_a_live_halt(announcement):
+        problem = _("The market is still halted. This goes by itself when you resume it.")
+        raise Refusal("still_halted", problem)
     if announcement.withdrawn_at is None:
         announcement.withdrawn_at = clock.now()
         audit.save("announcement.withdrawn", announcement, actor=actor)
         text = announcement.texts[settings.LANGUAGE_CODE]
         _mail(announcement, Message(_("This announcement is withdrawn: %(text)s"), text=text))
     return announcement
+
+
+def is_a_live_halt(announcement: Announcement) -> bool:
+    """Say whether it tells of a halt that still holds. Its going would read as a resumption."""
+    is_showing = announcement.ends_at is None and announcement.withdrawn_at is None
+    return is_showing and announcement.topic.startswith("halt ")
 
 
 @receiver(halt_changed)

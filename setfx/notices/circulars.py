@@ -1,22 +1,26 @@
 """Tells people about circulars, whose own app stands below this one."""
 
 from collections.abc import Sequence
+from datetime import time
 from typing import Any
 
 from django.conf import settings
 from django.db.models import QuerySet
 from django.dispatch import receiver
+from django.urls import reverse
 from django.utils import translation
 
 from setfx.circulars import files, signals
 from setfx.circulars.models import Circular, Comment
 from setfx.core import clock
+from setfx.core.periods import moment
 from setfx.core.refusals import Refusal
 from setfx.core.roles import MEMBER_ROLES, Role
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 from setfx.members.models import Member, User
-from setfx.notices.services import mail, notify, people
+from setfx.notices.requests import End, Request
+from setfx.notices.services import clear, mail, notify, people
 
 
 def _members_people() -> QuerySet[User]:
@@ -32,7 +36,25 @@ def _opened(circular: Circular, **_signal: Any) -> None:
     until = circular.comments_until
     news = _about(circular, _("Open for comments until %(date)s: %(subject)s"), date=until)
     topic = f"comments {circular.pk} {until}"
-    notify(_members_people(), news, topic=topic, url=circular.get_absolute_url())
+    ends = moment(until, time.max) if until else None
+    notify(_members_people(), news, topic=topic, url=circular.get_absolute_url(), until=ends)
+
+
+@receiver(signals.decided)
+def _decided(circular: Circular, actor: User, reason: str, **_signal: Any) -> None:
+    """Tell a draft's author. If it is discarded, tell those who commented, without the reason."""
+    what, url = _about(circular, _("the draft “%(subject)s”")), circular.get_absolute_url()
+    author = User.objects.filter(pk=circular.author_id)
+    how = End.AGREED if circular.stage == Circular.Stage.APPROVED else End.DECLINED
+    clear(f"approve circular {circular.pk}")
+    Request(f"draft {circular.pk} {circular.version}", what, url, author, author).end(
+        how, actor, reason
+    )
+    if circular.stage == Circular.Stage.DISCARDED:
+        clear(f"comments {circular.pk} {circular.comments_until}")
+        told = _members_people().filter(pk__in=circular.comments.values("author"))
+        news = _about(circular, _("The draft that you commented on was discarded: %(subject)s"))
+        notify(told, news, topic=f"discarded {circular.pk}", url=reverse("circulars"))
 
 
 @receiver(signals.published)

@@ -10,8 +10,10 @@ from django.core.mail import EmailMessage, get_connection
 from django.db import transaction
 from django.db.models import QuerySet
 from django.db.models.functions import Now
+from django.urls import reverse
 from django.utils.encoding import force_str
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from setfx.audit import services as audit
 from setfx.core import clock, locks
@@ -21,10 +23,11 @@ from setfx.core.models import is_demo, is_practice_copy
 from setfx.core.refusals import Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
-from setfx.core.words import excerpt
+from setfx.core.words import Message, excerpt
 from setfx.members.access import require_role
 from setfx.members.models import User
 from setfx.notices.models import Mail
+from setfx.notices.services import notify, people
 from setfx.notices.smtp import Unconfirmed
 
 LONGEST_PAUSE, GIVE_UP_AFTER = timedelta(minutes=5), timedelta(hours=24)
@@ -86,6 +89,19 @@ def _note_failure(mail: Mail, error: Exception) -> None:
     if _is_final(error) or now - mail.failing_since >= GIVE_UP_AFTER:
         mail.failed_at = now
         audit.record("mail.failed", actor=User.objects.system(), subject=mail, error=mail.error)
+        _tell_of_a_lost_link(mail)
+
+
+def _tell_of_a_lost_link(mail: Mail) -> None:
+    """Tell whoever manages a user that a link for them, such as an invitation, never arrived."""
+    text = gettext_noop("The link that was e-mailed to %(user)s was not delivered: %(error)s")
+    for user in User.objects.filter(email=mail.to, is_active=True) if mail.is_secret else ():
+        managers = people(user.member, Role.MEMBER_ADMIN if user.member else Role.ADMIN)
+        news, url = (
+            Message(text, user=user, error=mail.error),
+            reverse("user-access", args=[user.pk]),
+        )
+        notify(managers.exclude(pk=user.pk), news, topic=f"lost {mail.pk} {user.pk}", url=url)
 
 
 def _in_words(error: Exception) -> str:

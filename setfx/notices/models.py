@@ -21,12 +21,14 @@ class Notice(models.Model):
     texts = models.JSONField(help_text="By language.")
     url = models.CharField(max_length=200)
     is_read = models.BooleanField(_("read"), default=False)
+    ends_at = models.DateTimeField(null=True, help_text="When it stops applying, if it does.")
 
     class Meta:
         ordering = ["-id"]
         constraints = [models.UniqueConstraint(name="told_once", fields=["user", "topic"])]
         indexes = [
-            models.Index(name="unread", fields=["user", "at", "id"], condition=Q(is_read=False))
+            models.Index(name="unread", fields=["user", "at", "id"], condition=Q(is_read=False)),
+            models.Index(name="unread_by_topic", fields=["topic"], condition=Q(is_read=False)),
         ]
         triggers = [triggers.never_deleted()]
 

@@ -23,15 +23,27 @@ def people(member: Member | None, *roles: Role) -> QuerySet[User]:
 
 
 def notify(
-    users: QuerySet[User], message: Message, *, topic: str, url: str, unmailed: User | None = None
+    users: QuerySet[User],
+    message: Message,
+    *,
+    topic: str,
+    url: str,
+    unmailed: User | None = None,
+    until: datetime | None = None,
 ) -> None:
-    """Show a notice to each user who hasn't had this topic, and mail those with an address."""
+    """Show a notice to each user who hasn't had this topic, and mail those with an address.
+
+    It leaves their pages at `until`, or when its topic is cleared.
+    """
     untold = list(users.exclude(notices__topic=topic))
     if not untold:
         return
     texts, now = in_each_language(message), clock.now()
     Notice.objects.bulk_create(
-        (Notice(user=user, topic=topic, at=now, texts=texts, url=url) for user in untold),
+        (
+            Notice(user=user, topic=topic, at=now, texts=texts, url=url, ends_at=until)
+            for user in untold
+        ),
         ignore_conflicts=True,
     )
     mail([user for user in untold if user != unmailed], message, url=url)
@@ -70,6 +82,11 @@ def post(
 
 def mark_read(*, actor: User, up_to: int) -> None:
     Notice.objects.filter(user=actor, is_read=False, pk__lte=up_to).update(is_read=True)
+
+
+def clear(*topics: str) -> None:
+    """Take notices that no longer apply off everyone's pages. They stay in the list of notices."""
+    Notice.objects.filter(topic__in=topics, is_read=False).update(is_read=True)
 
 
 def settle(member: Member, *, url: str, since: datetime) -> None:

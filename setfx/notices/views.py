@@ -21,6 +21,13 @@ from setfx.web.forms import Form, LineField, ReasonForm
 from setfx.web.views import ListPage
 
 
+def _notice_state(notice: Any) -> Badge:
+    if notice.is_read:
+        return Badge(_("Read"))
+    is_over = notice.ends_at and notice.ends_at <= notice.now
+    return Badge(_("Past")) if is_over else Badge(_("New"), "warn")
+
+
 class Notices(ListPage):
     roles = EVERYONE
     title = _("Notices")
@@ -28,13 +35,13 @@ class Notices(ListPage):
     columns = (
         "at",
         Column(_("Notice"), lambda notice: Link(notice, notice.url)),
-        Column(_("State"), lambda n: Badge(_("Read")) if n.is_read else Badge(_("New"), "warn")),
+        Column(_("State"), _notice_state),
     )
     search_fields = ("texts",)
     filter_fields = ("is_read",)
 
     def rows(self) -> QuerySet[Notice]:
-        return Notice.objects.filter(user=self.user)
+        return Notice.objects.filter(user=self.user).annotate(now=clock.VenueNow())
 
     def buttons(self) -> Sequence[Button]:
         unread = self.rows().filter(is_read=False).order_by("-at", "-id")[:1]
@@ -87,7 +94,11 @@ class Announcements(ListPage):
         return [send] if self.user.has_role(*OPERATORS) else []
 
     def row_buttons(self, row: Announcement) -> Sequence[Button]:
-        if row.withdrawn_at or not self.user.has_role(*OPERATORS):
+        if (
+            row.withdrawn_at
+            or announcements.is_a_live_halt(row)
+            or not self.user.has_role(*OPERATORS)
+        ):
             return []
         return [Button(Withdraw.submit, reverse("announcement-withdraw", args=[row.pk]))]
 

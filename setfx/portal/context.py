@@ -1,6 +1,6 @@
 """What the frame around every page needs: the menu, the clock and the day's phase."""
 
-from datetime import datetime, time
+from datetime import datetime
 from typing import Any
 
 from django.http import HttpRequest
@@ -9,27 +9,19 @@ from django.utils.translation import gettext as _
 
 from curves import parameters as curve
 from matching.selectors.fills import recent_fills
-from matching.selectors.guards import is_stopped
-from setfx.circulars.selectors import to_acknowledge
-from setfx.core import clock, sql
+from setfx.core import clock
 from setfx.core.letterhead import letterhead
 from setfx.core.models import is_practice_copy
-from setfx.core.periods import moment
 from setfx.core.roles import SUPERVISORS, Role, user_of
 from setfx.core.tables import Badge
 from setfx.members.models import Member, User
 from setfx.notices import banner
-from setfx.notices.models import Notice
+from setfx.portal.alerts import alerts_for
 from setfx.portal.menu import menu_at
 from setfx.schedule.days import current_day
 from setfx.schedule.models import Market
 from setfx.schedule.selectors import market_states
 from setfx.web.views import drawn_for
-
-# Every open page asks for the clock every few seconds.
-_LAST_UNREAD = """
-    notices_notice WHERE user_id = %s AND at >= %s AND NOT is_read ORDER BY at DESC, id DESC LIMIT 1
-"""
 
 
 def shell(request: HttpRequest) -> dict[str, Any]:
@@ -45,7 +37,6 @@ def shell(request: HttpRequest) -> dict[str, Any]:
         "menu": SimpleLazyObject(lambda: menu_at(request.path, user)),
         "linked_members": SimpleLazyObject(lambda: _linked_members(user)),
         "venue_clock": lambda: _clock(user),
-        "to_acknowledge": lambda: list(to_acknowledge(user.member)) if user and user.member else [],
     }
 
 
@@ -57,16 +48,12 @@ def _linked_members(user: User | None) -> set[str]:
 
 def _clock(user: User | None) -> dict[str, Any]:
     now = clock.now()
-    unread = user and sql.fetch([Notice], _LAST_UNREAD, user.pk, moment(now.date(), time.min))
-    is_trader = user and user.has_role(Role.TRADER, Role.RISK)
     return {
         "now": now,
         "phases": _phases(now),
-        "notice": unread and unread[0],
         "mark": user and banner.mark(),  # read first, so that no announcement slips in under it
-        "announcements": user and banner.showing(user, now),
+        "alerts": list(alerts_for(user, now)) if user else [],
         "fills": recent_fills(user, now) if user and user.has_role(Role.TRADER) else [],
-        "is_stopped": user and is_trader and is_stopped(user, now),
     }
 
 

@@ -1,6 +1,7 @@
 """The menu: one entry for each job, with its pages as tabs. Each shows to those whom it admits."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -18,12 +19,14 @@ class _Job:
         icon: str,
         *pages: tuple[object, str],
         for_others: tuple[object, str] | None = None,
+        within: Sequence[tuple[object, str]] = (),
     ) -> None:
         """Give each page its label and its route.
 
-        `for_others` is the job's label and icon for those who don't supervise the venue.
+        `for_others` is the job's label and icon for those who don't supervise the venue. The
+        pages `within` have no tab, and are reached by a button on one that has.
         """
-        self.heading, self.pages = (label, icon), pages
+        self.heading, self.pages, self.within = (label, icon), pages, within
         self.for_others = for_others or self.heading
 
 
@@ -38,11 +41,9 @@ _SUPERVISION = _Job(
     (_("Cases"), "cases"),
     (_("Dossier"), "dossier"),
     (_("Audit trail"), "audit"),
-    (_("Market replay"), "replay"),
-    (_("As things stood"), "as-of"),
-    (_("Journal"), _list("matching_journalentry")),
     (_("Verification"), "verification"),
     (_("Thresholds"), "thresholds"),
+    within=[(_("As things stood"), "as-of")],
 )
 _JOBS = [
     _Job(
@@ -55,7 +56,8 @@ _JOBS = [
         (_("Orders"), _list("matching_order")),
         (_("Halts"), _list("schedule_halt")),
         (_("Reference prices"), _list("matching_referenceprice")),
-        (_("regional requests"), _list("regional_quoterequest")),
+        (_("Market replay"), "replay"),
+        (_("Journal"), _list("matching_journalentry")),
     ),
     _Job(
         _("Trades"),
@@ -69,12 +71,14 @@ _JOBS = [
         (_("requests on trades"), _list("matching_consent")),
         (_("Clients"), _list("matching_client")),
         (_("Flat files"), _list("reports_flatfile")),
+        (_("regional requests"), _list("regional_quoterequest")),
     ),
     _Job(
-        _("Payments"),
+        _("Payments and reports"),
         "payments",
         (_("Payments"), "payments"),
         (_("Open positions"), "positions"),
+        (_("Reports"), "report"),
         (_("Official TRM"), "trm"),
     ),
     _Job(
@@ -97,11 +101,8 @@ _JOBS = [
         (_("Submissions"), _list("curves_submission")),
         (_("Quotes by e-mail"), "letters"),
         (_("Participation"), "participation"),
-        (_("Publications"), _list("curves_publication")),
-        (_("Corrections"), _list("curves_correction")),
         (_("Challenges"), "challenges"),
-        (_("Addresses for quotes"), "addresses"),
-        (_("Subscribers"), _list("curves_subscriber")),
+        within=[(_("Publications"), _list("curves_publication"))],
     ),
     _Job(
         _("Members"),
@@ -113,7 +114,7 @@ _JOBS = [
         (_("Access reviews"), "access-reviews"),
         (_("API keys"), _list("members_apikey")),
         (_("API keys"), "keys"),
-        (_("Held credentials"), "credentials"),
+        (_("Addresses for quotes"), "addresses"),
         for_others=(_("People"), "group"),
     ),
     _SUPERVISION,
@@ -122,14 +123,17 @@ _JOBS = [
         "build",
         (_("Waiting for a second person"), "waiting"),
         (_("Interventions"), _list("interventions_intervention")),
-        (_("Notices"), "notices"),
-        (_("Announcements"), "announcements"),
+        (_("Curve corrections"), _list("curves_correction")),
         (_("Steps"), _list("schedule_steprun")),
         (_("items set aside"), _list("schedule_leftover")),
         (_("outgoing e-mails"), _list("notices_mail")),
-        for_others=(_("Notices"), "notifications"),
     ),
-    _Job(_("Reports"), "summarize", (_("Reports"), "report")),
+    _Job(
+        _("Notices"),
+        "notifications",
+        (_("Notices"), "notices"),
+        (_("Announcements"), "announcements"),
+    ),
     _Job(
         _("Rules"),
         "gavel",
@@ -145,9 +149,19 @@ _JOBS = [
         (_("Name and details"), "identity"),
         (_("partner systems"), _list("regional_partner")),
         (_("partners' users"), _list("regional_partneruser")),
+        (_("Subscribers"), _list("curves_subscriber")),
         (_("API documentation"), "api-docs"),
     ),
 ]
+
+
+_OWN_ACCOUNT = [
+    (_("Password"), "password"),
+    (_("Second factor"), "second-factor"),
+    (_("Held credentials"), "credentials"),
+    (_("Addresses for quotes"), "addresses"),
+]
+"""These stand under the user's name. A job that has nothing else for that user is left out."""
 
 
 @dataclass(frozen=True)
@@ -156,6 +170,7 @@ class Entry:
     icon: str
     url: str
     is_current: bool = False
+    is_a_tab: bool = True
 
 
 class Menu(NamedTuple):
@@ -163,6 +178,7 @@ class Menu(NamedTuple):
     current: Entry | None
     tabs: list[Entry]
     """The pages of the current entry, if it has several."""
+    own_account: list[Entry]
 
 
 def menu_for(user: User | None) -> list[tuple[object, list[Entry]]]:
@@ -174,12 +190,21 @@ def menu_for(user: User | None) -> list[tuple[object, list[Entry]]]:
     found: list[tuple[object, list[Entry]]] = []
     for job in jobs:
         label, icon = job.heading if is_supervisor else job.for_others
-        pages = [
-            Entry(title, icon, _address(name)) for title, name in job.pages if admits(name, user)
-        ]
-        if pages:
-            found.append((label if pages[1:] else pages[0].label, pages))
+        pages = _entries(job.pages, user, icon)
+        if {page.url for page in pages} - {page.url for page in own_account(user)}:
+            within = [replace(page, is_a_tab=False) for page in _entries(job.within, user, icon)]
+            found.append((label if pages[1:] else pages[0].label, pages + within))
     return found
+
+
+def own_account(user: User | None) -> list[Entry]:
+    """List the pages of a user's own account. Of addresses, only a trader has their own."""
+    is_trader = user and user.has_role(Role.TRADER)
+    return _entries(_OWN_ACCOUNT if is_trader else _OWN_ACCOUNT[:-1], user, "")
+
+
+def _entries(pages: Sequence[tuple[object, str]], user: User | None, icon: str) -> list[Entry]:
+    return [Entry(title, icon, _address(name)) for title, name in pages if admits(name, user)]
 
 
 def menu_at(path: str, user: User | None) -> Menu:
@@ -194,8 +219,11 @@ def menu_at(path: str, user: User | None) -> Menu:
         is_current = any(page.url == here for page in pages)
         entries.append(Entry(label, pages[0].icon, pages[0].url, is_current))
         if is_current and pages[1:]:
-            current, tabs = entries[-1], [Entry(p.label, "", p.url, p.url == here) for p in pages]
-    return Menu(entries, current, tabs)
+            current = entries[-1]
+            tabs = [
+                Entry(page.label, "", page.url, page.url == here) for page in pages if page.is_a_tab
+            ]
+    return Menu(entries, current, tabs, own_account(user))
 
 
 def admits(route: str, user: User | None) -> bool:

@@ -34,7 +34,7 @@ from setfx.core.words import fold
 from setfx.members.models import Member
 from setfx.members.selectors import by_member, users_seen_by
 from setfx.members.views.columns import by_nit
-from setfx.portal.menu import admits, menu_for
+from setfx.portal.menu import admits, menu_for, own_account
 from setfx.web.records import REGISTRY
 
 MOST_OF_A_KIND = 8
@@ -146,7 +146,8 @@ def _cases(request: HttpRequest, text: str) -> Found:
 def _pages(request: HttpRequest, text: str) -> Found:
     """Find the menu's pages, the reports, the actions above the lists, and the parameters."""
     viewer = user_of(request)
-    pages = [(page.label, page.url) for _job, tabs in menu_for(viewer) for page in tabs]
+    every = [page for _job, tabs in menu_for(viewer) for page in tabs] + own_account(viewer)
+    pages = list(dict.fromkeys((page.label, page.url) for page in every))
     pages += [
         (report.title, reverse("report", args=[name]))
         for name, report in REPORTS.items()

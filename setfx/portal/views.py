@@ -110,8 +110,7 @@ class MemberHome(Page):
             Role.MEMBER_ADMIN: (_("Manage users"), "users"),
         }
         mine = (job for role, job in jobs.items() if self.user.has_role(role))
-        buttons = [Button(text, reverse(page), "primary") for text, page in mine]
-        return [*buttons, *member_switch(self.user)]
+        return [Button(text, reverse(page), "primary") for text, page in mine]
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         now, member = clock.now(), own_member(self.user)
@@ -124,6 +123,7 @@ class MemberHome(Page):
             used = [line for line in lines_of(member, now) if line.used or line.waiting]
             used.sort(key=lambda line: -Meter(line.used, line.amount).percent)
             empty = _("No limit has been used today.")
+            context["switch"] = member_switch(self.user)
             context["tables"].append(guards_table(self.user))
             context["tables"].append(Table(LINE_COLUMNS, used[:6], empty, _("Most used limits")))
         if self.user.has_role(Role.BACKOFFICE):

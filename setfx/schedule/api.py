@@ -84,12 +84,14 @@ class Halting(Endpoint):
     serializer_class = HaltSerializer
     halts = True
 
-    @extend_schema(request=HaltReason)
+    @extend_schema(request=HaltReason, responses=with_warnings(HaltSerializer))
     def post(self, request: Request, market: str) -> Response:
         if market not in Market.values:
             raise nothing_here()
         service = services.halt_market if self.halts else services.resume_market
-        return self.answer(service(market=market, actor=self.user, **self.read(HaltReason)))
+        halt = service(market=market, actor=self.user, **(said := self.read(HaltReason)))
+        questions = services.questions_about_text(said["reason"], said.get("text"))
+        return self.answer_with_warnings(halt, 200, *questions)
 
 
 class StepSerializer(serializers.ModelSerializer):

@@ -10,6 +10,7 @@ from setfx.core import clock, locks
 from setfx.core.refusals import BadInput, Refusal
 from setfx.core.roles import Role
 from setfx.core.validation import require_reason
+from setfx.core.words import Message
 from setfx.fx.business_days import LAST_YEAR
 from setfx.members.access import require_role
 from setfx.members.models import User
@@ -65,6 +66,18 @@ def resume_market(*, market: str, actor: User, reason: str, text: str | None = N
         raise Refusal("no_change", _("%(market)s is not halted."), market=Market(market).label)
     halt.resumed_at = clock.now()
     return _announce("market.resumed", halt, actor, reason, text)
+
+
+def questions_about_text(reason: str, text: str | None) -> list[Message]:
+    """Question what members would be told, or would not, because it may name one of them."""
+    said = _("Members will read “%(words)s”, which may name one of them.")
+    if text is None:
+        said = _(
+            "Members are not told your reason, since “%(words)s” may name one of them. "
+            "To tell them something, write it in the text for members."
+        )
+    names = naming_words(reason if text is None else text)
+    return [Message(said, words=names)] if names else []
 
 
 def _halt_in_force(market: str, actor: User, reason: str) -> Halt | None:

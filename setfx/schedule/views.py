@@ -21,9 +21,9 @@ from setfx.core.refusals import nothing_here
 from setfx.core.roles import EVERYONE, OPERATORS
 from setfx.core.tables import Badge, Button, Table
 from setfx.fx.business_days import FIRST_YEAR, LAST_YEAR, Opening
-from setfx.schedule import health, leftovers, providers, runner, selectors, services
+from setfx.schedule import days, health, leftovers, providers, runner, selectors, services
 from setfx.schedule.models import Leftover, Market, StepRun
-from setfx.web.actions import ActionPage
+from setfx.web.actions import ActionPage, Caveat
 from setfx.web.forms import DateField, LineField, ReasonForm
 from setfx.web.views import Page
 
@@ -86,14 +86,22 @@ class Calendar(Page):
 
 class OverrideForm(ReasonForm):
     date = DateField(label=_("Date"))
-    spot = forms.BooleanField(label=_("Spot runs"), required=False)
-    next_day = forms.BooleanField(label=_("Next Day and the curve run"), required=False)
+    runs = forms.ChoiceField(
+        label=_("What runs that day"),
+        widget=forms.RadioSelect,
+        choices=[
+            ("none", _("Nothing: the venue is closed")),
+            ("next_day", _("Only Next Day and the curve")),
+            ("spot", _("Only Spot")),
+            ("both", _("Everything")),
+        ],
+    )
 
 
 class OverrideCalendar(ActionPage):
     roles = OPERATORS
     title = _("Add or lift a closure")
-    intro = _("Tick what runs on that date. Trades already made keep their value dates.")
+    intro = _("Say what runs on that date. Trades already made keep their value dates.")
     form_class = OverrideForm
     success_url = reverse_lazy("admin:schedule_calendaroverride_changelist")
     falling_due: Table | None = None
@@ -103,11 +111,14 @@ class OverrideCalendar(ActionPage):
 
     def perform(self, **data: Any) -> object:
         services.require_still_to_open(data["date"])
-        opening = Opening(data["spot"], data["next_day"])
+        runs = data.pop("runs")
+        opening = Opening(runs in {"spot", "both"}, runs in {"next_day", "both"})
+        if days.calendar().opening(data["date"]) == opening:
+            return Caveat(_("The calendar already has that, so nothing was changed."))
         questions, payments = providers.bearing(self.request, data["date"], opening)
         self.falling_due = payments if questions else None
         self.form.ask_again(questions)
-        services.override_calendar(actor=self.user, **data)
+        services.override_calendar(actor=self.user, **vars(opening), **data)
         return _("The calendar is changed.")
 
 
@@ -134,11 +145,13 @@ class _MarketAction(ActionPage):
 
 
 class HaltMarket(_MarketAction):
+    minds_changes = False
     title = submit = _("Halt a market")
     intro = _("Until it is resumed, the market takes only cancellations and cuts.")
     danger = True
 
     def perform(self, **data: Any) -> object:
+        self.form.ask_again(services.questions_about_text(data["reason"], data["text"]))
         services.halt_market(actor=self.user, **data)
         return _("The market is halted.")
 
@@ -147,6 +160,7 @@ class ResumeMarket(_MarketAction):
     title = submit = _("Resume a market")
 
     def perform(self, **data: Any) -> object:
+        self.form.ask_again(services.questions_about_text(data["reason"], data["text"]))
         services.resume_market(actor=self.user, **data)
         return _("The market is resumed.")
 

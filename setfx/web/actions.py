@@ -1,27 +1,34 @@
 """The kinds of page that act: each is a form that calls a service."""
 
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
-from uuid import uuid4
 
 from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect
+from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 from django.views.generic.edit import FormMixin
 
 from setfx.core.display import on_page
-from setfx.core.refusals import NotFound, Refusal
+from setfx.core.refusals import Fault, NotFound, Refusal
 from setfx.core.tables import Columns, Table, resolve
+from setfx.core.words import Message
 from setfx.web import errors
 from setfx.web.forms import Form, Questioned
+from setfx.web.once import once
+from setfx.web.shown import Shown, changes_since
 from setfx.web.views import Page
 
 
 class ActionPage(FormMixin, Page):
-    """A form that makes one call to a service. A refusal comes back with the form as it was."""
+    """A form that makes one call to a service. A refusal comes back with the form as it was.
+
+    Sent twice, it acts once. If what it showed has changed since, it says how, and asks again.
+    """
 
     template_name = "web/action.html"
     form_class: type[Form] = Form
@@ -29,38 +36,87 @@ class ActionPage(FormMixin, Page):
     """The valid form, while `perform` runs."""
     submit: object = _("Save")
     danger = False
+    minds_changes = True
+    """False where the act is the same whatever has changed, or must never wait, as a stop."""
 
     @property
     def subject(self) -> Any:
         """Give the record that the page acts on, named in its heading."""
         return None
 
+    def facts(self) -> Mapping[object, object]:
+        """Give, by label, what else the act depends on than its subject and its form's start."""
+        return {}
+
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(**{"subject": self.subject, **kwargs})
+        shown = self.minds_changes and (lambda: self._shown().signed())
+        return super().get_context_data(**{"subject": self.subject, "shown": shown, **kwargs})
 
     def perform(self, **data: Any) -> object:
-        """Call the service. Return what to tell the person, or a whole response."""
+        """Call the service. Return what its result says happened, or a whole response."""
         raise NotImplementedError
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        return once(request, self._act, self.where_a_second_send_leads)
+
+    def where_a_second_send_leads(self, response: HttpResponseBase) -> str | None:
+        """Give nothing if the form can be sent again, as after a refusal or a preview."""
+        return response.get("Location")
+
+    def _act(self) -> HttpResponseBase:
         form = self.form = self.get_form()
         status = 400
-        if form.is_valid():
-            try:
-                outcome = self.perform(**form.cleaned_data)
-            except NotFound:
-                raise
-            except Questioned:
-                status = 409
-            except Refusal as refusal:
-                form.refuse(refusal)
-                status = 409 if self.is_refresh else refusal.status  # which htmx swaps in
-            else:
-                if isinstance(outcome, HttpResponseBase):
-                    return outcome
-                messages.success(request, str(outcome))
-                return redirect(self.get_success_url())
+        try:
+            self._require_as_shown(form)
+            if form.is_valid():
+                return self._answer(self.perform(**form.cleaned_data))
+        except NotFound:
+            raise
+        except Questioned:
+            status = 409
+        except Refusal as refusal:
+            form.refuse(refusal)
+            status = 409 if self.is_refresh else refusal.status  # which htmx swaps in
         return self.render_to_response(self.get_context_data(form=form), status=status)
+
+    def _answer(self, outcome: object) -> HttpResponseBase:
+        if isinstance(outcome, HttpResponseBase):
+            return outcome
+        level = messages.WARNING if isinstance(outcome, Caveat) else messages.SUCCESS
+        messages.add_message(self.request, level, str(outcome))
+        return redirect(self.get_success_url())
+
+    def _shown(self) -> Shown:
+        return Shown.of(self.subject, self.get_form(), self.facts())
+
+    def _require_as_shown(self, form: Form) -> None:
+        if not (self.minds_changes and (signed := self.request.POST.get("shown"))):
+            return
+        then = Shown.read(signed)
+        with translation.override(then.language):
+            now = self._shown()
+            changes = list(then.differences(now, form))
+        if not changes and then.version == now.version:
+            return
+        if not changes and self.user.is_staff and then.version is not None:
+            changes = changes_since(self.subject, then.version)
+        then.catch_up(form)
+        raise changed_since_shown(changes)
+
+
+class Caveat(str):
+    """What `perform` says when the outcome is not all that was asked for, or is not known yet."""
+
+    __slots__ = ()
+
+
+def changed_since_shown(changes: Sequence[str]) -> Refusal:
+    problem = _(
+        "This has changed since you opened the page, so nothing was done. "
+        "Check it, and send it again if you still mean it."
+    )
+    faults = [Fault("changed", Message("%(change)s", change=change)) for change in changes]
+    return Refusal("stale_form", problem, faults=faults)
 
 
 class BulkPage(ActionPage):
@@ -105,14 +161,5 @@ class BulkPage(ActionPage):
 class SecretPage(ActionPage):
     """It answers with a new secret, so it can't redirect. A reload must not make another."""
 
-    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
-        return super().get_context_data(once=uuid4().hex, **kwargs)
-
-    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        once, spent = request.POST.get("once", "")[:32], request.session.get("spent_forms", [])
-        if once and once in spent:
-            text = _("This form was sent already, and its secret is shown only once.")
-            messages.info(request, str(text))
-            return redirect(self.get_success_url())
-        request.session["spent_forms"] = [*spent[-19:], once]
-        return super().post(request, *args, **kwargs)
+    def where_a_second_send_leads(self, response: HttpResponseBase) -> str | None:
+        return self.get_success_url() if response.status_code == 200 else None

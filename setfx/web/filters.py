@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from setfx.core.refusals import backwards_dates
-from setfx.web.forms import DateField, DateTimeField
+from setfx.web.forms import DateField, DateTimeField, LastMomentField
 
 
 class _InItsOrder(django_filters.Filter):
@@ -29,6 +29,11 @@ class DateFilter(_InItsOrder, django_filters.DateFilter):
 
 class MomentFilter(_InItsOrder, django_filters.DateTimeFilter):
     field_class = DateTimeField
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.lookup_expr in {"lt", "lte"}:
+            self.field_class = LastMomentField
 
 
 def rows_found(filters: django_filters.FilterSet) -> QuerySet[Any]:

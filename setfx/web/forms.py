@@ -97,16 +97,30 @@ class DateField(forms.DateField):
 
 class DateTimeField(forms.DateTimeField):
     widget = DateTimeInput
+    whole_day = time.min
+    """The moment for which a date with no time stands."""
 
     def to_python(self, value: Any) -> datetime | None:
-        if isinstance(value, str) and value.strip() and not _ISO.match(value):
-            try:
-                if ":" not in value:
-                    return moment(typed_date(value), time.min)
+        if not (isinstance(value, str) and value.strip()):
+            return super().to_python(value)
+        try:
+            if ":" not in value:
+                on = date.fromisoformat(value) if _ISO.fullmatch(value) else typed_date(value)
+                return moment(on, self.whole_day)
+            if not _ISO.match(value):
                 return read_moment(value, clock.today(), None if is_english() else "day first")
-            except BadInput:
-                raise _unreadable(value, DateTimeInput) from None
+        except (BadInput, ValueError):
+            raise _unreadable(value, DateTimeInput) from None
         return super().to_python(value)
+
+
+class LastMomentField(DateTimeField):
+    """The end of a period. A period given in days includes its last."""
+
+    whole_day = time.max
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"data-time": "23:59:59"}
 
 
 class TimeField(forms.TimeField):

@@ -86,11 +86,11 @@ class PreviewPage(ActionPage):
         return True
 
     @cached_property
-    def _shown(self) -> Preview:
+    def _previewed(self) -> Preview:
         return self.preview()
 
     def perform(self, **data: Any) -> object:
-        self.form.ask_again(self._shown.questions)
+        self.form.ask_again(self._previewed.questions)
         return self.apply(**data)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -99,7 +99,7 @@ class PreviewPage(ActionPage):
 
     def preview_context(self, form: Form) -> dict[str, Any]:
         try:
-            shown = self._shown
+            shown = self._previewed
         except Refusal as refusal:
             return {"refusal": form.non_field_errors() or explain(refusal)}
         form.questions = shown.questions if form.is_valid() else ()

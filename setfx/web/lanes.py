@@ -33,7 +33,7 @@ class Kind:
 
 CONTROL = Kind("control", 3, patience=float("inf"))
 ORDER = Kind("order", 10, patience=float("inf"))
-DEAL = Kind("deal", 3, too_long=30)
+DEAL = Kind("deal", 3, too_long=in_hand.PATIENCE.seconds)
 """Whatever else has a deadline: registrations, mends and quotes."""
 UPLOAD = Kind("upload", 2, too_long=30, is_one_each=True)
 HEAVY = Kind("heavy", 2, is_one_each=True)

@@ -1,6 +1,7 @@
 """The kinds of page: one that shows, and two that list. Those that act are in `actions`."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -141,6 +142,10 @@ class ListPage(_Listing):
     def search(self, rows: QuerySet[Any], text: str) -> QuerySet[Any]:
         return search(rows, self.search_fields, text)
 
+    def more_tables(self) -> Sequence[Table]:
+        """Give what follows the list, on its page and in its export."""
+        return ()
+
     def on_show(self, rows: QuerySet[Any]) -> None:
         """Do what must come before the rows of a page or of an export go out."""
 
@@ -167,12 +172,15 @@ class ListPage(_Listing):
             columns += resolve(rows.model, self.more_columns)
             each = in_order if isinstance(in_order, list) else in_order.iterator(chunk_size=2000)
             everything = Table(columns, self.prepare(each))
-            return downloads.export(slugify(str(self.title)), kind, everything, self.title)
+            tables = [replace(everything, title=self.title), *self.more_tables()]
+            sheets = [(str(table.title), downloads.cells(table)) for table in tables]
+            return downloads.workbook(slugify(str(self.title)), kind, sheets)
         page = page_of(in_order, request.GET.get("page", ""))
         self.on_show(rows.model._base_manager.filter(pk__in=[row.pk for row in page.rows]))
         context = self.get_context_data(
             table=self.table_of(columns, list(self.prepare(page.rows)), sort),
             page=page,
+            more_tables=self.more_tables(),
             filters=filters.form,
             is_too_long_to_sort=is_too_long,
             totals=lambda: self._summary(rows),

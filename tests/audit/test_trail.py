@@ -6,7 +6,7 @@ from setfx.audit.models import Event, Tracked, tracked_models
 from setfx.members.services.users import set_password
 
 MACHINE_WRITTEN = {"core.Venue", "schedule.Day", "schedule.StepRun", "schedule.Heartbeat"}
-MACHINE_WRITTEN |= {"schedule.Owed", "schedule.Peak"}
+MACHINE_WRITTEN |= {"schedule.Owed", "schedule.Peak", "web.SentForm"}
 MACHINE_WRITTEN |= {"matching.Order", "matching.Command", "notices.Notice", "notices.Mail"}
 MACHINE_WRITTEN |= {"regional.QuoteRequest", "integrity.Verification", "schedule.Presence"}
 MACHINE_WRITTEN |= {"mailbox.Mailbox", "rehearsals.Rehearsal", "imports.RateFetch"}

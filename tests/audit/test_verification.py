@@ -111,6 +111,8 @@ def test_each_kind_of_tampering_is_found_and_located(day, model, how):
         row = model._base_manager.order_by("pk").last().pk
         seals.seal()  # sealing it must not make it good
     located = [fault for fault in faults() if fault.startswith(f"{table}, row")]
+    trade = Trade.objects.filter(pk=row).first() if model is Trade else None
+    row = f"{row} ({trade.code})" if trade else row
     assert [fault.split(" after")[0] for fault in located] == [f"{table}, row {row}: {how}"]
 
 

@@ -123,7 +123,7 @@ def test_members_are_mailed_the_pdf_and_see_a_banner_until_one_acknowledges(venu
     ]
     assert (has_banner("ceib.trader"), has_banner("robl.trader")) == (False, True)
     assert replies.remind_members(circular=circular, actor=operator) == 2
-    reminders = Notice.objects.exclude(topic__startswith="account")
+    reminders = Notice.objects.exclude(topic__startswith="account").exclude(user__member=None)
     assert {notice.user.member.code for notice in reminders} == {"ROBL", "GUAD"}
 
 

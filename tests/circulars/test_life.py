@@ -117,7 +117,7 @@ def test_a_scheduled_one_goes_out_by_itself_unless_downtime_made_it_too_late(ven
     assert states(venue) == {fine.pk: "published", tight.pk: "approved"}
     assert Circular.objects.get(pk=fine.pk).number == 1
     assert not publishing.due(moment(march(13), time(9)))
-    told = Notice.objects.get(user__username="operator")
+    told = Notice.objects.filter(user__username="operator").first()
     assert "could not be published as scheduled" in told.texts["en"]
 
 
@@ -179,7 +179,7 @@ def test_past_circulars_keep_their_numbers_and_the_series_goes_on_from_them(venu
         return venue.approve(venue.draft(origin="imported", number=number, **dates | more))
 
     past(11, changes=article("1.1.3"))
-    assert not Notice.objects.exists()
+    assert not Notice.objects.exclude(user__member=None).exists()
     assert venue.enact().number == 12
     past(3)
     for number in (3, 13):

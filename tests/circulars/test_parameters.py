@@ -279,6 +279,7 @@ ALTER = {
     "forward_limit_basis": ("outstanding", uses_the_forward_limit, 1, 2),
     "price_warning": ("0.10", questioned, 0, 1),
     "amount_warning": ("1000000", questioned_for_its_size, 0, 1),
+    "registration_warning": ("1000000", questioned, 0, 1),
     "price_alarm": ("0.10", alarmed, False, True),
     "end_of_month": ("yes", month_from_the_end_of_february, "2026-03-27", "2026-03-31"),
     "curve_crossing": ("on_receipt", method("crossing"), "at_end", "on_receipt"),

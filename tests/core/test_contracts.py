@@ -71,7 +71,7 @@ from setfx.core.providers import Provider
 django.setup()
 print(*(bool(each.function) for each in gc.get_objects() if type(each) is Provider))
 """
-    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"True"] * 9
+    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"True"] * 11
     sources = (file for app in ROOT.glob("[!.t]*/") for file in app.rglob("*.py"))
     sent = [line.strip() for f in sources for line in re.findall(r".*\.send\([A-Z]", f.read_text())]
     assert len(sent) > 10

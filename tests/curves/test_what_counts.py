@@ -16,6 +16,7 @@ from reports.surveillance.models import Alert
 from reports.surveillance.services import surveil
 from setfx.members.models import User
 from setfx.schedule import presence
+from tests.forms import OpenForm
 from tests.states import kept_fixture
 from tests.venue import MILLION, TODAY
 
@@ -235,7 +236,7 @@ def test_a_correction_mends_the_spot_leg_and_that_carries_into_the_final(venue):
     venue.run_until("12:27")
     assert propose(venue, spot="370.00").json()["code"] == "no_change"
     page = f"/admin/curves/publication/{Publication.objects.get().pk}/correct/"
-    shown = venue.browser("operator").post(page, {"spot": "3700.00", "reason": "Slip"}, follow=True)
+    shown = OpenForm(venue.browser("operator"), page).send(spot="3700.00", reason="Slip").insist()
     assert "3,719.00" in shown.text
     approve = f"/api/v1/curve-corrections/{Correction.objects.get().pk}/approve/"
     assert venue.api("operator2").post(approve).status_code == 200

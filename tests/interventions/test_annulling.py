@@ -1,6 +1,7 @@
 """Annulment by intervention, and all that follows it."""
 
 import io
+import re
 from datetime import date, time
 
 import pytest
@@ -69,7 +70,7 @@ def test_each_member_hears_of_its_own_trades_alone_and_compliance_of_all(venue, 
     assert "needs an operator's approval" in venue.notices("operator2")[0]
     for username in ("compliance", "operator"):
         (notice,) = venue.notices(username)
-        assert f"Approved. Annul all the trades of order {slip} (3)" in notice
+        assert re.match(rf"Agreed: .*Annul all the trades of order {slip} \(3\)", notice)
 
 
 def test_it_takes_two_people_and_is_decided_once(venue, slip):

@@ -76,7 +76,7 @@ def test_a_limit_that_stands_is_not_doubted_and_a_vast_new_one_is_remarked_on(ve
 def test_an_import_is_previewed_and_then_all_or_nothing(venue):
     venue.cut("CEIB", "GUAD")  # so that, until the close, just this one's limit is locked
     risk, before = venue.browser("ceib.risk"), Limit.objects.count()
-    page = preview(risk, b"Contraparte;Spot;Forward\nROBL;1 MM;20 MM\nGUAD;2 MM;")
+    page = preview(risk, b"Contraparte;Spot;Forward\nROBL;3 MM;20 MM\nGUAD;4 MM;")
     assert [grant.counterparty for grant in page.context["table"].rows] == ["ROBL", "GUAD"]
     form = {"grants": page.context["form"].initial["grants"], "reason": "Committee"}
     assert refusal_in(risk.post("/limits/import/apply/", form)) == (409, "limits_locked")
@@ -88,10 +88,10 @@ def test_an_import_is_previewed_and_then_all_or_nothing(venue):
 
     assert risk.post("/limits/import/apply/", form | {"at_close": "on"}).status_code == 302
     venue.at("13:00")
-    assert granted("spot", clock.now())["CEIB"] == {"ROBL": MILLION, "GUAD": 2 * MILLION}
+    assert granted("spot", clock.now())["CEIB"] == {"ROBL": 3 * MILLION, "GUAD": 4 * MILLION}
     history = risk.get("/limits/history/?q=GUAD&pool=spot").context["table"].rows
     assert [(row.amount, row.author, row.is_in_force) for row in history] == [
-        (2 * MILLION, "ceib.risk", True),
+        (4 * MILLION, "ceib.risk", True),
         (0, "ceib.risk", False),
         (20 * MILLION, "ceib.risk", False),
     ]

@@ -1,4 +1,4 @@
-from datetime import date, time
+from datetime import date, time, timedelta
 
 import pytest
 
@@ -6,7 +6,7 @@ from limits.selectors import credit_at
 from matching.models import Trade
 from setfx.core import clock
 from setfx.core.periods import moment
-from tests.support import in_thread, refusal_in, refused
+from tests.support import having_waited, in_thread, refusal_in, refused
 from tests.venue import MILLION, TODAY
 
 TERMS = {"product": "ndf", "side": "sell", "amount": 1_234_567, "price": "3719.00"}
@@ -96,6 +96,13 @@ def test_after_a_cut_only_an_earlier_deal_can_be_registered(market):
     earlier = market.forward("CEIB", "ROBL", "19.00", executed_at=moment(TODAY, time(8, 50)))
     assert (earlier.state, earlier.late) == ("standing", False)
     assert market.forward("CEIB", "ROBL", "19.00", executed_at=moment(TODAY, time(8, 44))).late
+
+
+def test_a_cut_that_waited_for_the_venue_counts_from_its_receipt(market):
+    with having_waited(30):
+        market.cut("ROBL", "CEIB")
+    with refused("pair_cut"):
+        market.forward("CEIB", "ROBL", "19.00", executed_at=clock.now() - timedelta(seconds=20))
 
 
 def test_the_same_reference_registers_one_trade(market):

@@ -2,6 +2,7 @@ import pytest
 from django.core.management import call_command
 
 from setfx.members.models import ApiKey
+from tests.forms import OpenForm
 from tests.support import refusal_in
 
 PASSWORD = "correct horse battery"
@@ -85,8 +86,7 @@ def test_createsuperuser_makes_an_administrator(venue, monkeypatch):
 
 def test_reloading_the_page_that_shows_a_key_issues_no_other(venue):
     browser, before = venue.browser("operator"), ApiKey.objects.count()
-    url, form = "/admin/members/apikey/add/", {"name": "Feed", "days": 30}
-    form |= {"user": "ceib.trader", "once": browser.get(url).context["once"]}
-    assert browser.post(url, form).context["secret"]
-    assert "shown only once" in browser.post(url, form, follow=True).text
+    form, typed = OpenForm(browser, "/admin/members/apikey/add/"), {"name": "Feed", "days": 30}
+    assert form.send(user="ceib.trader", **typed).page.context["secret"]
+    assert "had already been sent" in form.send(user="ceib.trader", **typed).text
     assert ApiKey.objects.count() == before + 1

@@ -15,6 +15,7 @@ from reports.figures.market import TrmRow
 from reports.flat_file import layout
 from reports.models import DayFigures
 from setfx.core import clock
+from tests.forms import OpenForm
 from tests.venue import MILLION, TODAY
 
 BOTH = "CEIB", "ROBL"
@@ -165,9 +166,9 @@ def test_a_file_of_changes_is_asked_for_whole_or_not_at_all(venue, forward):
     )
     refused = upload(f"{rows}{own};Terminar;;3.705,00;;Otra vez\n")
     assert "Row 4, column A (Código)" in refused.text
-    assert (
-        office.post("/trades/changes/apply/", upload(rows).context["form"].data).status_code == 302
-    )
+    previewed = OpenForm(office, "/trades/changes/apply/", upload(rows))
+    assert "Ending USD 400,000" in previewed.text
+    previewed.insist()
     assert [venue.trade(code)["state"] for code in (forward, own)] == ["standing", "annulled"]
     other = venue.browser("robl.backoffice")
     form = other.get(f"/trades/{forward}/modify/").context["form"]

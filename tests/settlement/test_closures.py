@@ -62,7 +62,9 @@ def test_the_operator_sees_what_falls_due_before_anything_changes(venue, due_on_
     told = venue.notices("ceib.backoffice")
     warnings = " ".join(close(venue, THURSDAY, dry_run=True).json()["warnings"])
     browser, page = venue.browser("operator"), "/admin/schedule/calendaroverride/add/"
-    asked = browser.post(page, form := {"date": str(THURSDAY), "reason": "Mourning"})
+    asked = browser.post(
+        page, form := {"date": str(THURSDAY), "runs": "none", "reason": "Mourning"}
+    )
     assert refusal_in(asked) == (409, "questioned")
     assert all(code in warnings and code in text_of(asked) for code in due_on_thursday)
     assert "10,000,000.00" in text_of(asked)

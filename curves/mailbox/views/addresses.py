@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.urls import reverse, reverse_lazy
@@ -19,13 +18,17 @@ from setfx.members.access import own_member
 from setfx.members.models import User
 from setfx.members.services.users import unsent_warning
 from setfx.notices.services import people
-from setfx.web.actions import ActionPage
+from setfx.web.actions import ActionPage, Caveat
 from setfx.web.forms import Form
 from setfx.web.views import ListPage
 
 
 def _state(address: Address) -> Badge:
-    return Badge(_("Confirmed"), "good") if address.confirmed_at else Badge(_("Link sent"), "warn")
+    return (
+        Badge(_("Confirmed"), "good")
+        if address.confirmed_at
+        else Badge(_("Not confirmed yet"), "warn")
+    )
 
 
 class Addresses(ListPage):
@@ -76,9 +79,7 @@ class AddAddress(ActionPage):
 
     def perform(self, **data: Any) -> object:
         addresses.add_address(actor=self.user, **data)
-        if warning := unsent_warning():
-            messages.warning(self.request, warning)
-        return _("The link is on its way.")
+        return Caveat(unsent) if (unsent := unsent_warning()) else _("The link is on its way.")
 
 
 class RemoveAddress(ActionPage):

@@ -18,7 +18,7 @@ from curves.mailbox import held, intake
 from curves.mailbox.models import Letter
 from curves.models import Quote
 from curves.selectors.submissions import review
-from curves.views.quoting import QUOTE_COLUMNS
+from curves.views.quoting import QUOTE_COLUMNS, as_it_stands
 from setfx.core.display import show
 from setfx.core.periods import date_of, moment
 from setfx.core.roles import DESK, OPERATORS, SUPERVISORS, Role, Roles
@@ -139,7 +139,8 @@ class LetterPage(_OfOneLetter):
     def _buttons(self, letter: Letter) -> Iterator[Button]:
         if step := held.next_step(letter, self.user):
             page = ConfirmLetter if step == "confirm" else AddLetter
-            yield Button(page.title, reverse(f"letter-{step}", args=[letter.pk]), "primary")
+            url = reverse(f"letter-{step}", args=[letter.pk])
+            yield Button(page.title, url, "primary" if letter.is_vouched_for else "")
         if letter.is_waiting and (self.user == letter.trader or self.user.has_role(*OPERATORS)):
             yield Button(Discard.title, reverse("letter-discard", args=[letter.pk]), "danger")
         if letter.submission_id:
@@ -176,6 +177,7 @@ class ConfirmLetter(_OfOneLetter, ActionPage):
     def get_form(self, form_class: Any = None) -> Any:
         form, letter = EntryForm(**self.get_form_kwargs()), self.subject
         fields: Any = form.fields
+        self.danger = not letter.is_vouched_for
         named = enumerate(letter.understood)
         fields["reading"].choices = [(n, each.name or _TEXT) for n, each in named if each.entries]
         if len(fields["reading"].choices) < 2:
@@ -192,8 +194,11 @@ class ConfirmLetter(_OfOneLetter, ActionPage):
         return form
 
     def perform(self, **data: Any) -> object:
-        held.confirm_letter(letter=self.subject, actor=self.user, **data)
-        return _("The quotes are entered.")
+        self.form.ask_again(
+            held.questions_about(self.subject, data.get("reading"), data.get("member"))
+        )
+        letter: Any = held.confirm_letter(letter=self.subject, actor=self.user, **data)
+        return as_it_stands(letter.submission, _("The quotes are entered."))
 
 
 class AddLetter(ConfirmLetter):
@@ -245,5 +250,5 @@ class DropMessage(ActionPage):
         if not is_new:
             messages.warning(self.request, _("This message had already been taken in."))
         elif letter.submission:
-            return _("The quotes are entered.")
+            return as_it_stands(letter.submission, _("The quotes are entered."))
         return redirect(letter)

@@ -1,8 +1,10 @@
 from dataclasses import replace
 from typing import Any
 
+from django import forms
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
 
 from matching.models import Trade
 from reports.settlement.asking import READERS
@@ -35,8 +37,14 @@ class FilteredPage(Page):
         form, tables = self.form_class(self.defaults() | given), []
         if self.user.member:
             del form.fields["member"]
+        if not given.get("counterparty"):
+            form.fields.pop("counterparty", None)
         try:
-            tables = self.tables(**{"member": None} | form.cleaned_data) if form.is_valid() else []
+            tables = (
+                self.tables(**{"member": None, "counterparty": ""} | form.cleaned_data)
+                if form.is_valid()
+                else []
+            )
             if tables and (kind := request.GET.get("export")):
                 sheets = [(str(t.title or self.title), downloads.cells(t)) for t in tables]
                 return downloads.workbook(self.file_name, kind, sheets)
@@ -48,6 +56,11 @@ class FilteredPage(Page):
             cut_at=ROWS_ON_SCREEN * any(list(t.rows)[ROWS_ON_SCREEN:] for t in tables),
         )
         return self.render_to_response(context, status=400 if form.errors else 200)
+
+
+def counterparty_field() -> forms.CharField:
+    """Make the filter that a drill-down fills in. It shows, so that nobody forgets it."""
+    return forms.CharField(label=_("Only this counterparty"), required=False, max_length=200)
 
 
 def trade_link(trade: Trade, viewer: User) -> Link:

@@ -5,7 +5,6 @@ from datetime import date
 from operator import attrgetter
 from typing import Any
 
-from django import forms
 from django.db.models import Q
 from django.http import HttpRequest
 from django.urls import reverse
@@ -16,7 +15,7 @@ from matching.models import Trade
 from reports.settlement import asking, payments
 from reports.settlement.payments import CLEARING, Payment, Sum
 from reports.settlement.rates import fixing_date
-from reports.settlement.views.base import FilteredPage, trade_link
+from reports.settlement.views.base import FilteredPage, counterparty_field, trade_link
 from setfx.core import clock
 from setfx.core.tables import Badge, Button, Column, Link, Table
 from setfx.core.words import Message
@@ -140,7 +139,7 @@ class Payments(FilteredPage):
 
 
 class RowsForm(DatesForm):
-    counterparty = forms.CharField(required=False, max_length=200, widget=forms.HiddenInput)
+    counterparty = counterparty_field()
 
 
 class PaymentRows(Payments):
@@ -151,8 +150,9 @@ class PaymentRows(Payments):
         member, other = asking.one_member(self.user, asked["member"]), asked["counterparty"]
         found = _found(self.request, member, asked["since"], asked["until"])
         rows = [payment for payment in found if other in {"", payment.counterparty}]
-        title = _counterparty(other) if other and rows else ""
-        return [Table(_row_columns(self.user), rows, _NOTHING, title)]
+        text = _("Nothing falls due with this counterparty. Empty that box to see the others.")
+        title, empty = (_counterparty(other), text) if other else ("", _NOTHING)
+        return [Table(_row_columns(self.user), rows, empty, title)]
 
 
 @providers.payments.fill

@@ -1,10 +1,10 @@
 """Open positions: a member's by counterparty, or the venue's by member."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any
 
-from django import forms
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -22,8 +22,9 @@ from reports.settlement.positions import (
     positions,
     totals,
 )
-from reports.settlement.views.base import FilteredPage, trade_link
+from reports.settlement.views.base import FilteredPage, counterparty_field, trade_link
 from setfx.core import clock
+from setfx.core.refusals import BadInput
 from setfx.core.tables import Column, Link, Table
 from setfx.core.words import Message
 from setfx.members.forms import MemberField
@@ -38,7 +39,12 @@ METHOD = _(
 _NOTHING = _("No forward or swap is open.")
 _SUMS = [
     Column(_("Net (USD)"), attrgetter("net"), numeric=True),
-    Column(_("Value (COP)"), attrgetter("value"), numeric=True),
+    Column(
+        _("Value (COP)"),
+        lambda t: None if t.unvalued == t.bought + t.sold else t.value,
+        numeric=True,
+    ),
+    Column(_("Not valued (USD)"), lambda total: total.unvalued or None, numeric=True),
 ]
 
 
@@ -50,7 +56,7 @@ def method(curve: Publication | None) -> Message:
 
 class PositionsForm(Form):
     member = MemberField(label=_("Member"), required=False)
-    counterparty = forms.CharField(required=False, max_length=200, widget=forms.HiddenInput)
+    counterparty = counterparty_field()
 
 
 class Positions(FilteredPage):
@@ -68,6 +74,13 @@ class Positions(FilteredPage):
             legs = [each for each in legs if asked["counterparty"] in {"", each.counterparty}]
             asking.look_at(self.request, (each.trade for each in legs))
             found, details = legs, [legs_table(legs, self.user)]
+            if asked["counterparty"] and not legs:
+                text = _(
+                    "Nothing is open with this counterparty. Empty that box to see the others."
+                )
+                return [replace(details[0], empty=text)]
+        elif asked["counterparty"]:
+            raise BadInput("member_required", _("Choose a member."), field="member")
         else:
             look_at_trades(self.request, Trade.objects.outstanding(now))
             found = holdings(now, curve)
@@ -83,7 +96,6 @@ class Positions(FilteredPage):
             Column(_("Maturity"), attrgetter("name")),
             *(Column(label, attrgetter(name), numeric=True) for label, name in bars),
             *_SUMS,
-            Column(_("Not valued (USD)"), lambda total: total.unvalued or None, numeric=True),
         ]
         whole = totals(found, lambda each: str(_("Total")))
         return [

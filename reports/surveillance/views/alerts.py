@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from matching.engine.rules import BOOKS
+from matching.models import Trade
 from reports.surveillance import selectors, services
 from reports.surveillance.detectors import curve
 from reports.surveillance.detectors.catalogue import DETECTORS
@@ -90,11 +91,14 @@ class OfOneAlert(Page):
         return self.subject.get_absolute_url()
 
 
-def replay_of(alert: Alert) -> str:
+def replay_of(alert: Alert, trades: Iterable[Trade] = ()) -> str:
+    """Give its place in the replay. If it is of no one book, its `trades` say which."""
     suspects = {"suspects": ",".join(alert.members)}
     if "code" in alert.figures:
         return reverse("replay", query={"trade": alert.figures["code"], **suspects})
-    book = {"book": alert.topic} if alert.topic in BOOKS else {}
+    # The line that ran last by then may be of any book.
+    own = (trade.book for trade in trades if trade.book)
+    book = {"book": alert.topic if alert.topic in BOOKS else next(own, "spot")}
     # To the microsecond, since a whole episode may fit in one second.
     at = alert.started_at.astimezone(BOGOTA).replace(tzinfo=None).isoformat()
     return reverse("replay", query={"at": at, **book, **suspects})
@@ -117,7 +121,11 @@ class AlertPage(Watching, OfOneAlert):
 
         status = self.subject.status
         return [
-            Button(_("Open in the replay"), replay_of(self.subject), "primary"),
+            Button(
+                _("Open in the replay"),
+                replay_of(self.subject, selectors.trades_of(self.subject)),
+                "primary",
+            ),
             *_to_the_curve(self.subject),
             step(Assign, "assign"),
             step(Annotate, "note"),
@@ -187,6 +195,7 @@ class NoteForm(Form):
 
 
 class Annotating(ActionPage):
+    minds_changes = False
     title = _("Add a note")
     form_class = NoteForm
 

@@ -9,29 +9,27 @@ from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 from setfx.access import factors, links, lockout, own_account
 from setfx.access.views.entering import CodeField, EnrolForm, Enrolling, PasswordField
 from setfx.core.roles import EVERYONE, MANAGERS, Role
-from setfx.core.tables import Button, Column, resolve
+from setfx.core.tables import Badge, Button, Column, resolve
 from setfx.members import forms as members
 from setfx.members.models import User
 from setfx.members.selectors import users_managed_by, users_seen_by
 from setfx.members.services import users
 from setfx.members.views.users import OneUserPage
-from setfx.web.actions import ActionPage, BulkPage
+from setfx.notices.models import Mail
+from setfx.web.actions import ActionPage, BulkPage, Caveat
 from setfx.web.forms import Form, ReasonForm
 from setfx.web.views import Page
 
 
-def _unless_unsent(page: ActionPage, success: object) -> object:
-    if not (warning := users.unsent_warning()):
-        return success
-    messages.warning(page.request, warning)
-    return redirect(page.get_success_url())
+def _unless_unsent(success: object) -> object:
+    return Caveat(warning) if (warning := users.unsent_warning()) else success
 
 
 class NewPasswordForm(Form):
@@ -79,7 +77,7 @@ class Forgot(ActionPage):
             "If that account has an address, a link is on its way. "
             "If none comes, ask your administrator."
         )
-        return _unless_unsent(self, text)
+        return _unless_unsent(text)
 
 
 class ChoosePassword(ActionPage):
@@ -138,6 +136,17 @@ class OwnFactor(Enrolling):
         return self.show_codes(codes, reverse("home"))
 
 
+def _last_mail(user: User) -> Badge | None:
+    """Say what became of the last link that was mailed to a user."""
+    mail = Mail.objects.filter(to=user.email, is_secret=True).first() if user.email else None
+    if mail is None:
+        return None
+    if mail.sent_at:
+        return Badge(_("Sent"), "good")
+    text = _("Waiting to be sent") if mail.state == "waiting" else _("Not delivered")
+    return Badge(f"{text}: {mail.error}" if mail.error else text, "bad" if mail.error else "warn")
+
+
 class Access(Page):
     roles = (*MANAGERS, Role.COMPLIANCE)
     template_name = "web/record.html"
@@ -168,6 +177,7 @@ class Access(Page):
             "roles",
             Column(_("Last login"), lambda user: user.last_login),
             Column(_("Has a password"), User.has_usable_password),
+            Column(_("Last link e-mailed"), _last_mail),
             Column(_("Second factor"), lambda user: factors.factor_of(user) is not None),
             Column(_("Locked out until"), lockout.locked_until),
         ]
@@ -187,7 +197,7 @@ class Invite(_OnAccess):
 
     def perform(self, **data: Any) -> object:
         users.invite_user(user=self.subject, actor=self.user)
-        return _unless_unsent(self, _("User invited"))
+        return _unless_unsent(_("User invited"))
 
 
 class InviteSeveral(BulkPage):

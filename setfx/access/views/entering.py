@@ -58,6 +58,7 @@ class LoginForm(Form):
 
 
 class LogIn(ActionPage):
+    minds_changes = False
     roles = None
     template_name = "access/login.html"
     title = submit = _("Log in")
@@ -96,6 +97,7 @@ class LogIn(ActionPage):
 class _Halfway(ActionPage):
     """For somebody who has given the right password, and is not logged in yet."""
 
+    minds_changes = False
     roles = None
     success_url = reverse_lazy("login")
     person: User
@@ -139,6 +141,7 @@ class EnrolForm(Form):
 
 
 class Enrolling(ActionPage):
+    minds_changes = False
     template_name = "access/enrol.html"
     title = _("Set up a second factor")
     submit = _("Confirm")

@@ -14,8 +14,11 @@ from django.utils.translation import gettext_lazy as _
 
 from setfx.access import reviews, selectors
 from setfx.access.models import Account, Review
+from setfx.audit.models import Event
+from setfx.audit.selectors import with_changes
+from setfx.audit.views import ABOUT, BEFORE_AND_AFTER, WHO
 from setfx.core.roles import COMPLIANCE, MANAGERS, Role
-from setfx.core.tables import Badge, Button, Column, Link, resolve
+from setfx.core.tables import Badge, Button, Column, Link, Table, resolve
 from setfx.members.models import User
 from setfx.members.selectors import by_member, users_managed_by
 from setfx.web.actions import ActionPage, BulkPage
@@ -162,6 +165,13 @@ class _OfOneReview(Page):
     def get_success_url(self) -> str:
         return self.subject.get_absolute_url()
 
+    def changes(self) -> list[Table]:
+        """Show what came while it was open, which its list of people doesn't hold."""
+        told = list(with_changes(selectors.changes_during(self.user, self.subject)))
+        columns = [c.within("event") for c in resolve(Event, ["at", "kind", WHO, ABOUT])]
+        title = _("Changed while the review was open, and not covered by it")
+        return [Table([*columns, BEFORE_AND_AFTER], told, title=title)] if told else []
+
 
 class AccountFilter(django_filters.FilterSet):
     has_factor = django_filters.BooleanFilter(label=_("Second factor"))
@@ -191,6 +201,9 @@ class OneReview(_OfOneReview, ListPage):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         record = {"subject": self.subject, "record": self.subject, "columns": self.terms[1:]}
         return super().get_context_data(**record | kwargs)
+
+    def more_tables(self) -> list[Table]:
+        return self.changes()
 
     def buttons(self) -> Sequence[Button]:
         if self.subject.is_signed or not self.user.has_role(*SignOff.roles):
@@ -235,9 +248,16 @@ class SignOff(_OfOneReview, ActionPage):
     intro = _("Your reason is its conclusion. After this, the review can't change.")
     form_class = ReasonForm
 
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(before_the_form=self.changes(), **kwargs)
+
     def perform(self, **data: Any) -> object:
-        if left := self.rows().filter(decision=None).count():
-            question = _("People not reviewed yet: %(count)s. They will keep their access.")
-            self.form.ask_again([question % {"count": left}])
+        left = _("People not reviewed yet: %(count)s. They will keep their access.")
+        since = _("Changes to access since it was opened, which it doesn't cover: %(count)s.")
+        counts = {
+            left: self.rows().filter(decision=None).count(),
+            since: selectors.changes_during(self.user, self.subject).count(),
+        }
+        self.form.ask_again([text % {"count": count} for text, count in counts.items() if count])
         reviews.sign_off(review=self.subject, actor=self.user, **data)
         return _("Access review signed off")

@@ -1,13 +1,13 @@
 """A circular's way from draft to publication."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from setfx.audit import services as audit
-from setfx.circulars import selectors, signals
+from setfx.circulars import providers, selectors, signals
 from setfx.circulars.models import Circular
 from setfx.circulars.services import vetting
 from setfx.circulars.services.drafts import locked
@@ -31,6 +31,11 @@ def open_for_comments(*, circular: Circular, until: date, actor: User) -> Circul
     if not least <= until < circular.effective_on:
         problem = _("Comments can end on %(date)s at the earliest, and before it comes into force.")
         raise BadInput("bad_date", problem, field="until", date=least)
+    after = until + timedelta(days=1)
+    too_soon = [*vetting.heading(circular, after), providers.too_little_notice(circular, after)]
+    for refusal in filter(None, too_soon):
+        problem = _("It could not be published before %(date)s. %(why)s")
+        raise BadInput("bad_date", problem, field="until", date=after, why=refusal.message)
     circular.comments_until = until
     audit.save("circular.opened", circular, actor=actor)
     signals.opened_for_comments.send(Circular, circular=circular)
@@ -61,6 +66,7 @@ def approve_circular(*, circular: Circular, actor: User, version: int | None = N
     vetting.require(vetting.obstacles(circular, clock.today()))
     circular.stage, circular.approver = _Stage.APPROVED, actor
     audit.save("circular.approved", circular, actor=actor)
+    signals.decided.send(Circular, circular=circular, actor=actor, reason="")
     if circular.is_imported:
         circular.stage, circular.entered_at = _Stage.PUBLISHED, clock.now()
         audit.save("circular.imported", circular, actor=actor)
@@ -73,6 +79,7 @@ def return_to_draft(*, circular: Circular, actor: User, reason: str) -> Circular
     require_reason(reason)
     circular.stage, circular.approver, circular.publish_at = _Stage.DRAFT, None, None
     audit.save("circular.returned", circular, actor=actor, reason=reason)
+    signals.decided.send(Circular, circular=circular, actor=actor, reason=reason)
     return circular
 
 
@@ -83,6 +90,7 @@ def discard_draft(*, circular: Circular, actor: User, reason: str) -> Circular:
     for draft in filter(None, [circular, selectors.bulletin_of(circular)]):
         draft.stage = _Stage.DISCARDED
         audit.save("circular.discarded", draft, actor=actor, reason=reason)
+        signals.decided.send(Circular, circular=draft, actor=actor, reason=reason)
     return circular
 
 

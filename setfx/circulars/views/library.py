@@ -254,6 +254,7 @@ class MakeComment(OfOneCircular, ActionPage):
 
 
 class Acknowledge(OfOneCircular, ActionPage):
+    minds_changes = False
     roles = MEMBER_ROLES
     title = submit = _("Acknowledge receipt")
 

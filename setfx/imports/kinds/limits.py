@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from limits import services
 from limits.files import POOLS, read_everyones_limits
 from limits.models import Limit, Pool
+from limits.questions import about_limits
 from limits.selectors import coming_limits
 from setfx.core import clock
 from setfx.core.periods import time_of
@@ -54,6 +55,8 @@ class Limits(Importer):
             g for g in grants if g.amount != coming.get((g.grantor, g.counterparty, g.pool), 0)
         ]
         self.known, self.notes = len(grants) - len(self.new), if_they_wait() if self.new else []
+        new = {(g.grantor, g.counterparty, g.pool): g.amount for g in self.new}
+        self.questions = about_limits(new, clock.now())
 
     def apply(self, reason: str, progress: Progress) -> None:
         named = self.members

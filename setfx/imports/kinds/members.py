@@ -6,6 +6,7 @@ from stdnum.co.nit import compact
 
 from limits.matrix_files import limit_column
 from limits.models import Limit, Pool
+from limits.questions import about_limits
 from limits.selectors import coming_limits
 from limits.services import import_limits
 from setfx.core import clock
@@ -85,6 +86,8 @@ class Members(Importer):
         self._limits = coming_limits(clock.now())
         self.each_row(data, _file({member.nit for member in self._stored.values()}), self._take)
         self.notes = if_they_wait() if any(row.clearing_limit for row in self.new) else []
+        new = {("", m.code, Pool.CLEARING.value): limit for m, limit in self.new if limit}
+        self.questions = about_limits(new, clock.now())
 
     def _take(self, row: dict[str, Any]) -> None:
         modules = {*row.pop("modules", ()), *(name for name in _MODULES if row.pop(name, False))}

@@ -6,13 +6,14 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from setfx.core.sql import query
 from setfx.schedule.models import Heartbeat, Peak
+from setfx.web.models import SentForm
 
 _OURS = """
     relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
     AND NOT EXISTS (SELECT FROM pg_depend WHERE objid = pg_class.oid AND deptype = 'e')
 """
 _MIGRATIONS = MigrationRecorder.Migration._meta.db_table
-_LEFT_OUT = [_MIGRATIONS, *(model._meta.db_table for model in (Session, Heartbeat, Peak))]
+_LEFT_OUT = [_MIGRATIONS, *(model._meta.db_table for model in (Session, Heartbeat, Peak, SentForm))]
 
 
 def is_empty() -> bool:

@@ -11,7 +11,7 @@ from setfx.core.roles import Role
 from setfx.core.words import Message
 from setfx.members import providers, selectors
 from setfx.members.models import SYSTEM, ApiKey, Credential, User, Verdict
-from setfx.members.signals import account_changed
+from setfx.members.signals import account_changed, credential_decided
 
 _NEWS = {
     "key": _("it has a new API key, %(prefix)s"),
@@ -138,6 +138,7 @@ def _decide(credential: Credential, actor: User, *, is_accepted: bool) -> Creden
     )
     kind = "credential.accepted" if is_accepted else "credential.declined"
     audit.record(kind, actor=actor, subject=credential, member=credential.user.member)
+    credential_decided.send(Credential, credential=credential, actor=actor, is_accepted=is_accepted)
     return selectors.credentials_seen_by(actor).get(pk=credential.pk)
 
 

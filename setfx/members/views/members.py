@@ -57,6 +57,7 @@ class EditMember(_MemberAction):
 
 
 class SuspendMember(_MemberAction):
+    minds_changes = False
     title = submit = _("Suspend")
     intro = _("This cancels the member's orders and standing quotes, and refuses new ones at once.")
     danger = True

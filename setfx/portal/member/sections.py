@@ -6,15 +6,13 @@ from datetime import date, datetime, time
 from operator import attrgetter
 from typing import Any
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.http import HttpRequest
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from curves.models import Challenge, Quote, Submission
-from curves.selectors.participation import records
+from curves.models import Challenge, ExcusedWindow, Participation, Publication, Quote, Submission
 from curves.selectors.published import latest_publication
-from curves.views.participation import Participation
 from limits.models import BILATERAL, Cut, Limit, Pool
 from limits.selectors import credit_at, lines_of
 from limits.views.desk import LINE_COLUMNS
@@ -27,7 +25,15 @@ from setfx.access.selectors import with_access
 from setfx.access.views.reviews import ACCESS_COLUMNS
 from setfx.audit import selectors as audit
 from setfx.audit.models import Event
-from setfx.audit.views import ABOUT, DETAILS_IN_WORDS, WHAT, WHO, WHY, history_table
+from setfx.audit.views import (
+    ABOUT,
+    BEFORE_AND_AFTER,
+    DETAILS_IN_WORDS,
+    WHAT,
+    WHO,
+    WHY,
+    history_table,
+)
 from setfx.circulars.columns import link
 from setfx.circulars.models import Acknowledgement
 from setfx.circulars.selectors import own_circulars
@@ -36,7 +42,6 @@ from setfx.core.periods import moment
 from setfx.core.roles import COMPLIANCE, SUPERVISORS, Roles, user_of
 from setfx.core.tables import Badge, Column, Table, resolve
 from setfx.members.models import ApiKey, Member, User
-from setfx.schedule.days import current_day
 from setfx.web.records import REGISTRY
 
 _NOTHING = _("Nothing in these dates.")
@@ -132,10 +137,23 @@ def _positions(asked: Asked) -> Tables:
     )
 
 
+def _windows(asked: Asked) -> Table:
+    """List each quote window of the period, and whether the member took part in it."""
+    present = Participation.objects.filter(day=OuterRef("day"), member=asked.member)
+    excused = ExcusedWindow.objects.filter(day=OuterRef("day"))
+    held = Publication.objects.filter(version=1, is_imported=False, day__date__range=asked.dates)
+    rows = held.only("day").annotate(took_part=Exists(present), is_excused=Exists(excused))
+    columns = [
+        Column(_("Date"), attrgetter("day_id")),
+        Column(_("Took part"), attrgetter("took_part")),
+        Column(_("Counts only for those who took part"), attrgetter("is_excused")),
+    ]
+    return Table(columns, rows, _NOTHING, _("Participation"))
+
+
 def _participation(asked: Asked) -> Tables:
     member = asked.member
-    rates = records(current_day(clock.now()), member)
-    yield "participation", Table(Participation.columns[1:], rates, title=_("Participation"))
+    yield "participation", _windows(asked)
     yield from _as_listed(asked, Submission, Q(member=member, day__date__range=asked.dates))
     if asked.is_whole:
         quotes = Quote.objects.filter(
@@ -172,6 +190,7 @@ def _alerts(asked: Asked) -> Tables:
     yield "alerts", Table(columns, raised.select_related("assignee", "case"), _NOTHING, _("Alerts"))
     ours = Q(members__contains=code) | Q(pk__in=raised.values("case"))
     found = cases.counted().filter(ours).exclude(closed_at__lt=asked.moments[0])
+    found = found.filter(Q(opened_at__lte=asked.moments[1]) | Q(pk__in=raised.values("case")))
     yield "cases", Table(resolve(Case, cases.Cases.columns), found, _NOTHING, _("Cases"))
 
 
@@ -179,8 +198,13 @@ def _trail(asked: Asked) -> Tables:
     events: QuerySet[Event] = Event.objects.filter(at__range=asked.moments).defer("words")
     events = audit.concerning(events, asked.member.code).select_related("actor")
     columns = resolve(Event, ["at", WHAT, WHO, ABOUT, WHY])
-    columns += resolve(Event, [DETAILS_IN_WORDS, "key", "address"]) if asked.is_whole else []
-    yield "audit-trail", Table(columns, events, _NOTHING, _("Audit trail"))
+    if not asked.is_whole:
+        yield "audit-trail", Table(columns, events, _NOTHING, _("Audit trail"))
+        return
+    columns += resolve(Event, [DETAILS_IN_WORDS, "key", "address"])
+    columns = [*(column.within("event") for column in columns), BEFORE_AND_AFTER]
+    told = audit.with_changes(events.iterator(2000))
+    yield "audit-trail", Table(columns, told, _NOTHING, _("Audit trail"))
 
 
 def _history(asked: Asked) -> Tables:

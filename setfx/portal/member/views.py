@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from functools import cached_property
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
@@ -16,7 +18,8 @@ from reports.surveillance.models import Alert
 from setfx.audit.services import record_look
 from setfx.circulars.selectors import to_acknowledge
 from setfx.core import clock
-from setfx.core.refusals import BadInput, nothing_here, wrong_role
+from setfx.core.display import on_page
+from setfx.core.refusals import backwards_dates, nothing_here, wrong_role
 from setfx.core.roles import COMPLIANCE, SUPERVISORS, Role
 from setfx.core.tables import Button, Table, resolve
 from setfx.fx.business_days import ONE_DAY
@@ -37,6 +40,11 @@ ROWS_ON_SCREEN = 200
 class PeriodForm(Form):
     since = DateField(label=_("From"))
     until = DateField(label=_("To"))
+
+    def clean_until(self) -> date:
+        if (until := self.cleaned_data["until"]) < self.cleaned_data.get("since", until):
+            raise ValidationError(on_page(backwards_dates().message))
+        return until
 
 
 class DossierForm(PeriodForm):
@@ -143,9 +151,6 @@ class Dossier(Page):
         given = usual_period() | request.GET.dict()
         form = DossierForm(given) if "export" in given else DossierForm(initial=given)
         if form.is_valid():
-            try:
-                return dossier.download(request, **form.cleaned_data)
-            except BadInput as refusal:
-                form.refuse(refusal)
+            return dossier.download(request, **form.cleaned_data)
         context = self.get_context_data(dossier_form=form)
         return self.render_to_response(context, status=400 if form.errors else 200)

@@ -3,6 +3,7 @@ import re
 from collections.abc import Container, Iterable
 from datetime import date
 from functools import cache
+from uuid import uuid4
 
 from django import template
 from django.template.defaulttags import CsrfTokenNode
@@ -153,3 +154,9 @@ def draw_buttons(context: template.Context, buttons: Iterable[Button], in_row: b
             named = f'id="go{name}" ' * in_row
             drawn.append(f'<a {named}href="{url}" {rest}</a>')
     return SafeString(f'<div class="buttons">{"".join(drawn)}</div>')
+
+
+@register.simple_tag
+def new_token() -> str:
+    """Name one showing of a form, so that it acts once."""
+    return uuid4().hex

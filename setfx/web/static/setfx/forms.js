@@ -14,7 +14,7 @@
     const typed = box.querySelector("input");
     const calendar = Object.assign(document.createElement("input"), { type: "date", tabIndex: -1 });
     calendar.addEventListener("change", () => {
-      const time = typed.value.match(/\d\d?:.*/)?.[0] ?? "00:00:00";
+      const time = typed.value.match(/\d\d?:.*/)?.[0] ?? typed.dataset.time ?? "00:00:00";
       const tail = "hasTime" in box.dataset ? ` ${time}` : "";
       typed.value = calendar.value && inPageLanguage(calendar.value) + tail;
       calendar.remove();

@@ -13,9 +13,11 @@
   document.addEventListener("click", ({ target }) => {
     if (target.id === "theme") localStorage.setItem("theme", root.classList.toggle("dark") ? "dark" : "light");
     if (target.matches(".menu-toggle")) showMenu();
+    document.getElementById("page").classList.toggle("alerts-open", target.id === "all-alerts" ? undefined : false);
   });
   document.addEventListener("keydown", (event) => {
     if (event.key === "Escape") showMenu(false);
+    if (event.key === "Escape") document.getElementById("page").classList.remove("alerts-open");
     const isTyping = event.target.matches("textarea, select, input:not([type=checkbox], [type=radio])");
     const asksToSearch = event.ctrlKey || event.metaKey ? event.key === "k" : event.key === "/" && !isTyping;
     const box = document.getElementById("search");

@@ -22,6 +22,15 @@
 
   document.addEventListener("htmx:afterRequest", ({ detail }) => {
     document.getElementById("offline").hidden = !!detail.successful;
+    if (detail.requestConfig.verb === "get" || detail.successful) return;
+    // It may or may not have been done. That stays on screen, in the place of the last answer.
+    const unknown = document.getElementById("unanswered").content.cloneNode(true);
+    const place = document.getElementById("said");
+    if (place) place.replaceChildren(unknown);
+    else document.getElementById("offline").after(unknown);
+  });
+  document.addEventListener("htmx:beforeRequest", ({ detail }) => {
+    if (detail.requestConfig.verb !== "get" && detail.elt.closest(".desk")) document.getElementById("said").replaceChildren();
   });
 
   // A reload must not send the spent form again.

@@ -21,7 +21,13 @@
       focusFirstBox();
     }
   });
-  document.addEventListener("htmx:afterSwap", ({ target }) => target === ticket && focusFirstBox());
+  document.addEventListener("htmx:afterSwap", ({ target }) => {
+    if (target !== ticket) return;
+    focusFirstBox();
+    for (const button of document.querySelectorAll("button[data-mode]")) {
+      button.ariaPressed = button.dataset.mode === ticket.firstElementChild.dataset.mode;
+    }
+  });
 
   // The frame shows fills and announcements. It is asked at once when the book has news of either,
   // so this page can do without its own poll for announcements.
