@@ -25,6 +25,7 @@ from matching.services.prices import set_reference_price
 from matching.services.tickets import Ticket
 from matching.session import inbox, server
 from matching.session.session import Session
+from matching.steps import lapse_requests
 from reports.integrity import services as integrity
 from reports.surveillance.models import Alert
 from reports.surveillance.services import surveil
@@ -322,6 +323,7 @@ class Venue:
         if at:
             self.at(at)
         follow_ups.settle_all()
+        lapse_requests(clock.now())
         for _ in range(9):
             for run in runner.ready_steps(clock.now()):
                 runner.run_step(run.pk)

@@ -98,7 +98,7 @@ def propose(
 
 
 def questions_about(base: Publication, edits: Edits) -> list[Message]:
-    """Question a spot leg or points that are far from those that were published."""
+    """Question a spot leg or points that are far from all that was published or quoted."""
     questions = []
     if (
         edits.spot
@@ -116,7 +116,8 @@ def questions_about(base: Publication, edits: Edits) -> list[Message]:
     last = last_points(base.day_id)
     for tenor, points in written:
         known = [each for each in (base.points_at(tenor), last.get(tenor)) if each is not None]
-        if known and all(is_far(points, each, base.day) for each in known):
+        quoted = [quote.points for quote in inputs.quotes if quote.tenor == tenor]
+        if known and all(is_far(points, each, base.day) for each in known + quoted):
             text = _("The points at %(tenor)s, %(points)s, are far from the curve's, %(old)s.")
             questions.append(Message(text, tenor=tenor, points=points, old=known[0]))
     return questions

@@ -148,16 +148,12 @@ class StaffHome(Page):
     def buttons(self) -> Sequence[Button]:
         if not self.user.has_role(*OPERATORS):
             return []
-        buttons = [
+        return [
             Button(market.SetReferencePrice.title, reverse("admin:matching_referenceprice_add")),
             Button(Announce.title, reverse("announce")),
             Button(ProposeExtension.title, reverse("admin:interventions_intervention_extend")),
             Button(HaltMarket.title, reverse("admin:schedule_halt_halt"), "danger"),
         ]
-        for halted in sorted(halted_markets())[:1]:
-            url = reverse("admin:schedule_halt_resume", query={"market": halted})
-            buttons.append(Button(ResumeMarket.title, url, "primary"))
-        return buttons
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         now = clock.now()
@@ -167,6 +163,9 @@ class StaffHome(Page):
             "counter_fails": health.counter_fails(),
             "is_operator": self.user.has_role(*OPERATORS),
         }
+        for halted in sorted(halted_markets())[:1] if context["is_operator"] else ():
+            url = reverse("admin:schedule_halt_resume", query={"market": halted})
+            context["resume"] = [Button(ResumeMarket.title, url, "primary")]
         if not self.is_refresh:
             tasks = setup_tasks(now)
             is_ready = all(task.is_done for task in tasks if task.is_required)

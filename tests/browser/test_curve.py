@@ -94,11 +94,15 @@ def test_a_challenge_is_taken_through_to_a_corrected_curve(venue, visit):
     operator.get_by_label("Reason").fill("A slipped digit")
     operator.get_by_label("Answer to the member").fill("You are right: one input was mistyped.")
     operator.get_by_role("button", name="Propose a correction").click()
+    operator.get_by_label("I have checked it").check()  # 19.00 is far from the only figure known
+    operator.get_by_role("button", name="Propose a correction").click()
     expect(operator.locator("main")).to_contain_text("What changes in the curve")
 
     second = visit("operator2", "/admin/", locale="en")
     second.get_by_role("link", name="Correct the curve").click()
     second.get_by_role("link", name="Approve and publish").click()
+    second.get_by_role("button", name="Approve and publish").click()
+    second.get_by_label("I have checked it").check()
     second.get_by_role("button", name="Approve and publish").click()
     expect(second.locator("main")).to_contain_text("The corrected curve is published.")
 

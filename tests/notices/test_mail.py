@@ -13,6 +13,7 @@ from curves.services.subscribers import save_subscriber
 from curves.tasks import mail_curves
 from setfx import servers
 from setfx.audit.models import Event
+from setfx.members.services import users
 from setfx.notices import delivery
 from setfx.notices.models import Mail
 from setfx.notices.services import post
@@ -128,6 +129,24 @@ def test_a_permanent_refusal_is_given_up_on_until_an_operator_resends_it(venue, 
     delivery.deliver()
     assert (len(inbox.messages), Mail.objects.get().state) == (1, "sent")
     assert refusal_in(operator.post(f"/api/v1/mails/{failed['id']}/resend/")) == (409, "not_failed")
+
+
+def test_an_administrator_sees_that_an_invitation_bounced(venue, inbox):
+    inbox.unknown.add("nadie@example.com")
+    terms = {"roles": ["operator"], "member": None, "email": "nadie@example.com"}
+    user = users.create_user(username="operator3", actor=venue.user("admin"), **terms)
+    users.invite_user(user=user, actor=venue.user("admin"))
+    delivery.deliver()
+    assert "e-mailed to operator3 was not delivered" in venue.notices("admin")[-1]
+    assert "Not delivered" in venue.browser("admin").get(f"/users/{user.pk}/access/").text
+
+
+def test_someone_invited_who_has_no_password_yet_can_ask_for_another_link(venue):
+    terms = {"roles": ["operator"], "member": None, "email": "nuevo@example.com"}
+    user = users.create_user(username="operator3", actor=venue.user("admin"), **terms)
+    users.invite_user(user=user, actor=venue.user("admin"))
+    venue.browser().post("/password/forgot/", {"name": "operator3"})
+    assert Mail.objects.filter(to=user.email, is_secret=True).count() == 2
 
 
 def test_mail_is_given_up_on_after_a_day_and_can_be_dropped(venue, inbox):

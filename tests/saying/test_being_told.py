@@ -4,7 +4,6 @@ from datetime import date, time
 
 import pytest
 
-from matching.lifecycle import consents
 from setfx.circulars.services import publishing, replies
 from setfx.core import clock
 from setfx.core.roles import Role
@@ -24,9 +23,7 @@ def alerts(venue, username):
 
 
 def lapse(venue, code):
-    venue.at("23:00")
-    for request in consents.lapsed(clock.now()):
-        consents.lapse(request)
+    venue.run_until("17:15")
 
 
 def drop(member):

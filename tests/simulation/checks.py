@@ -16,7 +16,8 @@ from pypdf import PdfReader
 from curves.models import Publication
 from limits.selectors import credit_at
 from matching.engine.playback import Playback
-from matching.models import JournalEntry, Trade
+from matching.lifecycle import consents
+from matching.models import Consent, JournalEntry, Trade
 from matching.selectors.market import reference_price
 from reports.flat_file import layout
 from reports.integrity import services as integrity
@@ -24,6 +25,7 @@ from reports.models import FeedMessage
 from setfx.core import clock
 from setfx.core.display import show
 from setfx.core.periods import date_of, moment
+from setfx.notices.models import Notice
 from setfx.schedule import days
 from setfx.schedule.models import Day
 from tests.venue import CODES, TODAY
@@ -35,7 +37,7 @@ def of_the_day(sim, on):
     day = Day.objects.get(date=on)
     of_its_figures = totals, statistics, limits, earlier_days, rehearsal, payments
     of_its_figures += (curve,) * (on not in sim.curves_to_correct)
-    for check in (steps, record, files, *of_its_figures):
+    for check in (steps, record, requests, files, *of_its_figures):
         try:
             sim.faults += [f"{on} {check.__name__}: {fault}" for fault in check(sim.venue, day)]
         except Exception as error:
@@ -54,6 +56,18 @@ def steps(venue, day):
 def record(venue, day):
     for check in integrity.all_checks([]):
         yield from map(show, integrity.run_check(check))
+
+
+def requests(venue, day):
+    """What has ended asks nobody for an answer, and the member of one that lapsed was told."""
+    asking = Notice.objects.filter(is_read=False).exclude(ends_at__lte=clock.now())
+    topics, told = set(asking.values_list("topic", flat=True)), Notice.objects.values_list("topic")
+    for request in Consent.objects.exclude(status="asked"):
+        if f"consent {request.pk}" in topics:
+            yield f"{request} has ended, and still asks"
+        if request.has_lapsed and not told.filter(topic=f"consent {request.pk} lapsed"):
+            yield f"{request} lapsed untold"
+    yield from (f"{request} is past its time" for request in consents.lapsed(day.ends_at))
 
 
 def fetch(client, url):

@@ -13,6 +13,7 @@ from random import Random
 
 from matching.session import server
 from matching.session.session import Session
+from matching.steps import lapse_requests
 from reports.steps import last_annulment
 from setfx.core import clock
 from setfx.core.periods import moment
@@ -127,6 +128,7 @@ class Simulation:
 
     def _catch_up(self):
         self._run_engine()
+        lapse_requests(clock.now())
         for _ in range(40):
             if not (ready := runner.ready_steps(clock.now())):
                 break
