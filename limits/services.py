@@ -144,8 +144,8 @@ def import_limits(
         progress(done)
     locks.hold(locks.Lock.LIMITS)
     at_the_lock(_require_same_phase, phase)
-    for member in {limit.grantor for limit in limits}:
-        _tell_if_by_staff(actor, member)
+    for grantor in {limit.grantor for limit in limits}:
+        _tell_if_by_staff(actor, grantor)
     keys, own = {limit.key for limit in limits}, {limit.pk for limit in limits}
     for earlier in Limit.objects.waiting(began).order_by("id"):
         if earlier.key in keys and earlier.pk not in own:

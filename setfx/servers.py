@@ -49,6 +49,7 @@ _SHAPES = {
     "CELERY_BROKER_URL": "redis://:PASSWORD@HOST:PORT/NUMBER",
     "EMAIL_URL": "smtp+tls://USER:PASSWORD@HOST:PORT",
     "SETFX_MAILBOX_URL": "imaps://USER:PASSWORD@HOST:PORT/FOLDER",
+    "SETFX_MAIL_OAUTH": "https://HOST/PATH?client_id=ID&client_secret=SECRET",
     "SETFX_MAILBOX_OAUTH": "https://HOST/PATH?client_id=ID&client_secret=SECRET",
 }
 
@@ -150,7 +151,11 @@ def mail() -> dict[str, Any]:
     if parts.scheme == "smtps":  # which the library takes for STARTTLS
         given |= {"EMAIL_USE_TLS": False, "EMAIL_USE_SSL": True}
     usual_port = 465 if given.get("EMAIL_USE_SSL") else 587 if given.get("EMAIL_USE_TLS") else 25
+    token_url, token_form = _token_request("SETFX_MAIL_OAUTH")
+    if token_url and not (parts.username and usual_port != 25):
+        raise BadSetting("With SETFX_MAIL_OAUTH, EMAIL_URL must have a user, and use TLS.")
     return given | {
+        "EMAIL_OAUTH": (token_url, token_form) if token_url else None,
         "EMAIL_BACKEND": "setfx.notices.smtp.Backend",
         "EMAIL_PORT": parts.port or usual_port,
     }
@@ -175,10 +180,9 @@ def mailbox() -> MailboxAccount | None:
     if not (url := os.environ.get("SETFX_MAILBOX_URL")):
         return None
     parts = _split("SETFX_MAILBOX_URL", url, {"imaps", "imap+tls"})
-    oauth = os.environ.get("SETFX_MAILBOX_OAUTH", "")
-    if not (parts.hostname and parts.username and (parts.password or oauth)):
+    token_url, token_form = _token_request("SETFX_MAILBOX_OAUTH")
+    if not (parts.hostname and parts.username and (parts.password or token_url)):
         raise _malformed("SETFX_MAILBOX_URL")
-    token = _split("SETFX_MAILBOX_OAUTH", oauth, {"https"}) if oauth else urlsplit("")
     starts_tls = parts.scheme == "imap+tls"
     return MailboxAccount(
         host=parts.hostname,
@@ -187,9 +191,16 @@ def mailbox() -> MailboxAccount | None:
         folder=unquote(parts.path[1:]) or "INBOX",
         user=unquote(parts.username),
         password=unquote(parts.password or ""),
-        token_url=token._replace(query="").geturl(),
-        token_form=dict(parse_qsl(token.query)),
+        token_url=token_url,
+        token_form=token_form,
     )
+
+
+def _token_request(name: str) -> tuple[str, dict[str, str]]:
+    """Read a setting that has an issuer's address, with the form to post as its query."""
+    given = os.environ.get(name, "")
+    parts = _split(name, given, {"https"}) if given else urlsplit("")
+    return parts._replace(query="").geturl(), dict(parse_qsl(parts.query))
 
 
 def check(sockets: Path) -> None:

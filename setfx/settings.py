@@ -115,11 +115,13 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_BEAT_SCHEDULER = "setfx.schedule.beat:Scheduler"
 
 HAS_MAIL_SERVER = bool(env.str("EMAIL_URL", ""))
+EMAIL_OAUTH: tuple[str, dict[str, str]] | None = None
 vars().update(servers.mail())
 EMAIL_TIMEOUT = 30
 EMAIL_ACCEPTANCE_TIMEOUT = 300  # a server may scan a message for minutes before it says yes
 MAILBOX = servers.mailbox()
 MAIL_AUTHSERV = env.str("SETFX_MAILBOX_AUTHSERV", "")
+MAIL_GATEWAY = env.str("SETFX_MAILBOX_GATEWAY", "")
 DEFAULT_FROM_EMAIL = env.str("SETFX_MAIL_FROM", "setfx@localhost")
 
 AUTH_USER_MODEL = "members.User"

@@ -75,6 +75,7 @@ def take(
     actor: User,
     offset: timedelta = timedelta(),
     size: int | None = None,
+    is_junk: bool = False,
 ) -> Taken:
     """Take in one message, once.
 
@@ -94,7 +95,7 @@ def take(
         sender=sender,
         subject=subject_of(message),
         message_id=excerpt("".join(headers.raw_headers(message, "message-id")[:1]), 300),
-        is_vouched_for=headers.is_vouched_for(message, own_server()),
+        is_vouched_for=headers.is_vouched_for(message, own_server(), settings.MAIL_GATEWAY),
         is_automatic=headers.is_automatic(message),
         trader=trader_at(sender),
     )
@@ -103,6 +104,7 @@ def take(
     window = day and parameters.window(day)
     in_time = day if window and letter.received_at in window else None
     content = _content(message, in_time, size) if in_time else Content()
+    content.doubts[:0] = _doubts_about_route(letter, message, is_junk)
     try:
         _store(letter, data, content, in_time, actor)
     except IntegrityError:
@@ -139,11 +141,22 @@ def _content(message: EmailMessage, day: Day, size: int | None) -> Content:
     return content
 
 
-def _doubts_about_sender(letter: Letter) -> Iterator[Message]:
+def _doubts_about_route(letter: Letter, message: EmailMessage, is_junk: bool) -> Iterator[Message]:
+    seen = headers.checking_server(message)
     if not own_server():
         yield Message(_("The venue has named no mail server to vouch for senders."))
     elif not letter.is_vouched_for:
         yield Message(_("The venue's mail server does not vouch for its sender. It may be forged."))
+    if seen and not headers.is_the_same_server(seen, own_server()):
+        text = _(
+            "It was checked by the server “%(seen)s”, which SETFX_MAILBOX_AUTHSERV doesn't name."
+        )
+        yield Message(text, seen=excerpt(seen, 80))
+    if is_junk:
+        yield Message(_("The mail server put it in the junk folder."))
+
+
+def _doubts_about_sender(letter: Letter) -> Iterator[Message]:
     if letter.trader is None:
         yield Message(_("Its sender is not the confirmed address of any trader."))
     elif not letter.trader.has_role(Role.TRADER):
@@ -171,7 +184,7 @@ def _store(letter: Letter, data: bytes, content: Content, day: Day | None, actor
         }
         for reading in content.readings
     ]
-    doubts = [*_doubts_about_sender(letter), *content.doubts]
+    doubts = [*content.doubts, *_doubts_about_sender(letter)]
     is_clear = not doubts and len(content.readings) == 1 and not content.readings[0].faults
     locks.hold(locks.Lock.CURVE, shared=True)
     if not day:

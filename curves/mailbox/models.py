@@ -148,6 +148,8 @@ class Mailbox(models.Model):
         help_text="The folder and its UIDVALIDITY, within which UIDs hold.",
     )
     last_uid = models.PositiveBigIntegerField(default=0)
+    junk_place = models.CharField(max_length=500, blank=True, default="", db_default="")
+    junk_last_uid = models.PositiveBigIntegerField(default=0, db_default=0)
     busy_until = models.DateTimeField(null=True, help_text="A worker is reading it until then.")
     read_at = models.DateTimeField(null=True)
     error = models.TextField(blank=True)

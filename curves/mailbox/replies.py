@@ -51,7 +51,7 @@ def answer(letter: Letter) -> None:
             parts[language] = list(_lines(letter))
     body = ["\n".join(lines) for lines in parts.values()]
     body.append(settings.SITE_URL + letter.get_absolute_url())
-    post([letter.sender], parts[settings.LANGUAGE_CODE][0], "\n\n".join(body))
+    post([letter.sender], parts[settings.LANGUAGE_CODE][0], "\n\n".join(body), is_urgent=True)
 
 
 def _lines(letter: Letter) -> Iterator[str]:

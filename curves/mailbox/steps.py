@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.urls import reverse
 
@@ -12,14 +12,20 @@ from setfx.schedule import presence
 from setfx.schedule.days import current_day
 from setfx.schedule.registry import every_tick
 
+_AHEAD, _QUIET_SECONDS = timedelta(minutes=1), 15
+"""It is read each second from just before the window, and otherwise seldom: providers throttle."""
+
 
 @every_tick
 def watch_the_mailbox(now: datetime) -> None:
     if own_mailbox() is None:
         return
-    broker.offer(read_mailbox, most_waiting=6)
     day = current_day(now)
     grace_ends, age = parameters.preliminary_at(day), seconds_unread()
+    window = parameters.window(day)
+    is_urgent = window and grace_ends and window.start - _AHEAD <= now < grace_ends
+    if is_urgent or age is None or age >= _QUIET_SECONDS:
+        broker.offer(read_mailbox, most_waiting=6)
     is_lasting = age is None or age > SILENCE.total_seconds()
     if not (is_lasting and grace_ends and day.opens_at <= now < grace_ends):
         return

@@ -7,8 +7,9 @@ from email.utils import formataddr, parseaddr
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
+from django.core.mail.backends.base import BaseEmailBackend
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, QuerySet
 from django.db.models.functions import Now
 from django.urls import reverse
 from django.utils.encoding import force_str
@@ -26,11 +27,13 @@ from setfx.core.validation import require_reason
 from setfx.core.words import Message, excerpt
 from setfx.members.access import require_role
 from setfx.members.models import User
+from setfx.notices import oauth
 from setfx.notices.models import Mail
-from setfx.notices.services import notify, people
-from setfx.notices.smtp import Unconfirmed
+from setfx.notices.services import clear, notify, people
+from setfx.notices.smtp import Unconfirmed, is_a_refused_login, kept_connection
 
 LONGEST_PAUSE, GIVE_UP_AFTER = timedelta(minutes=5), timedelta(hours=24)
+_BETWEEN_LOGINS = timedelta(minutes=1)
 
 
 def can_send() -> bool:
@@ -42,7 +45,10 @@ def can_send() -> bool:
 
 
 def due() -> QuerySet[Mail]:
-    return Mail.objects.waiting().filter(next_attempt_at__lte=Now()).order_by("attempts", "id")
+    waiting = Mail.objects.waiting()
+    is_paused = Exists(waiting.filter(pauses_all=True, next_attempt_at__gt=Now()))
+    ready = waiting.filter(~is_paused, next_attempt_at__lte=Now())
+    return ready.order_by("-is_urgent", "attempts", "id")
 
 
 def deliver() -> None:
@@ -59,30 +65,51 @@ def _deliver_one() -> bool:
     # Older ones first, or after an outage the preliminary curve could follow the final one.
     # One that still fails doesn't hold this one back.
     earlier = Mail.objects.waiting().filter(to=mail.to, pk__lt=mail.pk)
+    earlier = earlier.filter(is_urgent=True) if mail.is_urgent else earlier
     for older in earlier.select_for_update().order_by("id"):
         if not _attempt(older):
+            if older.pauses_all:
+                return False
             break
     _attempt(mail)
     return True
 
 
 def _attempt(mail: Mail) -> bool:
-    mail.attempts += 1
     message = _message(mail)
     try:
         with at_work():
+            message.connection = kept_connection() if settings.HAS_MAIL_SERVER else _to_the_log()
             message.send()
     except Exception as error:  # whatever one mail does, the rest must leave
-        _note_failure(mail, error)
+        mail.pauses_all = is_a_refused_login(error)
+        (_pause if mail.pauses_all else _note_failure)(mail, error)
     else:
-        mail.error, mail.sent_at = "", Now()
+        mail.attempts, mail.error, mail.sent_at = mail.attempts + 1, "", Now()
         mail.body = "" if mail.is_secret else mail.body
+        clear(_paused_today())
     mail.save()
     return not mail.error
 
 
+def _pause(mail: Mail, error: Exception) -> None:
+    """Hold the whole outbox for a while, and count it against no mail."""
+    oauth.forget_tokens()
+    mail.error, mail.next_attempt_at = excerpt(_in_words(error), 1000), Now() + _BETWEEN_LOGINS
+    text = gettext_noop(
+        "The mail server refuses the venue's login, so all e-mail is waiting: %(error)s"
+    )
+    news, url = Message(text, error=mail.error), reverse("admin:notices_mail_changelist")
+    notify(people(None, Role.OPERATOR), news, topic=_paused_today(), url=url)
+
+
+def _paused_today() -> str:
+    return f"outbox paused {clock.today()}"
+
+
 def _note_failure(mail: Mail, error: Exception) -> None:
     now = datetime.fromtimestamp(clock.real_seconds(), UTC)
+    mail.attempts += 1
     mail.error, mail.failing_since = excerpt(_in_words(error), 1000), mail.failing_since or now
     pause = timedelta(seconds=2 ** min(mail.attempts, 20))
     mail.next_attempt_at = Now() + min(pause, LONGEST_PAUSE)
@@ -181,8 +208,11 @@ def _undelivered(mail: Mail, actor: User, *states: str) -> Mail:
     return found
 
 
+def _to_the_log() -> BaseEmailBackend:
+    return get_connection("django.core.mail.backends.console.EmailBackend")
+
+
 def _message(mail: Mail) -> EmailMessage:
-    backend = None if settings.HAS_MAIL_SERVER else "django.core.mail.backends.console.EmailBackend"
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
     # The same id on each attempt lets a mailbox drop a repeat.
     headers = {"Message-ID": f"<{mail.pk}.{mail.queued_at:%Y%m%d%H%M%S%f}@{domain}>"}
@@ -196,7 +226,6 @@ def _message(mail: Mail) -> EmailMessage:
         sender,
         [mail.to],
         headers=headers,
-        connection=get_connection(backend),
     )
     for attachment in mail.attachments.order_by("id"):
         message.attach(attachment.name, bytes(attachment.content))

@@ -117,6 +117,14 @@ class Mail(models.Model):
         default=False,
         help_text="Its text is never shown, and is wiped once sent.",
     )
+    is_urgent = models.BooleanField(
+        db_default=False, default=False, help_text="Somebody is waiting for it, so it goes first."
+    )
+    pauses_all = models.BooleanField(
+        db_default=False,
+        default=False,
+        help_text="The server refused our login. No mail is tried before this one's next attempt.",
+    )
     attachments = models.ManyToManyField(Attachment, related_name="+")
     queued_at = models.DateTimeField(_("queued"), db_default=Now())
     next_attempt_at = models.DateTimeField(_("next attempt"), db_default=Now())

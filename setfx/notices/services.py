@@ -64,13 +64,16 @@ def post(
     files: Mapping[str, bytes] | None = None,
     *,
     is_secret: bool = False,
+    is_urgent: bool = False,
 ) -> None:
+    """Queue a mail for each address. A secret one has a link, and is urgent too."""
     if not (addresses := list(addresses)):
         return
     own = letterhead()
     subject = excerpt(f"[{own.short_name}] {subject}", 150)  # which keeps it to one header line
     body += f"\n\n-- \n{own.issuer}\n{own.contacts}".rstrip() if own.legal_name else ""
     terms: dict[str, Any] = {"subject": subject, "body": body, "is_secret": is_secret}
+    terms["is_urgent"] = is_urgent or is_secret
     if is_practice_copy():  # the outbox shows what would have been sent
         terms |= {"dropped_at": Now(), "body": "" if is_secret else body}
     mails = Mail.objects.bulk_create(Mail(to=to, **terms) for to in addresses)

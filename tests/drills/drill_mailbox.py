@@ -1,13 +1,8 @@
 """Quotes by e-mail, through a real IMAP server."""
 
-import json
-import ssl
-import threading
 import time
 from decimal import Decimal
 from functools import partial
-from http.server import BaseHTTPRequestHandler, HTTPServer
-from urllib.parse import parse_qs
 
 import pytest
 
@@ -17,6 +12,7 @@ from curves.mailbox.models import Letter, Mailbox
 from setfx import servers
 from tests.curves.mail import register, written
 from tests.drills.servers import Dovecot
+from tests.issuer import issuing
 from tests.stack.running import Stack, everything
 from tests.support import eventually
 
@@ -127,28 +123,18 @@ def test_each_message_is_taken_once_after_a_restart_and_with_new_uids(read, dove
 
 
 def test_it_logs_in_with_an_oauth_2_token(read, dovecot):
-    forms = []
-
-    class Tokens(BaseHTTPRequestHandler):
-        def do_POST(self):
-            forms.append(parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode()))
-            is_right = forms[-1]["client_secret"] == ["s"]
-            self.send_response(200 if is_right else 401)
-            self.end_headers()
-            answer = {"access_token": dovecot.password} if is_right else {"error": "invalid_client"}
-            self.wfile.write(json.dumps(answer).encode())
-
-    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(dovecot.certificate, dovecot.key)
-    with HTTPServer(("127.0.0.1", 0), Tokens) as server:
-        server.socket = tls.wrap_socket(server.socket, server_side=True)
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        url = f"https://127.0.0.1:{server.server_port}/token?client_id=a&client_secret="
+    with issuing(dovecot.password, dovecot.certificate, dovecot.key) as (url, forms):
         dovecot.deliver(written(LINE))
         assert "invalid_client" in read(dovecot.url(password=False), SETFX_MAILBOX_OAUTH=f"{url}x")
         assert (
             read(dovecot.url(password=False), SETFX_MAILBOX_OAUTH=f"{url}s&refresh_token=r") == ""
         )
-        server.shutdown()
     assert [form["grant_type"] for form in forms] == [["client_credentials"], ["refresh_token"]]
     assert Letter.objects.get().status == "stood"
+
+
+def test_what_the_server_took_for_junk_is_held_once(read, dovecot):
+    dovecot.deliver(written(LINE), "Junk")
+    assert (read(), read()) == ("", "")
+    letter = Letter.objects.get()
+    assert (letter.status, "junk folder" in letter.doubts[0]["en"]) == ("held", True)

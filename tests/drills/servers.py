@@ -263,11 +263,13 @@ class Dovecot:
         secret = f":{quote(self.password, safe='')}" if password else ""
         return f"imaps://curva%40venue.example{secret}@127.0.0.1:{self.port}"
 
-    def deliver(self, message):
+    def deliver(self, message, folder="INBOX"):
         tls = ssl.create_default_context(cafile=self.certificate)
         with IMAPClient("127.0.0.1", self.port, ssl_context=tls) as client:
             client.login("curva", self.password)
-            client.append("INBOX", bytes(message))
+            if not client.folder_exists(folder):
+                client.create_folder(folder)
+            client.append(folder, bytes(message))
 
 
 def serve(own, processes, *, beat_under=()):

@@ -8,7 +8,11 @@ from email.message import Message as Parsed
 from email.utils import parsedate_to_datetime
 
 UNNAMED = "unnamed"
-"""The name to give for a server, such as Microsoft 365's, that puts none in its results."""
+"""The name to give for a server that puts none in its results."""
+_MICROSOFT = {UNNAMED, "mx.microsoft.com"}
+"""Microsoft 365 writes either, from one message to the next."""
+_OVERRIDDEN_BY_ARC = {"compauth": "pass", "reason": "130"}
+"""How Microsoft 365 says that a chain of seals was sound."""
 
 _TOKEN = re.compile(r'\\.|"(?:\\.|[^"\\])*"|.', re.DOTALL)
 _IN_COMMENT = re.compile(r"\\.|.", re.DOTALL)  # where a quotation mark is an ordinary character
@@ -37,29 +41,73 @@ def sender_of(message: Parsed) -> str:
     return address.addr_spec.lower() if is_sound and is_plain else ""
 
 
-def is_vouched_for(message: Parsed, server: str) -> bool:
+def checking_server(message: Parsed) -> str:
+    """Give the name of the last server that checked its sender, if any did."""
+    written = raw_headers(message, "authentication-results")
+    return _verdict(_clauses(written[0]))[0] if written else ""
+
+
+def is_the_same_server(seen: str, named: str) -> bool:
+    return seen == named.lower() or {seen, named.lower()} <= _MICROSOFT
+
+
+def is_vouched_for(message: Parsed, server: str, gateway: str = "") -> bool:
     """Say whether the venue's server passed this message for the domain in its `From`.
 
     That server adds its results above any that came with the message, so only the top one is read.
+    Behind a `gateway`, which breaks those checks, the results that the gateway sealed count too.
     """
-    domain, written = (
-        sender_of(message).rpartition("@")[2],
-        raw_headers(message, "authentication-results"),
-    )
+    domain = sender_of(message).rpartition("@")[2]
+    written = raw_headers(message, "authentication-results")
     if not (server and domain and written):
         return False
-    first, *others = clauses = _clauses(written[0])
-    name = UNNAMED if not first or "=" in first[0] else first[0]
-    if name != server.lower():
+    name, results = _verdict(_clauses(written[0]))
+    if not is_the_same_server(name, server):
         return False
-    results = [_result(words) for words in (clauses if name == UNNAMED else others) if words]
+    if _passes(results, domain):
+        return True
+    is_sealed = any(
+        next(iter(result.items())) == ("arc", "pass") or result == _OVERRIDDEN_BY_ARC
+        for result in results
+    )
+    own = "mx.microsoft.com" if name in _MICROSOFT else name
+    return bool(gateway and is_sealed and _passes(_sealed_by(gateway, message, own), domain))
+
+
+def _verdict(clauses: list[list[str]]) -> tuple[str, list[dict[str, str]]]:
+    """Give the server that wrote a header of results, and each of those."""
+    first, *others = clauses
+    name = UNNAMED if not first or "=" in first[0] else first[0]
+    return name, list(filter(None, map(_result, clauses if name == UNNAMED else others)))
+
+
+def _sealed_by(gateway: str, message: Parsed, own_server: str) -> list[dict[str, str]]:
+    """Give the gateway's ARC results, if only our own server has sealed the message since.
+
+    Whoever else did could have changed it, and left the chain sound.
+    """
+    seals = [
+        dict(tag.split("=", 1) for tag in seal.lower().replace(" ", "").split(";") if "=" in tag)
+        for seal in raw_headers(message, "arc-seal")
+    ]
+    sealers = {seal.get("i"): seal.get("d", "") for seal in seals}
+    if not seals or set(sealers) != {str(n + 1) for n in range(len(seals))}:
+        return []
+    last = len(seals) - _is_aligned(sealers[str(len(seals))], own_server)
+    sets = map(_clauses, raw_headers(message, "arc-authentication-results"))
+    found = [clauses[1:] for clauses in sets if clauses[0] == [f"i={last}"] and clauses[1:]]
+    is_its_own = sealers.get(str(last)) == gateway.lower() and len(found) == 1
+    return _verdict(found[0])[1] if is_its_own else []
+
+
+def _passes(results: list[dict[str, str]], domain: str) -> bool:
     if any(result.get("dmarc") == "fail" for result in results):
         return False
     return any(
         next(iter(result)) == method
         and result[method] == "pass"
         and _is_aligned(next((result[key] for key in keys if key in result), ""), domain)
-        for result in filter(None, results)
+        for result in results
         for method, keys in _DOMAINS.items()
     )
 
