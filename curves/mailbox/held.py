@@ -36,7 +36,7 @@ def letters_seen_by(viewer: User) -> QuerySet[Letter]:
 
     A member sees those that really came from its traders. For staff, reading one is a look.
     """
-    letters = Letter.objects.select_related("trader__member")
+    letters = Letter.objects.select_related("trader__member", "correction")
     if viewer.member:
         return letters.filter(trader__member=viewer.member, is_vouched_for=True)
     return letters
@@ -127,6 +127,9 @@ def propose_adding(
     letter = _waiting(letter, actor)
     reading, member = _chosen(letter, reading), _whose(letter, actor, member, reason)
     entries = letter.understood[reading].entries
+    if not letter.is_vouched_for:  # for whoever approves it to read
+        doubt = _("It adds an e-mail for whose sender the mail server did not vouch.")
+        reason = f"{reason} · {doubt}"
     letter.correction = corrections.propose_replacing(
         member=member, entries=entries, received_at=letter.received_at, actor=actor, reason=reason
     )
@@ -138,7 +141,7 @@ def propose_adding(
 @receiver(correction_dropped)
 def _wait_again(correction: Correction, actor: User, **_signal: Any) -> None:
     for letter in Letter.objects.filter(correction=correction, status=_Status.PROPOSED):
-        letter.status = _Status.LATE
+        letter.status = letter.history.exclude(status=letter.status).latest("history_id").status
         audit.save("letter.reopened", letter, actor=actor)
 
 

@@ -46,7 +46,7 @@ from setfx.members.access import require_role
 from setfx.members.models import Member, Module, User
 from setfx.members.selectors import member_by_code
 from setfx.notices.requests import End, Request
-from setfx.notices.services import clear, people
+from setfx.notices.services import clear, notify, people
 
 
 def corrected_inputs(correction: Correction) -> Evidence:
@@ -206,6 +206,7 @@ def approve(*, correction: Correction, actor: User) -> Correction:
     correction.status, correction.decided_by = Correction.Status.APPROVED, actor
     audit.save("correction.approved", correction, actor=actor, reason=correction.reason)
     _request(correction).end(End.AGREED, actor)
+    _tell_those_who_quoted(correction)
     review_offer(base.day_id, actor, is_news=False)
     challenges.follow_correction(correction, actor)
     lapse_the_overtaken()
@@ -222,6 +223,18 @@ def reject(*, correction: Correction, actor: User, reason: str) -> Correction:
     is_own = correction.proposed_by_id == actor.pk
     _drop(correction, End.WITHDRAWN if is_own else End.DECLINED, actor, reason)
     return correction
+
+
+def _tell_those_who_quoted(correction: Correction) -> None:
+    """Tell each member whose quotes an approved correction changed, dropped or added."""
+    base, edits = correction.base, validate(Edits, correction.edits)
+    changed = [base.inputs.quotes[edit.index] for edit in edits.changes if edit.part == "quotes"]
+    text = gettext_noop(
+        "A correction of the %(date)s curve changed the quotes in your member's name."
+    )
+    for code in {quote.member for quote in (*changed, *edits.missing_quotes)}:
+        traders, topic = people(member_by_code(code), Role.TRADER), f"corrected {correction.pk}"
+        notify(traders, Message(text, date=base.day_id), topic=topic, url=reverse("submissions"))
 
 
 def overtaken() -> QuerySet[Correction]:

@@ -19,7 +19,7 @@ from curves.method import submission as rules
 from curves.method.submission import Entry
 from curves.models import Channel, Draft, Original, Overdue, Publication, Quote, Submission
 from curves.quote_files.reader import read_quotes
-from curves.selectors.submissions import drafts_seen_by, standing_submission
+from curves.selectors.submissions import drafts_seen_by, later_one, standing_submission
 from curves.services.crosses import cross_arrivals
 from setfx.audit import services as audit
 from setfx.core import clock, in_hand, locks
@@ -335,4 +335,6 @@ def _tell_if_by_staff(sent: Submission) -> None:
             Message(text, at=to_the_second(sent.received_at)),
             reverse("receipt", args=[sent.pk]),
         )
+        if later := later_one(sent):
+            news = Message("%(news)s %(later)s", news=news, later=later)
         notify(people(sent.member, Role.TRADER), news, topic=f"relayed {sent.pk}", url=url)

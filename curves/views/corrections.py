@@ -24,7 +24,7 @@ from setfx.core.display import show
 from setfx.core.documents import validate
 from setfx.core.refusals import BadInput
 from setfx.core.roles import OPERATORS
-from setfx.core.tables import Badge, Column, Table
+from setfx.core.tables import Badge, Column, Table, resolve
 from setfx.core.words import Message
 from setfx.members.forms import MemberField
 from setfx.web.actions import ActionPage, Caveat
@@ -181,6 +181,7 @@ class Propose(OfOneTenor, ActionPage):
 
 
 class _Decision(ActionPage):
+    minds_changes = False  # only its state can change, and the service then says how
     roles = OPERATORS
 
     @cached_property
@@ -197,7 +198,8 @@ class Approve(_Decision):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         record_look(self.request, self.subject)
-        return super().get_context_data(before_the_form=comparison(self.subject), **kwargs)
+        terms = {"record": self.subject, "columns": resolve(Correction, ["proposed_by", "reason"])}
+        return super().get_context_data(before_the_form=comparison(self.subject), **terms, **kwargs)
 
     def perform(self, **data: Any) -> object:
         edits = validate(Edits, self.subject.edits)

@@ -119,6 +119,10 @@ class Lift(_OnGuard):
     title = submit = _("Lift the kill switch")
     intro = _("New orders are taken again. Those that were cancelled don't come back.")
 
+    @property
+    def minds_changes(self) -> bool:  # type: ignore[override]
+        return bool(self.subject.stopped_at)  # once it is lifted, there is nothing to ask again
+
     def perform(self, **data: Any) -> object:
         if not self.subject.stopped_at:
             return Caveat(_("The kill switch was not on."))

@@ -35,11 +35,13 @@ class AnswerPage(OfOneTrade, ActionPage):
 
     def facts(self) -> dict[object, object]:
         """Give the other side's request, since sending the form agrees to it while it stands."""
-        asked = consents.open_request(self.subject, self.kind) if self.kind else None
-        if asked is None or asked.member == self.user.member:
+        if not self.kind:
             return {}
-        terms = in_words(asked) if asked.terms else asked.amounts or asked.get_kind_display()
-        return {_("Asked for by %(member)s") % {"member": asked.member}: terms}
+        asked = consents.open_request(self.subject, self.kind)
+        terms: object = _("none is waiting, so sending this would ask in your own name")
+        if asked and asked.member != self.user.member:
+            terms = in_words(asked) if asked.terms else asked.amounts or asked.get_kind_display()
+        return {_("The other party's request"): terms}
 
     @cached_property
     def is_late(self) -> bool:

@@ -78,7 +78,11 @@ class Announcements(ListPage):
     filter_fields = ("at",)
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        to = [] if self.user.member else [Column(_("Sent to"), lambda a: a.members or _("All"))]
+        to = (
+            []
+            if self.user.member
+            else [Column(_("Sent to"), lambda a: a.members or _("All members"))]
+        )
         text = Column(_("Text"), attrgetter("text"))
         self.columns = ["at", text, *to, Column(_("State"), _announcement_state)]
         return super().get(request)

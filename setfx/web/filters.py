@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from setfx.core.display import on_page
 from setfx.core.refusals import backwards_dates
 from setfx.web.forms import DateField, DateTimeField, LastMomentField
 
@@ -42,7 +43,7 @@ def rows_found(filters: django_filters.FilterSet) -> QuerySet[Any]:
         since, until = map(filters.form.cleaned_data.get, ("since", "until"))
         if not (since and until and until < since):
             return filters.qs
-        filters.form.add_error("until", str(backwards_dates().message))
+        filters.form.add_error("until", on_page(backwards_dates().message))
     return filters.queryset.none()
 
 

@@ -164,6 +164,8 @@ class Questioned(Exception):
 
 class Form(forms.Form):
     questions: Sequence[object] = ()
+    questioned: Mapping[str, object] | None = None
+    """What its questions are about, if that is not what was typed in it."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -173,7 +175,7 @@ class Form(forms.Form):
     @property
     def assent(self) -> str:
         """Give the value of the box that its user ticks to say that it is no slip."""
-        return digest(self.cleaned_data)
+        return digest(self.questioned or self.cleaned_data)
 
     def ask_again(self, questions: Sequence[object]) -> None:
         """Go on only if there is nothing to ask, or the box was ticked for just these values."""

@@ -90,6 +90,7 @@ class PreviewPage(ActionPage):
         return self.preview()
 
     def perform(self, **data: Any) -> object:
+        self.form.questioned = {"rows": list(map(str, self._previewed.questions))}
         self.form.ask_again(self._previewed.questions)
         return self.apply(**data)
 
@@ -102,7 +103,7 @@ class PreviewPage(ActionPage):
             shown = self._previewed
         except Refusal as refusal:
             return {"refusal": form.non_field_errors() or explain(refusal)}
-        form.questions = shown.questions if form.is_valid() else ()
+        form.questions, form.questioned = shown.questions, {"rows": list(map(str, shown.questions))}
         notes, rows = list(shown.notes), shown.rows[: self.most_rows_shown]
         if len(rows) < len(shown.rows):
             text = _("Here are %(shown)s of its %(count)s new rows.")

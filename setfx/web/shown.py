@@ -4,16 +4,19 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core import signing
 from django.utils.translation import get_language
+from django.utils.translation import gettext as _
 
 from setfx.core.display import on_page, show
 from setfx.core.providers import Provider
 from setfx.core.words import excerpt
-from setfx.web.forms import Form, unsign
+from setfx.web.forms import DateField, Form, PriceField, unsign
 
 changes_since: Provider[[Any, int], list[str]] = Provider("the changes to a record")
 """Gives each field that has changed since a version. It is asked only for staff to read."""
@@ -52,7 +55,8 @@ class Shown:
         for label in self.facts | now.facts:
             before, after = (each.facts.get(label, show(None)) for each in (self, now))
             if before != after:
-                yield f"{label}: {before} → {after}"
+                text = _("%(label)s. Before: %(before)s. Now: %(after)s.")
+                yield text % {"label": label, "before": before, "after": after}
 
     def catch_up(self, form: Form) -> None:
         """Give each field that its user left alone the value that it has now."""
@@ -85,5 +89,7 @@ def _is_as_it_began(field: forms.BoundField, began: Any) -> bool:
 
 def _in_words(field: forms.BoundField, value: Any) -> str:
     labels = {str(key): label for key, label in getattr(field.field, "choices", ())}
+    if value and isinstance(field.field, DateField | PriceField):
+        value = date.fromisoformat(value) if isinstance(field.field, DateField) else Decimal(value)
     values = value if isinstance(value, list) else [value]
     return excerpt(on_page([labels.get(str(each), each) for each in values if each != ""]), 160)

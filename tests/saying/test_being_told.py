@@ -93,6 +93,21 @@ def test_an_operator_is_asked_before_a_forged_mail_drops_quotes_and_the_member_i
     assert "An operator entered quotes in your member's name" in venue.notices("ceib.trader")[-1]
 
 
+def test_a_forged_mail_that_goes_in_by_a_correction_is_questioned_shown_and_told(venue):
+    register(venue, "CEIB")
+    venue.at("12:16")
+    forged = written("1M 18.90/19.20 x 10MM", results="mx.setfx.example; dmarc=fail")
+    letter = f"/letters/{hand_in(venue, forged)['id']}/"
+    venue.run_until("12:30")
+    operator = venue.browser("operator")
+    proposed = OpenForm(operator, f"{letter}correct/").send(member="CEIB", reason="Rang").insist()
+    approving = OpenForm(venue.browser("operator2"), proposed.url.replace("change", "approve"))
+    assert "the mail server did not vouch" in approving.text
+    approving.send()
+    assert "changed the quotes in your member's name" in venue.notices("ceib.trader")[-1]
+    assert "Added by a correction" in operator.get(letter).text
+
+
 def test_a_member_is_told_of_a_limit_that_an_operator_set_for_it(venue):
     form = OpenForm(venue.browser("operator"), "/admin/limits/limit/add/")
     form.send(grantor="CEIB", counterparty="ROBL", pool="spot", amount="30000000", reason="Asked")

@@ -79,6 +79,16 @@ def test_a_limit_is_shown_and_one_far_from_it_is_questioned(venue, amount):
     assert doubt in answer.json()["warnings"][0]
 
 
+def test_the_answer_to_a_files_question_holds_whatever_reason_is_then_typed(venue):
+    risk, file = (
+        venue.browser("ceib.risk"),
+        SimpleUploadedFile("a.csv", b"Contraparte,Spot\nROBL,900000000"),
+    )
+    form = OpenForm(risk, "/limits/import/apply/", risk.post("/limits/import/", {"file": file}))
+    form.insist(reason="Committee")
+    assert Limit.objects.filter(amount=900_000_000).exists()
+
+
 def test_tomorrows_official_rate_is_questioned_before_it_can_have_formed(venue):
     venue.at("10:19")
     form = OpenForm(venue.browser("operator"), "/trm/add/")

@@ -80,7 +80,7 @@ def test_agreeing_to_what_was_withdrawn_files_no_request_of_ones_own(venue):
     venue.ask("correct", code, "CEIB", amount=2 * MILLION)
     form = OpenForm(venue.browser("robl.backoffice"), f"/trades/{code}/correct/")
     OpenForm(venue.browser("ceib.backoffice"), f"/trades/{code}/drop/correct/").send(reason="No")
-    assert "Asked for by CEIB" in form.send(reason="Agreed").text
+    assert "Now: none is waiting" in form.send(reason="Agreed").text
     assert not Consent.objects.filter(status="asked").exists()
 
 

@@ -35,9 +35,15 @@ from setfx.web.views import ListPage, Page
 READERS: Roles = (*DESK, *SUPERVISORS)
 _TONES: dict[str, Tone] = {"stood": "good", "confirmed": "good", "held": "warn", "late": "bad"}
 _TEXT = _("The message's text")
-_STATE = Column(
-    _("State"), lambda it: Badge(it.get_status_display(), _TONES.get(it.status, "plain"))
-)
+
+
+def _state(letter: Letter) -> Badge:
+    if letter.correction and letter.correction.result_id:
+        return Badge(_("Added by a correction"), "good")
+    return Badge(letter.get_status_display(), _TONES.get(letter.status, "plain"))
+
+
+_STATE = Column(_("State"), _state)
 _RECEIVED = Column(_("Received"), lambda it: Link(it.received_at, it.get_absolute_url()))
 
 
@@ -208,6 +214,9 @@ class AddLetter(ConfirmLetter):
     needs_a_reason = True
 
     def perform(self, **data: Any) -> object:
+        self.form.ask_again(
+            held.questions_about(self.subject, data.get("reading"), data.get("member"))
+        )
         letter = held.propose_adding(letter=self.subject, actor=self.user, **data)
         messages.success(self.request, _("The other operators have been asked to approve it."))
         return redirect("admin:curves_correction_change", letter.correction_id)
