@@ -25,11 +25,11 @@ _NAME = rf"(?P<number>{NUMBER}|[^\W\d]+(?: [^\W\d]+)??)(?:\.?[º°]|o(?=[.:\s]))
 _MARKED = re.compile(
     rf"#+\s*(?:{_WORD})?(?P<number>{NUMBER})[º°]?{_MARK}?(?:\s+(?P<rest>.*))?", re.IGNORECASE
 )
-# Only a mark after the number, or capitals, tell a heading from a sentence that cites an article.
+# Only a mark after the number, or a capital, tells a heading from a sentence that cites an article.
 _ARTICLES = (
     re.compile(rf"{_WORD}{_NAME}(?:{_MARK}|$|(?=\t))\s*(?P<rest>.*)", re.IGNORECASE),
     re.compile(
-        rf"ART[IÍ]CULO\s+(?P<number>{NUMBER})[º°]?\s+(?P<rest>(?!BIS\b)[A-ZÁÉÍÓÚÑ][^\W\d].*)"
+        rf"A(?i:rt[ií]culo)\s+(?P<number>{NUMBER})[º°]?\s+(?P<rest>(?!(?i:bis)\b)[A-ZÁÉÍÓÚÑ][^\W\d].*)"
     ),
 )
 _DIVISION = re.compile(
@@ -37,15 +37,16 @@ _DIVISION = re.compile(
     rf"(?P<number>[IVXLC]+|{NUMBER}|[^\W\d]+(?: [^\W\d]+)??)(?P<rest>{_MARK}.*|\s+[A-ZÁÉÍÓÚÑ].*|)"
 )
 _PARAGRAPH = re.compile(rf"par[aá]grafo(?: (?:[0-9]+[º°o]?|[^\W\d]+)){{0,2}}{_MARK}", re.IGNORECASE)
-# Taken for text, one of these would bury its article in the one before.
+# Taken for text unmarked, one of these could bury its article in the one before.
 _LIKE_A_HEADING = re.compile(
     rf"#|[*_\"“«]*(?:(?i:{_WORD}){NUMBER}|ART[IÍ]CULO\b|(?i:art[ií]culo (?:transitorio|nuevo))"
     r"|ANEXOS?\b"
     r"|(?:CAP[IÍ]TULO|T[IÍ]TULO|CHAPTER|TITLE)\s+[IVXL0-9]+\b"
     r"|[0-9]{1,2}(?:\.[0-9]{1,2})+\.\s+[A-ZÁÉÍÓÚÑ])"
 )
-_CITATION = re.compile(rf"art[ií]culo {NUMBER},? [a-záéíóú]")
+_CITATION = re.compile(rf"(?i:{_WORD}){NUMBER}[º°o]?[.,]? (?!bis\b)[a-záéíóú]")
 """A sentence that was wrapped just before it cites an article."""
+_ITS_NUMBER = re.compile(rf"[#*_\"“«\s]*(?:{_WORD})?(?:{NUMBER})?[º°]?[.:\s*-]*", re.IGNORECASE)
 _AMENDED = re.compile(
     r"\((?:art[ií]culo )?(?:modificad|adicionad|sustituid)[^()]*\)[.:]?\s*", re.IGNORECASE
 )
@@ -80,8 +81,28 @@ class _Article:
         return Change(number, ADD, title, text, explanation, tuple(self.headings))
 
 
+class Marked(NamedTuple):
+    outline: Outline
+    starts: list[int]
+    """The line on which each article starts."""
+    doubtful: dict[int, str]
+    """Each line that was taken as text though it may start an article."""
+
+
 def read_outline(text: str, explanation: str, *, allows_a_preamble: bool = True) -> Outline:
-    """Find the articles, or raise a refusal that lists each line that can be placed nowhere."""
+    """Find the articles, or raise a refusal that lists each line that can be placed nowhere.
+
+    A whole regulation, which may have a preamble, has its doubtful lines taken as text.
+    """
+    return read_marked(text, explanation, allows_a_preamble=allows_a_preamble).outline
+
+
+def as_an_article(line: str, number: str) -> str:
+    """Rewrite a doubtful line so that it starts the article with this number."""
+    return f"Artículo {read_number(number)}. {_ITS_NUMBER.sub('', line.replace('**', ''), count=1)}"
+
+
+def read_marked(text: str, explanation: str, *, allows_a_preamble: bool = True) -> Marked:
     reader = _Reader(allows_a_preamble)
     for row, line in enumerate(text.splitlines(), start=1):
         reader.take(row, line)
@@ -94,7 +115,7 @@ def read_outline(text: str, explanation: str, *, allows_a_preamble: bool = True)
         lead = _("No article was loaded. Start each one with a line like “# 2.1 Title”.")
         raise BadInput("bad_regulation", lead, field="articles", faults=reader.faults[:50])
     articles = [each.as_change(number, explanation) for number, each in reader.found.items()]
-    return Outline(articles, reader.left_out)
+    return Marked(Outline(articles, reader.left_out), reader.starts, reader.doubtful)
 
 
 @dataclass
@@ -109,20 +130,31 @@ class _Reader:
     """Those that wait for their first article."""
     heading_row: int = 0
     is_heading_named: bool = True
+    starts: list[int] = field(default_factory=list)
+    doubtful: dict[int, str] = field(default_factory=dict)
+    above: str = ""
 
     def take(self, row: int, line: str) -> None:
         plain = line.replace("**", "").replace("\xa0", " ").strip()
         is_cover = self.allows_a_preamble and not self.found
+        is_wrapped = plain[:1].islower() and (self.above[-1:].isalnum() or self.above[-1:] == ",")
+        self.above, started = plain, _article_in(plain, line.strip())
         if is_cover and _OF_CONTENTS.search(plain):
             self.left_out.append(plain)
-        elif started := _article_in(plain, line.strip()):
+        elif self.article and (is_wrapped or _CITATION.match(plain)):
+            self.doubtful |= {row: line} if started and not is_wrapped else {}
+            self.article.lines += _as_text(line, plain)
+        elif started and not (self.article and self.allows_a_preamble and started[0] in self.found):
             self._start(row, *started)
         elif (name := _division_in(plain)) is not None:
             self.headings.append(" ".join(plain.lstrip("# ").split()))
             self.article, self.heading_row = None, row
             self.is_heading_named = bool(name.strip(" .:-"))
-        elif self.article and (_CITATION.match(plain) or not _LIKE_A_HEADING.match(plain)):
+        elif self.article and (self.allows_a_preamble or not _LIKE_A_HEADING.match(plain)):
+            self.doubtful |= {row: line} if started or _LIKE_A_HEADING.match(plain) else {}
             self.article.lines += _as_text(line, plain)
+        elif self.headings and re.fullmatch(r"\(.*\)\.?", plain) and len(plain) <= LONGEST_TITLE:
+            self.headings.append(plain)  # a note of the circular that added it
         elif plain and self.headings and _names_it(plain, self.is_heading_named):
             gap, self.is_heading_named = " " if self.is_heading_named else ". ", True
             self.headings[-1] = f"{self.headings[-1].rstrip('.')}{gap}{plain}"
@@ -139,6 +171,7 @@ class _Reader:
             self.faults.append(Fault("article_twice", problem, row))
         article.headings, self.headings = self.headings, []
         self.found[number] = self.article = article
+        self.starts.append(row)
 
 
 def _article_in(plain: str, line: str) -> tuple[str, _Article] | None:

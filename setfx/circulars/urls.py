@@ -1,13 +1,13 @@
 from django.urls import include, path
 
-from setfx.circulars.views import drafting, library, regulation, steps
+from setfx.circulars.views import drafting, library, loading, regulation, steps
 from setfx.circulars.views.feed import LibraryFeed
 from setfx.web.views import Page
 
 _ACTIONS: dict[str, type[Page]] = {
     "edit/": drafting.Edit,
     "article/": drafting.ChangeArticle,
-    "articles/": drafting.LoadArticles,
+    "articles/": loading.LoadArticles,
     "parameters/": drafting.SetParameters,
     "attach/": drafting.Attach,
     "remove/<str:key>/": drafting.Remove,

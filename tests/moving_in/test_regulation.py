@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from setfx.circulars.models import Circular
-from setfx.circulars.outline import read_outline
+from setfx.circulars.outline import read_marked, read_outline
 from setfx.circulars.regulation import Change
 from setfx.core.refusals import BadInput
 from setfx.files.word import read_document
@@ -68,11 +68,16 @@ def test_titles_and_chapters_stand_over_the_article_that_starts_them():
 
 
 @pytest.mark.parametrize(
-    "line", ["ARTÍCULO 1 BIS. Otro", "Artículo transitorio. Otro", "CAPÍTULO II\nNombre", "ANEXO 1"]
+    "line", ["ARTÍCULO 1 BIS. Otro", "Artículo transitorio. Otro", "ANEXO 1", "Artículo 1. Citado"]
 )
-def test_what_can_be_placed_nowhere_is_refused_with_its_line(line):
+def test_a_doubtful_line_is_text_and_is_marked(line):
+    marked = read_marked(f"Artículo 1. Uno\nTexto\n{line}", "Why")
+    assert (marked.outline.articles[0].text, marked.doubtful) == (f"Texto\n{line}", {3: line})
+
+
+def test_a_chapter_with_no_article_is_refused_with_its_line():
     with pytest.raises(BadInput) as refused:
-        read_outline(f"Artículo 1. Uno\nTexto\n{line}", "Why")
+        read_outline("Artículo 1. Uno\nTexto\nCAPÍTULO II\nNombre", "Why")
     assert [(fault.row, fault.code) for fault in refused.value.faults] == [(3, "no_article")]
 
 

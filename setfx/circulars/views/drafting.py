@@ -15,16 +15,14 @@ from setfx.circulars import regulation
 from setfx.circulars.columns import shown
 from setfx.circulars.law import Law, published
 from setfx.circulars.models import Circular
-from setfx.circulars.outline import read_outline
 from setfx.circulars.registry import PARAMETERS, Parameter
 from setfx.circulars.regulation import Change
 from setfx.circulars.services import drafts
 from setfx.circulars.views.library import OfOneCircular
 from setfx.core.roles import OPERATORS
 from setfx.files import markup
-from setfx.files.word import read_document
 from setfx.web.actions import ActionPage
-from setfx.web.forms import DateField, Form, LineField, digest
+from setfx.web.forms import DateField, Form, LineField
 from setfx.web.views import Page
 
 LONGEST_TEXT = 200_000
@@ -216,43 +214,6 @@ class ChangeArticle(DraftPage):
             overwrite=data["number"] == self.request.GET.get("number"),
         )
         return _("The draft is saved.")
-
-
-class ArticlesForm(ExplainedForm):
-    file = forms.FileField(label=_("A Word file (.docx)"), required=False)
-    articles = forms.CharField(
-        label=_("Or its text"), widget=forms.Textarea({"rows": 12}), required=False
-    )
-    field_order = ["file", "articles"]
-
-
-class LoadArticles(DraftPage):
-    template_name = "circulars/outline.html"
-    title = submit = _("Load articles")
-    intro = _(
-        "Add all the articles of a regulation, with its titles and chapters. Each starts like "
-        "“ARTÍCULO 1.2.1.- Title” or “# 2.1 Title”. You see its outline first."
-    )
-    form_class = ArticlesForm
-
-    def perform(self, **data: Any) -> object:
-        document = read_document(data["file"].read()) if data["file"] else None
-        text = document.text if document else data["articles"]
-        if document:  # so that whatever is wrong in it can be mended in the box
-            self.form.data = {**self.form.data.dict(), "articles": text}
-        outline = read_outline(text, data["explanation"])
-        shown = digest({"articles": outline.articles})
-        if self.request.POST.get("previewed") != shown:
-            notes = document.remarks if document else []
-            preview = {"previewed": shown, "outline": outline, "notes": notes}
-            return self.render_to_response(self.get_context_data(form=self.form, **preview))
-        drafts.change_articles(
-            circular=self.subject,
-            changes=outline.articles,
-            actor=self.user,
-            version=data["version"],
-        )
-        return _("Articles loaded: %(count)s. Check them below.") % {"count": len(outline.articles)}
 
 
 def _parameter_field(parameter: Parameter[Any], new: str | None) -> Any:
