@@ -51,7 +51,10 @@ def _about_units(table: Table, note: Note) -> str | None:
     """
     text = without_dates(note.text)
     is_explained = any(words.OTHER_UNITS.search(fold(h.text[:200])) for h in table.headers)
-    is_said = words.OTHER_UNITS.search(text) and not (_A_FIGURE.search(text) or is_explained)
+    phrases = map(without_dates, note.phrases())  # a figure excuses only its own label
+    is_said = not is_explained and any(
+        words.OTHER_UNITS.search(phrase) and not _A_FIGURE.search(phrase) for phrase in phrases
+    )
     return _NOT_POINTS if is_said or words.IN_PIPS.search(text) else None
 
 

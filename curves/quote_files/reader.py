@@ -143,7 +143,11 @@ def _entries_in(record: Record, layout: Layout) -> Iterator[Entry]:
 def _is_quoted(record: Record, pair: Pair) -> bool:
     points, amount = record.cell(name := f"points {pair.side}"), record.row[pair.amount]
     has_amount = not is_nothing(amount) and amount not in {"0", Decimal(0)}
-    if has_amount and points == "" and not pair.shares_amount and not _is_merged(record, pair):
+    looks_empty = isinstance(points, str) and not fold(points)
+    if has_amount and pair.side is None and is_nothing(points):  # its row is for one quote
+        problem = _("There is an amount but no points. Give them, or delete the row.")
+        record.fault(name, "amount_without_points", Message(problem))
+    elif has_amount and looks_empty and not pair.shares_amount and not _is_merged(record, pair):
         problem = _("There is an amount but no points. Give them, or put a dash for no quote.")
         record.fault(name, "amount_without_points", Message(problem))
     return not is_nothing(points)

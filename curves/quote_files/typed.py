@@ -82,6 +82,27 @@ def has_figures(line: str) -> bool:
     ) and not _A_REFERENCE.match(text)
 
 
+def starts_as_a_quote(line: str) -> bool:
+    """Say whether a line gives a tenor and then a figure, whether or not it reads as a quote."""
+    start = _START.match(text := _bare(line))
+    return bool(start and re.search("[0-9]", text[start.end() :]))
+
+
+def reads_as_a_quote(line: str) -> bool:
+    cells = _cells(line)
+    return len(cells) > 1 and cells[1] is not Flaw.UNREAD_LINE
+
+
+def words_before_a_quote(line: str) -> str:
+    """Give what stands before a typed quote's colon, as its sender's name does in a chat."""
+    start = _START.match(_bare(line))
+    return (start and start["before"]) or ""
+
+
+def has_points(line: str) -> bool:
+    return bool(re.search(_LIKE_POINTS, without_dates(line)))
+
+
 def may_change_quotes(line: str) -> bool:
     """Say whether a line of prose names a tenor, or could withdraw or correct a quote."""
     text = without_dates(line)
@@ -100,10 +121,13 @@ def _shown(cell: Cell) -> str:
     return "1M ? 0" if isinstance(cell, Flaw | Marked) else str(cell)
 
 
-def _cells(line: str) -> list[Cell]:
+def _bare(line: str) -> str:
     text = fold(tidy(line[:_LONGEST_LINE]))
-    text = re.sub(r"(?<![0-9])[*_]|[*_](?![0-9 ])", "", text).strip()  # a chat's bold and italics
-    start = _START.match(text)
+    return re.sub(r"(?<![0-9])[*_]|[*_](?![0-9 ])", "", text).strip()  # a chat's bold and italics
+
+
+def _cells(line: str) -> list[Cell]:
+    start = _START.match(text := _bare(line))
     sides, rest = _sides(text[start.end() :]) if start else ({}, text)
     if start and sides and len(line) <= _LONGEST_LINE and _is_harmless(rest):
         remarks = f"{start['before'] or ''} {rest}".strip(" .,;")

@@ -1,5 +1,6 @@
 """Judges rates that are about to be loaded, against those stored and the venue's own prices."""
 
+from calendar import SATURDAY
 from datetime import date, time
 from decimal import Decimal
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from matching.parameters import is_outside_the_band
 from matching.selectors.market import reference_prices
 from reports.figures.store import rows_of
 from reports.parameters import TRM_HOURS
-from reports.settlement.rates import Rates, rates_in_force
+from reports.settlement.rates import Rates, fixing_date, ndfs_fixed_by, rates_in_force
 from setfx.core import clock
 from setfx.core.models import Venue
 from setfx.core.money import is_half_or_twice, percent_away
@@ -64,6 +65,18 @@ def review(rates: Rates) -> list[Reviewed]:
         return Reviewed(on, rate, stored.get(on), doubt, question)
 
     return [judge(on, rate) for on, rate in news.items()]
+
+
+def days_lacking(rates: Rates) -> list[Message]:
+    """Name the days that a file skips, as one of weekdays only does, and for which NDFs wait."""
+    first, last = min(rates), max(rates) + ONE_DAY
+    span = {first + n * ONE_DAY for n in range((last - first).days + 1)} - rates.keys()
+    span = {on for on in span if on < last or on.weekday() == SATURDAY}
+    waiting = ndfs_fixed_by(span - rates_in_force(span).keys()).values_list("value_date", flat=True)
+    text = _(
+        "It has no rate in force on %(date)s, which fixes the NDFs that matured the day before."
+    )
+    return [Message(text, date=fixing_date(on)) for on in sorted(set(waiting))[:10]]
 
 
 def questions_in(reviewed: list[Reviewed]) -> list[Message]:

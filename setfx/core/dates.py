@@ -41,6 +41,11 @@ _FORMS = [
         rf"\b{_NAMED} {_DAY}(?:st|nd|rd|th)?(?:,? | del? ){_YEAR}",
     )
 ]
+WEEKDAYS = (
+    *("lunes|monday", "martes|tuesday", "miercoles|wednesday", "jueves|thursday"),
+    *("viernes|friday", "sabado|saturday", "domingo|sunday"),
+)
+_WEEKDAY = re.compile(rf"({'|'.join(WEEKDAYS)}),? ")
 _TIME = re.compile(
     r"(?:(.+?),?[ t])?([01]?[0-9]|2[0-3]):([0-5][0-9])(?::([0-5][0-9])(?:\.[0-9]+)?)?"
     r"(?: ?([ap])\.? ?m\.?)?"
@@ -50,10 +55,14 @@ _TIME = re.compile(
 def read_date(cell: str | Decimal, order: Order | None = None) -> date:
     """Read a date. `order` settles a date such as 04/05/2026."""
     text = re.sub(r"[ t]0?0:00(:00(\.0+)?)?$", "", _plain(cell))
+    weekday = _WEEKDAY.match(text)
+    text = text[weekday.end() :] if weekday else text
     parts = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     # With the month in digits too, a year of two digits could be the day.
     least = 4 if parts and "first" in parts.groupdict() else 2
     readings = _readings(parts, order) if parts and len(parts["year"] or "") >= least else set()
+    if weekday:
+        readings = {on for on in readings if weekday[1] in WEEKDAYS[on.weekday()].split("|")}
     if len(readings) != 1:
         problem = _("“%(text)s” is no date, or could be two. Write it like 2026-03-31.")
         raise BadInput("bad_date", problem, text=excerpt(cell))

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 from setfx.core.words import Message
 from setfx.core.words import noop as _
 from setfx.files.rows import vocabulary
-from setfx.files.rows.columns import Amount, Column
+from setfx.files.rows.columns import Amount, Column, Price
 from setfx.files.sheets.cells import Sheet
 from setfx.files.sheets.tables import Header, Row, Table, Words, words_of
 
@@ -51,7 +51,12 @@ class Kind:
         """Give the header of each column that is to be read. With none, no row is read."""
         found: dict[str, Header] = {}
         for header in table.headers:
-            if (name := self.name_of(header)) and found.setdefault(name, header) is not header:
+            if not (name := self.name_of(header)) or found.setdefault(name, header) is header:
+                continue
+            exact = [each for each in (found[name], header) if self._is_exact(name, each)]
+            if len(exact) == 1 and not isinstance(self.columns[name], Amount | Price):
+                found[name] = exact[0]  # the other is then an unknown column
+            else:
                 table.fault(table.header_row, header, "unclear_column", Message(REPEATED))
         return found
 
@@ -62,6 +67,9 @@ class Kind:
     def other_layouts(self, sheets: list[Sheet]) -> Iterator[list[Sheet]]:
         """Give the sheets rearranged in each other way that may bring out a table."""
         yield from ()
+
+    def _is_exact(self, name: str, header: Header) -> bool:
+        return _gist(header.words) == _gist(words_of(self.columns[name].title))
 
     def _is_amount(self, name: str) -> bool:
         return isinstance(self.columns[name], Amount)

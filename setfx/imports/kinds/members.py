@@ -16,6 +16,7 @@ from setfx.core.validation import as_bad_input
 from setfx.core.words import fold
 from setfx.files.rows import columns as read
 from setfx.files.rows.kinds import Kind
+from setfx.fx.nits import require_check_digit
 from setfx.imports.kinds.base import Importer, Progress, Roster, Sheets
 from setfx.imports.kinds.limits import if_they_wait
 from setfx.members.models import Member, Module
@@ -26,6 +27,24 @@ _KINDS = {
     **dict.fromkeys(["corporacion financiera", "financial corporation"], "financial_corporation"),
     **dict.fromkeys(["comisionista", "comisionista de bolsa", "broker"], "broker"),
     **dict.fromkeys(["otro", "otro intermediario", "other", "other intermediary"], "other"),
+    # The financial supervisor's names for them.
+    **dict.fromkeys(["bancos", "establecimientos bancarios"], "bank"),
+    "corporaciones financieras": "financial_corporation",
+    **{
+        f"{firm}{of}": "broker"
+        for firm in (
+            "comisionista",
+            "comisionistas",
+            "sociedad comisionista",
+            "sociedades comisionistas",
+        )
+        for of in (" de bolsa", " de valores", " de bolsa de valores")
+    },
+    **dict.fromkeys(["compania de financiamiento", "companias de financiamiento"], "other"),
+    **dict.fromkeys(["cooperativa financiera", "cooperativas financieras"], "other"),
+    **dict.fromkeys(
+        ["institucion oficial especial", "instituciones oficiales especiales"], "other"
+    ),
 }
 _MODULES = {
     "spot": "Spot, contado",
@@ -38,7 +57,7 @@ _MODULES = {
 _TEMPLATE = ["Código", "Razón social", "NIT", "Tipo", *(n.split(",")[0] for n in _MODULES.values())]
 
 
-def _file(stored_nits: set[str]) -> Kind:
+def _file() -> Kind:
     named = {
         fold(n.strip()): module for module, names in _MODULES.items() for n in names.split(",")
     }
@@ -49,7 +68,8 @@ def _file(stored_nits: set[str]) -> Kind:
             "Razón social, nombre, name, legal name, entidad, nombre entidad",
             is_required=True,
         ),
-        read.Nit("nit", "NIT, N.I.T.", stored=stored_nits, is_required=True),
+        read.Text("nit", "NIT, N.I.T.", most=20, is_required=True),
+        read.Text("check_digit", "DV, D.V., dígito de verificación, check digit", most=1),
         read.Choice(
             "kind", "Tipo, kind, tipo de entidad", choices=_KINDS, is_required=True, is_key=True
         ),
@@ -84,14 +104,17 @@ class Members(Importer):
     def read(self, data: bytes) -> None:
         self._stored = {member.code: member for member in Member.objects.all()}
         self._limits = coming_limits(clock.now())
-        self.each_row(data, _file({member.nit for member in self._stored.values()}), self._take)
+        self.each_row(data, _file(), self._take)
         self.notes = if_they_wait() if any(row.clearing_limit for row in self.new) else []
         new = {("", m.code, Pool.CLEARING.value): limit for m, limit in self.new if limit}
         self.questions = about_limits(new, clock.now())
 
     def _take(self, row: dict[str, Any]) -> None:
         modules = {*row.pop("modules", ()), *(name for name in _MODULES if row.pop(name, False))}
-        limit, row["nit"] = row.pop("limit", None), compact(row["nit"])
+        limit, row["nit"] = (
+            row.pop("limit", None),
+            self._nit(row["nit"], row.pop("check_digit", "")),
+        )
         member = Member(modules=sorted(modules), **row)
         self.once(member.code, "code")
         self.once(member.nit, "nit")
@@ -112,6 +135,15 @@ class Members(Importer):
         elif stored and limit is not None:
             self.known -= 1
             self.new.append(_Row(stored, limit))
+
+    def _nit(self, number: str, digit: str) -> str:
+        is_repeated = number.replace(" ", "").endswith(f"-{digit}")
+        whole = f"{number}-{digit}" if digit and not is_repeated else number
+        try:
+            return compact(require_check_digit(whole, {m.nit for m in self._stored.values()}))
+        except BadInput as refusal:
+            refusal.field = "nit"
+            raise
 
     def apply(self, reason: str, progress: Progress) -> None:
         limits = []

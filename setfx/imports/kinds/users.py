@@ -1,5 +1,6 @@
 """Imports the members' people. It is the one to copy for a new kind of import."""
 
+import re
 from operator import attrgetter
 from typing import Any
 
@@ -26,14 +27,30 @@ _ROLES = {
 _FILE = Roster(
     read.Text("member", "Afiliado, member, codigo, entidad", is_required=True),
     read.Text(
-        "username", "Usuario, username, user, login", most=60, reader=str.lower, is_required=True
+        "username",
+        "Usuario, username, user, login, nombre de usuario, user name, id de usuario",
+        most=60,
+        reader=str.lower,
+        is_required=True,
     ),
-    read.Text("name", "Nombre, name, nombre completo, nombres, nombres y apellidos"),
-    read.Text("email", "Correo, email, e-mail, correo electronico, direccion, address", most=254),
+    read.Text(
+        "name",
+        "Nombre, name, nombre completo, nombres, nombres y apellidos, full name, first name, "
+        "given name",
+    ),
+    read.Text("surname", "Apellidos, apellido, primer apellido, surname, last name, family name"),
+    read.Text("second_surname", "Segundo apellido"),
+    read.Text(
+        "email",
+        "Correo, email, e-mail, correo electronico, correo corporativo, correo institucional, "
+        "email address, e-mail address, work email, mail, direccion, address",
+        most=400,
+    ),
     read.Choices(
         "roles", "Roles, rol, role, perfil", choices=_ROLES, is_required=True, is_key=True
     ),
     read.YesNo("invite", "Invitar, invite"),
+    template=("Afiliado", "Usuario", "Nombre", "Correo", "Roles", "Invitar"),
 )
 
 
@@ -61,6 +78,12 @@ class Users(Importer):
 
     def _take(self, row: dict[str, Any]) -> None:
         invite, row["member"] = row.pop("invite", None), self.member(row["member"], "member")
+        named = re.fullmatch(r'"?([^<>@"]*)"? ?<([^<>]+)>', row.get("email", ""))
+        if named:
+            row["email"] = named[2].strip()
+        names = [row.pop(part, "") for part in ("name", "surname", "second_surname")]
+        if name := " ".join(filter(None, names)) or (named and named[1].strip()):
+            row["name"] = name
         user: Any = User(**row)
         self.once(user.username, "username")
         if invite and not user.email:
