@@ -4,7 +4,8 @@ from datetime import date, time
 import pytest
 from django.urls import reverse
 
-from curves.mailbox import addresses
+from curves.mailbox import addresses, usual
+from curves.mailbox.models import Letter
 from curves.method.amending import Edit, Edits
 from curves.models import Overdue, Publication, Submission
 from curves.services.challenges import challenge_tenor
@@ -77,7 +78,8 @@ def recorded(venue):
     member_admin, email = venue.user("ceib.member_admin"), "otra@ceib.example"
     unconfirmed = addresses.add_address(trader=trader, email=email, actor=member_admin)
     registered = venue.register("CEIB", counterparty="ROBL")
-    letter = hand_in(venue, written("1M 18.90/19.20 x 10MM", subject="Prueba"))
+    letter = hand_in(venue, written("1M 18.90/19.20 x 10MM\nTel. 555", subject="Prueba"))
+    (line,) = usual.make_usual(letter=Letter.objects.get(), actor=trader)
     subscriber = save_subscriber(name="Vendor", email="vendor@example.com", actor=operator)
     post([subscriber.email], "Subject", "Text")
     venue.at("12:30")
@@ -114,6 +116,7 @@ def recorded(venue):
     ids |= dict.fromkeys(["challenge", "curve-challenge"], challenge.pk)
     ids |= {"letter": letter["id"], "quote-addresse": address.pk, "rehearsal": rehearsal.pk}
     ids["outcome"] = Command.objects.filter(actor=trader).first().pk
+    ids["usual-line"] = line.pk
     ids["import"] = Import.objects.get().pk
     ids |= {"request": asked.uuid, "credential": key.credential.pk}
     ids |= {"draft": draft.pk, "notice": 1, "call": 1, "curve-correction": ids["correction"]}

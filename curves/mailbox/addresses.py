@@ -89,6 +89,12 @@ def confirm_address(*, token: str) -> Address:
         raise Refusal("address_taken", problem)
     address.confirmed_at = clock.now()
     audit.save("address.confirmed", address, actor=address.trader)
+    text = _(
+        "This address is confirmed. Send a trial from it at any time, with the subject “Trial”: "
+        "the answer says whether it would have stood."
+    )
+    texts = in_each_language(Message(text))
+    post([address.email], texts[settings.LANGUAGE_CODE], "\n\n".join(texts.values()))
     return address
 
 

@@ -11,8 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from curves.api.submissions import QuoteSerializer
-from curves.mailbox import addresses, held, intake
-from curves.mailbox.models import Address, Letter
+from curves.mailbox import addresses, held, intake, usual
+from curves.mailbox.models import Address, Letter, UsualLine
 from matching.selectors.guards import trader_named
 from setfx.core import clock
 from setfx.core.periods import moment
@@ -35,10 +35,13 @@ class LetterSerializer(serializers.ModelSerializer):
     trader = serializers.CharField(allow_null=True)
     reasons = serializers.ListField(child=serializers.CharField(), help_text="Why it didn't stand.")
     readings = UnderstoodSerializer(many=True, source="understood")
+    unknown_lines = serializers.ListField(
+        child=serializers.CharField(), help_text="Those that were not accounted for."
+    )
 
     class Meta:
         model = Letter
-        exclude = ("version", "key", "original", "message_id", "doubts")
+        exclude = ("version", "key", "original", "message_id", "doubts", "unknown")
 
 
 @extend_schema_field({"type": "string", "example": "12:16:30"})
@@ -99,25 +102,47 @@ class LetterEntry(LetterReason):
     member = serializers.CharField(required=False, help_text="If its sender is not vouched for.")
 
 
+class LetterConfirmation(LetterEntry):
+    usual = serializers.BooleanField(
+        default=False, help_text="From its trader: its unknown lines become usual."
+    )
+
+
 class ConfirmLetter(_OfLetters):
     """Enter a held message's quotes: its trader in the window, or an operator in the grace."""
 
     writers: Roles = (Role.TRADER, Role.OPERATOR)
-    service = staticmethod(held.confirm_letter)
 
-    @extend_schema(request=LetterEntry)
+    @extend_schema(request=LetterConfirmation)
     def post(self, request: Request, id: int) -> Response:
-        letter, data = self.letter(id), self.read(LetterEntry)
+        return self.answer(held.confirm_letter(**self.terms(id, LetterConfirmation)))
+
+    def terms(self, id: int, body: type[LetterEntry]) -> dict[str, Any]:
+        letter, data = self.letter(id), self.read(body)
         if "member" in data:
             data["member"] = member_by_code(data["member"], BadInput)
-        return self.answer(self.service(letter=letter, actor=self.user, **data))
+        return {"letter": letter, "actor": self.user, **data}
 
 
 class AddLetter(ConfirmLetter):
     """Once the grace is over, propose the correction that adds a message that arrived in time."""
 
     writers = OPERATORS
-    service = staticmethod(held.propose_adding)  # type: ignore[assignment]
+
+    @extend_schema(request=LetterEntry)
+    def post(self, request: Request, id: int) -> Response:
+        return self.answer(held.propose_adding(**self.terms(id, LetterEntry)))
+
+
+class MakeUsual(_OfLetters):
+    """Make the unknown lines of your own message usual, at any time. Its quotes don't change."""
+
+    writers = (Role.TRADER,)
+
+    @extend_schema(request=None)
+    def post(self, request: Request, id: int) -> Response:
+        usual.make_usual(letter=(letter := self.letter(id)), actor=self.user)
+        return self.answer(letter)
 
 
 class DiscardLetter(_OfLetters):
@@ -172,7 +197,48 @@ class OneAddress(Endpoint):
         return self.answer(addresses.remove_address(address=address, actor=self.user))
 
 
+class UsualLineSerializer(serializers.ModelSerializer):
+    address = serializers.CharField(allow_null=True, help_text="Null if it is for every sender.")
+
+    class Meta:
+        model = UsualLine
+        exclude = ("version", "key")
+
+
+class NewLine(Input):
+    text = serializers.CharField(max_length=usual.LONGEST)
+
+
+class UsualLines(ListEndpoint):
+    """The lines that hold no message. An operator lists those that the venue's server adds."""
+
+    readers, writers = Addresses.readers, OPERATORS
+    queryset = UsualLine.objects.none()
+    serializer_class = UsualLineSerializer
+
+    def rows(self) -> Any:
+        return usual.lines_seen_by(self.user)
+
+    @extend_schema(request=NewLine, responses={201: UsualLineSerializer})
+    def post(self, request: Request) -> Response:
+        return self.answer(usual.list_line(actor=self.user, **self.read(NewLine)), 201)
+
+
+class OneUsualLine(Endpoint):
+    """Remove a usual line."""
+
+    writers = (Role.MEMBER_ADMIN, Role.TRADER, Role.OPERATOR)
+    serializer_class = UsualLineSerializer
+
+    def delete(self, request: Request, id: int) -> Response:
+        line = get_object_or_404(usual.lines_seen_by(self.user, removed_too=True), pk=id)
+        return self.answer(usual.remove_line(line=line, actor=self.user))
+
+
 urlpatterns = [
+    path("usual-lines/", UsualLines.as_view()),
+    path("usual-lines/<int:id>/", OneUsualLine.as_view()),
+    path("curve-submissions/mail/<int:id>/usual/", MakeUsual.as_view()),
     path("curve-submissions/mail/", Letters.as_view()),
     path("curve-submissions/mail/<int:id>/confirm/", ConfirmLetter.as_view()),
     path("curve-submissions/mail/<int:id>/correct/", AddLetter.as_view()),

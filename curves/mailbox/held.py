@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 from curves import parameters
 from curves.mailbox import intake, replies
 from curves.mailbox.models import Letter
+from curves.mailbox.usual import make_usual
 from curves.models import Correction
 from curves.selectors.submissions import what_is_lost
 from curves.services import corrections
@@ -75,8 +76,12 @@ def confirm_letter(
     reading: int | None = None,
     member: Member | None = None,
     reason: str = "",
+    usual: bool = False,
 ) -> Letter:
-    """Enter its quotes, as received when the mail was. `reading` says which, if it has several."""
+    """Enter its quotes, as received when the mail was. `reading` says which, if it has several.
+
+    With `usual`, its trader also makes usual the lines that were not accounted for.
+    """
     with clock.one_receipt(), transaction.atomic():
         letter = _waiting(letter, actor)
         reading, member = _chosen(letter, reading), _whose(letter, actor, member, reason)
@@ -86,6 +91,8 @@ def confirm_letter(
                 "Now it takes a correction of the curve."
             )
             raise Refusal("too_late", problem, parameter=parameters.ENTRY_GRACE.name)
+        if usual:
+            make_usual(letter=letter, actor=actor)
         now = locks.hold_and_stamp(locks.Lock.CURVE, shared=True)
         day = Day.objects.get(date=date_of(letter.received_at))
         if is_too_late(day, now):

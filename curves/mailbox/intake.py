@@ -14,7 +14,7 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext_noop as _
 
 from curves import parameters
-from curves.mailbox import replies
+from curves.mailbox import replies, usual
 from curves.mailbox.addresses import trader_at
 from curves.mailbox.models import Letter
 from curves.mailbox.reading import sender as headers
@@ -99,11 +99,14 @@ def take(
         is_automatic=headers.is_automatic(message),
         trader=trader_at(sender),
     )
-    current_day(now)
+    today = current_day(now)
+    usual.carry_over()
     day = Day.objects.filter(date=date_of(letter.received_at)).first()
     window = day and parameters.window(day)
     in_time = day if window and letter.received_at in window else None
-    content = _content(message, in_time, size) if in_time else Content()
+    is_answered = letter.trader and letter.is_vouched_for  # outside the window, as a trial
+    content = _content(message, letter, day or today, size) if in_time or is_answered else Content()
+    letter.unknown = usual.as_stored(content.unknown, letter)
     content.doubts[:0] = _doubts_about_route(letter, message, is_junk)
     try:
         _store(letter, data, content, in_time, actor)
@@ -124,12 +127,13 @@ def _parse(data: bytes) -> EmailMessage:
         return BytesHeaderParser(policy=policy.default).parsebytes(data)
 
 
-def _content(message: EmailMessage, day: Day, size: int | None) -> Content:
+def _content(message: EmailMessage, letter: Letter, day: Day, size: int | None) -> Content:
     if size:
         text = _("At %(size)s MB it is too large to read. It is still in the mailbox.")
         return Content(doubts=[Message(text, size=size >> 20)])
+    rules, known = parameters.curve_rules(day), usual.known_of(letter)
     try:
-        content = read_content(message, parameters.curve_rules(day), day.date)
+        content = read_content(message, rules, date_of(letter.received_at), known)
     except Exception as error:  # one message must never stop the mailbox
         logger.exception("A message could not be read")
         text = _("It could not be read: %(error)s")
@@ -152,6 +156,8 @@ def _doubts_about_route(letter: Letter, message: EmailMessage, is_junk: bool) ->
             "It was checked by the server “%(seen)s”, which SETFX_MAILBOX_AUTHSERV doesn't name."
         )
         yield Message(text, seen=excerpt(seen, 80))
+    if headers.is_an_automatic_answer(message):
+        yield Message(_("It is an automatic message."))
     if is_junk:
         yield Message(_("The mail server put it in the junk folder."))
 
@@ -161,8 +167,6 @@ def _doubts_about_sender(letter: Letter) -> Iterator[Message]:
         yield Message(_("Its sender is not the confirmed address of any trader."))
     elif not letter.trader.has_role(Role.TRADER):
         yield Message(_("Its sender is no longer an active trader."))
-    if letter.is_automatic:
-        yield Message(_("It is an automatic message."))
     # A signed message still passes when somebody else sends it again.
     earlier = Letter.objects.filter(message_id=letter.message_id, sender=letter.sender)
     if letter.message_id and earlier.filter(is_vouched_for=True).exists():
@@ -190,7 +194,15 @@ def _store(letter: Letter, data: bytes, content: Content, day: Day | None, actor
     if not day:
         letter.status = _Status.OUTSIDE
         text = _("It arrived at %(at)s, outside the quote window.")
-        doubts = [Message(text, at=letter.received_at)]
+        trial = [_as_a_trial(is_clear), *doubts] if letter.trader and letter.is_vouched_for else []
+        doubts = [Message(text, at=letter.received_at), *trial]
+    elif content.is_a_trial:
+        letter.status = _Status.HELD
+        doubts = [
+            Message(_("Its subject says that it is a trial.")),
+            _as_a_trial(is_clear),
+            *doubts,
+        ]
     elif not is_clear:
         letter.status = _Status.HELD
     elif is_too_late(day, clock.now()):
@@ -203,6 +215,12 @@ def _store(letter: Letter, data: bytes, content: Content, day: Day | None, actor
         "letter.taken", letter, actor=actor, member=letter.member if letter.is_vouched_for else None
     )
     replies.tell_of(letter)
+
+
+def _as_a_trial(is_clear: bool) -> Message:
+    if is_clear:
+        return Message(_("Sent in the window, and not as a trial, it would have stood."))
+    return Message(_("Sent in the window, it would have been held, for the reasons that follow."))
 
 
 def _stand(letter: Letter, actor: User) -> list[Message]:

@@ -44,6 +44,37 @@ class Address(Tracked):
         return self.email
 
 
+class UsualLine(Tracked):
+    """A line that says nothing of a message's quotes, such as a signature's."""
+
+    address = models.ForeignKey(
+        Address,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("address"),
+        help_text="Empty if the operators listed it, for every sender.",
+    )
+    text = models.TextField(_("line"))
+    key = models.CharField(max_length=64, help_text="Of its text, without its day's date.")
+    removed_at = models.DateTimeField(_("removed"), null=True)
+
+    untold = ("key",)
+
+    class Meta:
+        verbose_name = _("usual line")
+        verbose_name_plural = _("usual lines")
+        ordering = ["-id"]
+        triggers = [triggers.never_deleted()]
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+    @property
+    def member(self) -> Member | None:
+        return self.address.trader.member if self.address else None
+
+
 class Understood(NamedTuple):
     """An attachment, or a message's text, as it was read."""
 
@@ -84,6 +115,9 @@ class Letter(Tracked):
     )
     readings = models.JSONField(default=list)
     doubts = models.JSONField(default=list, help_text="Why it did not stand, by language.")
+    unknown = models.JSONField(
+        null=True, help_text="Each line that was not accounted for, and its key. Null in old rows."
+    )
     status = models.CharField(_("state"), max_length=9, choices=Status)
     submission = models.ForeignKey(
         Submission, models.PROTECT, null=True, related_name="+", verbose_name=_("submission")
@@ -93,7 +127,7 @@ class Letter(Tracked):
     )
 
     # The trail must not show what was quoted, to a reader whose look is not logged for that.
-    untold = ("key", "message_id", "readings", "doubts")
+    untold = ("key", "message_id", "readings", "doubts", "unknown")
 
     class Meta:
         verbose_name = _("e-mail with quotes")
@@ -110,6 +144,10 @@ class Letter(Tracked):
     @property
     def member(self) -> Member | None:
         return self.trader.member if self.trader else None
+
+    @property
+    def unknown_lines(self) -> list[str]:
+        return [text for text, _key in self.unknown or ()]
 
     @property
     def is_waiting(self) -> bool:
@@ -148,6 +186,9 @@ class Mailbox(models.Model):
         help_text="The folder and its UIDVALIDITY, within which UIDs hold.",
     )
     last_uid = models.PositiveBigIntegerField(default=0)
+    has_carried_lines_over = models.BooleanField(
+        default=False, db_default=False, help_text="From messages older than usual lines."
+    )
     junk_place = models.CharField(max_length=500, blank=True, default="", db_default="")
     junk_last_uid = models.PositiveBigIntegerField(default=0, db_default=0)
     busy_until = models.DateTimeField(null=True, help_text="A worker is reading it until then.")

@@ -59,6 +59,9 @@ def _lines(letter: Letter) -> Iterator[str]:
     if sent is None:
         yield _("Your quotes of %(at)s were NOT taken.") % at
         yield from (f"- {reason}" for reason in letter.reasons)
+        if letter.unknown:
+            yield _("If these lines are in all your e-mails, make them usual at the link below:")
+            yield from (f"> {line}" for line in letter.unknown_lines)
         if letter.status == Letter.Status.HELD and any(each.entries for each in letter.understood):
             yield _(
                 "Check and confirm them at the link below, or send them again, within the window."

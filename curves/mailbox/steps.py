@@ -3,6 +3,7 @@ from datetime import datetime, timedelta
 from django.urls import reverse
 
 from curves import parameters
+from curves.mailbox import usual
 from curves.mailbox.health import SILENCE, mailbox_trouble, own_mailbox, seconds_unread
 from curves.mailbox.tasks import read_mailbox
 from setfx.core import broker
@@ -10,7 +11,7 @@ from setfx.core.roles import Role
 from setfx.notices.services import notify, people
 from setfx.schedule import presence
 from setfx.schedule.days import current_day
-from setfx.schedule.registry import every_tick
+from setfx.schedule.registry import every_tick, whenever
 
 _AHEAD, _QUIET_SECONDS = timedelta(minutes=1), 15
 """It is read each second from just before the window, and otherwise seldom: providers throttle."""
@@ -32,3 +33,8 @@ def watch_the_mailbox(now: datetime) -> None:
     if presence.has_ticked_since(now - SILENCE, now) and (trouble := mailbox_trouble()):
         topic = f"mailbox {now:%F %H}"  # once an hour, while it matters
         notify(people(None, Role.OPERATOR), trouble, topic=topic, url=reverse("board"))
+
+
+@whenever(lambda now: usual.to_carry_over())
+def carry_usual_lines_over(now: datetime) -> None:
+    usual.carry_over()

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from curves.mailbox.views import addresses, letters
+from curves.mailbox.views import addresses, letters, usual
 
 urlpatterns = [
     path("quote-addresses/", addresses.Addresses.as_view(), name="addresses"),
@@ -9,6 +9,10 @@ urlpatterns = [
     path(
         "quote-addresses/<int:pk>/remove/", addresses.RemoveAddress.as_view(), name="address-remove"
     ),
+    path("usual-lines/", usual.UsualLines.as_view(), name="usual-lines"),
+    path("usual-lines/add/", usual.ListLine.as_view(), name="usual-line-add"),
+    path("usual-lines/<int:pk>/remove/", usual.RemoveLine.as_view(), name="usual-line-remove"),
+    path("letters/<int:pk>/usual/", letters.MakeUsual.as_view(), name="letter-usual"),
     path("letters/", letters.Letters.as_view(), name="letters"),
     path("letters/drop/", letters.DropMessage.as_view(), name="letter-drop"),
     path("letters/<int:pk>/", letters.LetterPage.as_view(), name="letter"),

@@ -136,6 +136,8 @@ KINDS = {
     "challenge.correcting": _("Challenge answered with a correction"),
     "challenge.corrected": _("Challenge closed by a correction"),
     "challenge.reopened": _("Challenge opened again"),
+    "line.added": _("Usual line added"),
+    "line.removed": _("Usual line removed"),
     "address.added": _("Address for quotes registered"),
     "address.confirmed": _("Address for quotes confirmed"),
     "address.removed": _("Address for quotes removed"),

@@ -6,6 +6,7 @@ import pytest
 
 from curves.mailbox.reading import sender
 from curves.mailbox.reading.content import read_content
+from curves.mailbox.reading.known import Known, key_of
 from curves.method.evidence import Rules
 from curves.quote_files.reader import read_quotes
 from tests.curves.mail import written
@@ -49,7 +50,9 @@ def parsed(data):
 
 
 def read(message):
-    content = read_content(parsed(message), Rules(), TODAY)
+    usual = [*SIGNATURE.split("\n"), "Tel. 555 0100"]
+    known = Known("Ana Ruiz", frozenset(key_of(line, TODAY) for line in usual))
+    content = read_content(parsed(message), Rules(), TODAY, known)
     quotes = [[(e.tenor, e.side, str(e.points)) for e in r.entries] for r in content.readings]
     faults = [fault for reading in content.readings for fault in reading.faults]
     return quotes, " ".join(map(str, [*content.doubts, *faults]))
@@ -64,8 +67,12 @@ CLEAR = {
     ),
     "a table in its text": written(f"Buenos días\n{CSV.decode()}\n{SIGNATURE}"),
     "typed in HTML": written(LINE, html=f"<div dir=ltr>{LINE}<br><br>-- <br>Mesa</div>"),
-    "a reply with no prices below": written(
-        "Va.\n\nEl lun, 9 mar 2026, Curva <c@v.example>\nescribió:\n> Abre", files=[FILE]
+    "a weekday and a name": written(f"Puntos del martes 10 de marzo\n{LINE}\nAna Ruiz"),
+    "a logo and a signature of no type": written(
+        LINE, files=[("logo", b"\xff\xd8\xff\xe0"), ("smime.p7s", b"0\x82")]
+    ),
+    "laid out in a table": written(
+        html=f"<table><tr><td>Hola</td></tr><tr><td>{LINE}</td></tr></table>"
     ),
     "today in the subject": written(LINE, subject="RE: Curva 10/03/2026"),
 }
@@ -118,10 +125,20 @@ DOUBTFUL = {
         "may change",
     ),
     "not firm": (written("Precios indicativos", files=[FILE]), [QUOTES], "may change"),
-    "another day": (written(LINE, subject="Curva 9 de marzo"), [QUOTES], "subject"),
+    "another day": (written(LINE, subject="Curva 9 de marzo"), [QUOTES], "9 de marzo"),
     "two versions": (written(OLD, html=f"<p>{LINE}</p>"), [QUOTES], "different quotes"),
     "struck through": (written(LINE, html=f"<p><s>{LINE}</s></p>"), [[]], ""),
-    "a picture alone": (written("Van en la imagen", files=[LOGO]), [], "no quotes"),
+    "a picture alone": (written("Van en la imagen", files=[LOGO]), [], "only a picture"),
+    "a condition before it": (written(f"Sujeto a cupo: {LINE}"), None, "sujeto a cupo"),
+    "a sign": (written(f"{LINE}\n❌"), [QUOTES], "may change"),
+    "only in the plain text": (written(f"{LINE}\nSin cupo", html=LINE), [QUOTES], "Sin cupo"),
+    "in the signature's table": (
+        written(html=OUTLOOK.format(TABLE, "<table><tr><td>Solo compras</td></tr></table>")),
+        [QUOTES],
+        "Solo compras",
+    ),
+    "yesterday's file": (written(files=[("curva_20260309.csv", CSV)]), [QUOTES], "name"),
+    "encrypted": (written(files=[("smime.p7m", b"0")]), [], "encrypted"),
     "cut short": (bytes(written(files=[FILE]))[:-60], None, "cut short"),
 }
 

@@ -34,7 +34,10 @@ def window(venue):
 
 
 def answers():
-    return [m.body for m in Mail.objects.filter(to=SENDER, is_secret=False).order_by("id")]
+    return [
+        m.body
+        for m in Mail.objects.filter(to=SENDER, is_secret=False, is_urgent=True).order_by("id")
+    ]
 
 
 def act(venue, who, letter, verb="confirm", **body):
@@ -75,7 +78,7 @@ def test_an_unproven_sender_is_held_for_operators_alone_and_gets_no_answer(windo
     letter = hand_in(window, message)
     assert (
         letter["status"],
-        Mail.objects.filter(is_secret=False, to__contains="ceib").count(),
+        Mail.objects.filter(is_secret=False, is_urgent=True, to__contains="ceib").count(),
     ) == ("held", 0)
     board = window.browser("operator").get("/admin/board/").text
     assert reason in board
@@ -118,7 +121,7 @@ def test_every_fault_is_answered_but_never_to_a_program(window):
     assert act(window, "ceib.trader", letter)["code"] == "no_quotes"
     for headers in (
         {"Auto_Submitted": "auto-replied"},
-        {"Precedence": "bulk"},
+        {"X_Autoreply": "yes"},
         {"Return_Path": "<>"},
     ):
         assert hand_in(window, written(LINE, **headers))["status"] == "held"

@@ -1,22 +1,27 @@
-"""Splits a message's text into what its author wrote, the signature, and what it quotes."""
+"""A message's text as the lines that its reader sees, and which of them are its author's own."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from html.parser import HTMLParser
+from operator import attrgetter
 from typing import NamedTuple
 
 from setfx.core.words import fold
 
 _QUOTING = re.compile(
-    r">|-{2,} ?(original message|mensaje original|forwarded message|mensaje reenviado)|_{10,}"
+    r">|-{2,} ?(original message|mensaje original|forwarded message|mensaje reenviado)"
     r"|(on|el) .{5,200}(wrote|escribio) ?:$|(begin forwarded message|inicio del mensaje reenviado)"
 )
-_FROM, _SENT = re.compile(r"\W?(de|from) ?:"), re.compile(r"\W?(enviado( el)?|sent|fecha|date) ?:")
+_FROM, _SENT = (
+    re.compile(r"\W?(de|from) ?:"),
+    re.compile(r"\W?(enviad[oa]( e[lm])?|sent|fecha|date) ?:"),
+)
 _SIGN_OFF = re.compile(
     r"--$|(muchas )?gracias\W*$|(un )?saludos?( cordial(es)?)?\W*$|cordial(mente| saludo)\W*$"
     r"|atentamente\W*$|(best |kind )?regards\W*$|thanks\W*$|enviado desde mi|sent from my"
 )
-_BLOCKS = {"p", "div", "br", "tr", "table", "li", "hr", "blockquote", "h1", "h2", "h3"}
+_BLOCKS = {"body", "p", "div", "br", "tr", "table", "li", "hr", "blockquote", "h1", "h2", "h3"}
+_HIDDEN = re.compile(r"display: ?none|visibility: ?hidden|mso-hide: ?all", re.IGNORECASE)
 _UNSEEN = {"style", "script", "title", "xml"}
 
 
@@ -26,6 +31,9 @@ class Line(NamedTuple):
     """Where it begins in the source."""
     tables: int
     """How many tables it is within."""
+    table: int | None = None
+    """Where the innermost of those begins."""
+    is_hidden: bool = False
 
 
 class Body(NamedTuple):
@@ -36,6 +44,47 @@ class Body(NamedTuple):
     quoted: list[str]
     beside_a_table: list[str]
     """If its figures are in a table, those of its own lines that are not."""
+
+
+class Lines(NamedTuple):
+    own: list[Line]
+    quoted: list[Line]
+    """Those of an earlier message."""
+    hidden: list[Line]
+
+
+def lines_of(source: str, *, is_html: bool) -> Lines:
+    every = _html_lines(source) if is_html else _plain_lines(source)
+    if every and every[-1].is_hidden and all(line.is_hidden for line in every[-3:]):
+        every = [line._replace(is_hidden=False) for line in every]  # what hid was never closed
+    seen = [line for line in every if not line.is_hidden]
+    folded = [fold(line.text[:300]) for line in seen]
+    # Plain text marks each line that it quotes, so its author may go on below them.
+    marked = {n for n, text in enumerate(folded) if text.startswith(">") and not is_html}
+    starts = (n for n in range(len(seen)) if _starts_a_quote(folded, n))
+    end = next((n for n in starts if not marked & {n, n + 1, n + 2}), len(seen))
+    hidden = [line for line in every if line.is_hidden]
+    return Lines(
+        own=[line for n, line in enumerate(seen[:end]) if n not in marked],
+        quoted=[line for n, line in enumerate(seen) if n >= end or n in marked],
+        hidden=hidden,
+    )
+
+
+def only(kept: Collection[Line], source: str, *, is_html: bool) -> str:
+    """Give a text without its other lines. HTML keeps its markup, which may strike a line out."""
+    if not is_html:
+        return "\n".join(
+            source[line.start :].partition("\n")[0]
+            for line in sorted(kept, key=attrgetter("start"))
+        )
+    lines, pieces = _html_lines(source), ["<html>"]
+    ends = [*(line.start for line in lines[1:]), len(source)]
+    pieces.append(source[: lines[0].start])
+    for line, end in zip(lines, ends, strict=True):
+        piece = source[line.start : end]
+        pieces.append(piece if line in kept else re.sub(r"(^|>)[^<]+", r"\1", piece))
+    return "".join(pieces)
 
 
 def split(source: str, *, is_html: bool, is_figures: Callable[[str], bool]) -> Body:
@@ -67,9 +116,13 @@ def _starts_a_quote(folded: list[str], number: int) -> bool:
 
 
 def _plain_lines(source: str) -> list[Line]:
-    written = re.finditer(r"[^\r\n]+", source)
-    found = (Line(text := each[0].strip(), each.start(), _is_a_row(text)) for each in written)
-    return [line for line in found if line.text]
+    lines: list[Line] = []
+    for each in re.finditer(r"[^\r\n]+", source):
+        if text := each[0].strip():
+            above = lines[-1].table if lines else None
+            table = (each.start() if above is None else above) if _is_a_row(text) else None
+            lines.append(Line(text, each.start(), table is not None, table))
+    return lines
 
 
 def _is_a_row(text: str) -> bool:
@@ -81,23 +134,28 @@ def _html_lines(source: str) -> list[Line]:
     page = _Page(source)
     page.feed(source)
     page.close()
-    found = (
-        Line(" ".join("".join(parts).split()), start, depth) for start, depth, parts in page.lines
-    )
+    found = (line._replace(text=" ".join("".join(parts).split())) for line, parts in page.lines)
     return [line for line in found if line.text]
 
 
 class _Page(HTMLParser):
     def __init__(self, source: str) -> None:
         super().__init__()
-        self.lines: list[tuple[int, int, list[str]]] = [(0, 0, [])]
-        self._tables = 0
+        self.lines: list[tuple[Line, list[str]]] = [(Line("", 0, 0), [])]
+        self._tables: list[int] = []
+        self._hiding: list[str] = []
         self._starts = [0, *(match.end() for match in re.finditer("\n", source))]
         self._is_unseen = False
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         self._is_unseen = tag in _UNSEEN
-        self._tables += tag == "table"
+        if tag == "table":
+            self._tables.append(self._position())
+        # A gateway hides a preview so. Within a table, the reader of quotes judges what is hidden.
+        hides = tag in {"div", "span", "p"} and _HIDDEN.search(dict(attrs).get("style") or "")
+        if self._hiding[-1:] == [tag] or (hides and not (self._tables or self._hiding)):
+            self._hiding.append(tag)
+            self._break_line()
         marks = " ".join(value or "" for name, value in attrs if name in {"class", "id"})
         if tag in _BLOCKS:
             self._break_line()
@@ -108,8 +166,11 @@ class _Page(HTMLParser):
 
     def handle_endtag(self, tag: str) -> None:
         self._is_unseen = False
-        self._tables = max(0, self._tables - (tag == "table"))
-        if tag in _BLOCKS:
+        if tag == "table" and self._tables:
+            self._tables.pop()
+        if was_hiding := self._hiding[-1:] == [tag]:
+            self._hiding.pop()
+        if tag in _BLOCKS or was_hiding:
             self._break_line()
 
     def handle_data(self, data: str) -> None:
@@ -117,5 +178,10 @@ class _Page(HTMLParser):
             self.lines[-1][-1].append(data)
 
     def _break_line(self) -> None:
+        table = self._tables[-1] if self._tables else None
+        line = Line("", self._position(), len(self._tables), table, bool(self._hiding))
+        self.lines.append((line, []))
+
+    def _position(self) -> int:
         line, column = self.getpos()
-        self.lines.append((self._starts[line - 1] + column, self._tables, []))
+        return self._starts[line - 1] + column

@@ -1,28 +1,38 @@
 """The quotes in a message, and everything about it that leaves them in doubt."""
 
 import re
-from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 from email.message import EmailMessage
-from typing import Any
+from typing import NamedTuple
 
 from curves.mailbox.reading import body as bodies
+from curves.mailbox.reading.known import Known
+from curves.mailbox.reading.parts import Parts, Text, parts_of
 from curves.method.evidence import Rules
 from curves.method.submission import Entry, no_quotes
 from curves.quote_files.reader import read_quotes
-from curves.quote_files.typed import has_figures, may_change_quotes, names_a_tenor
+from curves.quote_files.typed import (
+    has_figures,
+    has_points,
+    reads_as_a_quote,
+    starts_as_a_quote,
+    words_before_a_quote,
+)
 from setfx.core.dates import dates_in
 from setfx.core.refusals import Refusal
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
 from setfx.files.rows import vocabulary as words
 
-MOST_ATTACHMENTS, _LONGEST_BODY = 3, 500_000
-_DECORATION = re.compile(r"image/|text/(x-)?vcard|application/(x-)?(pkcs7|pgp)-signature")
-_FORWARDED = re.compile(r"\W*(fwd?|rv|reenv\w*) ?:")
-_A_UNIT = re.compile(r"\b(en|in) (miles|millones|thousands|millions|pesos|mm)\b")
-_NOT_FOR_REAL = re.compile(r"\b(pruebas?|test|borrador|draft|ignor\w+|no tener en cuenta)\b")
+MOST_ATTACHMENTS, _MOST_UNKNOWN = 3, 100
+_FORWARDED = re.compile(r"(\W*(\[[^\]]*\]|re ?:))*\W*(fwd?|rv|reenv\w*) ?:")
+_TRIAL = re.compile(r"\W*(prueba|ensayo|trial|test)\b\W*", re.IGNORECASE)
+_NOT_FOR_REAL = re.compile(r"\b(pruebas?|test|borrador|draft|sujet[oa]s?|subject to)\b")
+_LINKS = re.compile(r"\[[^\]]*\]|<[^>]*>")
+"""What plain text has in the place of a picture or a link."""
+_NOTHING_KNOWN = Known()
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,9 @@ class Reading:
 class Content:
     readings: list[Reading] = field(default_factory=list)
     doubts: list[Message] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
+    """The lines that are not accounted for, and that could become usual."""
+    is_a_trial: bool = False
 
     def doubt(self, text: str, /, **values: object) -> None:
         self.doubts.append(Message(text, **values))
@@ -52,65 +65,38 @@ def subject_of(message: EmailMessage) -> str:
         return ""
 
 
-def read_content(message: EmailMessage, rules: Rules, today: date) -> Content:
-    content = Content()
-    texts, files = _parts(message, content)
-    if len(files) > MOST_ATTACHMENTS:
-        content.doubt(_("It has %(count)s attachments. Send just one."), count=len(files))
+def read_content(
+    message: EmailMessage, rules: Rules, today: date, known: Known = _NOTHING_KNOWN
+) -> Content:
+    content, parts = Content(), parts_of(message)
+    content.doubts += map(Message, parts.troubles)
+    if (count := len(parts.files)) > MOST_ATTACHMENTS:
+        content.doubt(_("It has %(count)s attachments. Send just one."), count=count)
         return content
-    content.readings = [_read(name, data, rules, today) for name, data in files]
-    if len(files) > 1:
+    content.readings = [_read(name, data, rules, today) for name, data in parts.files]
+    if count > 1:
         content.doubt(_("It has more than one attachment, and only one can stand."))
-    _check_subject(subject_of(message), today, content)
-    # The HTML is what its author saw: only there is a line struck through.
-    versions = [
-        bodies.split(texts[kind], is_html=kind == "html", is_figures=has_figures)
-        for kind in ("html", "plain")
-        if texts.get(kind, "").strip()
-    ]
-    if versions:
-        _read_text(versions, rules, today, content)
-    if not content.readings and not content.doubts:
+    for name, _data in parts.files:
+        _check_name(name, today, content)
+    prose = [_check_subject(known.untagged(subject_of(message)), content)]
+    prose += _read_texts(parts, rules, today, known, content)
+    unknown = list(dict.fromkeys(line for line in prose if not known.accounts_for(line, today)))
+    content.unknown = unknown[:_MOST_UNKNOWN]
+    for line in unknown[:3]:
+        text = _("Its line “%(text)s” is not a usual one, and may change the quotes.")
+        content.doubt(text, text=excerpt(line, 80))
+    if parts.has_a_picture and not content.readings:
+        content.doubt(_("It has no quotes, only a picture. Send them as text or in a spreadsheet."))
+    elif not (content.readings or parts.troubles):
         content.doubts.append(no_quotes().message)
     return content
 
 
-def _parts(
-    message: EmailMessage, content: Content
-) -> tuple[dict[str, str], list[tuple[str, bytes]]]:
-    """Give the text by its kind, and the attachments. A signature's logo is none."""
-    texts: dict[str, str] = defaultdict(str)
-    files = []
-    for part in message.walk():
-        kind, name = part.get_content_type(), excerpt(part.get_filename() or "", 200)
-        if part.defects:
-            content.doubt(_("Part of it is damaged, or was cut short."))
-        if kind == "message/rfc822":
-            content.doubt(_("It forwards another message."))
-        elif kind == "application/ms-tnef" or name.lower() == "winmail.dat":
-            text = _("Its attachment is a winmail.dat. In Outlook, send it as HTML or plain text.")
-            content.doubt(text)
-        elif part.is_multipart() or _DECORATION.match(kind):
-            continue
-        elif kind in {"text/plain", "text/html"} and not (name or part.is_attachment()):
-            texts[part.get_content_subtype()] += _decoded(part) + "\n"
-        else:
-            data: Any = part.get_payload(decode=True)
-            files.append((name or kind, data or b""))
-            if part.defects:  # a cut in its encoding shows only once it is decoded
-                content.doubt(_("Part of it is damaged, or was cut short."))
-    if any(len(text) > _LONGEST_BODY for text in texts.values()):
-        content.doubt(_("Its text is too long to read."))
-        texts.clear()
-    return texts, files
-
-
-def _decoded(part: EmailMessage) -> str:
-    data: Any = part.get_payload(decode=True) or b""
-    try:
-        return data.decode(part.get_content_charset() or "utf-8")
-    except (LookupError, ValueError):
-        return data.decode("cp1252", "replace")
+def is_doubtful(line: str) -> bool:
+    """Say whether a line has words with which quotes are withdrawn, or said not to be firm."""
+    folded = words.undenied(fold(line[:500]))
+    patterns = (words.WITHDRAWN, words.NOT_FIRM, words.YESTERDAY, _NOT_FOR_REAL)
+    return any(pattern.search(folded) for pattern in patterns)
 
 
 def _read(name: str, data: bytes, rules: Rules, today: date) -> Reading:
@@ -120,54 +106,81 @@ def _read(name: str, data: bytes, rules: Rules, today: date) -> Reading:
         return Reading(name, data, [], [f.message for f in refusal.faults] or [refusal.message])
 
 
-def _check_subject(subject: str, today: date, content: Content) -> None:
-    folded = fold(subject)
-    if _FORWARDED.match(folded):
-        content.doubt(_("It forwards another message."))
-    is_of_another_day = any(today not in readings for readings in dates_in(subject, today.year))
-    if is_of_another_day or _is_doubtful(subject) or words.says_other_currency(subject):
-        text = _("Its subject, “%(text)s”, may mean that these are not today's firm quotes.")
-        content.doubt(text, text=excerpt(subject, 80))
-
-
-def _is_doubtful(line: str) -> bool:
-    folded = words.undenied(fold(line[:500]))
-    patterns = (words.WITHDRAWN, words.NOT_FIRM, words.YESTERDAY, _NOT_FOR_REAL)
-    return any(pattern.search(folded) for pattern in patterns)
-
-
-def _read_text(versions: list[bodies.Body], rules: Rules, today: date, content: Content) -> None:
-    body, has_file = versions[0], bool(content.readings)
-    if any(map(has_figures, body.quoted)):
-        content.doubt(_("It quotes an earlier message that has prices. Those were not read."))
-    # The reader passes over a table's footnotes, but in a mail a sentence beside it is meant.
-    prose = set(body.own if has_file else body.beside_a_table)
-    beside = [
-        line
-        for line in body.own
-        if _is_doubtful(line)
-        or (line in prose and may_change_quotes(line))
-        or (has_file and _A_UNIT.search(fold(line[:500])))
-    ]
-    beside += [
-        line
-        for line in body.signature
-        if has_figures(line) or names_a_tenor(line) or _is_a_postscript(line)
-    ]
-    for line in beside[:3]:
-        content.doubt(
-            _("Its text says “%(text)s”, which may change the quotes."), text=excerpt(line, 80)
+def _check_name(name: str, today: date, content: Content) -> None:
+    plain = name.rpartition(".")[0].replace("_", " ")
+    is_of_another_day = any(today not in readings for readings in dates_in(plain, today.year))
+    if is_of_another_day or is_doubtful(plain) or words.says_other_currency(plain):
+        text = _(
+            "Its attachment's name, “%(text)s”, may mean that these are not today's firm quotes."
         )
-    if not any(has_figures(line) or names_a_tenor(line) for line in body.own):
-        return
-    first, *other = (_read("", v.source.encode(errors="replace"), rules, today) for v in versions)
-    if first.entries or not has_file:
-        content.readings.append(first)
-    if any(first.entries and each.entries and each.entries != first.entries for each in other):
+        content.doubt(text, text=excerpt(name, 80))
+
+
+def _check_subject(subject: str, content: Content) -> str:
+    """Note a forward or a trial, and give what is left to account for."""
+    if _FORWARDED.match(fold(subject)):
+        content.doubt(_("It forwards another message."))
+        return ""
+    trial = _TRIAL.match(subject)
+    content.is_a_trial = bool(trial)
+    return subject[trial.end() :] if trial else subject
+
+
+def _read_texts(
+    parts: Parts, rules: Rules, today: date, known: Known, content: Content
+) -> list[str]:
+    """Add the quotes in a message's text, and give each of its other lines."""
+    shown = [_read_text(text, rules, today, known) for text in parts.texts]
+    spare = [_read_text(text, rules, today, known) for text in parts.alternatives]
+    readings = [text.reading for text in shown if text.reading]
+    if any(text.quotes_old_prices for text in shown):
+        content.doubt(_("It quotes an earlier message that has prices. Those were not read."))
+    if len(readings) > 1:
+        content.doubt(_("It has quotes in several parts of its text, and only one can stand."))
+    sound = [reading.entries for reading in readings if reading.entries]
+    if sound and any(t.reading and t.reading.entries not in ([], *sound) for t in spare):
         content.doubt(_("Its plain text and its HTML hold different quotes."))
-    if first.entries and has_file:
+    if readings and content.readings:
         content.doubt(_("It has quotes in its text, and an attachment too."))
+    content.readings += [each for each in readings if each.entries or not parts.files]
+    # The plain version breaks its lines elsewhere, so only words that it alone has are new.
+    seen = frozenset().union(*(text.words for text in shown))
+    new = [line for t in spare for line in t.prose if _words(_LINKS.sub("", line)) - seen]
+    return [*(line for text in shown for line in text.prose), *new]
 
 
-def _is_a_postscript(line: str) -> bool:
-    return bool(re.match(r"\W*(p\.? ?[ds]\b|posdata|nota\b|ojo\b)", fold(line[:50])))
+class _Text(NamedTuple):
+    reading: Reading | None
+    prose: list[str]
+    words: frozenset[str]
+    quotes_old_prices: bool
+
+
+def _read_text(text: Text, rules: Rules, today: date, known: Known) -> _Text:
+    lines = bodies.lines_of(text.source, is_html=text.is_html)
+    fresh = [line for line in lines.own if not known.is_usual(line.text, today)]
+    typed = [line for line in fresh if starts_as_a_quote(line.text)]
+    tables = {line.table for line in (*typed, *(it for it in fresh if has_points(it.text)))}
+    tables.discard(None)
+    # A whole message may be laid out in a table, with each quote typed on a line of its own.
+    is_typed = any(reads_as_a_quote(line.text) for line in typed)
+    figures = {*typed, *(line for line in lines.own if line.table in tables and not is_typed)}
+
+    def read(kept: Collection[bodies.Line]) -> Reading:
+        source = bodies.only(kept, text.source, is_html=text.is_html)
+        return _read("", source.encode(errors="replace"), rules, today)
+
+    reading = read(figures) if figures else None
+    if reading and not reading.entries:  # a line beside them may give their header or their unit
+        wider = read(figures | {line for line in lines.own if not has_figures(line.text)})
+        reading = wider if wider.entries else reading
+    old = {line for line in lines.quoted if has_points(line.text)}
+    priced = figures | old
+    prose = [line.text for line in lines.own + lines.quoted if line not in priced]
+    prose += [words_before_a_quote(line.text) for line in typed]
+    every = " ".join(line.text for line in (*lines.own, *lines.quoted, *lines.hidden))
+    return _Text(reading, prose, _words(every), bool(old))
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(re.findall(r"[a-z]+", fold(text)))

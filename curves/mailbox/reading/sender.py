@@ -17,7 +17,7 @@ _OVERRIDDEN_BY_ARC = {"compauth": "pass", "reason": "130"}
 _TOKEN = re.compile(r'\\.|"(?:\\.|[^"\\])*"|.', re.DOTALL)
 _IN_COMMENT = re.compile(r"\\.|.", re.DOTALL)  # where a quotation mark is an ordinary character
 _DOMAINS = {"dmarc": ("header.from",), "dkim": ("header.d", "header.i"), "spf": ("smtp.mailfrom",)}
-_BULK = {"bulk", "junk", "list", "auto_reply"}
+_BULK = {"bulk", "junk", "list"}
 
 
 def raw_headers(message: Parsed, name: str) -> list[str]:
@@ -32,7 +32,10 @@ def sender_of(message: Parsed) -> str:
     if len(written) != 1:
         return ""
     try:
-        parsed = policy.default.header_factory("from", written[0])
+        # A name with raw accents is against the standard, and common.
+        named = re.fullmatch(r"([^<>@]*)(<[^<>]*>)", written[0])
+        plain = re.sub(r"=\?\S*\?=|[^ -~]", "x", named[1]) + named[2] if named else written[0]
+        parsed = policy.default.header_factory("from", plain)
         (address,) = parsed.addresses
     except Exception:  # the library's parser raises many kinds on a malformed address
         return ""
@@ -160,15 +163,25 @@ def received_at(message: Parsed) -> datetime | None:
 
 
 def is_automatic(message: Parsed) -> bool:
-    """Say whether a program sent it, so that an answer could start a loop."""
-
-    def said(name: str) -> str:
-        return "".join(raw_headers(message, name)[:1]).lower()
-
+    """Say whether a program or a group sent it, so that an answer could start a loop."""
     return bool(
-        said("auto-submitted") not in {"", "no"}
-        or said("precedence") in _BULK
-        or said("return-path") == "<>"
-        or any(map(said, ("x-autoreply", "x-autorespond", "list-id")))
+        is_an_automatic_answer(message)
+        or _said(message, "auto-submitted") not in {"", "no"}
+        or _said(message, "precedence") in _BULK
+        or _said(message, "list-id")
+    )
+
+
+def is_an_automatic_answer(message: Parsed) -> bool:
+    """Say whether it is a bounce or an out-of-office, which may only repeat what it was sent."""
+    return bool(
+        _said(message, "auto-submitted").startswith("auto-replied")
+        or _said(message, "precedence") == "auto_reply"
+        or _said(message, "return-path") == "<>"
+        or any(_said(message, name) for name in ("x-autoreply", "x-autorespond"))
         or message.get_content_type() == "multipart/report"
     )
+
+
+def _said(message: Parsed, name: str) -> str:
+    return "".join(raw_headers(message, name)[:1]).lower()

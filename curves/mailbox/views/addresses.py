@@ -49,7 +49,8 @@ class Addresses(ListPage):
 
     def buttons(self) -> Sequence[Button]:
         add = Button(AddAddress.title, reverse("address-add"), "primary")
-        return [add] if self.user.has_role(*AddAddress.roles) else []
+        lines = Button(_("Usual lines"), reverse("usual-lines"))
+        return [lines, add] if self.user.has_role(*AddAddress.roles) else [lines]
 
     def row_buttons(self, row: Address) -> Sequence[Button]:
         remove = Button(RemoveAddress.submit, reverse("address-remove", args=[row.pk]), "danger")

@@ -14,7 +14,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
-from curves.mailbox import held, intake
+from curves.mailbox import held, intake, usual
 from curves.mailbox.models import Letter
 from curves.models import Quote
 from curves.selectors.submissions import review
@@ -121,6 +121,9 @@ class _OfOneLetter(Page):
             for each in letter.understood
             if each.entries and day
         ]
+        if lines := letter.unknown_lines:
+            title = _("Lines that were not accounted for")
+            tables.insert(0, Table([Column(_("Line"), str)], lines, title=title))
         told: list[str | Column] = [
             _STATE,
             "received_at",
@@ -147,6 +150,8 @@ class LetterPage(_OfOneLetter):
             page = ConfirmLetter if step == "confirm" else AddLetter
             url = reverse(f"letter-{step}", args=[letter.pk])
             yield Button(page.title, url, "primary" if letter.is_vouched_for else "")
+        if letter.unknown and usual.can_make_usual(letter, self.user):
+            yield Button(MakeUsual.title, reverse("letter-usual", args=[letter.pk]))
         if letter.is_waiting and (self.user == letter.trader or self.user.has_role(*OPERATORS)):
             yield Button(Discard.title, reverse("letter-discard", args=[letter.pk]), "danger")
         if letter.submission_id:
@@ -169,6 +174,9 @@ class Original(_OfOneLetter):
 class EntryForm(Form):
     reading = forms.TypedChoiceField(label=_("Which quotes"), coerce=int, widget=forms.RadioSelect)
     member = MemberField(label=_("Member"))
+    usual = forms.BooleanField(
+        label=_("Those lines are in all my e-mails, and never change my quotes"), required=False
+    )
     reason = ReasonField()
 
 
@@ -188,6 +196,8 @@ class ConfirmLetter(_OfOneLetter, ActionPage):
         fields["reading"].choices = [(n, each.name or _TEXT) for n, each in named if each.entries]
         if len(fields["reading"].choices) < 2:
             del fields["reading"]
+        if self.needs_a_reason or not (letter.unknown and usual.can_make_usual(letter, self.user)):
+            del fields["usual"]
         if letter.member and letter.is_vouched_for:
             del fields["member"]
             if not self.needs_a_reason:
@@ -200,9 +210,8 @@ class ConfirmLetter(_OfOneLetter, ActionPage):
         return form
 
     def perform(self, **data: Any) -> object:
-        self.form.ask_again(
-            held.questions_about(self.subject, data.get("reading"), data.get("member"))
-        )
+        questions = held.questions_about(self.subject, data.get("reading"), data.get("member"))
+        self.form.ask_again(questions + usual.questions_about(self.subject) * data.get("usual", 0))
         letter: Any = held.confirm_letter(letter=self.subject, actor=self.user, **data)
         return as_it_stands(letter.submission, _("The quotes are entered."))
 
@@ -220,6 +229,21 @@ class AddLetter(ConfirmLetter):
         letter = held.propose_adding(letter=self.subject, actor=self.user, **data)
         messages.success(self.request, _("The other operators have been asked to approve it."))
         return redirect("admin:curves_correction_change", letter.correction_id)
+
+
+class MakeUsual(_OfOneLetter, ActionPage):
+    minds_changes = False
+    roles = (Role.TRADER,)
+    template_name = "curves/letter.html"
+    title = submit = _("Make its lines usual")
+    intro = _(
+        "They will hold no more e-mails from this address. This one's quotes stay as they are."
+    )
+
+    def perform(self, **data: Any) -> object:
+        self.form.ask_again(usual.questions_about(self.subject))
+        added = usual.make_usual(letter=self.subject, actor=self.user)
+        return _("Lines made usual: %(count)s.") % {"count": len(added)}
 
 
 class DiscardForm(Form):
