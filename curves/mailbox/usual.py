@@ -60,6 +60,12 @@ def can_make_usual(letter: Letter, user: User) -> bool:
     return letter.is_vouched_for and user == letter.trader and user.has_role(Role.TRADER)
 
 
+def still_unknown(letter: Letter) -> list[str]:
+    """Give those of a message's unknown lines that have not become usual since."""
+    keys = known_of(letter).keys if letter.unknown else frozenset()
+    return [text for text, key in letter.unknown or () if key not in keys]
+
+
 def questions_about(letter: Letter) -> list[Message]:
     text = _("Once “%(text)s” is usual, quotes that come with it are firm all the same.")
     doubtful = filter(is_doubtful, letter.unknown_lines)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
+from unicodedata import normalize
 
 from setfx.circulars.regulation import ADD, LONGEST_TITLE, NUMBER, Change, read_number
 from setfx.core.refusals import BadInput, Fault
@@ -19,7 +20,7 @@ _ORDINALS |= {
     for n, unit in enumerate(["", *_UNITS.split()])
     for gap in ("", " ")
 }
-_WORD = r"(?:art[ií]culo|article|art\.)\s*"
+_WORD = r"(?:art[ií]culo|article|art\.)\s*(?:n[oº°]\.?\s*(?=[0-9]))?"
 _MARK = r"(?:[.:]\s?[-\u2013\u2014]|[.:](?![0-9])|\s*[-\u2013\u2014])"
 _NAME = rf"(?P<number>{NUMBER}|[^\W\d]+(?: [^\W\d]+)??)(?:\.?[º°]|o(?=[.:\s]))?"
 _MARKED = re.compile(
@@ -46,7 +47,11 @@ _LIKE_A_HEADING = re.compile(
 )
 _CITATION = re.compile(rf"(?i:{_WORD}){NUMBER}[º°o]?[.,]? (?!bis\b)[a-záéíóú]")
 """A sentence that was wrapped just before it cites an article."""
-_ITS_NUMBER = re.compile(rf"[#*_\"“«\s]*(?:{_WORD})?(?:{NUMBER})?[º°]?[.:\s*-]*", re.IGNORECASE)
+_LEADS_ON = re.compile(r"\b(el|del|al|los|este|the|as[ií]:)$")
+"""The end of a line whose sentence must go on."""
+_ITS_NUMBER = re.compile(
+    rf"[#*_\"“«\s]*(?:{_WORD})?(?:{NUMBER})?[º°]?(?: bis\b)?[.:\s*-]*", re.IGNORECASE
+)
 _AMENDED = re.compile(
     r"\((?:art[ií]culo )?(?:modificad|adicionad|sustituid)[^()]*\)[.:]?\s*", re.IGNORECASE
 )
@@ -104,7 +109,7 @@ def as_an_article(line: str, number: str) -> str:
 
 def read_marked(text: str, explanation: str, *, allows_a_preamble: bool = True) -> Marked:
     reader = _Reader(allows_a_preamble)
-    for row, line in enumerate(text.splitlines(), start=1):
+    for row, line in enumerate(normalize("NFC", text).splitlines(), start=1):
         reader.take(row, line)
     if reader.headings:
         problem = Message(
@@ -138,11 +143,12 @@ class _Reader:
         plain = line.replace("**", "").replace("\xa0", " ").strip()
         is_cover = self.allows_a_preamble and not self.found
         is_wrapped = plain[:1].islower() and (self.above[-1:].isalnum() or self.above[-1:] == ",")
+        is_wrapped = bool(plain) and (is_wrapped or bool(_LEADS_ON.search(self.above)))
         self.above, started = plain, _article_in(plain, line.strip())
         if is_cover and _OF_CONTENTS.search(plain):
             self.left_out.append(plain)
         elif self.article and (is_wrapped or _CITATION.match(plain)):
-            self.doubtful |= {row: line} if started and not is_wrapped else {}
+            self.doubtful |= {row: line} if started and not _CITATION.match(plain) else {}
             self.article.lines += _as_text(line, plain)
         elif started and not (self.article and self.allows_a_preamble and started[0] in self.found):
             self._start(row, *started)
@@ -153,11 +159,11 @@ class _Reader:
         elif self.article and (self.allows_a_preamble or not _LIKE_A_HEADING.match(plain)):
             self.doubtful |= {row: line} if started or _LIKE_A_HEADING.match(plain) else {}
             self.article.lines += _as_text(line, plain)
-        elif self.headings and re.fullmatch(r"\(.*\)\.?", plain) and len(plain) <= LONGEST_TITLE:
-            self.headings.append(plain)  # a note of the circular that added it
-        elif plain and self.headings and _names_it(plain, self.is_heading_named):
+        elif plain[:1] not in "(" and self.headings and _names_it(plain, self.is_heading_named):
             gap, self.is_heading_named = " " if self.is_heading_named else ". ", True
             self.headings[-1] = f"{self.headings[-1].rstrip('.')}{gap}{plain}"
+        elif plain and self.headings and self.allows_a_preamble and _names_it(plain, False):
+            self.headings.append(plain)  # a note under it, such as of the circular that added it
         elif is_cover and not self.headings and not _LIKE_A_HEADING.match(plain.lstrip("# ")):
             self.left_out += filter(None, [plain])
         elif plain:

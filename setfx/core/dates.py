@@ -55,6 +55,7 @@ _TIME = re.compile(
 def read_date(cell: str | Decimal, order: Order | None = None) -> date:
     """Read a date. `order` settles a date such as 04/05/2026."""
     text = re.sub(r"[ t]0?0:00(:00(\.0+)?)?$", "", _plain(cell))
+    text = re.sub(r"\b1(?:°|o|ro) de ", "1 de ", text)
     weekday = _WEEKDAY.match(text)
     text = text[weekday.end() :] if weekday else text
     parts = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)

@@ -3,7 +3,7 @@
 from email.message import EmailMessage
 from email.utils import make_msgid
 
-from curves.mailbox import addresses, intake
+from curves.mailbox import addresses, intake, usual
 from curves.mailbox.models import Letter
 from curves.selectors.published import last_points
 from setfx.core import clock
@@ -14,6 +14,7 @@ from setfx.members.models import User
 from setfx.schedule.days import current_day
 
 KINDS = ("sound", "doubtful", "forged")
+_BANNER = "CORREO EXTERNO: no abra enlaces que no esperaba."
 
 
 def address_of(code: str) -> str:
@@ -21,6 +22,7 @@ def address_of(code: str) -> str:
 
 
 def register_addresses() -> None:
+    usual.list_line(text=_BANNER, actor=User.objects.get(username="operator"))
     for code in cast.PLAYABLE:
         admin, trader = (
             User.objects.get(username=f"{code.lower()}.{r}") for r in ("member_admin", "trader")
@@ -44,8 +46,8 @@ def send(kind: str, code: str = "CEIB") -> Letter:
     last = last_points(day.date)
     middles = {t: last.get(t, from_cents(robots.usual_points(t, day))) for t in TENORS[2:6]}
     lines = [f"{tenor} {middle - 1} / {middle + 1} x 10MM" for tenor, middle in middles.items()]
-    text = ["Buenos días:", "", *lines, "", "Saludos,", f"Mesa de dinero, {code}"]
+    text = [_BANNER, "Buenos días:", "", *lines, "", "Saludos,", f"Mesa de dinero, {code}"]
     if kind == "doubtful":
-        text += ["", "-----Mensaje original-----", *lines]
+        text += ["Calle 7D # 43A-20, Medellín"]
     message.set_content("\n".join(text))
     return intake.take(message.as_bytes(), arrived=now, actor=User.objects.system()).letter

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 from setfx.core.refusals import BadInput
-from setfx.core.words import Message
+from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
 from setfx.files.sheets import code_pages
 from setfx.files.sheets.reading import MAX_UNPACKED
@@ -23,6 +23,8 @@ _SPACES = (
 _ROMAN = {1000: "M", 900: "CM", 500: "D", 400: "CD", 100: "C", 90: "XC", 50: "L", 40: "XL"}
 _ROMAN |= {10: "X", 9: "IX", 5: "V", 4: "IV", 1: "I"}
 _ORDINALS = "PRIMERO SEGUNDO TERCERO CUARTO QUINTO SEXTO SÉPTIMO OCTAVO NOVENO DÉCIMO"
+_NUMBER_FORMS = {None, "decimal", "upperRoman", "lowerRoman", "upperLetter", "lowerLetter"}
+_NUMBER_FORMS |= {"ordinal", "ordinalText"}
 _WIDEST = 63
 """Word allows a table no more columns."""
 _NAMES_ITSELF = re.compile(r"(?i)(art|t[ií]t|cap|secc|sub|libro|parte|par[aá]g|chap|sect)")
@@ -134,6 +136,10 @@ class _Word:
                 yield ""
 
     def _table(self, table: Element) -> Iterator[str]:
+        styles = self._styles_of(name := value_of(table, "tblPr/tblStyle"))
+        if any(e.tag in {"strike", "dstrike", "vanish"} for each in styles for e in each.iter()):
+            text = _("The table's style, “%(name)s”, strikes out or hides text, which was kept.")
+            self._remarks.append(Message(text, name=excerpt(name or "")))
         cells = [(row, list(self._parts(row, "tc"))) for row in self._parts(table, "tr")]
         if all(len(own) < 2 for _row, own in cells):  # it is only a frame
             yield from (
@@ -149,7 +155,7 @@ class _Word:
                     self._remarks.append(Message(_("A table within a table was run together.")))
                 if rows and value_of(cell, "tcPr/vMerge") not in {None, "restart"}:
                     text = "".join(rows[-1][len(texts) :][:1])
-                texts += [text, *[""] * min(int(value_of(cell, "tcPr/gridSpan") or 1) - 1, _WIDEST)]
+                texts += [text] * min(int(value_of(cell, "tcPr/gridSpan") or 1), _WIDEST)
             rows.append(texts)
         width = max(map(len, rows), default=0)
         rows.insert(1, ["-"] * width)
@@ -168,7 +174,7 @@ class _Word:
         label, text = self._label(element, paragraph.styles), paragraph.text()
         # Word counts with hidden paragraphs, to start a list at a later number.
         is_shown = text or (label and element.find("pPr/rPr/vanish") is None)
-        if re.search(r"\btoc [0-9]", names) or not is_shown:
+        if (re.search(r"\btoc [0-9]", names) and text[-1:].isdigit()) or not is_shown:
             return ""
         if not label:
             return text
@@ -228,9 +234,15 @@ class _Word:
         def number(mark: re.Match[str]) -> str:
             n = int(mark[1]) - 1
             form = None if level.find("isLgl") is not None else value_of(levels.get(n), "numFmt")
-            return _written(counts.get(n, start(n)), form)
+            return self._numeral(counts.get(n, start(n)), form)
 
         return re.sub("%([1-9])", number, value_of(level, "lvlText") or "").strip()
+
+    def _numeral(self, number: int, form: str | None) -> str:
+        if form not in _NUMBER_FORMS:
+            text = _("A list is numbered in a way that is not known, so check it: %(name)s.")
+            self._remarks.append(Message(text, name=excerpt(form or "")))
+        return _written(number, form)
 
 
 def _within(parent: Element) -> Iterator[Element]:

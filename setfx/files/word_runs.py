@@ -138,7 +138,9 @@ class Paragraph:
         return _MARKS.get(part.tag, "")
 
     def _check_field(self, instruction: str) -> None:
-        name = re.match(r"\s*([A-Z]{2,})\b", instruction)  # its arguments may come in later runs
+        name = re.match(
+            r"\s*([A-Z]{2,}|(?i:autonum\w*|listnum))\b", instruction
+        )  # its arguments may come in later runs
         if name and name[1] not in _FIELDS:
             self._remark(_("The automatic field %(name)s may be missing. Write it out."), name[1])
 

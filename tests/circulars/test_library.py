@@ -66,7 +66,7 @@ def test_a_change_must_fit_its_article_s_history(venue):
     [
         ("Preamble\n# 1 One", 1),
         ("# 1 One\n## Closing words\n# 2 Two", 2),
-        ("# 1 One\nText\nArtículo 2 Two", 3),
+        ("# 1 One\nText\nArtículo 2 Bis Two", 3),
         ("# 1 One\n\nARTICULO 01.- Again", 3),
         ("# 1 One\n“Artículo 2. Two", 2),
         ("# 1 One\n1.1.3. Funcionalidad de los cupos", 2),

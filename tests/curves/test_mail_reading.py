@@ -21,6 +21,7 @@ SIGNATURE = (
     "Cordialmente,\nMesa de dinero\nBanco Ceiba S.A. NIT 999.000.001-2\nCalle 72 # 10-34, piso 3\n"
     "Tel. +57 (601) 555 0100 ext. 12\nSi recibió este mensaje por error, elimínelo y avísenos."
 )
+HOURS = "Ana | Mesa | Horario 8.00 - 13.00"
 TABLE = (
     "<table class=MsoNormalTable border=0><tr>"
     + "".join(
@@ -50,7 +51,7 @@ def parsed(data):
 
 
 def read(message):
-    usual = [*SIGNATURE.split("\n"), "Tel. 555 0100"]
+    usual = [*SIGNATURE.split("\n"), "Tel. 555 0100", HOURS]
     known = Known("Ana Ruiz", frozenset(key_of(line, TODAY) for line in usual))
     content = read_content(parsed(message), Rules(), TODAY, known)
     quotes = [[(e.tenor, e.side, str(e.points)) for e in r.entries] for r in content.readings]
@@ -71,6 +72,9 @@ CLEAR = {
     "a logo and a signature of no type": written(
         LINE, files=[("logo", b"\xff\xd8\xff\xe0"), ("smime.p7s", b"0\x82")]
     ),
+    "preformatted": written(html=f"<pre>Hola\n{LINE}\nGracias</pre>"),
+    "under a collapsed preview": written(html=f'<div style="max-height:0">{OLD} 3M</div>{LINE}'),
+    "a signature in columns": written(HOURS, files=[FILE]),
     "laid out in a table": written(
         html=f"<table><tr><td>Hola</td></tr><tr><td>{LINE}</td></tr></table>"
     ),
@@ -138,6 +142,12 @@ DOUBTFUL = {
         "Solo compras",
     ),
     "yesterday's file": (written(files=[("curva_20260309.csv", CSV)]), [QUOTES], "name"),
+    "a condition in the table": (
+        written(html=TABLE.replace("</table>", "<tr><td>Favor llamar antes</td></tr></table>")),
+        None,
+        "Favor llamar antes",
+    ),
+    "a quote beside the table": (written(html=f"{TABLE}<p>3M 54/55 x 5MM</p>"), None, "several"),
     "encrypted": (written(files=[("smime.p7m", b"0")]), [], "encrypted"),
     "cut short": (bytes(written(files=[FILE]))[:-60], None, "cut short"),
 }

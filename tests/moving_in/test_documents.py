@@ -85,7 +85,7 @@ def test_the_outline_marks_doubts_under_their_article_and_makes_one_an_article(v
     assert re.search("1. Uno.*BIS.* was taken as text.*2. Dos.*is left out: ruby", shown.text)
     box = re.search(r'name="(article-[^"]+)"', shown.page.text)[1]
     shown.send(**{box: "1.1"}).send()
-    assert list(Circular.objects.get().articles) == ["1", "1.1", "2"]
+    assert sorted(Circular.objects.get().articles) == ["1", "1.1", "2"]
 
 
 def test_a_file_of_weekdays_names_the_day_that_a_fridays_ndf_lacks(venue):

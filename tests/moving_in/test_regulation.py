@@ -75,6 +75,13 @@ def test_a_doubtful_line_is_text_and_is_marked(line):
     assert (marked.outline.articles[0].text, marked.doubtful) == (f"Texto\n{line}", {3: line})
 
 
+@pytest.mark.parametrize("cited", ["Artículo 5. El afiliado paga.", "Capítulo II.\nY paga."])
+def test_a_wrapped_citation_starts_nothing(cited):
+    text = f"Artículo 1. Uno\nSegún el\n{cited}\nArtículo No. 2. Dos\nTexto"
+    first, second = read_outline(text, "Why").articles
+    assert (first.text, second.number, second.headings) == (f"Según el\n{cited}", "2", ())
+
+
 def test_a_chapter_with_no_article_is_refused_with_its_line():
     with pytest.raises(BadInput) as refused:
         read_outline("Artículo 1. Uno\nTexto\nCAPÍTULO II\nNombre", "Why")

@@ -21,7 +21,9 @@ _SIGN_OFF = re.compile(
     r"|atentamente\W*$|(best |kind )?regards\W*$|thanks\W*$|enviado desde mi|sent from my"
 )
 _BLOCKS = {"body", "p", "div", "br", "tr", "table", "li", "hr", "blockquote", "h1", "h2", "h3"}
-_HIDDEN = re.compile(r"display: ?none|visibility: ?hidden|mso-hide: ?all", re.IGNORECASE)
+_HIDDEN = re.compile(
+    r"display: ?none|visibility: ?hidden|mso-hide: ?all|max-height: ?0(?![.0-9])", re.IGNORECASE
+)
 _UNSEEN = {"style", "script", "title", "xml"}
 
 

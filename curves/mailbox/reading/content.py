@@ -16,15 +16,18 @@ from curves.quote_files.reader import read_quotes
 from curves.quote_files.typed import (
     has_figures,
     has_points,
+    names_a_tenor,
     reads_as_a_quote,
     starts_as_a_quote,
     words_before_a_quote,
 )
+from curves.quote_files.vocabulary import KNOWN
 from setfx.core.dates import dates_in
 from setfx.core.refusals import Refusal
 from setfx.core.words import Message, excerpt, fold
 from setfx.core.words import noop as _
 from setfx.files.rows import vocabulary as words
+from setfx.files.sheets.tables import listed
 
 MOST_ATTACHMENTS, _MOST_UNKNOWN = 3, 100
 _FORWARDED = re.compile(r"(\W*(\[[^\]]*\]|re ?:))*\W*(fwd?|rv|reenv\w*) ?:")
@@ -32,6 +35,8 @@ _TRIAL = re.compile(r"\W*(prueba|ensayo|trial|test)\b\W*", re.IGNORECASE)
 _NOT_FOR_REAL = re.compile(r"\b(pruebas?|test|borrador|draft|sujet[oa]s?|subject to)\b")
 _LINKS = re.compile(r"\[[^\]]*\]|<[^>]*>")
 """What plain text has in the place of a picture or a link."""
+_TENORS = listed("plazo plazos tenor tenors")
+_OF_A_TABLE = KNOWN | _TENORS | listed("x mm mes meses semana semanas dias ano n a d")
 _NOTHING_KNOWN = Known()
 
 
@@ -135,7 +140,7 @@ def _read_texts(
     readings = [text.reading for text in shown if text.reading]
     if any(text.quotes_old_prices for text in shown):
         content.doubt(_("It quotes an earlier message that has prices. Those were not read."))
-    if len(readings) > 1:
+    if len(readings) > 1 or any(text.is_mixed for text in shown):
         content.doubt(_("It has quotes in several parts of its text, and only one can stand."))
     sound = [reading.entries for reading in readings if reading.entries]
     if sound and any(t.reading and t.reading.entries not in ([], *sound) for t in spare):
@@ -154,17 +159,16 @@ class _Text(NamedTuple):
     prose: list[str]
     words: frozenset[str]
     quotes_old_prices: bool
+    is_mixed: bool
+    """Whether it has quotes both in a table and outside it."""
 
 
 def _read_text(text: Text, rules: Rules, today: date, known: Known) -> _Text:
     lines = bodies.lines_of(text.source, is_html=text.is_html)
     fresh = [line for line in lines.own if not known.is_usual(line.text, today)]
     typed = [line for line in fresh if starts_as_a_quote(line.text)]
-    tables = {line.table for line in (*typed, *(it for it in fresh if has_points(it.text)))}
-    tables.discard(None)
-    # A whole message may be laid out in a table, with each quote typed on a line of its own.
-    is_typed = any(reads_as_a_quote(line.text) for line in typed)
-    figures = {*typed, *(line for line in lines.own if line.table in tables and not is_typed)}
+    tabled = _in_tables(lines.own, fresh)
+    figures = {*typed, *tabled}
 
     def read(kept: Collection[bodies.Line]) -> Reading:
         source = bodies.only(kept, text.source, is_html=text.is_html)
@@ -178,8 +182,25 @@ def _read_text(text: Text, rules: Rules, today: date, known: Known) -> _Text:
     priced = figures | old
     prose = [line.text for line in lines.own + lines.quoted if line not in priced]
     prose += [words_before_a_quote(line.text) for line in typed]
+    prose += [_beside_its_figures(line.text) for line in lines.own if line in tabled]
     every = " ".join(line.text for line in (*lines.own, *lines.quoted, *lines.hidden))
-    return _Text(reading, prose, _words(every), bool(old))
+    is_mixed = bool(tabled and figures - tabled)
+    return _Text(reading, prose, _words(every), bool(old), is_mixed)
+
+
+def _in_tables(own: list[bodies.Line], fresh: list[bodies.Line]) -> set[bodies.Line]:
+    """Give the lines of each table of quotes. One that only lays out typed quotes is none."""
+    priced = (line for line in fresh if has_points(line.text) or starts_as_a_quote(line.text))
+    tables = {line.table for line in priced if not reads_as_a_quote(line.text)}
+    with_tenors = (line for line in own if names_a_tenor(line.text) or _TENORS & _words(line.text))
+    tables = tables & {line.table for line in with_tenors} - {None}
+    return {line for line in own if line.table in tables}
+
+
+def _beside_its_figures(row: str) -> str:
+    """Give a table's row without its figures, if it has any word that tables of quotes don't."""
+    rest = " ".join(word for word in re.split(r"[\s;|,]+", row) if not re.search("[0-9]", word))
+    return rest if _words(rest) - _OF_A_TABLE else ""
 
 
 def _words(text: str) -> frozenset[str]:

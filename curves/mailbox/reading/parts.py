@@ -14,6 +14,7 @@ _PICTURE = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a")
 _DECORATION = re.compile(r"text/(x-)?vcard|application/(x-)?(pkcs7|pgp)-signature")
 _DECORATIVE_NAME = re.compile(r"smime\.p7s|signature\.asc|.*\.vcf", re.IGNORECASE)
 _SEALED = re.compile(r"multipart/encrypted|application/(x-)?pkcs7-mime")
+_PREFORMATTED = re.compile(r"((?:<pre\b|white-space: ?pre)[^<>]{0,500}>)([^<]*)", re.IGNORECASE)
 _REST_OF_THE_TEXT = re.compile(r"ATT[0-9]{5}\.(txt|html?)", re.IGNORECASE)
 """What Exchange calls the text that followed an attachment."""
 
@@ -90,6 +91,8 @@ def _decoded(part: Any, data: bytes) -> str:
             continue
     else:
         text = data.decode("cp1252", "replace")
+    if part.get_content_type() == "text/html":
+        return _PREFORMATTED.sub(lambda found: found[1] + found[2].replace("\n", "<br>"), text)
     if str(part.get_param("format", "")).lower() == "flowed":
         return "".join(_unflowed(text, str(part.get_param("delsp", "")).lower() == "yes"))
     return text

@@ -150,7 +150,7 @@ class LetterPage(_OfOneLetter):
             page = ConfirmLetter if step == "confirm" else AddLetter
             url = reverse(f"letter-{step}", args=[letter.pk])
             yield Button(page.title, url, "primary" if letter.is_vouched_for else "")
-        if letter.unknown and usual.can_make_usual(letter, self.user):
+        if usual.can_make_usual(letter, self.user) and usual.still_unknown(letter):
             yield Button(MakeUsual.title, reverse("letter-usual", args=[letter.pk]))
         if letter.is_waiting and (self.user == letter.trader or self.user.has_role(*OPERATORS)):
             yield Button(Discard.title, reverse("letter-discard", args=[letter.pk]), "danger")

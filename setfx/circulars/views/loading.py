@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from typing import Any
+from unicodedata import normalize
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -34,7 +35,7 @@ class LoadArticles(DraftPage):
     def perform(self, **data: Any) -> object:
         document = read_document(data["file"].read()) if data["file"] else None
         text = document.text if document else data["articles"]
-        lines = enumerate(text.splitlines(), start=1)
+        lines = enumerate(normalize("NFC", text).splitlines(), start=1)
         numbers = (
             (line, self.request.POST.get(_box(row, line), "").strip()) for row, line in lines
         )

@@ -36,8 +36,9 @@ _FILE = Roster(
     read.Text(
         "name",
         "Nombre, name, nombre completo, nombres, nombres y apellidos, full name, first name, "
-        "given name",
+        "given name, primer nombre",
     ),
+    read.Text("middle_name", "Segundo nombre, middle name"),
     read.Text("surname", "Apellidos, apellido, primer apellido, surname, last name, family name"),
     read.Text("second_surname", "Segundo apellido"),
     read.Text(
@@ -81,7 +82,7 @@ class Users(Importer):
         named = re.fullmatch(r'"?([^<>@"]*)"? ?<([^<>]+)>', row.get("email", ""))
         if named:
             row["email"] = named[2].strip()
-        names = [row.pop(part, "") for part in ("name", "surname", "second_surname")]
+        names = [row.pop(part, "") for part in ("name", "middle_name", "surname", "second_surname")]
         if name := " ".join(filter(None, names)) or (named and named[1].strip()):
             row["name"] = name
         user: Any = User(**row)
