@@ -10,7 +10,7 @@ from tests.support import having_waited
 QUOTES = {"quotes": [{"tenor": "1M", "side": "bid", "points": "19.00", "amount": 5_000_000}]}
 
 
-@pytest.mark.parametrize(("waited", "status"), [(40, 201), (20, 409)])
+@pytest.mark.parametrize(("waited", "status"), [(35, 201), (20, 409)])
 def test_time_spent_queued_makes_no_submission_late(venue, waited, status):
     venue.at("12:25:30")
     with having_waited(waited):
