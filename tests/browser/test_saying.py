@@ -50,3 +50,4 @@ def test_the_public_curve_fits_a_phone(venue, visit):
     venue.run_until("13:00")
     page = visit(None, "/curve/", viewport=PHONE)
     expect(page.get_by_role("cell", name="18M")).to_be_in_viewport()
+    assert page.locator(".curve .scroll").evaluate("box => box.scrollWidth <= box.clientWidth")

@@ -26,7 +26,11 @@ class UsualLines(ListPage):
         "An e-mail with quotes is held if it has a line that is neither a greeting nor usual."
     )
     empty = _("A trader makes lines usual on the page of one of their own e-mails.")
-    columns = (Column(_("Sender"), lambda line: line.address or _("Every sender")), "text")
+    columns = (
+        Column(_("Sender"), lambda line: line.address or _("Every sender")),
+        Column(_("Member"), lambda line: line.member),
+        "text",
+    )
     search_fields = ("text", "address__email")
 
     def rows(self) -> QuerySet[UsualLine]:
