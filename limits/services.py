@@ -58,7 +58,7 @@ def set_limit(
     amount = exact_amount(amount, field="amount")
     now = _begin()
     day = current_day(now)
-    close = day.market_closes_at if day.market_closes_at and now < day.market_closes_at else None
+    close = _coming_close(day, now)
     same = Limit.objects.filter(pool=pool, grantor=grantor, counterparty=counterparty)
     if close and at_close:
         for earlier in same.waiting(now):
@@ -85,8 +85,12 @@ def set_limit(
 def require_unlocked(grantor: Member | None, counterparty: Member) -> None:
     """Refuse a change with effect now as `set_limit` would, so that a page need not question it."""
     day = current_day(now := clock.now())
-    if day.market_closes_at and now < day.market_closes_at:
+    if _coming_close(day, now):
         _require_unlocked(day, grantor, counterparty, now)
+
+
+def _coming_close(day: Day, now: datetime) -> datetime | None:
+    return day.market_closes_at if day.market_closes_at and now < day.market_closes_at else None
 
 
 def check_file(*, data: bytes, actor: User) -> tuple[list[Grant], list[Fault]]:

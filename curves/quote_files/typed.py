@@ -63,7 +63,7 @@ def typed(sheet: Sheet) -> Grid:
     if len(written) > MOST_ROWS:
         return []
     rows = [(number, _cells(line)) for number, line in written]
-    if not any(len(cells) > 1 and cells[1] is not Flaw.UNREAD_LINE for _number, cells in rows):
+    if not any(_is_a_quote(cells) for _number, cells in rows):
         return []
     first = next(n for n, (_number, cells) in enumerate(rows) if len(cells) > 1)
     for (_number, cells), (_same, line) in list(zip(rows, written, strict=True))[first:]:
@@ -89,7 +89,10 @@ def starts_as_a_quote(line: str) -> bool:
 
 
 def reads_as_a_quote(line: str) -> bool:
-    cells = _cells(line)
+    return _is_a_quote(_cells(line))
+
+
+def _is_a_quote(cells: list[Cell]) -> bool:
     return len(cells) > 1 and cells[1] is not Flaw.UNREAD_LINE
 
 

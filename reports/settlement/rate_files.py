@@ -65,11 +65,11 @@ def read_rates(data: bytes) -> tuple[dict[date, Decimal], list[Fault]]:
                 _add(rates, terms["since"], terms.get("until", terms["since"]), terms["rate"])
     empty = [] if rates else [Fault("no_rates", Message(_("There are no rates in the file.")))]
     refuse_if_any(reading.table.faults or empty, _("The file was refused, and no rate was loaded."))
-    remarks = [Fault("dates_in_doubt", doubt) for doubt in doubts_about_dates(rates)]
+    remarks = [Fault("dates_in_doubt", doubt) for doubt in _doubts_about_dates(rates)]
     return rates, [*reading.table.remarks, *remarks]
 
 
-def doubts_about_dates(rates: Mapping[date, Decimal]) -> list[Message]:
+def _doubts_about_dates(rates: Mapping[date, Decimal]) -> list[Message]:
     """Doubt a file whose days and months may have been swapped."""
     if len(rates) < 2 or len({on.day for on in rates}) > 2 or max(on.day for on in rates) > 12:
         return []

@@ -6,27 +6,22 @@ from xml.etree.ElementTree import Element
 
 from setfx.core.words import Message, excerpt
 from setfx.core.words import noop as _
+from setfx.files.sheets.tables import listed
 
 _MARKS = {"tab": "\t", "ptab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 CONTAINERS = {"hyperlink", "smartTag", "sdt", "sdtContent", "customXml", "fldSimple", "body"}
-WITHOUT_TEXT = frozenset(
-    re.findall(
-        r"\w+",
-        """
-        pPr rPr tcPr trPr tblPr tblPrEx tblGrid sectPr sdtPr sdtEndPr smartTagPr customXmlPr fldChar
-        bookmarkStart bookmarkEnd proofErr permStart permEnd commentRangeStart commentRangeEnd
-        softHyphen lastRenderedPageBreak background
-        """,
-    )
+WITHOUT_TEXT = listed(
+    """
+    pPr rPr tcPr trPr tblPr tblPrEx tblGrid sectPr sdtPr sdtEndPr smartTagPr customXmlPr fldChar
+    bookmarkStart bookmarkEnd proofErr permStart permEnd commentRangeStart commentRangeEnd
+    softHyphen lastRenderedPageBreak background
+    """
 )
-_LOOKS = frozenset(
-    re.findall(
-        r"\w+",
-        """
-        b bCs i iCs u color sz szCs rFonts lang noProof highlight shd spacing kern w caps smallCaps
-        bdr rStyle strike dstrike vanish webHidden vertAlign snapToGrid cs rtl
-        """,
-    )
+_LOOKS = listed(
+    """
+    b bCs i iCs u color sz szCs rFonts lang noProof highlight shd spacing kern w caps smallCaps
+    bdr rStyle strike dstrike vanish webHidden vertAlign snapToGrid cs rtl
+    """
 )
 _FIELDS = {"REF", "PAGEREF", "TOC", "HYPERLINK", "SEQ", "STYLEREF", "PAGE", "XE", "TC"}
 """Those whose result Word stores as text, or that show nothing."""
@@ -138,9 +133,8 @@ class Paragraph:
         return _MARKS.get(part.tag, "")
 
     def _check_field(self, instruction: str) -> None:
-        name = re.match(
-            r"\s*([A-Z]{2,}|(?i:autonum\w*|listnum))\b", instruction
-        )  # its arguments may come in later runs
+        # Its arguments may come in later runs.
+        name = re.match(r"\s*([A-Z]{2,}|(?i:autonum\w*|listnum))\b", instruction)
         if name and name[1] not in _FIELDS:
             self._remark(_("The automatic field %(name)s may be missing. Write it out."), name[1])
 

@@ -1,4 +1,3 @@
-import re
 from collections import Counter
 from typing import Any
 
@@ -10,6 +9,7 @@ from setfx.core.refusals import NotFound, Refusal
 from setfx.core.roles import Role
 from setfx.core.search import Finder
 from setfx.core.words import excerpt, tokens
+from setfx.files.sheets.tables import listed
 from setfx.members.models import SYSTEM, ApiKey, Credential, Member, User
 
 
@@ -41,18 +41,15 @@ def by_member(*fields: str) -> Finder:
     return find
 
 
-_OF_THE_TRADE = frozenset(
-    re.findall(
-        r"\w+",
-        """
-        banco bancos bancaria bank banking corporacion corporation compania company sociedad grupo
-        group financiera financiero financieros financial financiamiento comisionista comisionistas
-        corredores corredora broker brokers bolsa valores securities mercado mercados market markets
-        capital capitales inversion inversiones investment cambio cambios divisas exchange credito
-        credit comercial comercio servicios services nacional internacional international global
-        colombia colombiana colombiano para general central
-        """,
-    )
+_OF_THE_TRADE = listed(
+    """
+    banco bancos bancaria bank banking corporacion corporation compania company sociedad grupo
+    group financiera financiero financieros financial financiamiento comisionista comisionistas
+    corredores corredora broker brokers bolsa valores securities mercado mercados market markets
+    capital capitales inversion inversiones investment cambio cambios divisas exchange credito
+    credit comercial comercio servicios services nacional internacional international global
+    colombia colombiana colombiano para general central
+    """
 )
 """Words that many firms' names have, and that tell nobody which is meant."""
 

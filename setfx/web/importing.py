@@ -89,8 +89,13 @@ class PreviewPage(ActionPage):
     def _previewed(self) -> Preview:
         return self.preview()
 
+    @property
+    def _questioned(self) -> dict[str, object]:
+        """Give what the tick answers: the rows' questions, whatever else is then typed."""
+        return {"rows": list(map(str, self._previewed.questions))}
+
     def perform(self, **data: Any) -> object:
-        self.form.questioned = {"rows": list(map(str, self._previewed.questions))}
+        self.form.questioned = self._questioned
         self.form.ask_again(self._previewed.questions)
         return self.apply(**data)
 
@@ -103,7 +108,7 @@ class PreviewPage(ActionPage):
             shown = self._previewed
         except Refusal as refusal:
             return {"refusal": form.non_field_errors() or explain(refusal)}
-        form.questions, form.questioned = shown.questions, {"rows": list(map(str, shown.questions))}
+        form.questions, form.questioned = shown.questions, self._questioned
         notes, rows = list(shown.notes), shown.rows[: self.most_rows_shown]
         if len(rows) < len(shown.rows):
             text = _("Here are %(shown)s of its %(count)s new rows.")

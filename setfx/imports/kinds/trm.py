@@ -2,7 +2,7 @@ from operator import attrgetter
 
 from django.utils.translation import gettext_lazy as _
 
-from reports.settlement.rate_files import RATES, doubts_about_dates, read_rates
+from reports.settlement.rate_files import RATES, read_rates
 from reports.settlement.review import days_lacking, questions_in, review
 from setfx.core.tables import Badge, Column
 from setfx.core.words import Message
@@ -32,11 +32,12 @@ class OfficialRates(Importer):
         return [("TRM", [RATES.template])]
 
     def read(self, data: bytes) -> None:
-        self.rates, self.remarks = read_rates(data)
+        self.rates, remarks = read_rates(data)
         self.new = sorted(review(self.rates), key=lambda r: (bool(r.doubt), r.date), reverse=True)
         self.known, self.questions = len(self.rates) - len(self.new), questions_in(self.new)
-        self.remarks = [remark for remark in self.remarks if remark.code != "dates_in_doubt"]
-        self.questions += [*doubts_about_dates(self.rates), *days_lacking(self.rates)]
+        self.questions += [each.message for each in remarks if each.code == "dates_in_doubt"]
+        self.questions += days_lacking(self.rates)
+        self.remarks = [each for each in remarks if each.code != "dates_in_doubt"]
         if doubted := sum(bool(each.doubt) for each in self.new):
             text = _("Rates in doubt: %(count)s. None is loaded until a second operator approves.")
             self.needs_a_second_operator, self.notes = True, [Message(text, count=doubted)]
