@@ -148,6 +148,8 @@ DOUBTFUL = {
         "Favor llamar antes",
     ),
     "a quote beside the table": (written(html=f"{TABLE}<p>3M 54/55 x 5MM</p>"), None, "several"),
+    "a forward in brackets": (written(LINE, subject="[EXT] Re: [Fwd: Curva]"), None, "forwards"),
+    "a subject of brackets": (written(LINE, subject="[]" * 90), [QUOTES], "may change"),
     "encrypted": (written(files=[("smime.p7m", b"0")]), [], "encrypted"),
     "cut short": (bytes(written(files=[FILE]))[:-60], None, "cut short"),
 }

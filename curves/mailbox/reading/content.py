@@ -30,7 +30,9 @@ from setfx.files.rows import vocabulary as words
 from setfx.files.sheets.tables import listed
 
 MOST_ATTACHMENTS, _MOST_UNKNOWN = 3, 100
-_FORWARDED = re.compile(r"(\W*(\[[^\]]*\]|re ?:))*\W*(fwd?|rv|reenv\w*) ?:")
+_FORWARD = r"\W*(fwd?|rv|reenv\w*) ?:"
+# It never backtracks over the tags, or a subject of many brackets would stop the mailbox.
+_FORWARDED = re.compile(rf"((?!{_FORWARD})(\[[^\]]*\]|re ?:|\W))*+{_FORWARD}")
 _TRIAL = re.compile(r"\W*(prueba|ensayo|trial|test)\b\W*", re.IGNORECASE)
 _NOT_FOR_REAL = re.compile(r"\b(pruebas?|test|borrador|draft|sujet[oa]s?|subject to)\b")
 _LINKS = re.compile(r"\[[^\]]*\]|<[^>]*>")
